@@ -1,0 +1,132 @@
+//! `--check`: the `always` and `finally` properties, on the runs that were made.
+
+use super::job::Job;
+use super::run::Stop;
+use super::running::Running;
+use super::{Status, tell};
+use crate::Error;
+use crate::engine::{Mode, Model, PropertyInfo};
+use crate::text::{counted, grouped};
+
+enum Verdict {
+    Holds,
+    /// A `finally` property, on a run that was cut short.
+    Untested,
+    /// Where, and for whom.
+    Fails(String),
+}
+
+/// The verdicts on one run, by property.
+pub struct Checker {
+    properties: &'static [PropertyInfo],
+    verdicts: Vec<Verdict>,
+}
+
+impl Checker {
+    pub fn new(job: &Job) -> Self {
+        let properties = if job.check { job.model.properties } else { &[] };
+        Self { properties, verdicts: properties.iter().map(|_| Verdict::Holds).collect() }
+    }
+
+    pub fn tests_every_state(&self) -> bool {
+        self.properties.iter().any(|property| property.mode == Mode::Always)
+    }
+
+    pub fn test_state(&mut self, system: &dyn Running) -> Result<(), Error> {
+        self.test(system, Mode::Always)
+    }
+
+    pub fn test_end(&mut self, system: &dyn Running, stop: Stop) -> Result<(), Error> {
+        if stop == Stop::Quiescent {
+            return self.test(system, Mode::Finally);
+        }
+        let finals =
+            self.properties.iter().zip(&mut self.verdicts).filter(|(property, _)| property.mode == Mode::Finally);
+        finals.for_each(|(_, verdict)| *verdict = Verdict::Untested);
+        Ok(())
+    }
+
+    fn test(&mut self, system: &dyn Running, mode: Mode) -> Result<(), Error> {
+        for (index, (property, verdict)) in (0..).zip(self.properties.iter().zip(&mut self.verdicts)) {
+            let mut witness = Vec::new();
+            if property.mode != mode || !matches!(verdict, Verdict::Holds) || system.holds(index, &mut witness)? {
+                continue;
+            }
+            let core = system.core();
+            let who =
+                witness.iter().rev().map(|&(variable, id)| format!(", for {variable} = {}", core.registry.label(id)));
+            let (steps, who) = (counted(core.steps, "step"), who.collect::<String>());
+            *verdict = Verdict::Fails(format!("after {steps}, with seed {}{who}", core.seed));
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Default)]
+struct Total {
+    failed: u64,
+    untested: u64,
+    first_failure: Option<String>,
+}
+
+/// The verdicts on all runs.
+pub struct Verdicts {
+    model: Option<&'static Model>,
+    runs: u64,
+    totals: Vec<Total>,
+}
+
+impl Verdicts {
+    pub fn new(job: &Job) -> Self {
+        Self {
+            model: job.check.then_some(job.model),
+            runs: 0,
+            totals: vec![Total::default(); job.model.properties.len()],
+        }
+    }
+
+    pub fn add(&mut self, checker: Checker) {
+        self.runs += 1;
+        for (total, verdict) in self.totals.iter_mut().zip(checker.verdicts) {
+            match verdict {
+                Verdict::Holds => {}
+                Verdict::Untested => total.untested += 1,
+                Verdict::Fails(how) => {
+                    total.failed += 1;
+                    total.first_failure.get_or_insert(how);
+                }
+            }
+        }
+    }
+
+    /// Prints the verdicts on standard error.
+    pub fn tell(&self) -> Status {
+        let Some(model) = self.model else { return Status::Success };
+        if model.properties.is_empty() {
+            tell("warning: --check has nothing to test: the model has no property");
+        }
+        let share = |some| match self.runs {
+            1 => "this run".to_owned(),
+            all if some == all => format!("all {} runs", grouped(all)),
+            all => format!("{} of {} runs", grouped(some), grouped(all)),
+        };
+        let mut status = Status::Success;
+        for (property, total) in model.properties.iter().zip(&self.totals) {
+            let name = property.name;
+            if let Some(how) = &total.first_failure {
+                let snippet = model.snippet(property.site);
+                tell(format_args!("error: property `{name}` fails on {}: {how}\n{snippet}", share(total.failed)));
+                status = Status::No;
+            } else if total.untested > 0 {
+                let runs = share(total.untested);
+                tell(format_args!("no verdict on property `{name}`: {runs} stopped before quiescence"));
+                status = status.max(Status::NoVerdict);
+            } else if matches!(property.mode, Mode::Always | Mode::Finally) {
+                tell(format_args!("property `{name}` holds on {}", share(self.runs)));
+            } else {
+                tell(format_args!("property `{name}` was not tested: --check tests only `always` and `finally`"));
+            }
+        }
+        status
+    }
+}

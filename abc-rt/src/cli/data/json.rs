@@ -1,0 +1,114 @@
+//! A JSON array of records, or one record after another as in JSON Lines.
+
+use super::untyped::{MAX_DEPTH, Untyped};
+use super::{Input, Record, columns};
+use serde_core::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+use std::collections::HashMap;
+
+/// An object's entries as they stand in the file: in order, repeats too, each with its position.
+struct Entries<'a>(Vec<(String, &'a RawValue)>);
+
+impl<'de> Deserialize<'de> for Entries<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for Entries<'de> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some(entry) = map.next_entry()? {
+            self.0.push(entry);
+        }
+        Ok(self)
+    }
+}
+
+struct Reader<'a> {
+    input: &'a Input<'a>,
+    /// The field that each key seen so far names.
+    fields: HashMap<String, Option<usize>>,
+}
+
+pub fn read(input: &Input<'_>) -> Result<Vec<Record>, String> {
+    let mut reader = Reader { input, fields: HashMap::new() };
+    let mut records = Vec::new();
+    for top in serde_json::Deserializer::from_str(input.text).into_iter::<&RawValue>() {
+        let top = top.map_err(|error| syntax_error(input, &error))?;
+        for object in serde_json::from_str(top.get()).unwrap_or_else(|_| vec![top]) {
+            records.push(reader.record(object)?);
+        }
+    }
+    Ok(records)
+}
+
+fn syntax_error(input: &Input<'_>, error: &serde_json::Error) -> String {
+    let line_start: usize = input.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+    let wanted = (line_start + error.column().saturating_sub(1)).min(input.text.len());
+    let offset = (0..=wanted).rfind(|&at| input.text.is_char_boundary(at)).unwrap_or(0);
+    let text = error.to_string();
+    let cause = match input.text[offset..].chars().next() {
+        Some('“' | '”' | '„') => "curly quotes; write straight ones",
+        Some('\u{a0}') => "a no-break space; write an ordinary one",
+        _ => text.split(" at line ").next().unwrap_or_default(),
+    };
+    input.at(offset, format_args!("not valid JSON: {cause}"))
+}
+
+impl Reader<'_> {
+    fn record(&mut self, object: &RawValue) -> Result<Record, String> {
+        let (input, kind) = (self.input, self.input.kind);
+        let offset = |raw: &RawValue| raw.get().as_ptr().addr() - input.text.as_ptr().addr();
+        let Ok(Entries(entries)) = serde_json::from_str(object.get()) else {
+            return Err(
+                input.at(offset(object), format_args!("expected an object with the attributes of a {}", kind.name))
+            );
+        };
+        let mut record = vec![None; kind.fields.len()];
+        for (key, raw) in entries {
+            if !self.fields.contains_key(&key) {
+                let field = columns::field(kind, &key).map_err(|problem| input.at(offset(raw), problem))?;
+                if field.is_none() {
+                    input.warn(offset(raw), columns::unknown(kind, "key", &key));
+                }
+                self.fields.insert(key.clone(), field);
+            }
+            let Some(at) = self.fields[&key].filter(|_| raw.get() != "null") else { continue };
+            let field = &kind.fields[at];
+            let wrong = |problem| input.at(offset(raw), format_args!("`{}: {}`: {problem}", field.name, field.ty));
+            let value = untyped(raw, 0).and_then(|value| value.read_as(field.ty)).map_err(wrong)?;
+            if record[at].replace(value).is_some() {
+                return Err(wrong("the record gives it twice".to_owned()));
+            }
+        }
+        columns::require_fields(kind, &record).map_err(|problem| input.at(offset(object), problem))?;
+        Ok(record)
+    }
+}
+
+fn untyped(raw: &RawValue, depth: usize) -> Result<Untyped, String> {
+    fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, String> {
+        serde_json::from_str(text).map_err(|error| error.to_string())
+    }
+    let (text, inner) = (raw.get(), |raw| untyped(raw, depth + 1));
+    Ok(match text.as_bytes().first() {
+        _ if depth > MAX_DEPTH => return Err(format!("it nests more than {MAX_DEPTH} deep")),
+        Some(b'[') => Untyped::Square(parse::<Vec<_>>(text)?.into_iter().map(inner).collect::<Result<_, _>>()?),
+        Some(b'{') => {
+            let pairs =
+                parse::<Entries<'_>>(text)?.0.into_iter().map(|(key, raw)| Ok((Untyped::Quoted(key), inner(raw)?)));
+            let pairs: Vec<_> = pairs.collect::<Result<_, String>>()?;
+            if pairs.is_empty() { Untyped::Curly(Vec::new()) } else { Untyped::Pairs(pairs) }
+        }
+        Some(b'"') => Untyped::Quoted(parse(text)?),
+        Some(b't' | b'f') => Untyped::Bool(parse(text)?),
+        Some(b'n') => Untyped::Null,
+        _ => Untyped::Number(text.to_owned()),
+    })
+}

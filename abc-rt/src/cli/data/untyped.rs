@@ -1,0 +1,125 @@
+//! A value as a file spells it, and its reading as the type that a field has.
+
+use crate::engine::Type;
+use crate::text::shorten;
+use crate::{Name, Value};
+
+/// What JSON and the language's literals have in common.
+pub enum Untyped {
+    /// As written, so that an int keeps all its digits.
+    Number(String),
+    Bool(bool),
+    Quoted(String),
+    Word(String),
+    Null,
+    Square(Vec<Untyped>),
+    Round(Vec<Untyped>),
+    Curly(Vec<Untyped>),
+    Pairs(Vec<(Untyped, Untyped)>),
+}
+
+/// Nesting deeper than this is refused.
+pub const MAX_DEPTH: usize = 64;
+
+pub fn mismatch(expected: Type, found: &str) -> String {
+    format!("expected {expected}, found {found}")
+}
+
+pub fn quoted(text: &str) -> String {
+    format!("`{}`", shorten(&text.replace('\n', "\\n"), 60))
+}
+
+/// Reads a number that has no separators, and a point if it has a fraction.
+pub fn number(text: &str, ty: Type) -> Result<Value, String> {
+    let wrong = |why: &str| mismatch(ty, &(quoted(text) + why));
+    let int = text.parse::<i64>();
+    let digits_only = text.trim_start_matches(['-', '+']).bytes().all(|byte| byte.is_ascii_digit());
+    let float = text.parse::<f64>().ok().filter(|float| !float.is_nan());
+    match (ty, int, float) {
+        (Type::Int | Type::Any, Ok(int), _) => Ok(Value::Int(int)),
+        (Type::Int | Type::Any, _, Some(_)) if digits_only => Err(wrong(", which does not fit in 64 bits")),
+        (_, _, Some(float)) if float.is_infinite() && !text.contains("inf") => Err(wrong(", which is too large")),
+        (Type::Float | Type::Any, _, Some(float)) => Ok(Value::Float(float)),
+        // A spreadsheet writes 3 as 3.0. Past 2^53, or in 1.23457E+11, it has dropped digits.
+        (Type::Int, _, Some(float)) if float.fract() == 0.0 && float.abs() < 9e15 && !is_rounded(text) => {
+            Ok(Value::Int(float as i64))
+        }
+        _ => Err(wrong("")),
+    }
+}
+
+fn is_rounded(text: &str) -> bool {
+    text.contains('.') && text.contains(['e', 'E'])
+}
+
+impl Untyped {
+    pub fn read_as(&self, ty: Type) -> Result<Value, String> {
+        use Untyped::*;
+        let each =
+            |parts: &[Self], ty: &Type| parts.iter().map(|part| part.read_as(*ty)).collect::<Result<Vec<_>, _>>();
+        Ok(match (self, ty) {
+            (Number(text), Type::Int | Type::Float | Type::Any) => number(text, ty)?,
+            (Quoted(text), Type::Float) if matches!(text.as_str(), "inf" | "-inf") => number(text, ty)?,
+            (Bool(flag), Type::Bool | Type::Any) => Value::Bool(*flag),
+            (Quoted(text) | Word(text), Type::Name) | (Word(text), Type::Any) => Value::Name(Name::new(text)),
+            (Quoted(text) | Word(text), Type::Str) | (Quoted(text), Type::Any) => Value::Str(text.clone()),
+            (Square(parts) | Round(parts), Type::Tuple(types)) if parts.len() == types.len() => {
+                Value::Tuple(parts.iter().zip(types).map(|(part, ty)| part.read_as(*ty)).collect::<Result<_, _>>()?)
+            }
+            (Round(parts), Type::Any) => Value::Tuple(each(parts, &ty)?),
+            (Square(parts), Type::List(element)) => Value::List(each(parts, element)?),
+            (Square(parts), Type::Any) => Value::List(each(parts, &ty)?),
+            (Square(parts) | Curly(parts), Type::Set(element)) => {
+                Value::Set(each(parts, element)?.into_iter().collect())
+            }
+            (Curly(parts), Type::Any) => Value::Set(each(parts, &ty)?.into_iter().collect()),
+            (Pairs(pairs), Type::Map(key, value)) => map(pairs.iter().map(|(k, v)| Ok((k, v))), *key, *value)?,
+            (Pairs(pairs), Type::Any) => map(pairs.iter().map(|(k, v)| Ok((k, v))), ty, ty)?,
+            (Square(pairs) | Curly(pairs), Type::Map(key, value)) => {
+                map(pairs.iter().map(Self::as_pair), *key, *value)?
+            }
+            (_, Type::Extern(name)) => return Err(format!("the extern type `{name}` cannot be read from text")),
+            _ => return Err(mismatch(ty, &self.describe())),
+        })
+    }
+
+    fn as_pair(&self) -> Result<(&Self, &Self), String> {
+        match self {
+            Self::Square(pair) | Self::Round(pair) if pair.len() == 2 => Ok((&pair[0], &pair[1])),
+            _ => Err(format!("expected a [key, value] pair, found {}", self.describe())),
+        }
+    }
+
+    fn describe(&self) -> String {
+        match self {
+            Self::Number(text) | Self::Word(text) => quoted(text),
+            Self::Bool(flag) => format!("`{flag}`"),
+            Self::Quoted(text) => format!("the text {}", quoted(&format!("\"{text}\""))),
+            Self::Null => "`null`".to_owned(),
+            Self::Square(parts) => format!("a list of {}", parts.len()),
+            Self::Round(parts) => format!("a tuple of {}", parts.len()),
+            Self::Curly(_) => "a set".to_owned(),
+            Self::Pairs(_) => "a map".to_owned(),
+        }
+    }
+}
+
+fn map<'a>(
+    pairs: impl Iterator<Item = Result<(&'a Untyped, &'a Untyped), String>>,
+    key_type: Type,
+    value_type: Type,
+) -> Result<Value, String> {
+    let mut map = crate::Map::new();
+    for pair in pairs {
+        let (key, value) = pair?;
+        let key = match (key, key_type) {
+            // The keys of a JSON object are always text.
+            (Untyped::Quoted(text), Type::Int | Type::Float) => number(text, key_type)?,
+            _ => key.read_as(key_type)?,
+        };
+        if map.insert(key.clone(), value.read_as(value_type)?).is_some() {
+            return Err(format!("the map has the key `{key}` twice"));
+        }
+    }
+    Ok(Value::Map(map))
+}

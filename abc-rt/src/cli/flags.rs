@@ -1,0 +1,52 @@
+use crate::engine::Model;
+use clap::{Arg, ArgAction, value_parser};
+use std::path::PathBuf;
+
+/// The flags of `abcc run` and of a built binary.
+pub fn run_flags() -> Vec<Arg> {
+    let switch = |name, help| Arg::new(name).long(name).help(help).action(ArgAction::SetTrue);
+    let option = |name, value, help| Arg::new(name).long(name).value_name(value).help(help).overrides_with(name);
+    let repeated = |name, value, help| Arg::new(name).long(name).value_name(value).help(help).action(ArgAction::Append);
+    vec![
+        option("system", "NAME", "The system to run [default: Main, or the only one]"),
+        repeated("set", "NAME=VALUE", "Override a param"),
+        repeated("data", "KIND=FILE", "Add an instance of KIND for each record of a JSON, JSON Lines, CSV or TSV file"),
+        option("seed", "N", "The same seed gives the same run").value_parser(count).default_value("0"),
+        option("scheduler", "WHICH", "How the next step is picked")
+            .value_parser(["random", "round-robin"])
+            .default_value("random"),
+        option("max-steps", "N", "Stop after N steps").value_parser(count),
+        option("runs", "N", "Make N runs with consecutive seeds, on all cores").value_parser(positive),
+        switch("check", "Test the `always` and `finally` properties on this run"),
+        option("trace", "FILE", "Write each step to standard output, or to FILE")
+            .num_args(0..=1)
+            .require_equals(true)
+            .value_parser(value_parser!(PathBuf)),
+        option("trace-format", "FORMAT", "Implies --trace [default: text]").value_parser(["text", "json", "mermaid"]),
+        switch("discards", "In the trace, say why each addressed component discarded the message"),
+        option("format", "FORMAT", "How to print the final state [default: table]")
+            .value_parser(["table", "json", "csv", "summary"]),
+        option("indexes", "MODE", "`off` scans for receivers; `sorted` uses indexes and gives the same run as `off`")
+            .value_parser(["on", "sorted", "off"])
+            .default_value("on"),
+    ]
+}
+
+fn count(text: &str) -> Result<u64, String> {
+    text.replace('_', "").parse().map_err(|_| format!("expected a whole number from 0 to {}", u64::MAX))
+}
+
+fn positive(text: &str) -> Result<u64, String> {
+    count(text).ok().filter(|&count| count > 0).ok_or_else(|| "expected a whole number from 1".to_owned())
+}
+
+/// What `--system`, `--set` and `--data` can name, for `--help`.
+pub(super) fn contents(model: &Model) -> String {
+    let params = model.params.iter().map(|param| format!("{}: {}", param.name, param.ty));
+    let kinds = model.kinds.iter().filter(|kind| kind.named).map(|kind| kind.name.to_owned());
+    let systems = model.systems.iter().map(|&system| system.to_owned());
+    let lists: [(_, Vec<_>); 3] =
+        [("Systems", systems.collect()), ("Params", params.collect()), ("Kinds", kinds.collect())];
+    let lines = lists.iter().filter(|(_, list)| !list.is_empty());
+    lines.map(|(title, list)| format!("{title}: {}\n", list.join(", "))).collect()
+}

@@ -1,0 +1,125 @@
+//! What a person at a terminal sees and does during a run: the progress line, and Ctrl-C.
+
+use super::job::Job;
+use crate::text::{counted, grouped};
+use signal_hook::consts::SIGINT;
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Once, PoisonError};
+use std::time::{Duration, Instant};
+
+pub struct Progress {
+    interrupted: Arc<AtomicBool>,
+    handler: Once,
+    line: Option<Arc<Line>>,
+    shares_terminal: bool,
+}
+
+#[derive(Default)]
+struct Line {
+    steps: AtomicU64,
+    deliveries: AtomicU64,
+    runs: AtomicU64,
+    state: Mutex<LineState>,
+}
+
+#[derive(Default)]
+struct LineState {
+    drawn: bool,
+    ended: bool,
+}
+
+impl LineState {
+    fn erase(&mut self) {
+        if std::mem::take(&mut self.drawn) {
+            _ = io::stderr().write_all(b"\r\x1b[K");
+        }
+    }
+}
+
+impl Line {
+    fn keep_drawing(&self, runs: Option<u64>) {
+        let began = Instant::now();
+        std::thread::sleep(Duration::from_millis(500));
+        loop {
+            let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+            if state.ended {
+                return;
+            }
+            let runs = runs.map(|all| format!("{} of {}, ", grouped(self.runs.load(Relaxed)), counted(all, "run")));
+            let (steps, deliveries) =
+                (counted(self.steps.load(Relaxed), "step"), grouped(self.deliveries.load(Relaxed)));
+            let (runs, seconds) = (runs.unwrap_or_default(), began.elapsed().as_secs());
+            // Wrapping is off meanwhile, since a wrapped line could not be erased.
+            let text =
+                format!("\r\x1b[?7l{seconds} s: {runs}{steps}, {deliveries} deliveries (Ctrl-C stops)\x1b[K\x1b[?7h");
+            state.drawn = io::stderr().write_all(text.as_bytes()).is_ok();
+            drop(state);
+            std::thread::sleep(Duration::from_millis(200));
+        }
+    }
+}
+
+impl Progress {
+    pub fn start(job: &Job) -> Self {
+        let shares_terminal = io::stdout().is_terminal();
+        let trace_scrolls = shares_terminal && job.trace.as_ref().is_some_and(|trace| trace.file.is_none());
+        let capable = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let line = (capable && !trace_scrolls).then(Arc::<Line>::default);
+        if let Some(line) = line.clone() {
+            let runs = job.tally.then(|| job.seeds.end() - job.seeds.start() + 1);
+            _ = std::thread::Builder::new().spawn(move || line.keep_drawing(runs));
+        }
+        Self { interrupted: Arc::default(), handler: Once::new(), line, shares_terminal }
+    }
+
+    /// From now on the first Ctrl-C stops between steps, and a second ends the process.
+    pub fn catch_interrupts(&self) {
+        self.handler.call_once(|| {
+            _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 130, self.interrupted.clone());
+            _ = signal_hook::flag::register(SIGINT, self.interrupted.clone());
+        });
+    }
+
+    pub fn interrupt(&self) {
+        self.interrupted.store(true, Relaxed);
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Relaxed)
+    }
+
+    pub fn advance(&self, steps: u64, deliveries: u64) {
+        if let Some(line) = &self.line {
+            line.steps.fetch_add(steps, Relaxed);
+            line.deliveries.fetch_add(deliveries, Relaxed);
+        }
+    }
+
+    pub fn finish_run(&self) {
+        if let Some(line) = &self.line {
+            line.runs.fetch_add(1, Relaxed);
+        }
+    }
+
+    /// Prints without mixing with the progress line.
+    pub fn while_hidden(
+        &self,
+        out: &mut dyn Write,
+        print: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let Some(line) = self.line.as_ref().filter(|_| self.shares_terminal) else { return print(out) };
+        let mut state = line.state.lock().unwrap_or_else(PoisonError::into_inner);
+        state.erase();
+        print(out)?;
+        out.flush()
+    }
+
+    pub fn end(&self) {
+        if let Some(line) = &self.line {
+            let mut state = line.state.lock().unwrap_or_else(PoisonError::into_inner);
+            state.erase();
+            state.ended = true;
+        }
+    }
+}

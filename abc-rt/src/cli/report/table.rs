@@ -1,0 +1,147 @@
+//! The final state for a person to read.
+
+use super::waits::describe;
+use crate::cli::run::{Finished, Stop};
+use crate::cli::running::Running;
+use crate::engine::{Id, Model, Wait};
+use crate::text::{counted, grouped, shorten};
+use crate::{Value, engine};
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+use unicode_width::UnicodeWidthStr;
+
+/// A longer table keeps only its first and last rows.
+const MAX_ROWS: usize = 24;
+const FIRST_ROWS: usize = 10;
+const LAST_ROWS: usize = 3;
+const MAX_CELL: usize = 32;
+
+pub fn write(run: &Finished, out: &mut dyn Write) -> io::Result<()> {
+    write_state(&*run.system, out)?;
+    let core = run.system.core();
+    let stop = match run.stop {
+        Stop::Quiescent => "Quiescent",
+        Stop::StepLimit => "Stopped by --max-steps",
+        Stop::Interrupted => "Interrupted",
+    };
+    let deliveries = if core.deliveries == 1 { "1 delivery".into() } else { grouped(core.deliveries) + " deliveries" };
+    writeln!(out, "{stop} after {} and {deliveries} (seed {}).", counted(core.steps, "step"), core.seed)
+}
+
+/// A table for each set of attributes, then who waits for what.
+pub fn write_state(system: &dyn Running, out: &mut dyn Write) -> io::Result<()> {
+    let model = system.core().model;
+    let names = |kind: &engine::KindInfo| kind.fields.iter().map(|field| field.name).collect::<Vec<_>>();
+    let mut tables: Vec<(Vec<&str>, Vec<Id>)> = Vec::new();
+    let mut table_of_kind = vec![None; model.kinds.len()];
+    let components = system.components();
+    for &id in &components {
+        let table = *table_of_kind[id.kind as usize].get_or_insert_with(|| {
+            let names = names(&model.kinds[id.kind as usize]);
+            tables.iter().position(|(known, _)| *known == names).unwrap_or_else(|| {
+                tables.push((names, Vec::new()));
+                tables.len() - 1
+            })
+        });
+        tables[table].1.push(id);
+    }
+    for (names, ids) in &tables {
+        write_table(system, names, ids, out)?;
+    }
+    write_waits(system, &components, out)
+}
+
+fn write_table(system: &dyn Running, names: &[&str], ids: &[Id], out: &mut dyn Write) -> io::Result<()> {
+    let left_out = if ids.len() > MAX_ROWS { ids.len() - FIRST_ROWS - LAST_ROWS } else { 0 };
+    let shown = ids.iter().enumerate().filter(|(at, _)| !(FIRST_ROWS..FIRST_ROWS + left_out).contains(at));
+    let header = ["component"].iter().chain(names).chain(&["state"]).map(|&name| name.to_owned());
+    let mut rows: Vec<Vec<String>> = vec![header.collect()];
+    let mut numeric = vec![true; names.len()];
+    for (_, &id) in shown {
+        let mut row = vec![system.core().registry.label(id)];
+        for (value, numeric) in system.values(id).iter().zip(&mut numeric) {
+            *numeric &= matches!(value, None | Some(Value::Int(_) | Value::Float(_)));
+            row.push(value.as_ref().map_or_else(|| "-".to_owned(), cell));
+        }
+        row.push(state(system.core().model, &system.waits(id)));
+        rows.push(row);
+    }
+    let width = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..names.len() + 2).map(width).collect();
+    rows.insert(1, widths.iter().map(|&width| "─".repeat(width)).collect());
+    for (at, row) in rows.iter().enumerate() {
+        if left_out > 0 && at == FIRST_ROWS + 2 {
+            writeln!(out, "… {} more (--format csv or json prints all)", grouped(left_out as u64))?;
+        }
+        let padded = row.iter().zip(&widths).enumerate().map(|(column, (cell, width))| {
+            let padding = " ".repeat(width - cell.width());
+            let right = column.checked_sub(1).is_some_and(|attribute| numeric.get(attribute) == Some(&true));
+            if right { padding + cell } else { format!("{cell}{padding}") }
+        });
+        writeln!(out, "{}", padded.collect::<Vec<_>>().join("  ").trim_end())?;
+    }
+    writeln!(out)
+}
+
+fn cell(value: &Value) -> String {
+    let text: String = value.to_string().chars().map(|c| if c.is_control() { '�' } else { c }).collect();
+    let len = match value {
+        Value::List(list) => list.len(),
+        Value::Set(set) => set.len(),
+        Value::Map(map) => map.len(),
+        _ => return shorten(&text, 2 * MAX_CELL),
+    };
+    let short = shorten(&text, MAX_CELL);
+    if short == text { text } else { format!("{short} ({len})") }
+}
+
+fn state(model: &Model, waits: &[Wait]) -> String {
+    let action = |wait: &Wait| &model.actions[wait.branch as usize];
+    let lines: BTreeSet<usize> = distinct(waits).iter().map(|wait| model.position(action(wait).site).0).collect();
+    let enabled = waits.iter().any(|wait| action(wait).is_output() && wait.blocked_by.is_none());
+    let list = shorten(&lines.iter().map(usize::to_string).collect::<Vec<_>>().join(", "), MAX_CELL);
+    let verb = if enabled { "active" } else { "waits" };
+    match lines.len() {
+        0 => "finished".to_owned(),
+        1 => format!("{verb} at line {list}"),
+        _ => format!("{verb} at lines {list}"),
+    }
+}
+
+fn distinct(waits: &[Wait]) -> BTreeSet<Wait> {
+    waits.iter().copied().collect()
+}
+
+fn write_waits(system: &dyn Running, components: &[Id], out: &mut dyn Write) -> io::Result<()> {
+    const NAMED: usize = 3;
+    let core = system.core();
+    // Kinds that share a process have their own branches, but the same sites.
+    let mut waiting: BTreeMap<_, (Wait, Vec<Id>, u64)> = BTreeMap::new();
+    let mut finished = 0;
+    for &id in components {
+        let waits = system.waits(id);
+        finished += u64::from(waits.is_empty());
+        for wait in waits {
+            let site = core.model.actions[wait.branch as usize].site;
+            let key = (core.model.sites[site as usize], wait.blocked_by);
+            let (_, latest, count) = waiting.entry(key).or_insert((wait, Vec::new(), 0));
+            if latest.last() != Some(&id) {
+                latest.truncate(NAMED);
+                latest.push(id);
+                *count += 1;
+            }
+        }
+    }
+    for (wait, ids, count) in waiting.values() {
+        let labels: Vec<String> = ids.iter().take(NAMED).map(|&id| core.registry.label(id)).collect();
+        let others = count - labels.len() as u64;
+        let others = if others > 0 { format!(" and {} more", grouped(others)) } else { String::new() };
+        let (location, verb) =
+            (core.model.actions[wait.branch as usize].site, if *count == 1 { "waits" } else { "wait" });
+        writeln!(out, "{}: {}{others} {verb}", core.model.location(location), labels.join(", "))?;
+        writeln!(out, "    {}", describe(core.model, *wait))?;
+    }
+    let all = components.len() as u64;
+    let gap = if waiting.is_empty() { "" } else { "\n" };
+    writeln!(out, "{gap}{} of {} finished.", grouped(finished), counted(all, "component"))
+}

@@ -1,0 +1,200 @@
+//! Operations on `any`. Each does what its natively typed twin does.
+
+use super::{Fallible, Fault, Site, ops};
+use crate::Value::{self, Bool, Float, Int, List, Map, Set, Str, Tuple};
+use crate::{Data, Name};
+use std::cmp::Ordering;
+
+fn arithmetic(
+    (left, operator, right): (&Value, &str, &Value),
+    at: Site,
+    ints: fn(i64, i64, Site) -> Fallible<i64>,
+    floats: fn(f64, f64) -> f64,
+) -> Fallible<Value> {
+    if let (Int(a), Int(b)) = (left, right) {
+        return ints(*a, *b, at).map(Int);
+    }
+    if let (Some(a), Some(b)) = (left.rank(), right.rank()) {
+        return ops::number(floats(a, b), at).map(Float);
+    }
+    let (left, right) = (left.describe(), right.describe());
+    Err(Fault::new(at, format!("wrong type: `{operator}` cannot take {left} and {right}")))
+}
+
+pub fn add(mut left: Value, right: &Value, at: Site) -> Fallible<Value> {
+    match (&mut left, right) {
+        (Str(a), Str(b)) => a.push_str(b),
+        (List(a), List(b)) => a.extend_from_slice(b),
+        (Set(a), Set(b)) => a.extend(b.iter().cloned()),
+        (Map(a), Map(b)) => a.extend(b.clone()),
+        (Set(_) | Map(_), _) if right.is_empty_braces() => {}
+        (a, Set(_) | Map(_)) if a.is_empty_braces() => return Ok(right.clone()),
+        _ => return arithmetic((&left, "+", right), at, ops::add, |a, b| a + b),
+    }
+    Ok(left)
+}
+
+pub fn sub(mut left: Value, right: &Value, at: Site) -> Fallible<Value> {
+    match (&mut left, right) {
+        (List(list), List(_) | Set(_) | Map(_)) => {
+            list.retain(|element| !matches!(contains(right, element, at), Ok(true)));
+        }
+        (Set(set), List(_) | Set(_) | Map(_)) => elements(right, at)?.for_each(|gone| _ = set.remove(gone)),
+        (Map(map), List(_) | Set(_) | Map(_)) => elements(right, at)?.for_each(|gone| _ = map.remove(gone)),
+        _ => return arithmetic((&left, "-", right), at, ops::sub, |a, b| a - b),
+    }
+    Ok(left)
+}
+
+pub fn mul(left: Value, right: &Value, at: Site) -> Fallible<Value> {
+    arithmetic((&left, "*", right), at, ops::mul, |a, b| a * b)
+}
+
+pub fn div(left: Value, right: &Value, at: Site) -> Fallible<Value> {
+    arithmetic((&left, "/", right), at, ops::div, |a, b| a / b)
+}
+
+pub fn rem(left: Value, right: &Value, at: Site) -> Fallible<Value> {
+    arithmetic((&left, "%", right), at, ops::rem, |a, b| a % b)
+}
+
+pub fn neg(value: &Value, at: Site) -> Fallible<Value> {
+    match *value {
+        Int(int) => ops::neg(int, at).map(Int),
+        _ => ops::cast(value, "a number", at).map(|float: f64| Float(-float)),
+    }
+}
+
+pub fn abs(value: &Value, at: Site) -> Fallible<Value> {
+    match *value {
+        Int(int) => ops::abs(int, at).map(Int),
+        _ => ops::cast(value, "a number", at).map(|float: f64| Float(float.abs())),
+    }
+}
+
+pub fn floor(value: &Value, at: Site) -> Fallible<i64> {
+    match *value {
+        Int(int) => Ok(int),
+        _ => ops::floor(ops::cast(value, "a number", at)?, at),
+    }
+}
+
+/// The order behind `<`. Names, sets, maps and values of different types have none.
+pub fn compare(left: &Value, right: &Value) -> Option<Ordering> {
+    match (left, right) {
+        (Int(_) | Float(_), Int(_) | Float(_)) | (Bool(_), Bool(_)) | (Str(_), Str(_)) => Some(left.order(right)),
+        (Tuple(a), Tuple(b)) if a.len() != b.len() => None,
+        (Tuple(a), Tuple(b)) | (List(a), List(b)) => match a.iter().zip(b).find(|(a, b)| a != b) {
+            Some((a, b)) => compare(a, b),
+            None => Some(a.len().cmp(&b.len())),
+        },
+        _ => None,
+    }
+}
+
+/// The value that comes first (`Less`) or last (`Greater`).
+pub fn extreme<'a>(mut all: impl Iterator<Item = &'a Value>, wanted: Ordering, at: Site) -> Fallible<Value> {
+    let first = all.next().ok_or_else(|| Fault::absent(at, EMPTY))?;
+    let best = all.try_fold(first, |best, next| match compare(next, best) {
+        Some(order) => Ok(if order == wanted { next } else { best }),
+        None => {
+            let (best, next) = (best.describe(), next.describe());
+            Err(Fault::new(at, format!("wrong type: {best} and {next} have no order")))
+        }
+    });
+    best.cloned()
+}
+
+pub const EMPTY: &str = "missing element: the collection is empty";
+
+/// The elements of a list or a set, or the keys of a map.
+pub fn elements<'a>(value: &'a Value, at: Site) -> Fallible<Box<dyn Iterator<Item = &'a Value> + 'a>> {
+    match value {
+        List(list) => Ok(Box::new(list.iter())),
+        Set(set) => Ok(Box::new(set.iter())),
+        Map(map) => Ok(Box::new(map.keys())),
+        _ => Err(Fault::wrong_type(at, "a list, a set or a map", value)),
+    }
+}
+
+pub fn contains(collection: &Value, element: &Value, at: Site) -> Fallible<bool> {
+    match collection {
+        Set(set) => Ok(set.contains(element)),
+        Map(map) => Ok(map.contains_key(element)),
+        _ => Ok(elements(collection, at)?.any(|other| other == element)),
+    }
+}
+
+pub fn len(value: &Value, at: Site) -> Fallible<i64> {
+    let len = match value {
+        Str(text) => text.chars().count(),
+        List(list) => list.len(),
+        Set(set) => set.len(),
+        Map(map) => map.len(),
+        _ => return Err(Fault::wrong_type(at, "a collection or a str", value)),
+    };
+    Ok(len as i64)
+}
+
+pub fn sum(value: &Value, at: Site) -> Fallible<Value> {
+    elements(value, at)?.try_fold(Int(0), |sum, next| add(sum, next, at))
+}
+
+pub fn head(value: &Value, at: Site) -> Fallible<Value> {
+    let first = match value {
+        List(list) => list.first(),
+        Set(set) => set.first(),
+        _ => return Err(Fault::wrong_type(at, "a list or a set", value)),
+    };
+    first.cloned().ok_or_else(|| Fault::absent(at, EMPTY))
+}
+
+pub fn tail(value: &Value, at: Site) -> Fallible<Value> {
+    let rest = match value {
+        List(list) => list.get(1..).map(|rest| List(rest.to_vec())),
+        Set(set) => ops::set_tail(set.clone()).map(Set),
+        _ => return Err(Fault::wrong_type(at, "a list or a set", value)),
+    };
+    rest.ok_or_else(|| Fault::absent(at, EMPTY))
+}
+
+pub fn part(value: &Value, index: usize, at: Site) -> Fallible<&Value> {
+    match value {
+        Tuple(parts) if index < parts.len() => Ok(&parts[index]),
+        Tuple(_) => Err(Fault::absent(at, &format!("missing index: {} has no part {index}", value.describe()))),
+        _ => Err(Fault::wrong_type(at, "a tuple", value)),
+    }
+}
+
+pub fn index<'a>(value: &'a Value, key: &Value, at: Site) -> Fallible<&'a Value> {
+    match value {
+        List(list) => {
+            let index = ops::cast(key, "an int", at)?;
+            ops::element(list, index).ok_or_else(|| Fault::missing_index(at, index, list.len()))
+        }
+        Map(map) => map.get(key).ok_or_else(|| Fault::missing_key(at, key.clone())),
+        _ if value.is_empty_braces() => Err(Fault::missing_key(at, key.clone())),
+        _ => Err(Fault::wrong_type(at, "a list or a map", value)),
+    }
+}
+
+/// `value[key]` on the left of `:=`. Only the last key of a target may be new.
+pub fn index_mut<'a>(value: &'a mut Value, key: Value, last: bool, at: Site) -> Fallible<&'a mut Value> {
+    if value.is_empty_braces() {
+        *value = Map(crate::Map::new());
+    }
+    match value {
+        List(list) => ops::element_mut(list, ops::cast(&key, "an int", at)?, at),
+        Map(map) => {
+            if last {
+                map.insert(key.clone(), Int(0));
+            }
+            map.get_mut(&key).ok_or_else(|| Fault::missing_key(at, key))
+        }
+        _ => Err(Fault::wrong_type(at, "a list or a map", value)),
+    }
+}
+
+pub fn as_name(value: &Value) -> Option<Name> {
+    value.get()
+}

@@ -1,0 +1,165 @@
+use super::{Candidates, Filing};
+use rustc_hash::FxHashMap;
+
+/// Answers equality and membership. A slot may be filed under a key more than once.
+#[derive(Default)]
+pub struct HashIndex {
+    /// Small keys, such as most ids, need no hashing.
+    dense: Vec<Cell>,
+    sparse: FxHashMap<u64, Cell>,
+    buckets: Vec<Bucket>,
+    unused: Vec<u32>,
+    entries: usize,
+}
+
+/// No slot, one slot, or the number of a bucket.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Cell(u32);
+
+const BUCKET: u32 = 1 << 31;
+const EMPTY: Cell = Cell(u32::MAX);
+
+/// A bucket up to this size is searched for the slot to remove.
+const SHORT: usize = 64;
+
+#[derive(Default)]
+struct Bucket {
+    slots: Vec<u32>,
+    /// Made at the first removal from a long bucket: the position of each slot, which is then
+    /// listed once, and how often it was filed.
+    positions: Option<Box<FxHashMap<u32, (u32, u32)>>>,
+}
+
+impl Bucket {
+    #[inline]
+    fn insert(&mut self, slot: u32) {
+        if let Some(positions) = &mut self.positions {
+            let (_, times) = positions.entry(slot).or_insert((self.slots.len() as u32, 0));
+            *times += 1;
+            if *times > 1 {
+                return;
+            }
+        }
+        self.slots.push(slot);
+    }
+
+    #[inline]
+    fn remove(&mut self, slot: u32) {
+        if self.positions.is_some() || self.slots.len() > SHORT {
+            self.remove_from_long(slot);
+        } else if let Some(at) = self.slots.iter().position(|&other| other == slot) {
+            self.slots.swap_remove(at);
+        }
+    }
+
+    fn remove_from_long(&mut self, slot: u32) {
+        if self.positions.is_none() {
+            self.positions = Some(Box::default());
+            std::mem::take(&mut self.slots).into_iter().for_each(|slot| self.insert(slot));
+        }
+        let Some(positions) = &mut self.positions else { return };
+        let Some((at, times)) = positions.get_mut(&slot) else { return };
+        *times -= 1;
+        if *times == 0 {
+            let at = *at;
+            positions.remove(&slot);
+            self.slots.swap_remove(at as usize);
+            if let Some(moved) = self.slots.get(at as usize).and_then(|moved| positions.get_mut(moved)) {
+                moved.0 = at;
+            }
+        }
+    }
+}
+
+impl HashIndex {
+    #[inline]
+    pub fn probe(&self, key: u64, found: &mut Candidates) -> bool {
+        match self.cell(key) {
+            Cell(slot) if slot < BUCKET => found.add(&[slot]),
+            EMPTY => found.spend(1),
+            Cell(bucket) => found.add(&self.buckets[(bucket - BUCKET) as usize].slots),
+        }
+    }
+
+    #[inline]
+    fn cell(&self, key: u64) -> Cell {
+        if key < self.dense.len() as u64 { self.dense[key as usize] } else { self.sparse_cell(key) }
+    }
+
+    fn sparse_cell(&self, key: u64) -> Cell {
+        self.sparse.get(&key).copied().unwrap_or(EMPTY)
+    }
+
+    #[inline]
+    fn set_cell(&mut self, key: u64, cell: Cell) {
+        if key < self.dense.len() as u64 {
+            self.dense[key as usize] = cell;
+        } else {
+            self.set_sparse_cell(key, cell);
+        }
+    }
+
+    fn set_sparse_cell(&mut self, key: u64, cell: Cell) {
+        if cell == EMPTY {
+            self.sparse.remove(&key);
+            return;
+        }
+        self.sparse.insert(key, cell);
+        if key < 4 * self.entries as u64 + 1024 {
+            let dense = &mut self.dense;
+            dense.resize((key as usize + 1).next_power_of_two(), EMPTY);
+            self.sparse.retain(|&key, cell| {
+                let place = usize::try_from(key).ok().and_then(|key| dense.get_mut(key));
+                place.map(|place| *place = *cell).is_none()
+            });
+        }
+    }
+
+    #[inline]
+    pub fn file(&mut self, filing: Filing, key: u64, slot: u32) {
+        match filing {
+            Filing::Insert => self.insert(key, slot),
+            Filing::Remove => self.remove(key, slot),
+        }
+    }
+
+    #[inline]
+    fn insert(&mut self, key: u64, slot: u32) {
+        self.entries += 1;
+        match self.cell(key) {
+            EMPTY => self.set_cell(key, Cell(slot)),
+            Cell(first) if first < BUCKET => self.start_bucket(key, [first, slot]),
+            Cell(bucket) => self.buckets[(bucket - BUCKET) as usize].insert(slot),
+        }
+    }
+
+    fn start_bucket(&mut self, key: u64, slots: [u32; 2]) {
+        let number = self.unused.pop().unwrap_or_else(|| {
+            self.buckets.push(Bucket::default());
+            self.buckets.len() as u32 - 1
+        });
+        self.buckets[number as usize].slots.extend(slots);
+        self.set_cell(key, Cell(BUCKET + number));
+    }
+
+    #[inline]
+    fn remove(&mut self, key: u64, slot: u32) {
+        self.entries = self.entries.saturating_sub(1);
+        match self.cell(key) {
+            Cell(only) if only == slot => self.set_cell(key, EMPTY),
+            Cell(..BUCKET) | EMPTY => {}
+            Cell(bucket) => self.remove_from_bucket(key, bucket - BUCKET, slot),
+        }
+    }
+
+    #[inline]
+    fn remove_from_bucket(&mut self, key: u64, number: u32, slot: u32) {
+        let bucket = &mut self.buckets[number as usize];
+        bucket.remove(slot);
+        if bucket.slots.is_empty() {
+            bucket.positions = None;
+            self.unused.push(number);
+            self.set_cell(key, EMPTY);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Indexes from what a predicate asks for to the components that may satisfy it.
+//!
+//! An index only narrows the candidates; the predicates still decide. So a key can be a hash of
+//! the real value, and one implementation serves every type. An index is built when it is first
+//! probed, and costs nothing until then.
+
+mod grid;
+mod hash;
+mod ordered;
+
+pub use grid::GridIndex;
+pub use hash::HashIndex;
+pub use ordered::OrderedIndex;
+
+/// What to do with an entry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Filing {
+    Insert,
+    Remove,
+}
+
+/// An index that does not exist until it is needed.
+pub type Lazy<I> = Option<Box<I>>;
+
+/// Builds `index` if this is its first probe.
+#[inline(always)]
+pub fn built<I: Default>(index: &mut Lazy<I>, fill: impl FnOnce(&mut I)) -> &mut I {
+    #[cold]
+    #[inline(never)]
+    fn build<I: Default>(fill: impl FnOnce(&mut I)) -> Box<I> {
+        let mut index = Box::default();
+        fill(&mut index);
+        index
+    }
+    index.get_or_insert_with(|| build(fill))
+}
+
+/// An inclusive range of ranks.
+pub type Interval = (f64, f64);
+
+/// Beyond this, several ints share a rank, and a strict bound must be read as inclusive.
+const EXACT: f64 = (1_u64 << 53) as f64;
+
+/// The least rank of a number greater than one of this rank.
+#[inline]
+pub fn above(rank: f64) -> f64 {
+    if rank.abs() < EXACT { rank.next_up() } else { rank }
+}
+
+#[inline]
+pub fn below(rank: f64) -> f64 {
+    -above(-rank)
+}
+
+/// The ranks within `radius` of `centre`, with room for the rounding in `abs(x - centre)`.
+#[inline]
+pub fn around(centre: f64, radius: f64) -> Interval {
+    let radius = radius + (centre.abs() + radius.abs()) * 4.0 * f64::EPSILON;
+    if radius.is_finite() { (centre - radius, centre + radius) } else { (f64::NEG_INFINITY, f64::INFINITY) }
+}
+
+/// What probes have found so far.
+///
+/// Where a predicate offers several indexes, each gets a budget that grows until one of them
+/// finishes, so the search costs a small multiple of the best choice.
+#[derive(Default)]
+pub struct Candidates {
+    pub(super) slots: Vec<u32>,
+    budget: usize,
+}
+
+impl Candidates {
+    #[inline]
+    pub(super) fn restart(&mut self, budget: usize) {
+        self.slots.clear();
+        self.budget = budget;
+    }
+
+    /// Pays for work, or says that the budget is spent.
+    #[inline]
+    pub fn spend(&mut self, cost: usize) -> bool {
+        self.budget.checked_sub(cost).map(|left| self.budget = left).is_some()
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, slots: &[u32]) -> bool {
+        let affordable = self.spend(slots.len());
+        match slots {
+            _ if !affordable => {}
+            [slot] => self.slots.push(*slot),
+            _ => self.slots.extend_from_slice(slots),
+        }
+        affordable
+    }
+
+    /// Tries one of several alternatives, and forgets what it found if it does not finish.
+    #[inline(always)]
+    pub fn attempt(&mut self, probe: impl FnOnce(&mut Self) -> bool) -> bool {
+        let (len, budget) = (self.slots.len(), self.budget);
+        probe(self) || {
+            self.slots.truncate(len);
+            self.budget = budget;
+            false
+        }
+    }
+
+    #[inline]
+    pub(super) fn deduplicate(&mut self) {
+        if self.slots.len() > 1 {
+            sort_and_deduplicate(&mut self.slots);
+        }
+    }
+}
+
+fn sort_and_deduplicate(slots: &mut Vec<u32>) {
+    slots.sort_unstable();
+    slots.dedup();
+}
+
+#[cfg(test)]
+mod tests;

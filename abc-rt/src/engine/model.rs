@@ -1,0 +1,165 @@
+//! What the compiler tells the runtime about a program, for messages and for reading input.
+
+use crate::Value;
+use crate::text;
+use std::fmt;
+
+/// A place in the source: an index into [`Model::sites`].
+pub type Site = u32;
+
+pub struct Model {
+    pub file: &'static str,
+    pub source: &'static str,
+    /// The line of `file` on which `source` starts.
+    pub first_line: u32,
+    /// Byte ranges of `source`.
+    pub sites: &'static [(u32, u32)],
+    pub kinds: &'static [KindInfo],
+    pub systems: &'static [&'static str],
+    pub params: &'static [Field],
+    pub properties: &'static [PropertyInfo],
+    pub labels: &'static [LabelInfo],
+    /// The spellings of the names that `new` makes.
+    pub fresh: &'static [&'static str],
+    /// By branch number.
+    pub actions: &'static [ActionInfo],
+    /// The inputs whose inferred types a message from the host must respect.
+    pub inlets: &'static [Inlet],
+}
+
+pub struct KindInfo {
+    pub name: &'static str,
+    /// Declared with `component`, so that instances can be added from outside.
+    pub named: bool,
+    pub fields: &'static [Field],
+}
+
+pub struct Field {
+    pub name: &'static str,
+    pub ty: Type,
+    pub required: bool,
+}
+
+pub struct PropertyInfo {
+    pub name: &'static str,
+    pub mode: Mode,
+    pub site: Site,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Always,
+    Finally,
+    Possibly,
+    Eventually,
+}
+
+pub struct LabelInfo {
+    pub name: &'static str,
+    /// It can be on several components, which are then numbered.
+    pub repeated: bool,
+}
+
+pub struct ActionInfo {
+    pub site: Site,
+    pub arity: u32,
+    /// For an output: its predicate, as the text before each of the sender's values and after the
+    /// last. An input has none.
+    pub predicate: &'static [&'static str],
+    /// Which of the recorded sender's values go between those pieces.
+    pub shown: &'static [u32],
+}
+
+impl ActionInfo {
+    pub fn is_output(&self) -> bool {
+        !self.predicate.is_empty()
+    }
+}
+
+pub struct Inlet {
+    pub site: Site,
+    /// For values that the input's tags and annotations let through: the position and the inferred
+    /// type of the first that does not fit.
+    pub misfit: fn(&[Value]) -> Option<(usize, &'static str)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Type {
+    Int,
+    Float,
+    Bool,
+    Name,
+    Str,
+    Any,
+    Tuple(&'static [Type]),
+    List(&'static Type),
+    Set(&'static Type),
+    Map(&'static Type, &'static Type),
+    Extern(&'static str),
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Int => f.write_str("int"),
+            Self::Float => f.write_str("float"),
+            Self::Bool => f.write_str("bool"),
+            Self::Name => f.write_str("name"),
+            Self::Str => f.write_str("str"),
+            Self::Any => f.write_str("any"),
+            Self::Tuple(parts) => {
+                write!(f, "({})", parts.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
+            }
+            Self::List(element) => write!(f, "list<{element}>"),
+            Self::Set(element) => write!(f, "set<{element}>"),
+            Self::Map(key, value) => write!(f, "map<{key}, {value}>"),
+            Self::Extern(name) => f.write_str(name),
+        }
+    }
+}
+
+impl Model {
+    fn range(&self, site: Site) -> std::ops::Range<usize> {
+        let (start, end) = self.sites[site as usize];
+        start as usize..end as usize
+    }
+
+    /// The source at `site`, on one line.
+    pub fn text(&self, site: Site) -> String {
+        text::one_line(&self.source[self.range(site)])
+    }
+
+    /// The line and the column of `site`.
+    pub fn position(&self, site: Site) -> (usize, usize) {
+        let (line, column) = text::position(self.source, self.range(site).start);
+        (line + self.first_line as usize - 1, column)
+    }
+
+    /// `file:line:column`.
+    pub fn location(&self, site: Site) -> String {
+        let (line, column) = self.position(site);
+        format!("{}:{line}:{column}", self.file)
+    }
+
+    /// The location of `site` and its source line, underlined.
+    pub fn snippet(&self, site: Site) -> String {
+        const CONTEXT: usize = 100;
+        let range = self.range(site);
+        let first_line = |text: &'static str| text.split('\n').next().unwrap_or_default();
+        let before = self.source[..range.start].rsplit('\n').next().unwrap_or_default();
+        let before = match before.char_indices().nth_back(CONTEXT) {
+            Some((at, _)) => format!("…{}", &before[at..]),
+            None => before.to_owned(),
+        };
+        let marked = first_line(&self.source[range.clone()]).chars().count().clamp(1, CONTEXT);
+        let after = text::shorten(first_line(&self.source[range.start..]), 2 * CONTEXT);
+        let indent: String = before.chars().map(|c| if c == '\t' { c } else { ' ' }).collect();
+        let line = self.position(site).0.to_string();
+        let gutter = " ".repeat(line.len());
+        format!(
+            "{gutter}--> {}\n{gutter} |\n{line} | {before}{after}\n{gutter} | {indent}{}",
+            self.location(site),
+            "^".repeat(marked)
+        )
+    }
+}

@@ -1,0 +1,230 @@
+//! Who is who: what the runtime knows about each component besides its attributes and threads.
+
+use super::Model;
+
+/// Where a component is stored. A slot is used again after its component is removed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Id {
+    pub kind: u32,
+    pub slot: u32,
+}
+
+impl Id {
+    /// The sender of a message from the host.
+    pub const OUTSIDE: Self = Self { kind: u32::MAX, slot: u32::MAX };
+}
+
+/// Where a component stands in the system's tree.
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
+pub struct Place {
+    /// The innermost `new` around it; 0 for none.
+    pub scope: u32,
+    /// The innermost copy of a `!` around it; 0 for none.
+    pub copy: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Life {
+    /// The slot's component was removed.
+    Vacant,
+    /// It belongs to the next copy of a `!`, which is not yet part of the system.
+    Spare,
+    /// `order` counts creations in the whole system, `number` those with the same kind or label.
+    Live { order: u64, number: u64 },
+}
+
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub life: Life,
+    pub place: Place,
+    pub label: Option<u32>,
+}
+
+impl Entry {
+    pub fn order(&self) -> Option<u64> {
+        match self.life {
+            Life::Live { order, .. } => Some(order),
+            _ => None,
+        }
+    }
+}
+
+/// The entries of one kind.
+enum Entries {
+    /// What a plain `for` makes, in no memory: slot `i` was creation `first + i * stride`.
+    Regular {
+        first: u64,
+        stride: u64,
+        len: u32,
+    },
+    Listed(Vec<Entry>),
+}
+
+impl Entries {
+    fn len(&self) -> u32 {
+        match self {
+            Self::Regular { len, .. } => *len,
+            Self::Listed(entries) => entries.len() as u32,
+        }
+    }
+
+    #[inline]
+    fn get(&self, slot: u32) -> Entry {
+        match self {
+            Self::Regular { first, stride, .. } => {
+                let number = u64::from(slot);
+                let life = Life::Live { order: first + number * stride, number };
+                Entry { life, place: Place::default(), label: None }
+            }
+            Self::Listed(entries) => entries[slot as usize],
+        }
+    }
+
+    fn listed(&mut self) -> &mut Vec<Entry> {
+        if let Self::Regular { .. } = self {
+            *self = Self::Listed((0..self.len()).map(|slot| self.get(slot)).collect());
+        }
+        match self {
+            Self::Listed(entries) => entries,
+            Self::Regular { .. } => unreachable!("just listed"),
+        }
+    }
+
+    /// Appends an unlabelled component outside every scope, if that keeps the entries regular.
+    #[inline]
+    fn extend_regular(&mut self, order: u64) -> Option<u32> {
+        let Self::Regular { first, stride, len } = self else { return None };
+        match *len {
+            0 => *first = order,
+            1 => *stride = order - *first,
+            slot if order != *first + u64::from(slot) * *stride => return None,
+            _ => {}
+        }
+        *len += 1;
+        Some(*len - 1)
+    }
+}
+
+struct KindEntries {
+    entries: Entries,
+    vacant: Vec<u32>,
+    created: u64,
+}
+
+pub struct Registry {
+    model: &'static Model,
+    kinds: Vec<KindEntries>,
+    /// For each label: how many components got it, and the last one.
+    labels: Vec<(u64, Option<Id>)>,
+    created: u64,
+}
+
+impl Registry {
+    pub fn new(model: &'static Model) -> Self {
+        let empty = |_| KindEntries {
+            entries: Entries::Regular { first: 0, stride: 0, len: 0 },
+            vacant: Vec::new(),
+            created: 0,
+        };
+        let kinds = model.kinds.iter().map(empty).collect();
+        Self { model, kinds, labels: vec![(0, None); model.labels.len()], created: 0 }
+    }
+
+    /// Finds a slot for a new component. Inside a `!` it starts as a spare.
+    #[inline]
+    pub fn add(&mut self, kind: u32, place: Place, label: Option<u32>) -> Id {
+        let of_kind = &mut self.kinds[kind as usize];
+        if place == Place::default()
+            && label.is_none()
+            && let Some(slot) = of_kind.entries.extend_regular(self.created)
+        {
+            of_kind.created += 1;
+            self.created += 1;
+            return Id { kind, slot };
+        }
+        self.add_listed(kind, Entry { life: Life::Spare, place, label })
+    }
+
+    fn add_listed(&mut self, kind: u32, entry: Entry) -> Id {
+        let of_kind = &mut self.kinds[kind as usize];
+        let entries = of_kind.entries.listed();
+        let slot = of_kind.vacant.pop().unwrap_or_else(|| {
+            entries.push(entry);
+            entries.len() as u32 - 1
+        });
+        entries[slot as usize] = entry;
+        let id = Id { kind, slot };
+        if entry.place.copy == 0 {
+            self.bring_to_life(id);
+        }
+        id
+    }
+
+    pub fn bring_to_life(&mut self, id: Id) {
+        let of_kind = &mut self.kinds[id.kind as usize];
+        let entry = &mut of_kind.entries.listed()[id.slot as usize];
+        let mut number = of_kind.created;
+        if let Some(label) = entry.label {
+            let (count, last) = &mut self.labels[label as usize];
+            (number, *count, *last) = (*count, *count + 1, Some(id));
+        }
+        entry.life = Life::Live { order: self.created, number };
+        of_kind.created += 1;
+        self.created += 1;
+    }
+
+    pub fn remove(&mut self, id: Id) {
+        let of_kind = &mut self.kinds[id.kind as usize];
+        let entry = &mut of_kind.entries.listed()[id.slot as usize];
+        if let Some(label) = entry.label {
+            self.labels[label as usize].1.take_if(|last| *last == id);
+        }
+        entry.life = Life::Vacant;
+        of_kind.vacant.push(id.slot);
+    }
+
+    #[inline]
+    pub fn entry(&self, id: Id) -> Entry {
+        self.kinds[id.kind as usize].entries.get(id.slot)
+    }
+
+    /// The component with a label that only one can have.
+    pub fn labelled(&self, label: u32) -> Option<Id> {
+        self.labels[label as usize].1
+    }
+
+    /// The slots that hold a component or a spare.
+    pub fn occupied(&self, kind: u32) -> impl Iterator<Item = u32> {
+        let entries = &self.kinds[kind as usize].entries;
+        (0..entries.len()).filter(|&slot| entries.get(slot).life != Life::Vacant)
+    }
+
+    /// The slots of a kind's components, in no particular order.
+    pub fn live(&self, kind: u32) -> impl Iterator<Item = u32> {
+        let entries = &self.kinds[kind as usize].entries;
+        (0..entries.len()).filter(|&slot| entries.get(slot).order().is_some())
+    }
+
+    /// The components of these kinds, oldest first.
+    pub fn in_creation_order(&self, kinds: std::ops::Range<u32>) -> Vec<Id> {
+        let of_kind = |kind| self.live(kind).map(move |slot| Id { kind, slot });
+        let mut ids: Vec<Id> = kinds.flat_map(of_kind).collect();
+        ids.sort_by_key(|&id| self.entry(id).order());
+        ids
+    }
+
+    pub fn label(&self, id: Id) -> String {
+        label(self.model, id.kind, self.entry(id))
+    }
+}
+
+/// `alice`, or `Client[3]`.
+pub fn label(model: &Model, kind: u32, entry: Entry) -> String {
+    let given = entry.label.map(|label| &model.labels[label as usize]);
+    let name = given.map_or(model.kinds[kind as usize].name, |label| label.name);
+    match entry.life {
+        _ if given.is_some_and(|label| !label.repeated) => name.to_owned(),
+        Life::Live { number, .. } => format!("{name}[{number}]"),
+        Life::Spare | Life::Vacant => format!("!{name}"),
+    }
+}

@@ -1,0 +1,78 @@
+use crate::engine::{Core, Fault, Model, Site};
+use std::fmt;
+
+/// Why a system could not be built, run or changed.
+///
+/// `Display` gives one line. The alternate form `{:#}`, and `Debug`, add the source line.
+#[derive(Clone)]
+pub struct Error(Box<Inner>);
+
+#[derive(Clone)]
+struct Inner {
+    kind: ErrorKind,
+    message: String,
+    site: Option<(&'static Model, Site)>,
+    /// Who, when and under which seed.
+    context: Option<String>,
+}
+
+/// The sort of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The model failed: an overflow, a division by zero, a missing key, and so on.
+    Runtime,
+    /// The handle's component was removed, or belongs to another system.
+    StaleHandle,
+    /// A message from the host does not have the types that were inferred for an input.
+    MessageType,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: String, site: Option<(&'static Model, Site)>) -> Self {
+        Self(Box::new(Inner { kind, message, site, context: None }))
+    }
+
+    /// `step` is the number, from 1, of the step that failed.
+    #[cold]
+    pub(crate) fn runtime(fault: Fault, core: &Core, step: Option<u64>) -> Self {
+        let when = match step {
+            Some(step) => format!("at step {step}"),
+            None if core.steps == 0 => "before step 1".to_owned(),
+            None => format!("after step {}", core.steps),
+        };
+        let who = fault.0.component.map(|id| format!("in component {}, ", core.registry.label(id)));
+        let mut error = Self::new(ErrorKind::Runtime, fault.0.message, fault.0.site.map(|site| (core.model, site)));
+        error.0.context = Some(format!("{}{when}, with seed {}", who.unwrap_or_default(), core.seed));
+        error
+    }
+
+    /// The sort of error.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Inner { message, site, context, .. } = &*self.0;
+        f.write_str(message)?;
+        if f.alternate() {
+            let gutter = site.map_or(0, |(model, site)| model.position(site).0.to_string().len());
+            site.iter().try_for_each(|&(model, site)| write!(f, "\n{}", model.snippet(site)))?;
+            context.iter().try_for_each(|context| write!(f, "\n{:gutter$} = {context}", ""))
+        } else {
+            site.iter().try_for_each(|&(model, site)| write!(f, " at {}", model.location(site)))?;
+            context.iter().try_for_each(|context| write!(f, " ({context})"))
+        }
+    }
+}
+
+// `main` prints the error that it returns with `Debug`.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self:#}")
+    }
+}
+
+impl std::error::Error for Error {}

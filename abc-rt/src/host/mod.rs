@@ -1,0 +1,13 @@
+//! The interface through which Rust code drives an `abc!` block.
+
+mod builder;
+mod handle;
+mod items;
+mod step;
+mod system;
+
+pub use builder::Builder;
+pub use handle::{AnyHandle, Handle};
+pub use items::{Definition, Hosted, HostedProgram, Instance, Kind, Message, Param, Property};
+pub use step::Step;
+pub use system::{Stop, System};

@@ -1,0 +1,283 @@
+use super::{AnyHandle, Definition, Handle, HostedProgram, Instance, Kind, Message, Property, Step};
+use crate::engine::{Audience, Core, Detail, Engine, Entry, Fallible, Id, Program, Reach, Threads};
+use crate::{Error, ErrorKind, Value};
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// A running system: the components of the `system` item `S`, and those that the host added.
+///
+/// A run-time error leaves a step half done. The attributes can still be read, but every later
+/// call that would change the system returns that same error.
+pub struct System<S: Definition> {
+    engine: Engine<S::Program>,
+    /// Tells this system's handles from another's.
+    serial: u64,
+    failure: Option<Error>,
+}
+
+/// Why a run returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stop {
+    /// No output is enabled. The host can change that with an update, a message or a component.
+    Quiescent,
+    /// The steps given to [`System::run_for`] are used up, and an output is still enabled.
+    StepLimit,
+    /// The closure given to [`System::run_until`] returned `true`.
+    Condition,
+}
+
+/// Running.
+impl<S: Definition> System<S> {
+    pub(super) fn new(engine: Engine<S::Program>) -> Self {
+        static SYSTEMS: AtomicU64 = AtomicU64::new(0);
+        Self { engine, serial: SYSTEMS.fetch_add(1, Ordering::Relaxed), failure: None }
+    }
+
+    /// Runs a change that a run-time error can leave half done.
+    fn guarded<T>(&mut self, change: impl FnOnce(&mut Engine<S::Program>) -> Result<T, Error>) -> Result<T, Error> {
+        self.failure.clone().map_or(Ok(()), Err)?;
+        change(&mut self.engine).inspect_err(|error| self.failure = Some(error.clone()))
+    }
+
+    fn between_steps<T>(&mut self, change: impl FnOnce(&mut Engine<S::Program>) -> Fallible<T>) -> Result<T, Error> {
+        self.guarded(|engine| change(engine).map_err(|fault| Error::runtime(fault, &engine.core, None)))
+    }
+
+    /// Takes one step and reports it, or returns `None` if the system is quiescent.
+    ///
+    /// This is how a run is observed. The `run` methods make the same steps and record nothing.
+    ///
+    /// # Errors
+    /// A run-time error in the model.
+    pub fn step(&mut self) -> Result<Option<Step>, Error> {
+        let Some(record) = self.guarded(|engine| engine.step(Detail::Parties))? else { return Ok(None) };
+        let mut parties = record.parties.iter().map(|party| self.handle(party.id, party.entry));
+        Ok(parties.next().map(|sender| Step { sender, values: record.values, receivers: parties.collect() }))
+    }
+
+    /// Runs until the system is quiescent, which may be never.
+    ///
+    /// # Errors
+    /// A run-time error in the model.
+    pub fn run(&mut self) -> Result<Stop, Error> {
+        self.run_for(u64::MAX)
+    }
+
+    /// Takes at most `steps` steps.
+    ///
+    /// # Errors
+    /// A run-time error in the model.
+    pub fn run_for(&mut self, steps: u64) -> Result<Stop, Error> {
+        self.guarded(|engine| engine.run(steps))?;
+        Ok(if self.is_quiescent() { Stop::Quiescent } else { Stop::StepLimit })
+    }
+
+    /// Runs until `stop` returns `true` or the system is quiescent. `stop` is asked before the
+    /// first step and after each one.
+    ///
+    /// # Errors
+    /// A run-time error in the model.
+    pub fn run_until(&mut self, mut stop: impl FnMut(&Self) -> bool) -> Result<Stop, Error> {
+        self.guarded(|_| Ok(()))?;
+        while !stop(self) {
+            if !self.guarded(|engine| engine.run(1))? {
+                return Ok(Stop::Quiescent);
+            }
+        }
+        Ok(Stop::Condition)
+    }
+
+    /// Whether no output is enabled.
+    pub fn is_quiescent(&self) -> bool {
+        self.engine.is_quiescent()
+    }
+
+    /// The outputs made so far, silent ones too. The host's messages are not steps.
+    pub fn steps(&self) -> u64 {
+        self.engine.core.steps
+    }
+
+    /// The inputs accepted so far, the host's messages too.
+    pub fn deliveries(&self) -> u64 {
+        self.engine.core.deliveries
+    }
+}
+
+/// Reading.
+impl<S: Definition> System<S> {
+    fn handle(&self, id: Id, entry: Entry) -> AnyHandle {
+        AnyHandle { model: S::Program::MODEL, system: self.serial, id, entry }
+    }
+
+    fn typed_handle<K>(&self, id: Id) -> Handle<K> {
+        Handle::new(self.handle(id, self.engine.core.registry.entry(id)))
+    }
+
+    fn ids<K: Kind<S>>(&self) -> std::vec::IntoIter<Id> {
+        self.engine.core.registry.in_creation_order(K::KIND..K::KIND + 1).into_iter()
+    }
+
+    fn id<K>(&self, Handle { any, .. }: Handle<K>) -> Result<Id, Error> {
+        let problem = if any.system != self.serial {
+            "belongs to another system"
+        } else if self.engine.core.registry.entry(any.id).life != any.entry.life {
+            "was removed"
+        } else {
+            return Ok(any.id);
+        };
+        Err(Error::new(ErrorKind::StaleHandle, format!("component {any} {problem}"), None))
+    }
+
+    fn attributes<K: Kind<S>>(&self, id: Id) -> &K {
+        &K::table(&self.engine.program)[id.slot as usize].attributes
+    }
+
+    /// The components of the kind `K`, in creation order.
+    pub fn components<K: Kind<S>>(&self) -> impl ExactSizeIterator<Item = &K> + DoubleEndedIterator + Clone {
+        self.ids::<K>().map(|id| self.attributes(id))
+    }
+
+    /// The handles of the components of the kind `K`, in creation order.
+    pub fn handles<K: Kind<S>>(&self) -> Vec<Handle<K>> {
+        self.ids::<K>().map(|id| self.typed_handle(id)).collect()
+    }
+
+    /// The component that the system labels with `as label`, if it is a `K`. Where several have
+    /// the label, this is the latest.
+    pub fn labelled<K: Kind<S>>(&self, label: &str) -> Option<Handle<K>> {
+        let label = S::Program::MODEL.labels.iter().position(|known| known.name == label)?;
+        let id = self.engine.core.registry.labelled(label as u32)?;
+        (id.kind == K::KIND).then(|| self.typed_handle(id))
+    }
+
+    /// A component's attributes, unless it was removed or belongs to another system.
+    pub fn get<K: Kind<S>>(&self, handle: Handle<K>) -> Option<&K> {
+        self.id(handle).ok().map(|id| self.attributes(id))
+    }
+
+    /// Whether the condition of a property holds in the present state, whatever its mode.
+    ///
+    /// # Errors
+    /// A run-time error in the condition. The system is unharmed.
+    pub fn holds(&self, property: Property<S::Program>) -> Result<bool, Error> {
+        let Engine { program, core } = &self.engine;
+        program.holds(core, property.index, &mut Vec::new()).map_err(|fault| Error::runtime(fault, core, None))
+    }
+}
+
+/// Acting as the sensors, and as the open world.
+impl<S: Definition> System<S> {
+    /// Changes a component's attributes. Its guards and the predicates of later messages see the
+    /// new values.
+    ///
+    /// # Errors
+    /// If the handle is stale.
+    pub fn update<K: Kind<S>, R>(&mut self, handle: Handle<K>, change: impl FnOnce(&mut K) -> R) -> Result<R, Error> {
+        let slot = self.id(handle)?.slot;
+        self.guarded(|Engine { program, core }| Ok(K::parts(program).acting(core, slot).update(change)))
+    }
+
+    /// Changes the attributes of each component of the kind `K`, in creation order.
+    ///
+    /// # Errors
+    /// Only if an earlier call failed.
+    pub fn update_all<K: Kind<S>>(&mut self, mut change: impl FnMut(&mut K)) -> Result<(), Error> {
+        let ids = self.ids::<K>();
+        self.guarded(|Engine { program, core }| {
+            ids.for_each(|id| K::parts(program).acting(core, id.slot).update(&mut change));
+            Ok(())
+        })
+    }
+
+    /// Adds a component, outside every `new`, as in `system.add(Robot::new(7).role(helper))`.
+    ///
+    /// # Errors
+    /// A run-time error in a default, or in an argument of the kind's process.
+    pub fn add<I: Instance<S>>(&mut self, instance: I) -> Result<Handle<I::Kind>, Error> {
+        let id = self.between_steps(|engine| instance.add(&mut engine.program, &mut engine.core))?;
+        Ok(self.typed_handle(id))
+    }
+
+    /// Removes a component with all its threads, and returns its attributes.
+    ///
+    /// # Errors
+    /// If the handle is stale.
+    pub fn remove<K: Kind<S>>(&mut self, handle: Handle<K>) -> Result<K, Error> {
+        let id = self.id(handle)?;
+        let component = &K::table(&self.engine.program)[id.slot as usize];
+        let (attributes, finished) = (component.attributes.clone(), component.threads.is_finished());
+        self.between_steps(|engine| engine.remove(id, finished))?;
+        Ok(attributes)
+    }
+
+    /// Sends `(message)@tt` from outside the system, and returns how many components took it.
+    ///
+    /// The sender has no attributes, so `sender.a` is absent.
+    ///
+    /// # Errors
+    /// A run-time error in a receiver. Or, with nothing delivered, [`ErrorKind::MessageType`]: an
+    /// input could take the message, but from the model's own outputs one of its binders was
+    /// inferred to have another type. Annotating that binder lifts the restriction.
+    pub fn send(&mut self, message: impl Message) -> Result<usize, Error> {
+        self.inject(message.into_values(), HostedProgram::inject)
+    }
+
+    /// Like [`send`](Self::send), to the components of the kind `K` that satisfy `predicate`.
+    ///
+    /// # Errors
+    /// As for [`send`](Self::send).
+    pub fn send_where<K: Kind<S>>(
+        &mut self,
+        predicate: impl Fn(&K) -> bool,
+        message: impl Message,
+    ) -> Result<usize, Error> {
+        let audience = Audience::Where(&predicate);
+        self.inject(message.into_values(), |program, core, values| K::inject(K::parts(program), core, values, audience))
+    }
+
+    /// Like [`send`](Self::send), to one component. Tells whether it took the message.
+    ///
+    /// # Errors
+    /// As for [`send`](Self::send), or if the handle is stale.
+    pub fn send_to<K: Kind<S>>(&mut self, handle: Handle<K>, message: impl Message) -> Result<bool, Error> {
+        let audience = Audience::Only(self.id(handle)?.slot);
+        self.inject(message.into_values(), |program, core, values| K::inject(K::parts(program), core, values, audience))
+            .map(|takers| takers > 0)
+    }
+
+    fn inject(
+        &mut self,
+        values: Vec<Value>,
+        deliver: impl FnOnce(&mut S::Program, &mut Core, &[Value]) -> Fallible<()>,
+    ) -> Result<usize, Error> {
+        let model = S::Program::MODEL;
+        for inlet in model.inlets {
+            if let Some((position, inferred)) = (inlet.misfit)(&values) {
+                let message = format!(
+                    "the message has {} where an input was inferred to take `{inferred}`; annotate its binder, \
+                     with `: any` to take both or `: {inferred}` to discard such a message",
+                    values[position].describe()
+                );
+                return Err(Error::new(ErrorKind::MessageType, message, Some((model, inlet.site))));
+            }
+        }
+        self.between_steps(|engine| {
+            let before = engine.core.deliveries;
+            engine.core.reach = Reach::EVERYWHERE;
+            deliver(&mut engine.program, &mut engine.core, &values)?;
+            engine.settle()?;
+            Ok((engine.core.deliveries - before) as usize)
+        })
+    }
+}
+
+impl<S: Definition> fmt::Debug for System<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("System")
+            .field("name", &S::Program::MODEL.systems[S::INDEX as usize])
+            .field("steps", &self.steps())
+            .field("deliveries", &self.deliveries())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,26 @@
+//! The runtime of programs compiled from AbC, the calculus of attribute-based communication.
+//!
+//! Write a model in an `abc!` block, from the `abc-macros` crate, whose front page has a tour.
+//! Each `system` in the block gets a [`Builder`], which makes a [`System`] for your code to drive.
+
+#![warn(missing_docs)]
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[doc(hidden)]
+pub mod engine;
+mod error;
+mod host;
+#[cfg(feature = "source")]
+#[doc(hidden)]
+pub mod source;
+#[doc(hidden)]
+pub mod text;
+mod values;
+
+#[doc(inline)]
+pub use engine::Scheduler;
+pub use error::{Error, ErrorKind};
+pub use host::{AnyHandle, Builder, Definition, Handle, Instance, Kind, Message, Param, Property, Step, Stop, System};
+pub use values::{Data, ExternType, Map, Name, Opaque, Set, Value};

@@ -1,0 +1,92 @@
+//! This crate's own files, which `abcc` unpacks and builds, so that it needs no checkout.
+
+macro_rules! files {
+    ($($path:literal,)+) => {
+        &[$(($path, include_str!(concat!("../", $path)))),+]
+    };
+}
+
+/// Each file's path from the crate's root, and its text.
+pub static FILES: &[(&str, &str)] = files![
+    "Cargo.toml",
+    "src/cli/batch.rs",
+    "src/cli/check.rs",
+    "src/cli/data/cell.rs",
+    "src/cli/data/columns.rs",
+    "src/cli/data/csv.rs",
+    "src/cli/data/json.rs",
+    "src/cli/data/literal.rs",
+    "src/cli/data/mod.rs",
+    "src/cli/data/untyped.rs",
+    "src/cli/flags.rs",
+    "src/cli/job.rs",
+    "src/cli/mod.rs",
+    "src/cli/progress.rs",
+    "src/cli/report/csv.rs",
+    "src/cli/report/json.rs",
+    "src/cli/report/mod.rs",
+    "src/cli/report/table.rs",
+    "src/cli/report/tally.rs",
+    "src/cli/report/trace.rs",
+    "src/cli/report/waits.rs",
+    "src/cli/run.rs",
+    "src/cli/running.rs",
+    "src/engine/any.rs",
+    "src/engine/behaviour.rs",
+    "src/engine/core.rs",
+    "src/engine/delivery.rs",
+    "src/engine/fault.rs",
+    "src/engine/index/grid.rs",
+    "src/engine/index/hash.rs",
+    "src/engine/index/mod.rs",
+    "src/engine/index/ordered.rs",
+    "src/engine/memory.rs",
+    "src/engine/mod.rs",
+    "src/engine/model.rs",
+    "src/engine/ops.rs",
+    "src/engine/program.rs",
+    "src/engine/record.rs",
+    "src/engine/recursion.rs",
+    "src/engine/registry.rs",
+    "src/engine/replication.rs",
+    "src/engine/rng.rs",
+    "src/engine/schedule.rs",
+    "src/engine/scopes.rs",
+    "src/engine/table.rs",
+    "src/engine/threads.rs",
+    "src/error.rs",
+    "src/host/builder.rs",
+    "src/host/handle.rs",
+    "src/host/items.rs",
+    "src/host/mod.rs",
+    "src/host/step.rs",
+    "src/host/system.rs",
+    "src/lib.rs",
+    "src/text.rs",
+    "src/values/data.rs",
+    "src/values/map.rs",
+    "src/values/mod.rs",
+    "src/values/name.rs",
+    "src/values/opaque.rs",
+    "src/values/set.rs",
+    "src/values/sorted.rs",
+    "src/values/value.rs",
+];
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    #[test]
+    fn every_file_is_listed() {
+        let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+        let mut paths = vec![root.join("src")];
+        while let Some(path) = paths.pop() {
+            if let Ok(entries) = path.read_dir() {
+                paths.extend(entries.map(|entry| entry.unwrap().path()));
+            } else if !path.ends_with("source.rs") && !path.ends_with("tests.rs") {
+                assert!(super::FILES.iter().any(|(listed, _)| root.join(listed) == path), "list {path:?}");
+            }
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! The values of the language, as Rust types.
+
+mod data;
+mod map;
+mod name;
+mod opaque;
+mod set;
+mod sorted;
+mod value;
+
+pub use data::{Data, Fit, compare_numbers, mix};
+pub use map::Map;
+pub use name::Name;
+pub use opaque::{ExternType, Opaque};
+pub use set::Set;
+pub use value::Value;
