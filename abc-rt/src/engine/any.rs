@@ -61,21 +61,21 @@ pub fn rem(left: Value, right: &Value, at: Site) -> Fallible<Value> {
 pub fn neg(value: &Value, at: Site) -> Fallible<Value> {
     match *value {
         Int(int) => ops::neg(int, at).map(Int),
-        _ => ops::cast(value, "a number", at).map(|float: f64| Float(-float)),
+        _ => ops::narrow(value, Value::get, "a number", at).map(|float: f64| Float(-float)),
     }
 }
 
 pub fn abs(value: &Value, at: Site) -> Fallible<Value> {
     match *value {
         Int(int) => ops::abs(int, at).map(Int),
-        _ => ops::cast(value, "a number", at).map(|float: f64| Float(float.abs())),
+        _ => ops::narrow(value, Value::get, "a number", at).map(|float: f64| Float(float.abs())),
     }
 }
 
 pub fn floor(value: &Value, at: Site) -> Fallible<i64> {
     match *value {
         Int(int) => Ok(int),
-        _ => ops::floor(ops::cast(value, "a number", at)?, at),
+        _ => ops::floor(ops::narrow(value, Value::get, "a number", at)?, at),
     }
 }
 
@@ -169,7 +169,7 @@ pub fn part(value: &Value, index: usize, at: Site) -> Fallible<&Value> {
 pub fn index<'a>(value: &'a Value, key: &Value, at: Site) -> Fallible<&'a Value> {
     match value {
         List(list) => {
-            let index = ops::cast(key, "an int", at)?;
+            let index = ops::narrow(key, Value::get, "an int", at)?;
             ops::element(list, index).ok_or_else(|| Fault::missing_index(at, index, list.len()))
         }
         Map(map) => map.get(key).ok_or_else(|| Fault::missing_key(at, key.clone())),
@@ -184,7 +184,7 @@ pub fn index_mut<'a>(value: &'a mut Value, key: Value, last: bool, at: Site) -> 
         *value = Map(crate::Map::new());
     }
     match value {
-        List(list) => ops::element_mut(list, ops::cast(&key, "an int", at)?, at),
+        List(list) => ops::element_mut(list, ops::narrow(&key, Value::get, "an int", at)?, at),
         Map(map) => {
             if last {
                 map.insert(key.clone(), Int(0));

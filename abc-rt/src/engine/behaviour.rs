@@ -118,3 +118,9 @@ pub struct Wait {
     /// The first of its guards that is false.
     pub blocked_by: Option<Site>,
 }
+
+impl Wait {
+    pub fn add(waits: &mut Vec<Self>, branch: u32, blocked_by: Option<Site>) {
+        waits.push(Self { branch, blocked_by });
+    }
+}

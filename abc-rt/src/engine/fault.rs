@@ -67,3 +67,21 @@ pub fn present<T>(result: Fallible<T>) -> Fallible<Option<T>> {
 pub fn attempt<T>(body: impl FnOnce() -> Fallible<T>) -> Fallible<T> {
     body()
 }
+
+/// Keeps a long function in pieces, since the optimiser's time grows faster than its length.
+#[inline(never)]
+pub fn outlined(body: &mut dyn FnMut() -> Fallible<()>) -> Fallible<()> {
+    body()
+}
+
+/// Stands where the compiler knows that a run cannot get.
+#[cold]
+pub fn unreachable() -> Fault {
+    Fault::new(None, "this is a bug in abcc: it reached code that it took to be unreachable".into())
+}
+
+/// The content of an option that the compiler knows to have one.
+#[inline(always)]
+pub fn certain<T>(option: Option<T>) -> Fallible<T> {
+    option.ok_or_else(unreachable)
+}

@@ -78,6 +78,8 @@ impl ActionInfo {
 
 pub struct Inlet {
     pub site: Site,
+    /// The kinds that have such an input.
+    pub kinds: &'static [u32],
     /// For values that the input's tags and annotations let through: the position and the inferred
     /// type of the first that does not fit.
     pub misfit: fn(&[Value]) -> Option<(usize, &'static str)>,

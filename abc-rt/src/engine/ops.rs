@@ -1,7 +1,6 @@
 //! Checked operations on natively typed values.
 
 use super::{Fallible, Fault, Site, memory};
-use crate::values::Fit;
 use crate::{Data, Value};
 
 #[cold]
@@ -122,6 +121,6 @@ pub fn range(low: i64, high: i64, at: Site) -> Fallible<Vec<i64>> {
 
 /// An `any` where a `T` is needed.
 #[inline]
-pub fn cast<T: Data>(value: &Value, expected: &str, at: Site) -> Fallible<T> {
-    T::from_value(value, Fit::Convert).ok_or_else(|| Fault::wrong_type(at, expected, value))
+pub fn narrow<T>(value: &Value, convert: impl FnOnce(&Value) -> Option<T>, expected: &str, at: Site) -> Fallible<T> {
+    convert(value).ok_or_else(|| Fault::wrong_type(at, expected, value))
 }

@@ -220,7 +220,7 @@ impl<S: Definition> System<S> {
     /// input could take the message, but from the model's own outputs one of its binders was
     /// inferred to have another type. Annotating that binder lifts the restriction.
     pub fn send(&mut self, message: impl Message) -> Result<usize, Error> {
-        self.inject(message.into_values(), HostedProgram::inject)
+        self.inject(None, message.into_values(), HostedProgram::inject)
     }
 
     /// Like [`send`](Self::send), to the components of the kind `K` that satisfy `predicate`.
@@ -233,7 +233,9 @@ impl<S: Definition> System<S> {
         message: impl Message,
     ) -> Result<usize, Error> {
         let audience = Audience::Where(&predicate);
-        self.inject(message.into_values(), |program, core, values| K::inject(K::parts(program), core, values, audience))
+        self.inject(Some(K::KIND), message.into_values(), |program, core, values| {
+            K::inject(K::parts(program), core, values, audience)
+        })
     }
 
     /// Like [`send`](Self::send), to one component. Tells whether it took the message.
@@ -242,17 +244,20 @@ impl<S: Definition> System<S> {
     /// As for [`send`](Self::send), or if the handle is stale.
     pub fn send_to<K: Kind<S>>(&mut self, handle: Handle<K>, message: impl Message) -> Result<bool, Error> {
         let audience = Audience::Only(self.id(handle)?.slot);
-        self.inject(message.into_values(), |program, core, values| K::inject(K::parts(program), core, values, audience))
-            .map(|takers| takers > 0)
+        self.inject(Some(K::KIND), message.into_values(), |program, core, values| {
+            K::inject(K::parts(program), core, values, audience)
+        })
+        .map(|takers| takers > 0)
     }
 
     fn inject(
         &mut self,
+        only_kind: Option<u32>,
         values: Vec<Value>,
         deliver: impl FnOnce(&mut S::Program, &mut Core, &[Value]) -> Fallible<()>,
     ) -> Result<usize, Error> {
         let model = S::Program::MODEL;
-        for inlet in model.inlets {
+        for inlet in model.inlets.iter().filter(|inlet| only_kind.is_none_or(|kind| inlet.kinds.contains(&kind))) {
             if let Some((position, inferred)) = (inlet.misfit)(&values) {
                 let message = format!(
                     "the message has {} where an input was inferred to take `{inferred}`; annotate its binder, \

@@ -39,13 +39,15 @@ mod sealed {
     pub trait Sealed {}
 }
 
-/// Whether an `int` passes for a `float`.
+/// Whether one sort of number passes for the other.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fit {
     /// It does not: an annotated binder filters by what a value is.
     Exact,
-    /// It is converted.
+    /// An `int` converts to a `float`.
     Convert,
+    /// Either converts to a number that it equals, as when it is looked for in a set.
+    Equal,
 }
 
 /// Adds one more part to the code of a compound key.
@@ -76,7 +78,7 @@ fn order_all<T>(
 }
 
 macro_rules! scalar {
-    ($type:ty, $variant:ident, |$this:ident| $code:expr $(, rank: $rank:expr)?) => {
+    ($type:ty, $variant:ident, |$this:ident| $code:expr) => {
         impl sealed::Sealed for $type {}
 
         impl Data for $type {
@@ -90,12 +92,6 @@ macro_rules! scalar {
                 let $this = self;
                 $code
             }
-
-            $(#[inline]
-            fn rank(&self) -> Option<f64> {
-                let $this = self;
-                Some($rank)
-            })?
 
             #[inline]
             fn to_value(&self) -> Value {
@@ -113,10 +109,42 @@ macro_rules! scalar {
     };
 }
 
-scalar!(i64, Int, |int| *int as u64, rank: *int as f64);
 scalar!(bool, Bool, |flag| u64::from(*flag));
 scalar!(Name, Name, |name| name.bits());
 scalar!(String, Str, |text| hash_text(text));
+
+impl sealed::Sealed for i64 {}
+
+impl Data for i64 {
+    #[inline]
+    fn order(&self, other: &Self) -> Ordering {
+        self.cmp(other)
+    }
+
+    #[inline]
+    fn code(&self) -> u64 {
+        *self as u64
+    }
+
+    #[inline]
+    fn rank(&self) -> Option<f64> {
+        Some(*self as f64)
+    }
+
+    #[inline]
+    fn to_value(&self) -> Value {
+        Value::Int(*self)
+    }
+
+    #[inline]
+    fn from_value(value: &Value, fit: Fit) -> Option<Self> {
+        match *value {
+            Value::Int(int) => Some(int),
+            Value::Float(float) if fit == Fit::Equal && *value == Value::Int(float as i64) => Some(float as i64),
+            _ => None,
+        }
+    }
+}
 
 impl sealed::Sealed for f64 {}
 
@@ -145,7 +173,9 @@ impl Data for f64 {
     fn from_value(value: &Value, fit: Fit) -> Option<Self> {
         match *value {
             Value::Float(float) => Some(float),
-            Value::Int(int) if fit == Fit::Convert => Some(int as f64),
+            Value::Int(int) if fit == Fit::Convert || (fit == Fit::Equal && *value == Value::Float(int as f64)) => {
+                Some(int as f64)
+            }
             _ => None,
         }
     }

@@ -1,16 +1,19 @@
 //! Indexes from what a predicate asks for to the components that may satisfy it.
 //!
 //! An index only narrows the candidates; the predicates still decide. So a key can be a hash of
-//! the real value, and one implementation serves every type. An index is built when it is first
-//! probed, and costs nothing until then.
+//! the real value, and one implementation serves every type.
 
 mod grid;
 mod hash;
+mod lazy;
 mod ordered;
+mod spans;
 
 pub use grid::GridIndex;
 pub use hash::HashIndex;
+pub use lazy::Lazy;
 pub use ordered::OrderedIndex;
+pub use spans::SpanIndex;
 
 /// What to do with an entry.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,24 +22,21 @@ pub enum Filing {
     Remove,
 }
 
-/// An index that does not exist until it is needed.
-pub type Lazy<I> = Option<Box<I>>;
-
-/// Builds `index` if this is its first probe.
-#[inline(always)]
-pub fn built<I: Default>(index: &mut Lazy<I>, fill: impl FnOnce(&mut I)) -> &mut I {
-    #[cold]
-    #[inline(never)]
-    fn build<I: Default>(fill: impl FnOnce(&mut I)) -> Box<I> {
-        let mut index = Box::default();
-        fill(&mut index);
-        index
-    }
-    index.get_or_insert_with(|| build(fill))
-}
-
 /// An inclusive range of ranks.
 pub type Interval = (f64, f64);
+
+pub const UNBOUNDED: Interval = (f64::NEG_INFINITY, f64::INFINITY);
+
+#[inline(always)]
+pub fn intersect(a: Interval, b: Interval) -> Interval {
+    (if b.0 > a.0 { b.0 } else { a.0 }, if b.1 < a.1 { b.1 } else { a.1 })
+}
+
+/// A value with no rank is let through, for the predicate to judge.
+#[inline(always)]
+pub fn within(rank: Option<f64>, (low, high): Interval) -> bool {
+    rank.is_none_or(|rank| low <= rank && rank <= high)
+}
 
 /// Beyond this, several ints share a rank, and a strict bound must be read as inclusive.
 const EXACT: f64 = (1_u64 << 53) as f64;
@@ -56,7 +56,7 @@ pub fn below(rank: f64) -> f64 {
 #[inline]
 pub fn around(centre: f64, radius: f64) -> Interval {
     let radius = radius + (centre.abs() + radius.abs()) * 4.0 * f64::EPSILON;
-    if radius.is_finite() { (centre - radius, centre + radius) } else { (f64::NEG_INFINITY, f64::INFINITY) }
+    if radius.is_finite() { (centre - radius, centre + radius) } else { UNBOUNDED }
 }
 
 /// What probes have found so far.

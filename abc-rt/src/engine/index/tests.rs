@@ -69,3 +69,20 @@ fn grid_finds_each_point_of_a_box_once_at_any_scale() {
     }
     assert!(answered > 2300, "the grid adapts to each radius");
 }
+
+#[test]
+fn span_index_finds_every_interval_around_a_point_and_few_others() {
+    let mut rng = Rng::new(4);
+    let mut index = SpanIndex::default();
+    let mut spans: Vec<[f64; 2]> =
+        (0..2000).map(|_| rng.rand() * 1000.0).map(|start| [start, start + start % 7.0 - 1.0]).collect();
+    spans.extend([[f64::NEG_INFINITY, 500.0], [3.0, f64::INFINITY]]);
+    (0..).zip(&spans).for_each(|(slot, &span)| index.file(Filing::Insert, 0, span, slot));
+    for _ in 0..200 {
+        let point = rng.rand() * 1000.0;
+        let found =
+            found_by(|found| index.probe(0, [(f64::NEG_INFINITY, point), (point, f64::INFINITY)], found)).unwrap();
+        assert!((0..).zip(&spans).all(|(slot, span)| !(span[0]..=span[1]).contains(&point) || found.contains(&slot)));
+        assert!(found.len() < 40);
+    }
+}

@@ -1,0 +1,108 @@
+//! The `abcc` command.
+
+mod args;
+mod build;
+mod cache;
+mod diagram;
+mod output;
+mod report;
+mod rust;
+mod toolchain;
+
+use abc_rt::cli::tell;
+use abcc::Compiled;
+use abcc::diagnostic::Code;
+use abcc::source::Source;
+use clap::ArgMatches;
+use report::Reporter;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+/// What ends a command early.
+pub enum Failure {
+    /// The answer is no, and why has been said.
+    Rejected,
+    /// Wrong usage, unreadable input, or something missing from the machine.
+    Unable(String),
+}
+
+impl From<String> for Failure {
+    fn from(message: String) -> Self {
+        Self::Unable(message)
+    }
+}
+
+fn main() -> ExitCode {
+    let matches = args::command().get_matches();
+    let Some((command, flags)) = matches.subcommand() else { return ExitCode::from(2) };
+    match abcc::with_deep_stack(|| dispatch(command, flags)) {
+        Ok(status) => status,
+        Err(Failure::Rejected) => ExitCode::from(1),
+        Err(Failure::Unable(message)) => {
+            tell(format_args!("error: {message}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
+    match command {
+        "explain" => return print(&explain(flags.get_one::<String>("code"))?),
+        "completions" => return print(&args::completions(flags)),
+        _ => {}
+    }
+    let path = flags.get_one::<PathBuf>("file").cloned().unwrap_or_default();
+    let mut reporter = Reporter::new(flags);
+    // The process is about to end, and freeing a large program takes time.
+    let compiled: &Compiled = Box::leak(abcc::compile(Source::read(&path, &path.display().to_string())?, false).into());
+    reporter.report(&compiled.source, &compiled.diagnostics)?;
+    let externs = || flags.get_one::<PathBuf>("extern").map(|path| rust::Externs::read(path)).transpose();
+    match command {
+        "emit" if flags.get_flag("plan") => print(&abcc::plan::describe(compiled)),
+        "emit" => print(&rust::formatted(compiled, externs()?.as_ref())?),
+        "graph" => {
+            print(&diagram::draw(compiled, flags.get_one::<String>("format").is_some_and(|format| format == "mermaid")))
+        }
+        "build" => {
+            let inputs = [Some(&path), flags.get_one::<PathBuf>("extern")];
+            let target = output::choose(flags.get_one::<PathBuf>("output"), &path, inputs.into_iter().flatten())?;
+            output::install(&build::binary(compiled, externs()?.as_ref(), &mut reporter)?, &target)?;
+            Ok(ExitCode::SUCCESS)
+        }
+        "run" => run(&build::binary(compiled, externs()?.as_ref(), &mut reporter)?, flags),
+        _ => Ok(ExitCode::SUCCESS),
+    }
+}
+
+fn print(text: &str) -> Result<ExitCode, Failure> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(format!("cannot write the output: {error}").into())
+        }
+        _ => Ok(ExitCode::SUCCESS),
+    }
+}
+
+fn run(binary: &Path, flags: &ArgMatches) -> Result<ExitCode, Failure> {
+    let mut command = std::process::Command::new(binary);
+    command.args(args::forwarded(flags));
+    // Becoming the program leaves signals and the exit status to it.
+    #[cfg(unix)]
+    let result = Err(std::os::unix::process::CommandExt::exec(&mut command));
+    #[cfg(not(unix))]
+    let result = command.status().map(|status| ExitCode::from(status.code().unwrap_or(3) as u8));
+    result.map_err(|error| format!("cannot start {}: {error}", binary.display()).into())
+}
+
+fn explain(wanted: Option<&String>) -> Result<String, Failure> {
+    let Some(wanted) = wanted else {
+        return Ok(Code::ALL
+            .iter()
+            .map(|code| code.explanation().lines().next().unwrap_or_default().to_owned() + "\n")
+            .collect());
+    };
+    let code = Code::ALL.iter().find(|code| code.id().eq_ignore_ascii_case(wanted) || code.lint() == Some(wanted));
+    let code = code.ok_or_else(|| format!("there is no diagnostic `{wanted}`; `abcc explain` lists them"))?;
+    Ok(format!("{}\n", code.explanation()))
+}

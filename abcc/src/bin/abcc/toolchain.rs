@@ -1,0 +1,186 @@
+//! Runs cargo and rustc. Cargo builds the runtime once; each program then needs only one rustc.
+
+use crate::cache::{Cache, digest};
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+const INSTALL: &str = "install Rust from https://rustup.rs, with a C linker such as Debian's `build-essential`";
+
+/// The runtime is an outside dependency of this crate, so that its own lints and tests play no part.
+/// The command line is not hot, and building it unoptimised saves time.
+const MANIFEST: &str = r#"
+[package]
+name = "runtime"
+edition = "2024"
+
+[lib]
+path = "lib.rs"
+
+[dependencies]
+abc-rt = { path = "abc-rt", features = ["cli"] }
+
+[workspace]
+resolver = "3"
+exclude = ["abc-rt"]
+
+[profile.release]
+panic = "abort"
+
+[profile.release.package.clap_builder]
+opt-level = 0
+"#;
+
+pub struct Toolchain<'a> {
+    cache: &'a Cache,
+    /// What `rustc -vV` says.
+    version: String,
+}
+
+pub fn runtime_digest() -> String {
+    digest(abc_rt::source::FILES.iter().flat_map(|&(path, text)| [path, text]).chain([MANIFEST]))
+}
+
+/// Tells a person why there is a pause.
+pub fn announce(what: std::fmt::Arguments<'_>) {
+    if std::io::stderr().is_terminal() {
+        abc_rt::cli::tell(what);
+    }
+}
+
+/// Tools run in the cache, out of reach of the settings of whatever project the user is in.
+fn tool(name: &str, folder: &Path) -> Command {
+    let mut command = Command::new(std::env::var_os("RUSTC").filter(|_| name == "rustc").unwrap_or(name.into()));
+    command
+        .current_dir(folder)
+        .stdin(Stdio::null())
+        .env("CARGO_ENCODED_RUSTFLAGS", "")
+        .env_remove("RUSTC_WORKSPACE_WRAPPER");
+    for (variable, _) in
+        std::env::vars_os().filter(|(variable, _)| variable.to_string_lossy().starts_with("CARGO_PROFILE_"))
+    {
+        command.env_remove(variable);
+    }
+    command
+}
+
+fn run(command: &mut Command) -> Result<Output, String> {
+    let name = command.get_program().display().to_string();
+    command.output().map_err(|error| format!("building needs a Rust toolchain, but `{name}` cannot be run: {error}\nhelp: {INSTALL}; `abcc check` works without"))
+}
+
+impl<'a> Toolchain<'a> {
+    pub fn find(cache: &'a Cache) -> Result<Self, String> {
+        let output = run(tool("rustc", cache.path()).arg("-vV"))?;
+        let toolchain = Self { cache, version: String::from_utf8_lossy(&output.stdout).into_owned() };
+        let numbers = |version: &str| {
+            version.split(['.', '-']).take(2).map(|part| part.parse().unwrap_or(0)).collect::<Vec<u32>>()
+        };
+        match (toolchain.detail("release"), env!("CARGO_PKG_RUST_VERSION")) {
+            ("", _) => Err(format!(
+                "`rustc` does not work: {}\nhelp: {INSTALL}",
+                String::from_utf8_lossy(&output.stderr).trim()
+            )),
+            (found, needed) if numbers(found) < numbers(needed) => {
+                Err(format!("building needs Rust {needed} or later, not {found}\nhelp: run `rustup update`"))
+            }
+            _ => Ok(toolchain),
+        }
+    }
+
+    fn detail(&self, key: &str) -> &str {
+        self.version.lines().find_map(|line| line.strip_prefix(key)?.strip_prefix(": ")).unwrap_or_default()
+    }
+
+    /// The folder with the compiled runtime and its dependencies.
+    pub fn runtime(&self) -> Result<PathBuf, String> {
+        let name = format!("runtime-{}", digest([runtime_digest().as_str(), &self.version]));
+        self.cache.entry(&name, |scratch| {
+            announce(format_args!("Building the runtime. This happens once."));
+            let runtime = abc_rt::source::FILES.iter().map(|&(path, text)| (scratch.join("abc-rt").join(path), text));
+            for (path, text) in runtime.chain([(scratch.join("Cargo.toml"), MANIFEST), (scratch.join("lib.rs"), "")]) {
+                let written = std::fs::create_dir_all(path.parent().unwrap_or(scratch))
+                    .and_then(|()| std::fs::write(&path, text));
+                written.map_err(|error| self.cache.failure(&error))?;
+            }
+            collect_libraries(&self.cargo_build(scratch)?, &scratch.join("libraries"))
+                .map_err(|error| self.cache.failure(&error))
+        })
+    }
+
+    /// Installing `abcc` has usually fetched every dependency, so the network is the second try.
+    fn cargo_build(&self, folder: &Path) -> Result<String, String> {
+        let build = |offline: &[&str]| {
+            let mut cargo = tool("cargo", folder);
+            cargo.args([
+                "build",
+                "--release",
+                "--message-format=json-render-diagnostics",
+                "--target-dir=target",
+                "--target",
+                self.detail("host"),
+            ]);
+            run(cargo.args(offline))
+        };
+        let mut output = build(&["--offline"])?;
+        if !output.status.success() {
+            _ = std::fs::remove_file(folder.join("Cargo.lock"));
+            output = build(&[])?;
+        }
+        if !output.status.success() {
+            let said = String::from_utf8_lossy(&output.stderr);
+            let help = if said.contains("linker") {
+                INSTALL
+            } else {
+                "the first build fetches a few crates; after that abcc works offline"
+            };
+            return Err(format!("cargo cannot build the runtime:\n{}\nhelp: {help}", said.trim_end()));
+        }
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    }
+
+    /// Compiles `main.rs` in `folder` to `program`. Diagnostics come as JSON, on standard error.
+    pub fn compile(&self, folder: &Path, runtime: &Path, large: bool, shown_as: &str) -> Result<Output, String> {
+        let prefixed =
+            |prefix: &str, path: &Path| [prefix.as_ref(), path.as_os_str()].into_iter().collect::<std::ffi::OsString>();
+        let mut rustc = tool("rustc", folder);
+        rustc.args([
+            "main.rs",
+            "-o",
+            "program",
+            "--crate-name=model",
+            "--edition=2024",
+            "--cap-lints=allow",
+            "--error-format=json",
+        ]);
+        rustc.args([
+            "-Copt-level=3",
+            "-Cpanic=abort",
+            "-Cstrip=debuginfo",
+            if large { "-Ccodegen-units=16" } else { "-Ccodegen-units=1" },
+        ]);
+        rustc.arg(format!("--remap-path-prefix=main.rs={}", shown_as.replace('=', "_")));
+        run(rustc
+            .arg(prefixed("-Ldependency=", runtime))
+            .arg("--extern")
+            .arg(prefixed("abc_rt=", &runtime.join("libabc_rt.rlib"))))
+    }
+}
+
+/// Keeps only the libraries out of cargo's much larger folder.
+fn collect_libraries(cargo_messages: &str, libraries: &Path) -> std::io::Result<PathBuf> {
+    std::fs::create_dir(libraries)?;
+    for message in cargo_messages.lines().filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok()) {
+        let files =
+            message["filenames"].as_array().into_iter().flatten().filter_map(|file| file.as_str()).map(Path::new);
+        for file in files.filter(|file| file.extension().is_some_and(|extension| extension == "rlib")) {
+            let name = if message["target"]["name"] == "abc_rt" {
+                "libabc_rt.rlib".as_ref()
+            } else {
+                file.file_name().unwrap_or_default()
+            };
+            std::fs::copy(file, libraries.join(name))?;
+        }
+    }
+    Ok(libraries.to_owned())
+}

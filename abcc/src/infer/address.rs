@@ -1,0 +1,157 @@
+//! Cuts the sender's own parts out of an output predicate (Brd), so that they are evaluated once
+//! and not for each receiver.
+
+use super::expr::{Receiver, Typer};
+use crate::ids::VarId;
+use crate::ir::{Address, Expr, Hole, Literal, Op, Role, Typed};
+use crate::types::Type;
+
+/// `a in {x, y}` keeps its form up to this many elements, so that no set is built to send it.
+const MAX_SPELT_OUT: usize = 8;
+
+struct Cutter<'t, 'a> {
+    typer: &'t mut Typer<'a>,
+    holes: Vec<Hole<Type>>,
+    needs: Vec<(usize, bool)>,
+    /// The variables of the quantifiers around the current part.
+    bound: Vec<VarId>,
+}
+
+/// Where a part stands in a comparison.
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    Operand,
+    Inside,
+    /// It is evaluated only for some receivers, so it must not fail for all.
+    Conditional,
+}
+
+impl Typer<'_> {
+    pub fn address(&mut self, predicate: &Expr) -> Address<Type> {
+        self.in_predicate = true;
+        let mut cutter = Cutter { typer: self, holes: Vec::new(), needs: Vec::new(), bound: Vec::new() };
+        let template = cutter.test(predicate);
+        let holes = cutter.holes;
+        self.in_predicate = false;
+        if self.effects.is_none() {
+            self.template = Some((holes.iter().map(|hole| hole.expr.ty.clone()).collect(), Receiver::Common));
+            self.predicate(&template);
+            self.template = None;
+        }
+        Address { template, holes }
+    }
+}
+
+impl Cutter<'_, '_> {
+    fn is_senders(&self, expr: &Expr) -> bool {
+        !expr.has(|op| matches!(op, Op::Other(_)) || matches!(op, Op::Var(variable) if self.bound.contains(variable)))
+    }
+
+    fn hole(&mut self, expr: Typed, role: Role) -> Expr {
+        let hole = Expr::new(Op::Hole(self.holes.len()), Vec::new(), expr.span);
+        let cannot_fail = expr.args.is_empty();
+        self.holes.push(Hole { expr, role, needs: if cannot_fail { Vec::new() } else { self.needs.clone() } });
+        hole
+    }
+
+    fn test(&mut self, expr: &Expr) -> Expr {
+        match expr.op {
+            Op::Literal(Literal::Bool(_)) => expr.clone(),
+            _ if self.is_senders(expr) => {
+                let typed = self.typer.predicate(expr);
+                self.senders_test(typed)
+            }
+            Op::And | Op::Or | Op::Not => {
+                let parts = if expr.op == Op::Not { vec![&expr.args[0]] } else { expr.operands(&expr.op) };
+                self.connective(&expr.op, expr.span, parts, Self::test)
+            }
+            Op::Compare(_) | Op::In => self.parts(expr, Position::Operand),
+            _ => self.parts(expr, Position::Inside),
+        }
+    }
+
+    fn connective<T>(
+        &mut self,
+        op: &Op,
+        span: crate::source::Span,
+        parts: Vec<T>,
+        cut: fn(&mut Self, T) -> Expr,
+    ) -> Expr {
+        /// Each later hole repeats the list, so it must stay short.
+        const MAX_NEEDS: usize = 16;
+        let (outer, mut args) = (self.needs.len(), Vec::new());
+        for part in parts {
+            let part = cut(self, part);
+            if let Op::Hole(hole) = part.op
+                && self.holes[hole].role == Role::Test
+                && self.needs.len() < MAX_NEEDS
+            {
+                self.needs.push((hole, *op == Op::And));
+            }
+            args.push(part);
+        }
+        self.needs.truncate(outer);
+        Expr::new(op.clone(), args, span)
+    }
+
+    fn senders_test(&mut self, mut test: Typed) -> Expr {
+        if !self.typer.program.scoped || !is_restrictable(&test) {
+            return self.hole(test, Role::Test);
+        }
+        match test.op {
+            Op::Test => self.hole(test.args.remove(0), Role::Closed),
+            _ => self.connective(&test.op, test.span, test.args, Self::senders_test),
+        }
+    }
+
+    fn parts(&mut self, expr: &Expr, position: Position) -> Expr {
+        let mut args = Vec::new();
+        for (at, arg) in expr.args.iter().enumerate() {
+            let lazy = at > 0 && matches!(expr.op, Op::If | Op::And | Op::Or | Op::Quantify(..));
+            if let (Op::Quantify(_, variable), 1) = (&expr.op, at) {
+                self.bound.push(*variable);
+            }
+            let spelt_out =
+                arg.op == Op::Range || (matches!(arg.op, Op::Set | Op::List) && arg.args.len() <= MAX_SPELT_OUT);
+            args.push(match (&expr.op, at) {
+                (Op::In, 1) if spelt_out => self.parts(arg, position),
+                _ => self.value(arg, if lazy { Position::Conditional } else { position }),
+            });
+        }
+        if let Op::Quantify(..) = expr.op {
+            self.bound.pop();
+        }
+        Expr::new(expr.op.clone(), args, expr.span)
+    }
+
+    fn value(&mut self, expr: &Expr, position: Position) -> Expr {
+        // A constant deeper inside stays, so that `id % n` is the receiver's alone and can be indexed.
+        let cut = match position {
+            _ if !self.is_senders(expr) || matches!(expr.op, Op::Literal(Literal::Str(_))) => false,
+            Position::Operand => true,
+            Position::Inside => !expr.variables().is_empty() || expr.own_attributes().next().is_some(),
+            Position::Conditional => matches!(expr.op, Op::Var(_) | Op::Own(_)),
+        };
+        if cut {
+            let typed = self.typer.expr(expr);
+            return self.hole(typed, Role::Value);
+        }
+        self.parts(expr, if position == Position::Operand { Position::Inside } else { position })
+    }
+}
+
+/// Whether hiding a private name can change the sender's `test` (Table 6).
+fn is_restrictable(test: &Typed) -> bool {
+    let may_be_name = |operand: &Typed| {
+        matches!(operand.ty, Type::Name | Type::Any) && !matches!(operand.unboxed().op, Op::Literal(_))
+    };
+    match (&test.op, test.args.first()) {
+        (Op::And | Op::Or | Op::Not, _) => test.args.iter().any(is_restrictable),
+        (Op::Test, Some(atom)) => match atom.op {
+            Op::Compare(compare) => compare.is_equality() && atom.args.iter().all(may_be_name),
+            Op::In => may_be_name(&atom.args[0]),
+            _ => false,
+        },
+        _ => false,
+    }
+}

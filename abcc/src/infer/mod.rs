@@ -1,0 +1,82 @@
+//! Type inference.
+//!
+//! A process is typed once for each kind that runs it. Binders and parameters start with no type
+//! and widen to hold every value that can reach them. Widening never converts, so a program does
+//! the same as if each of them were `any`.
+
+mod address;
+mod builtins;
+mod coerce;
+mod expr;
+mod flow;
+mod operators;
+mod solver;
+mod system;
+mod term;
+
+pub use flow::{Flow, Inlet, Signature};
+
+use crate::diagnostic::Diagnostic;
+use crate::ids::*;
+use crate::ir::{Expr, Program, System, Term, Typed};
+use crate::types::Type;
+use expr::{Receiver, Typer};
+use rustc_hash::FxHashMap;
+
+/// A kind's own process (`None`), or a named process as that kind runs it.
+pub type Unit = (KindId, Option<ProcId>);
+
+/// What is known of the types so far.
+#[derive(Default)]
+pub struct Types {
+    pub globals: Table<GlobalId, Type>,
+    pub fields: Table<KindId, Vec<Type>>,
+    /// The parameters of processes by kind, and under `None` the variables of systems.
+    pub variables: FxHashMap<(Option<KindId>, VarId), Type>,
+    /// An attribute's type in every kind that has it, or `any`.
+    attributes: Table<AttrId, Type>,
+    pub flow: Flow,
+}
+
+impl Types {
+    pub fn field(&self, program: &Program, kind: KindId, attribute: AttrId) -> Option<&Type> {
+        program.kinds[kind].position(attribute).map(|at| &self.fields[kind][at])
+    }
+
+    pub fn attribute(&self, attribute: AttrId) -> &Type {
+        &self.attributes[attribute]
+    }
+}
+
+/// Typed terms.
+pub struct Typing {
+    pub types: Types,
+    pub globals: Table<GlobalId, Typed>,
+    pub functions: Table<FnId, Option<Typed>>,
+    pub defaults: Table<KindId, Vec<Option<Typed>>>,
+    pub bodies: FxHashMap<Unit, Term<Type>>,
+    pub systems: Table<SystemId, System<Type>>,
+    pub properties: Vec<Typed>,
+}
+
+pub fn infer(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> Typing {
+    let (types, units) = solver::solve(program, diagnostics);
+    let mut typer = Typer::new(program, &types);
+    let globals = program.globals.iter().map(|(id, global)| typer.checked(&global.value, &types.globals[id])).collect();
+    let functions =
+        program.functions.map(|function| function.body.as_ref().map(|body| typer.checked(body, &function.result)));
+    let systems = program.systems.map(|system| typer.system(&system.body));
+    let defaults = program.kinds.ids().map(|kind| typer.defaults(kind)).collect();
+    let bodies = units.into_iter().map(|unit| (unit, typer.unit(unit))).collect();
+    let properties = program.properties.iter().map(|property| typer.predicate(&property.condition)).collect();
+    diagnostics.append(&mut typer.diagnostics);
+    Typing { types, globals, functions, defaults, bodies, systems, properties }
+}
+
+/// An output predicate as the components of `kind` evaluate it, or with no kind as any component
+/// does, reading attributes by name. A comparison that makes no sense for the kind is false.
+pub fn predicate_for(program: &Program, types: &Types, template: &Expr, holes: &[Type], kind: Option<KindId>) -> Typed {
+    let mut typer = Typer::new(program, types);
+    typer.template = Some((holes.to_vec(), kind.map_or(Receiver::Unknown, Receiver::Of)));
+    typer.predicate(template)
+}

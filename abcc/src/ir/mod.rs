@@ -1,0 +1,162 @@
+//! Core terms: the program with every name resolved.
+//!
+//! Expressions, processes and systems take a parameter `T` for what each expression carries:
+//! nothing after resolution, and its [`Type`] after inference.
+
+mod expr;
+mod term;
+
+pub use crate::syntax::ast::{Arith, Compare, Ident, Mode, Quantifier};
+pub use expr::{Builtin, Expr, Literal, Op, Typed};
+pub use term::{Action, Address, Assignment, Communication, Hole, Role, System, Term, TermKind, Update};
+
+use crate::ids::*;
+use crate::source::Span;
+use crate::types::Type;
+
+#[derive(Default)]
+pub struct Program {
+    pub docs: Vec<String>,
+    pub names: Table<NameId, Head>,
+    pub attributes: Table<AttrId, Attribute>,
+    pub variables: Table<VarId, Variable>,
+    pub globals: Table<GlobalId, Global>,
+    /// Each after those that it reads.
+    pub global_order: Vec<GlobalId>,
+    pub functions: Table<FnId, Function>,
+    pub extern_types: Vec<Head>,
+    pub processes: Table<ProcId, Process>,
+    pub kinds: Table<KindId, Kind>,
+    pub systems: Table<SystemId, SystemItem>,
+    pub properties: Vec<Property>,
+    pub labels: Table<LabelId, Label>,
+    /// It has a `new`.
+    pub scoped: bool,
+    /// It has a `!`.
+    pub replicates: bool,
+    /// See [`crate::syntax::ast::File::doubtful`].
+    pub doubtful: rustc_hash::FxHashSet<String>,
+}
+
+/// The name of an item or a field, with its documentation.
+#[derive(Clone)]
+pub struct Head {
+    pub name: String,
+    pub span: Span,
+    pub docs: Vec<String>,
+}
+
+pub struct Attribute {
+    pub name: String,
+    /// From an `attribute` item.
+    pub declared: Option<Type>,
+    /// The kinds that have it.
+    pub holders: Vec<KindId>,
+}
+
+#[derive(Clone)]
+pub struct Variable {
+    pub name: String,
+    pub span: Span,
+    pub annotation: Option<Type>,
+    /// It is bound by an input, or is a parameter of a process.
+    pub in_process: bool,
+}
+
+pub struct Global {
+    pub head: Head,
+    pub is_param: bool,
+    pub annotation: Option<Type>,
+    pub value: Expr,
+}
+
+pub struct Function {
+    pub head: Head,
+    pub params: Vec<VarId>,
+    pub result: Type,
+    /// `None` for an `extern fn`.
+    pub body: Option<Expr>,
+    /// Functions that call each other have the same number.
+    pub clique: usize,
+}
+
+pub struct Process {
+    pub head: Head,
+    pub params: Vec<VarId>,
+    pub body: Term,
+    /// It has a first action.
+    pub can_act: bool,
+}
+
+pub struct Kind {
+    pub head: Head,
+    /// It is a `component` item, and not `{ … } : P` in a system.
+    pub named: bool,
+    pub fields: Vec<Field>,
+    pub process: Term,
+    /// The `for` and `new` variables that an anonymous kind uses.
+    pub captures: Vec<VarId>,
+    /// It can stand under a `!`.
+    pub copied: bool,
+}
+
+impl Kind {
+    pub fn position(&self, attribute: AttrId) -> Option<usize> {
+        self.fields.iter().position(|field| field.attribute == attribute)
+    }
+
+    pub fn field(&self, attribute: AttrId) -> Option<&Field> {
+        self.position(attribute).map(|at| &self.fields[at])
+    }
+
+    /// Whether `op` reads an attribute of this kind that can be unset.
+    pub fn is_optional(&self, op: &Op) -> bool {
+        matches!(*op, Op::Own(attribute) if self.field(attribute).is_some_and(|field| field.optional))
+    }
+
+    /// A bit for each of these attributes. Past the 64th they share bits.
+    pub fn mask(&self, attributes: impl IntoIterator<Item = AttrId>) -> u64 {
+        attributes
+            .into_iter()
+            .filter_map(|attribute| self.position(attribute))
+            .fold(0, |mask, at| mask | 1 << (at % 64))
+    }
+
+    /// How a message refers to it.
+    pub fn describe(&self) -> String {
+        if self.named { format!("`{}`", self.head.name) } else { "this component".to_owned() }
+    }
+}
+
+pub struct Field {
+    pub head: Head,
+    pub attribute: AttrId,
+    pub optional: bool,
+    pub annotation: Option<Type>,
+    pub default: Option<Expr>,
+}
+
+impl Field {
+    pub fn is_required(&self) -> bool {
+        !self.optional && self.default.is_none()
+    }
+}
+
+pub struct SystemItem {
+    pub head: Head,
+    pub body: System,
+}
+
+pub struct Property {
+    pub head: Head,
+    pub mode: Mode,
+    pub condition: Expr,
+}
+
+pub struct Label {
+    pub name: String,
+    pub span: Span,
+    pub kinds: Vec<KindId>,
+    /// Some system gives it to several components, or to one under a `!`.
+    pub repeated: bool,
+}

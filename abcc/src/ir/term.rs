@@ -1,0 +1,220 @@
+use super::{Expr, Program};
+use crate::ids::*;
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub struct Term<T = ()> {
+    pub kind: TermKind<T>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum TermKind<T> {
+    Nil,
+    Call(ProcId, Vec<Expr<T>>),
+    Choice(Vec<Term<T>>),
+    Parallel(Vec<Term<T>>),
+    Guard(Box<Expr<T>>, Box<Term<T>>),
+    Update(Update<T>, Box<Term<T>>),
+    Act(Box<Action<T>>, Box<Term<T>>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Action<T = ()> {
+    pub id: ActionId,
+    pub span: Span,
+    pub communication: Communication<T>,
+    /// Empty if there is no `with`.
+    pub with: Update<T>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Communication<T = ()> {
+    Output {
+        values: Vec<Expr<T>>,
+        address: Address<T>,
+    },
+    /// `_` is a variable too, which nothing can name.
+    Input {
+        predicate: Expr<T>,
+        binders: Vec<VarId>,
+    },
+}
+
+/// An output predicate. Inference cuts the sender's own parts out of it, and what is left is typed
+/// once for each kind of receiver.
+#[derive(Clone, Debug)]
+pub struct Address<T = ()> {
+    pub template: Expr,
+    pub holes: Vec<Hole<T>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Hole<T> {
+    pub expr: Expr<T>,
+    pub role: Role,
+    /// It is evaluated only if these earlier tests have these values, as `&&` and `||` would have it.
+    pub needs: Vec<(usize, bool)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    /// An operand. It may be absent.
+    Value,
+    /// A condition.
+    Test,
+    /// A `=`, `!=` or `in` that a private name can make differ from one receiver to the next.
+    Closed,
+}
+
+#[derive(Clone, Debug)]
+pub struct Update<T = ()> {
+    pub assignments: Vec<Assignment<T>>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Assignment<T = ()> {
+    pub attribute: AttrId,
+    pub span: Span,
+    pub keys: Vec<Expr<T>>,
+    pub value: Expr<T>,
+}
+
+impl<T> Update<T> {
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr<T>> {
+        self.assignments.iter().flat_map(|assignment| assignment.keys.iter().chain([&assignment.value]))
+    }
+
+    pub fn targets(&self) -> impl Iterator<Item = AttrId> {
+        self.assignments.iter().map(|assignment| assignment.attribute)
+    }
+}
+
+impl<T> Action<T> {
+    /// All but the template of an output predicate.
+    pub fn exprs(&self) -> Vec<&Expr<T>> {
+        let mut exprs: Vec<_> = match &self.communication {
+            Communication::Output { values, address } => {
+                values.iter().chain(address.holes.iter().map(|hole| &hole.expr)).collect()
+            }
+            Communication::Input { predicate, .. } => vec![predicate],
+        };
+        exprs.extend(self.with.exprs());
+        exprs
+    }
+
+    pub fn is_output(&self) -> bool {
+        matches!(self.communication, Communication::Output { .. })
+    }
+
+    pub fn binders(&self) -> &[VarId] {
+        match &self.communication {
+            Communication::Input { binders, .. } => binders,
+            Communication::Output { .. } => &[],
+        }
+    }
+}
+
+impl<T> Term<T> {
+    pub fn children(&self) -> &[Self] {
+        match &self.kind {
+            TermKind::Nil | TermKind::Call(..) => &[],
+            TermKind::Choice(parts) | TermKind::Parallel(parts) => parts,
+            TermKind::Guard(_, rest) | TermKind::Update(_, rest) | TermKind::Act(_, rest) => std::slice::from_ref(rest),
+        }
+    }
+
+    /// The term and all inside it, parents first, from left to right.
+    pub fn walk(&self) -> impl Iterator<Item = &Self> {
+        self.walk_until(|_| false)
+    }
+
+    /// The same, up to and including the first actions.
+    pub fn unguarded(&self) -> impl Iterator<Item = &Self> {
+        self.walk_until(|term| matches!(term.kind, TermKind::Act(..)))
+    }
+
+    /// The same, but not into the terms for which `stop` holds.
+    fn walk_until(&self, stop: fn(&Self) -> bool) -> impl Iterator<Item = &Self> {
+        let (mut first, mut pending) = (Some(self), Vec::new());
+        std::iter::from_fn(move || {
+            let next = first.take().or_else(|| pending.pop())?;
+            if !stop(next) {
+                pending.extend(next.children().iter().rev());
+            }
+            Some(next)
+        })
+    }
+
+    /// The expressions of this term itself, not of those inside it.
+    pub fn exprs(&self) -> Vec<&Expr<T>> {
+        match &self.kind {
+            TermKind::Nil | TermKind::Choice(_) | TermKind::Parallel(_) => Vec::new(),
+            TermKind::Call(_, args) => args.iter().collect(),
+            TermKind::Guard(test, _) => vec![test],
+            TermKind::Update(update, _) => update.exprs().collect(),
+            TermKind::Act(action, _) => action.exprs(),
+        }
+    }
+
+    pub fn callee(&self) -> Option<ProcId> {
+        if let TermKind::Call(process, _) = self.kind { Some(process) } else { None }
+    }
+
+    pub fn action(&self) -> Option<&Action<T>> {
+        if let TermKind::Act(action, _) = &self.kind { Some(action) } else { None }
+    }
+
+    /// Whether it has a first action.
+    pub fn can_act(&self, program: &Program) -> bool {
+        let acts = |term: &Self| {
+            term.action().is_some() || term.callee().is_some_and(|callee| program.processes[callee].can_act)
+        };
+        self.unguarded().any(acts)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum System<T = ()> {
+    Named(SystemId, Span),
+    /// `given` is by field.
+    Instance {
+        kind: KindId,
+        given: Vec<Option<Expr<T>>>,
+        label: Option<LabelId>,
+    },
+    Parallel(Vec<System<T>>),
+    Replicate {
+        captures: Vec<VarId>,
+        body: Box<System<T>>,
+        span: Span,
+    },
+    Restrict(VarId, Box<System<T>>),
+    For {
+        variable: VarId,
+        domain: Expr<T>,
+        body: Box<System<T>>,
+    },
+}
+
+impl<T> System<T> {
+    pub fn children(&self) -> &[Self] {
+        match self {
+            Self::Named(..) | Self::Instance { .. } => &[],
+            Self::Parallel(parts) => parts,
+            Self::Replicate { body, .. } | Self::Restrict(_, body) | Self::For { body, .. } => {
+                std::slice::from_ref(body)
+            }
+        }
+    }
+
+    pub fn walk(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.children().iter().rev());
+            Some(next)
+        })
+    }
+}

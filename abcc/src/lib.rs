@@ -1,0 +1,90 @@
+//! The compiler behind the `abcc` command and the `abc!` macro.
+//!
+//! This library is how those two share one parser, one checker and one generator. It is not a
+//! stable interface; use the command, or the `abc-macros` crate.
+
+#![doc(hidden)]
+
+pub mod diagnostic;
+pub mod generate;
+mod graph;
+pub mod ids;
+pub mod infer;
+pub mod ir;
+pub mod lower;
+pub mod plan;
+mod resolve;
+pub mod source;
+pub mod syntax;
+pub mod types;
+
+use diagnostic::Diagnostic;
+use source::Source;
+use syntax::ast::File;
+
+/// A program after every pass but generation. With errors, it has no state machines and no plan.
+pub struct Compiled {
+    pub source: Source,
+    /// In the order of their positions.
+    pub diagnostics: Vec<Diagnostic>,
+    pub program: ir::Program,
+    pub typing: infer::Typing,
+    pub machines: lower::Machines,
+    pub plan: plan::Plan,
+}
+
+impl Compiled {
+    pub fn has_errors(&self) -> bool {
+        has_errors(&self.diagnostics)
+    }
+}
+
+fn has_errors(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(|diagnostic| diagnostic.code.is_error())
+}
+
+/// Runs `work` on a stack that the deepest program within our limits cannot overflow.
+pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    const STACK: usize = 512 << 20;
+    let mut work = Some(work);
+    let result = std::thread::scope(|scope| {
+        let thread =
+            std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || work.take().map(|work| work()));
+        thread.ok().and_then(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    });
+    result.or_else(|| work.map(|work| work())).expect("the work ran on one of the two threads")
+}
+
+/// `hosted` also plans for messages from a Rust host. Call this, and drop its result, inside
+/// [`with_deep_stack`].
+pub fn compile(source: Source, hosted: bool) -> Compiled {
+    let mut diagnostics = Vec::new();
+    let file = syntax::parse(&source, &mut diagnostics);
+    let program = resolve::resolve(&file, &mut diagnostics);
+    let typing = infer::infer(&program, &mut diagnostics);
+    let lowered = (!has_errors(&diagnostics)).then(|| lower::lower(&program, &typing));
+    let lowered = lowered.and_then(|lowered| lowered.map_err(|error| diagnostics.push(*error)).ok());
+    let machines = lowered.unwrap_or_else(|| lower::Machines::idle(&program));
+    let plan = plan::plan(&program, &typing.types, &machines, hosted, &mut diagnostics);
+    Compiled { source, diagnostics: worth_showing(diagnostics, &file), program, typing, machines, plan }
+}
+
+fn worth_showing(mut diagnostics: Vec<Diagnostic>, file: &File) -> Vec<Diagnostic> {
+    let allowed = |warning: &Diagnostic| {
+        let item = file.items.get(file.items.partition_point(|item| item.span.end < warning.span.end));
+        let annotations = item
+            .filter(|item| item.span.contains(warning.span))
+            .and_then(|item| file.annotations_at.get(&item.span.start));
+        annotations
+            .into_iter()
+            .chain([&file.annotations])
+            .any(|annotations| annotations.allowed.contains(&warning.code))
+    };
+    // Warnings judge the whole program, and one with errors is not whole.
+    let failed = has_errors(&diagnostics);
+    diagnostics.retain(|diagnostic| diagnostic.code.is_error() || !(failed || allowed(diagnostic)));
+    // A process is checked once for each kind that runs it.
+    diagnostics.sort_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
+    diagnostics.dedup_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
+    diagnostics
+}

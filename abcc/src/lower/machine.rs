@@ -1,0 +1,123 @@
+use crate::ids::*;
+use crate::ir::{Action, Op, Typed, Update};
+use crate::types::Type;
+use std::collections::BTreeSet;
+
+#[derive(Default)]
+pub struct Machine {
+    pub states: Table<StateId, State>,
+    pub start: Entry,
+    pub threads: Threads,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Threads {
+    /// At most this many at once.
+    Inline(usize),
+    #[default]
+    Pool,
+}
+
+pub struct State {
+    /// That of its process, numbered after the first.
+    pub name: String,
+    /// Only those still needed.
+    pub variables: Vec<(VarId, Type)>,
+    /// Never empty.
+    pub branches: Vec<Branch>,
+}
+
+/// No variable is bound twice in a branch, so none hides another.
+pub struct Branch {
+    pub id: BranchId,
+    pub path: Vec<Stage>,
+    pub action: Action<Type>,
+    /// The action's continuation, then the threads that stood in parallel with it.
+    pub next: Entry,
+}
+
+/// What stands between a state and one of its first actions.
+#[derive(Clone)]
+pub enum Stage {
+    /// An argument of a call.
+    Let(VarId, Typed),
+    Guard(Typed),
+    Update(Update<Type>),
+}
+
+/// Starts threads.
+#[derive(Default)]
+pub struct Entry {
+    pub lets: Vec<(VarId, Typed)>,
+    pub threads: Vec<Spawn>,
+}
+
+pub struct Spawn {
+    pub state: StateId,
+    /// For the state's variables; each is a variable or a literal.
+    pub args: Vec<Typed>,
+    /// Among inline threads, its distance from the thread that starts it.
+    pub offset: usize,
+}
+
+impl Machine {
+    pub fn branches(&self) -> impl Iterator<Item = (StateId, &Branch)> + Clone {
+        self.states.iter().flat_map(|(id, state)| state.branches.iter().map(move |branch| (id, branch)))
+    }
+
+    /// Whether it has an input under an update.
+    pub fn is_tentative(&self) -> bool {
+        self.branches().any(|(_, branch)| !branch.action.is_output() && !branch.pending().is_empty())
+    }
+}
+
+impl State {
+    pub fn sends(&self) -> bool {
+        self.branches.iter().any(|branch| branch.action.is_output())
+    }
+}
+
+impl Stage {
+    pub fn exprs(&self) -> Vec<&Typed> {
+        match self {
+            Self::Let(_, expr) | Self::Guard(expr) => vec![expr],
+            Self::Update(update) => update.exprs().collect(),
+        }
+    }
+}
+
+impl Branch {
+    /// The attributes that are updated before the action.
+    pub fn pending(&self) -> BTreeSet<AttrId> {
+        let updates =
+            self.path.iter().filter_map(|stage| if let Stage::Update(update) = stage { Some(update) } else { None });
+        updates.flat_map(Update::targets).collect()
+    }
+
+    pub fn written(&self) -> BTreeSet<AttrId> {
+        self.pending().into_iter().chain(self.action.with.targets()).collect()
+    }
+
+    /// The path up to its last guard.
+    pub fn guarded_path(&self) -> &[Stage] {
+        &self.path[..self.path.iter().rposition(|stage| matches!(stage, Stage::Guard(_))).map_or(0, |last| last + 1)]
+    }
+
+    /// The attributes on which its guards depend.
+    pub fn guard_reads(&self) -> BTreeSet<AttrId> {
+        let stages = self.guarded_path().iter();
+        let keyed = stages
+            .clone()
+            .filter_map(|stage| if let Stage::Update(update) = stage { Some(update.targets()) } else { None });
+        stages.flat_map(Stage::exprs).flat_map(Typed::own_attributes).chain(keyed.flatten()).collect()
+    }
+
+    /// Which of the next threads is this one again, in `state` with the same values.
+    pub fn stays(&self, id: StateId, state: &State) -> Option<usize> {
+        let unchanged = |(arg, (variable, _)): (&Typed, &(VarId, Type))| arg.op == Op::Var(*variable);
+        self.next
+            .threads
+            .iter()
+            .position(|spawn| spawn.state == id && spawn.args.iter().zip(&state.variables).all(unchanged))
+    }
+}

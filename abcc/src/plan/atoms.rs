@@ -1,0 +1,143 @@
+//! Finds the comparisons in a predicate that an index can answer: those between a *key*, which is
+//! each candidate's own, and something *known* before the search starts.
+
+use super::Limit;
+use super::indexes::{Goal, Home};
+use crate::ir::{Arith, Builtin, Compare, Op, Role, Typed};
+use crate::types::Type;
+
+/// What an expression's value depends on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Constant,
+    Known,
+    /// The candidate's attributes.
+    Attributes,
+    /// The variables of the candidate's waiting thread.
+    Variables,
+    Mixed,
+}
+
+pub enum Demand {
+    Equals(Typed),
+    /// The key is an element of this.
+    Among(Typed),
+    /// This is an element of the key.
+    Contains(Typed),
+    Within(Limit),
+}
+
+pub struct Atom {
+    pub key: Typed,
+    pub side: Side,
+    pub demand: Demand,
+}
+
+fn is_rankable(expr: &Typed) -> bool {
+    matches!(expr.ty, Type::Int | Type::Float | Type::Any)
+}
+
+impl Goal<'_> {
+    pub fn side(&self, expr: &Typed) -> Side {
+        let free = expr.variables();
+        let in_state =
+            |variable| self.state.is_some_and(|(_, state)| state.variables.iter().any(|(held, _)| *held == variable));
+        let of_part = |part: &Typed| match part.op {
+            Op::Own(attribute) if self.pending.contains(&attribute) => Side::Mixed,
+            Op::Own(_) if self.home == Home::Kind => Side::Attributes,
+            Op::Hole(hole) if self.holes[hole].role == Role::Closed => Side::Mixed,
+            Op::Own(_) | Op::Hole(_) | Op::Received(_) | Op::Sender(_) => Side::Known,
+            Op::Var(variable) if in_state(variable) => Side::Variables,
+            Op::Var(variable) if free.contains(&variable) => Side::Mixed,
+            _ => Side::Constant,
+        };
+        let mut sides = expr.walk().map(of_part).filter(|&side| side != Side::Constant);
+        sides.next().map_or(Side::Constant, |first| if sides.all(|side| side == first) { first } else { Side::Mixed })
+    }
+
+    /// Pushes negation inward, as far as no absent value can tell the difference.
+    pub fn normal(&self, test: &Typed, positive: bool) -> Typed {
+        let with = |op, args| Typed::typed(op, args, test.span, Type::Bool);
+        let unset =
+            |op: &Op| if let Op::Hole(hole) = *op { self.holes[hole].optional } else { self.kind.is_optional(op) };
+        match (&test.op, test.args.first()) {
+            (Op::Not, Some(inner)) => self.normal(inner, !positive),
+            (Op::And | Op::Or, _) => with(
+                if (test.op == Op::And) == positive { Op::And } else { Op::Or },
+                test.args.iter().map(|part| self.normal(part, positive)).collect(),
+            ),
+            _ if positive => test.clone(),
+            (&Op::TRUE | &Op::FALSE, _) => Typed::boolean(test.op == Op::FALSE, test.span),
+            (Op::Test, Some(atom)) if !atom.may_be_absent(&unset) => match atom.op {
+                Op::Compare(compare) if compare.is_equality() || atom.args[0].ty.is_number() => {
+                    with(Op::Test, vec![with(Op::Compare(compare.negated()), atom.args.clone())])
+                }
+                Op::Own(_) => with(
+                    Op::Test,
+                    vec![with(Op::Compare(Compare::Eq), vec![atom.clone(), Typed::boolean(false, test.span)])],
+                ),
+                _ => with(Op::Not, vec![test.clone()]),
+            },
+            _ => with(Op::Not, vec![test.clone()]),
+        }
+    }
+
+    /// What an index can make of one conjunct.
+    pub fn atoms(&self, conjunct: &Typed) -> Vec<Atom> {
+        let (Op::Test, [atom]) = (&conjunct.op, &conjunct.args[..]) else { return Vec::new() };
+        let operands: Vec<&Typed> = atom.args.iter().map(Typed::unboxed).collect();
+        let found = match (&atom.op, &operands[..]) {
+            (Op::Compare(compare), [left, right]) => vec![self.comparison(left, *compare, right)],
+            (Op::In, [value, range]) if range.op == Op::Range => {
+                vec![
+                    self.comparison(value, Compare::Ge, &range.args[0]),
+                    self.comparison(value, Compare::Lt, &range.args[1]),
+                ]
+            }
+            (Op::In, [value, all]) => {
+                let among = self.atom(value, all, Demand::Among).filter(|atom| atom.side != Side::Constant);
+                vec![among.or_else(|| self.atom(all, value, Demand::Contains))]
+            }
+            _ => vec![self.atom(atom, &Typed::boolean(true, atom.span), Demand::Equals)],
+        };
+        found.into_iter().flatten().collect()
+    }
+
+    fn comparison(&self, left: &Typed, compare: Compare, right: &Typed) -> Option<Atom> {
+        self.oriented(left, compare, right).or_else(|| self.oriented(right, compare.mirrored(), left))
+    }
+
+    fn oriented(&self, key: &Typed, compare: Compare, known: &Typed) -> Option<Atom> {
+        let limit = match compare {
+            Compare::Eq => return self.atom(key, known, Demand::Equals),
+            Compare::Ne => return None,
+            _ if !is_rankable(key) || !is_rankable(known) => return None,
+            Compare::Lt => Limit::Below,
+            Compare::Le => Limit::AtMost,
+            Compare::Gt => Limit::Above,
+            Compare::Ge => Limit::AtLeast,
+        };
+        let near = |centre| Demand::Within(Limit::Near { centre, radius: known.clone().into() });
+        if let (Op::Builtin(Builtin::Abs), Compare::Lt | Compare::Le, Side::Constant | Side::Known) =
+            (&key.op, compare, self.side(known))
+            && let (Op::Arith(Arith::Sub), [a, b]) = (&key.args[0].op, &key.args[0].args[..])
+            && let Some(atom) = self.atom(a.unboxed(), b, near).or_else(|| self.atom(b.unboxed(), a, near))
+        {
+            return Some(atom);
+        }
+        self.atom(key, known, |known| Demand::Within(limit(known)))
+    }
+
+    fn atom(&self, key: &Typed, known: &Typed, demand: impl FnOnce(Typed) -> Demand) -> Option<Atom> {
+        let (side, other, demand) = (self.side(key), self.side(known), demand(known.clone()));
+        let usable = match (side, other) {
+            (Side::Attributes | Side::Variables, Side::Known) => true,
+            // A guard such as `<n < 100>` holds for most, and `n` keeps changing.
+            (Side::Attributes, Side::Constant) => self.state.is_none() || matches!(demand, Demand::Equals(_)),
+            // A tag, under which a waiting thread is filed.
+            (Side::Constant, Side::Known) => self.state.is_some() && matches!(demand, Demand::Equals(_)),
+            _ => false,
+        };
+        (usable && !key.ty.has_extern() && !known.ty.has_extern()).then(|| Atom { key: key.clone(), side, demand })
+    }
+}

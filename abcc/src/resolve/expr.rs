@@ -1,0 +1,467 @@
+//! What the identifiers in an expression mean.
+
+use super::{Resolver, Value, types};
+use crate::diagnostic::{Code, Diagnostic, closest};
+use crate::ids::*;
+use crate::ir::{Builtin, Expr, Ident, Literal, Op, Quantifier};
+use crate::source::Span;
+use crate::syntax::ast::{self, Binary, ExprKind};
+use abc_rt::text::{counted, grouped};
+
+/// Arithmetic operators in a row. rustc is slow on a longer expression.
+const MAX_OPERATORS: usize = 2000;
+
+/// Whose attributes an expression can read.
+#[derive(Clone, Copy)]
+pub enum Reads<'a> {
+    /// Nobody's, because it stands in this.
+    Nothing(&'static str),
+    /// Nobody's, because it is an argument of a call that may be unfolded at any time.
+    NotYet,
+    Own,
+    /// Only these, in the default of a later field.
+    Earlier(&'a [crate::ir::Field]),
+    OutputPredicate,
+    InputPredicate,
+    Property,
+}
+
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub reads: Reads<'a>,
+    pub may_draw: bool,
+}
+
+impl<'a> Context<'a> {
+    pub fn pure(reads: Reads<'a>) -> Self {
+        Self { reads, may_draw: false }
+    }
+
+    pub fn drawing(reads: Reads<'a>) -> Self {
+        Self { reads, may_draw: true }
+    }
+}
+
+/// How an attribute was written.
+#[derive(Clone, Copy, PartialEq)]
+enum Owner {
+    Bare,
+    This,
+    Sender,
+}
+
+fn leaf(op: Op, span: Span) -> Expr {
+    Expr::new(op, Vec::new(), span)
+}
+
+impl Resolver<'_> {
+    pub(super) fn expr(&mut self, expr: &ast::Expr, context: Context<'_>) -> Expr {
+        self.nested(expr.span, |this| this.expr_here(expr, context)).unwrap_or_else(|| leaf(Op::Error, expr.span))
+    }
+
+    pub(super) fn exprs<'e>(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'e ast::Expr>,
+        context: Context<'_>,
+    ) -> Vec<Expr> {
+        exprs.into_iter().map(|expr| self.expr(expr, context)).collect()
+    }
+
+    fn fail(&mut self, error: Diagnostic) -> Op {
+        self.report(error);
+        Op::Error
+    }
+
+    fn expr_here(&mut self, expr: &ast::Expr, context: Context<'_>) -> Expr {
+        let (span, literal) = (expr.span, |literal| (Op::Literal(literal), Vec::new()));
+        let (op, args) = match &expr.kind {
+            ExprKind::Int(int) => (self.int(i128::from(*int), span), Vec::new()),
+            ExprKind::Float(float) => literal(Literal::Float(float.to_bits())),
+            ExprKind::Bool(flag) => literal(Literal::Bool(*flag)),
+            ExprKind::Str(text) => literal(Literal::Str(text.as_str().into())),
+            ExprKind::Ident(name) => (self.identifier(name, context), Vec::new()),
+            ExprKind::This(name) => (self.attribute(name, Owner::This, span, context), Vec::new()),
+            ExprKind::Sender(name) => (self.attribute(name, Owner::Sender, span, context), Vec::new()),
+            ExprKind::Call(name, args) => (self.callee(name, args.len(), span, context), self.exprs(args, context)),
+            ExprKind::Paren(inner) => return self.expr_here(inner, context),
+            ExprKind::Tuple(parts) => (
+                types::tuple_length_error(parts.len(), span).map_or(Op::Tuple, |error| self.fail(error)),
+                self.exprs(parts, context),
+            ),
+            ExprKind::List(elements) => (Op::List, self.exprs(elements, context)),
+            ExprKind::Set(elements) => (Op::Set, self.exprs(elements, context)),
+            ExprKind::Map(entries) => {
+                (Op::Map, self.exprs(entries.iter().flat_map(|(key, value)| [key, value]), context))
+            }
+            ExprKind::Index(base, key) => (Op::Index, self.exprs([&**base, key], context)),
+            ExprKind::Part(base, index) => {
+                (Op::Part(usize::try_from(*index).unwrap_or(usize::MAX)), self.exprs([&**base], context))
+            }
+            ExprKind::Attribute(base, name) => return self.selection(base, name, span, context),
+            ExprKind::If { arms, otherwise } => {
+                (Op::If, self.exprs(arms.iter().flat_map(|(test, value)| [test, value]).chain([&**otherwise]), context))
+            }
+            ExprKind::Quantify { quantifier, variable, domain, body } => {
+                self.quantified(*quantifier, variable, [domain, body], context)
+            }
+            ExprKind::Neg(operand) => match operand.kind {
+                ExprKind::Int(int) => (self.int(-i128::from(int), span), Vec::new()),
+                ExprKind::Float(float) => literal(Literal::Float((-float).to_bits())),
+                _ => (Op::Neg, self.exprs([&**operand], context)),
+            },
+            ExprKind::Not(operand) => (Op::Not, self.exprs([&**operand], context)),
+            ExprKind::Binary(Binary::Arith(_), ..) => return self.arithmetic(expr, context),
+            ExprKind::Binary(Binary::And, ..) => (Op::And, self.exprs(operands(expr, Binary::And), context)),
+            ExprKind::Binary(Binary::Or, ..) => (Op::Or, self.exprs(operands(expr, Binary::Or), context)),
+            ExprKind::Binary(Binary::Compare(compare), left, right) => {
+                let components = self.component(left).zip(self.component(right)).filter(|_| compare.is_equality());
+                (
+                    Op::Compare(*compare),
+                    components.map_or_else(|| self.exprs([&**left, right], context), |(a, b)| vec![a, b]),
+                )
+            }
+            ExprKind::Binary(Binary::In, left, right) => (Op::In, self.exprs([&**left, right], context)),
+            ExprKind::Binary(Binary::Range, low, high) => (Op::Range, self.exprs([&**low, high], context)),
+            ExprKind::Error => (Op::Error, Vec::new()),
+        };
+        Expr::new(op, args, span)
+    }
+
+    fn int(&mut self, int: i128, span: Span) -> Op {
+        i64::try_from(int).map(|int| Op::Literal(Literal::Int(int))).unwrap_or_else(|_| {
+            let error = Diagnostic::new(Code::BadToken, span, "this number does not fit in an int");
+            self.fail(error.help(format!("an int is from {} to {}", i64::MIN, i64::MAX)))
+        })
+    }
+
+    /// A chain such as `a + b - c`, which is long rather than deep.
+    fn arithmetic(&mut self, mut expr: &ast::Expr, context: Context<'_>) -> Expr {
+        let mut steps = Vec::new();
+        while let ExprKind::Binary(Binary::Arith(operator), left, right) = &expr.kind {
+            steps.push((*operator, right, expr.span));
+            expr = left;
+        }
+        if let Some((_, operand, _)) = steps.iter().nth_back(MAX_OPERATORS) {
+            let message = format!("more than {} arithmetic operators in a row", grouped(MAX_OPERATORS as u64));
+            let error = Diagnostic::new(Code::Limit, operand.span, message).help("use `sum`, or name the parts");
+            return leaf(self.fail(error), operand.span);
+        }
+        let first = self.expr(expr, context);
+        let apply = |left, (operator, right, span): (_, &Box<_>, _)| {
+            Expr::new(Op::Arith(operator), vec![left, self.expr(right, context)], span)
+        };
+        steps.into_iter().rev().fold(first, apply)
+    }
+
+    fn quantified(
+        &mut self,
+        quantifier: Quantifier,
+        name: &Ident,
+        [domain, body]: [&ast::Expr; 2],
+        context: Context<'_>,
+    ) -> (Op, Vec<Expr>) {
+        let kind = match (&domain.kind, context.reads) {
+            (ExprKind::Ident(name), Reads::Property) if self.variable(&name.text).is_none() => {
+                self.declared.kinds.get(&name.text)
+            }
+            _ => None,
+        };
+        let kind = kind.map(|&(kind, _)| kind);
+        let domain = kind.map_or_else(|| self.expr(domain, context), |kind| leaf(Op::Population(kind), domain.span));
+        let (outer, variable) = (self.bound.len(), self.bind(name, None, false));
+        self.components.extend(kind.map(|kind| (variable, kind)));
+        let body = self.expr(body, context);
+        self.unbind_to(outer);
+        // What the variable ranges over is unknown, so its uses cannot be judged.
+        if domain.op == Op::Error {
+            (Op::Error, Vec::new())
+        } else {
+            (Op::Quantify(quantifier, variable), vec![domain, body])
+        }
+    }
+
+    fn identifier(&mut self, name: &Ident, context: Context<'_>) -> Op {
+        let text = name.text.as_str();
+        if let Some(variable) = self.variable(text) {
+            return self.use_variable(variable, name, context);
+        }
+        if let Some(&(value, declaration)) = self.declared.values.get(text) {
+            self.mention(declaration);
+            return match value {
+                Value::Name(id) => Op::Literal(Literal::Name(id)),
+                Value::Global(id) => Op::Global(id),
+            };
+        }
+        if self.declared.attributes.contains_key(text) {
+            return self.attribute(name, Owner::Bare, name.span, context);
+        }
+        if text == "PI" {
+            return Op::Literal(Literal::Float(std::f64::consts::PI.to_bits()));
+        }
+        self.report_about(text, |this| this.unknown_identifier(name, context));
+        Op::Error
+    }
+
+    fn use_variable(&mut self, variable: VarId, name: &Ident, context: Context<'_>) -> Op {
+        let text = &name.text;
+        if self.components.contains_key(&variable) {
+            let error =
+                Diagnostic::new(Code::Mismatch, name.span, format!("`{text}` is a component, which is not a value"));
+            return self.fail(error.help(format!("read one of its attributes, as in `{text}.a`")));
+        }
+        let binder = &self.program.variables[variable];
+        if matches!(context.reads, Reads::OutputPredicate)
+            && binder.in_process
+            && self.declared.attributes.contains_key(text)
+        {
+            let warning = Diagnostic::new(
+                Code::HiddenAttribute,
+                binder.span,
+                format!("the variable `{text}` hides an attribute"),
+            );
+            let warning = warning.related(name.span, "so this is the variable, not the receiver's attribute");
+            self.report(warning.help("give the variable another name"));
+        }
+        self.variable_uses.push(variable);
+        Op::Var(variable)
+    }
+
+    fn unknown_identifier(&self, name: &Ident, context: Context<'_>) -> Diagnostic {
+        let (text, declared) = (name.text.as_str(), &self.declared);
+        if text == "_" {
+            return Diagnostic::new(Code::Unknown, name.span, "`_` binds nothing, so it cannot be read")
+                .help("give the binder a name");
+        }
+        if let (Some(&binder), Some((item, true))) = (declared.process_variables.get(text), self.item) {
+            let process = &item.text;
+            let error =
+                Diagnostic::new(Code::UnboundVariable, name.span, format!("the variable `{text}` is not bound here"));
+            let error =
+                error.related(binder, "a variable of this name is bound here, but lasts only for what follows it");
+            let help = format!("make it a parameter: write `process {process}({text})`, and pass it at each call");
+            return error.label(format!("`{process}` does not bind it")).help(help);
+        }
+        let in_property = matches!(context.reads, Reads::Property);
+        let error = Diagnostic::new(Code::Unknown, name.span, format!("cannot find `{text}`"));
+        let error = error.label("not a variable, a constant, a declared name or an attribute");
+        let others = declared
+            .values
+            .keys()
+            .chain(declared.attributes.keys())
+            .chain(declared.kinds.keys().filter(|_| in_property));
+        let variables = self.bound.iter().map(|&variable| &self.program.variables[variable].name);
+        let error =
+            error.did_you_mean(text, others.chain(variables).map(String::as_str).chain(["true", "false", "PI"]));
+        match text {
+            "this" | "sender" | "self" => error.help("write `this.a` for an attribute of this component"),
+            _ if declared.kinds.contains_key(text) => error.help(format!("`{text}` is a kind; a property can range over it with `forall x in {text}`")),
+            _ if declared.functions.contains_key(text) || text == "rand" => error.fix("to call it, add `()`", name.span.after(), "()"),
+            _ if matches!(context.reads, Reads::OutputPredicate) => {
+                error.or_help(format!("declare a name with `names {text};`, or an attribute that no kind here has with `attribute {text}: int;`"))
+            }
+            _ => error.or_help(format!("if it is a symbol, declare it with `names {text};`")),
+        }
+    }
+
+    pub(super) fn known_attribute(&mut self, name: &Ident) -> Option<AttrId> {
+        let text = name.text.as_str();
+        if let Some(&((), declaration)) = self.declared.attribute_items.get(text) {
+            self.mention(declaration);
+        }
+        let known = self.declared.attributes.get(text).copied();
+        if known.is_none() {
+            self.report_about(text, |this| {
+                let error =
+                    Diagnostic::new(Code::Unknown, name.span, format!("no component has an attribute `{text}`"));
+                let error = match this.variable(text).is_some() || this.declared.values.contains_key(text) {
+                    true => error.help(format!(
+                        "`{text}` is a variable or a constant; only attributes can be updated, or read with `.`"
+                    )),
+                    false => error.did_you_mean(text, this.declared.attributes.keys().map(String::as_str)),
+                };
+                error.or_help("declare it among the component's fields")
+            });
+        }
+        known
+    }
+
+    fn attribute(&mut self, name: &Ident, owner: Owner, span: Span, context: Context<'_>) -> Op {
+        let Some(attribute) = self.known_attribute(name) else { return Op::Error };
+        let (text, error) = (&name.text, |message: String| Diagnostic::new(Code::MisplacedRead, span, message));
+        let error = match (context.reads, owner) {
+            (Reads::InputPredicate, Owner::Sender) => return Op::Sender(attribute),
+            (_, Owner::Sender) => error("`sender` can be read only in the predicate of an input".into())
+                .help("to use the value elsewhere, send it in the message"),
+            (Reads::OutputPredicate, Owner::Bare) => return Op::Other(attribute),
+            (Reads::InputPredicate, Owner::Bare) => {
+                let warning = Diagnostic::new(Code::BareAttribute, span, format!("`{text}` here is the receiver's own attribute"));
+                self.report(warning.fix(format!("write `this.{text}`, or `sender.{text}` for the sender's"), span, format!("this.{text}")));
+                return Op::Own(attribute);
+            }
+            (Reads::Own | Reads::OutputPredicate | Reads::InputPredicate, _) => return Op::Own(attribute),
+            (Reads::Earlier(fields), _) if fields.iter().any(|field| field.attribute == attribute) => return Op::Own(attribute),
+            (Reads::Earlier(_), _) => error(format!("`{text}` is not a field before this one")).help("a default can read only the fields before it"),
+            (Reads::Nothing(place), _) => error(format!("{place} cannot read the attribute `{text}`")).help("pass the value in, or use a `const` or a `param`"),
+            (Reads::NotYet, _) => error(format!("this argument cannot read the attribute `{text}`"))
+                .label("it is not clear when this would be read")
+                .help("an argument may read attributes only where the call directly follows an action, or starts a component; read it inside the process instead"),
+            (Reads::Property, _) => error(format!("whose `{text}` is this?")).help(format!("write `forall c in Kind {{ c.{text} … }}`, or label an instance with `as`")),
+        };
+        self.fail(error)
+    }
+
+    /// In a property, a variable that ranges over a kind, or a label that only one kind has.
+    fn component(&mut self, expr: &ast::Expr) -> Option<Expr> {
+        let ExprKind::Ident(name) = &expr.kind else { return None };
+        if let Some(variable) = self.variable(&name.text) {
+            return self.components.contains_key(&variable).then(|| leaf(Op::Var(variable), expr.span));
+        }
+        let label = *self.declared.labels.get(&name.text).filter(|_| !self.components.is_empty())?;
+        let labelled = &self.program.labels[label];
+        (labelled.kinds.len() == 1 && !labelled.repeated)
+            .then(|| leaf(Op::Labelled(label, labelled.kinds[0]), expr.span))
+    }
+
+    /// `base.name`.
+    fn selection(&mut self, base: &ast::Expr, name: &Ident, span: Span, context: Context<'_>) -> Expr {
+        let owners = match (&base.kind, context.reads) {
+            (ExprKind::Ident(owner), Reads::Property) => self.owners(owner),
+            _ => {
+                let error =
+                    Diagnostic::new(Code::MisplacedRead, span, format!("cannot select `.{}` from this", name.text));
+                let error = match Builtin::ALL.iter().any(|builtin| builtin.name() == name.text) {
+                    true => error.help(format!("`{0}` is a function: write `{0}(…)`", name.text)),
+                    false if matches!(&base.kind, ExprKind::Ident(base) if base.text == "self") => {
+                        error.fix("write `this`", base.span, "this")
+                    }
+                    false => error.help(
+                        "`.a` follows `this`, `sender`, or a component in a property; a tuple has `.0`, `.1` and so on",
+                    ),
+                };
+                self.report(error);
+                Vec::new()
+            }
+        };
+        let attribute = if owners.is_empty() { None } else { self.known_attribute(name) };
+        let Some(attribute) = attribute else { return leaf(Op::Error, span) };
+        let read = |owner: &Op| Expr::new(Op::Attribute(attribute), vec![leaf(owner.clone(), base.span)], span);
+        let [others @ .., last] = &owners[..] else { return leaf(Op::Error, span) };
+        // Systems may give one label to different kinds. A labelled component equals itself if it is there.
+        let is_there =
+            |owner: &Op| Expr::new(Op::Compare(crate::ir::Compare::Eq), vec![leaf(owner.clone(), base.span); 2], span);
+        let arms = others.iter().flat_map(|owner| [is_there(owner), read(owner)]);
+        if others.is_empty() { read(last) } else { Expr::new(Op::If, arms.chain([read(last)]).collect(), span) }
+    }
+
+    /// The components that `owner` can be, in a property.
+    fn owners(&mut self, owner: &Ident) -> Vec<Op> {
+        let text = owner.text.as_str();
+        let error = match (
+            self.variable(text),
+            self.declared.labels.get(text).map(|&label| (label, &self.program.labels[label])),
+        ) {
+            (Some(variable), _) if self.components.contains_key(&variable) => return vec![Op::Var(variable)],
+            // Its domain was reported.
+            (Some(_), _)
+                if self.diagnostics.iter().any(|earlier| earlier.code.is_error()) || !self.file.doubtful.is_empty() =>
+            {
+                return Vec::new();
+            }
+            (Some(_), _) => {
+                Diagnostic::new(Code::Mismatch, owner.span, format!("`{text}` is a value, not a component"))
+            }
+            (None, Some((id, label))) if !label.repeated => {
+                return label.kinds.iter().map(|&kind| Op::Labelled(id, kind)).collect();
+            }
+            (None, Some((_, label))) => {
+                Diagnostic::new(Code::AmbiguousLabel, owner.span, format!("`{text}` can be more than one component"))
+                    .related(label.span, "this label is used twice, or under a `for` or a `!`")
+                    .help("range over the kind with `forall` or `exists`")
+            }
+            (None, None) => Diagnostic::new(Code::Unknown, owner.span, format!("no component is labelled `{text}`"))
+                .did_you_mean(text, self.declared.labels.keys().chain(self.scope.keys()).map(String::as_str))
+                .or_help(format!("label one with `as {text}`")),
+        };
+        self.report_about(text, |_| error);
+        Vec::new()
+    }
+
+    fn callee(&mut self, name: &Ident, given: usize, span: Span, context: Context<'_>) -> Op {
+        let text = name.text.as_str();
+        if let Some(&((function, wanted), declaration)) = self.declared.functions.get(text) {
+            self.mention(declaration);
+            return if self.check_arity(name, wanted..=wanted, given, span, Some(declaration)) {
+                Op::Call(function)
+            } else {
+                Op::Error
+            };
+        }
+        let Some(&builtin) = Builtin::ALL.iter().find(|builtin| builtin.name() == text) else {
+            self.report_about(text, |this| this.unknown_function(name));
+            return Op::Error;
+        };
+        if Op::Builtin(builtin).is_draw() && !context.may_draw {
+            let error = Diagnostic::new(Code::MisplacedDraw, span, format!("`{text}` cannot be drawn here"));
+            return self.fail(
+                error.help("draw in a message, in `with` or in a field's value, and keep the result in an attribute"),
+            );
+        }
+        if self.check_arity(name, builtin.arity(), given, span, None) { Op::Builtin(builtin) } else { Op::Error }
+    }
+
+    fn unknown_function(&self, name: &Ident) -> Diagnostic {
+        let (text, error) = (
+            name.text.as_str(),
+            Diagnostic::new(Code::Unknown, name.span, format!("there is no function `{}`", name.text)),
+        );
+        let known =
+            self.declared.functions.keys().map(String::as_str).chain(Builtin::ALL.iter().map(|builtin| builtin.name()));
+        match (text, closest(text, known)) {
+            ("not", _) => Diagnostic::new(Code::Habit, name.span, "`not` is not an operator").replace_with("!"),
+            ("size" | "length" | "count", _) => error.replace_with("len"),
+            ("random", _) => error.replace_with("rand"),
+            ("int", _) => error.replace_with("floor"),
+            (_, Some(close)) => error.did_you_mean(text, [close]),
+            (_, None) => error.help("define it with `fn`, or declare a Rust function with `extern fn`"),
+        }
+    }
+
+    pub(super) fn check_arity(
+        &mut self,
+        name: &Ident,
+        wanted: std::ops::RangeInclusive<usize>,
+        given: usize,
+        span: Span,
+        declaration: Option<Span>,
+    ) -> bool {
+        if !wanted.contains(&given) {
+            self.report_about(&name.text, |_| {
+                let least =
+                    if wanted.start() < wanted.end() { format!("{} or ", wanted.start()) } else { String::new() };
+                let message = format!(
+                    "`{}` takes {least}{}, but is given {given}",
+                    name.text,
+                    counted(*wanted.end() as u64, "argument")
+                );
+                declaration.into_iter().fold(Diagnostic::new(Code::ArgumentCount, span, message), |error, span| {
+                    error.related(span, "declared here")
+                })
+            });
+        }
+        wanted.contains(&given)
+    }
+}
+
+/// The operands of a chain of one operator, from left to right.
+fn operands(mut expr: &ast::Expr, operator: Binary) -> Vec<&ast::Expr> {
+    let mut operands = Vec::new();
+    while let ExprKind::Binary(found, left, right) = &expr.kind
+        && *found == operator
+    {
+        operands.push(&**right);
+        expr = left;
+    }
+    operands.push(expr);
+    operands.reverse();
+    operands
+}

@@ -1,0 +1,83 @@
+//! A program's text, and places in it.
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+/// Larger source files are refused.
+pub const MAX_SOURCE_BYTES: u64 = 8 << 20;
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    /// From the start of this to the end of `later`.
+    pub fn to(self, later: Self) -> Self {
+        Self { start: self.start, end: later.end.max(self.end) }
+    }
+
+    /// The empty span just after this one.
+    pub fn after(self) -> Self {
+        Self { start: self.end, end: self.end }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn contains(self, inner: Self) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+}
+
+pub struct Source {
+    /// The path, as messages show it.
+    pub name: String,
+    pub text: String,
+    /// The line of the file on which `text` starts.
+    pub first_line: u32,
+    /// Offsets of the characters that were read as Windows-1252.
+    pub guessed: Vec<usize>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { name: name.into(), text: text.into(), first_line: 1, guessed: Vec::new() }
+    }
+
+    /// Reads a file in any of the encodings that editors save, or says why it cannot.
+    pub fn read(path: &Path, name: &str) -> Result<Self, String> {
+        let failure = |cause: &dyn std::fmt::Display| format!("cannot read {name}: {cause}");
+        let mut bytes = Vec::new();
+        let read = std::fs::File::open(path).and_then(|file| file.take(MAX_SOURCE_BYTES + 1).read_to_end(&mut bytes));
+        if read.map_err(|error| failure(&error))? as u64 > MAX_SOURCE_BYTES {
+            return Err(failure(&format_args!("it is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20)));
+        }
+        let decoded = abc_rt::text::decode(&bytes).map_err(|cause| failure(&cause))?;
+        Ok(Self { guessed: decoded.guessed, ..Self::new(name, decoded.text) })
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text[span.range()]
+    }
+
+    /// The line and the column of an offset, both from 1.
+    pub fn position(&self, offset: u32) -> (usize, usize) {
+        let (line, column) = abc_rt::text::position(&self.text, offset as usize);
+        (line + self.first_line as usize - 1, column)
+    }
+
+    /// `file:line:column`.
+    pub fn location(&self, span: Span) -> String {
+        let (line, column) = self.position(span.start);
+        format!("{}:{line}:{column}", self.name)
+    }
+}

@@ -1,0 +1,70 @@
+//! Takes documentation comments and `#[…]` out of the tokens.
+
+use crate::diagnostic::{Code, Diagnostic, listed};
+use crate::source::Span;
+use crate::syntax::ast::{Annotations, File};
+use crate::syntax::token::{Spanned, Sym, Token};
+
+pub fn extract<'a>(tokens: Vec<Spanned<'a>>, file: &mut File, diagnostics: &mut Vec<Diagnostic>) -> Vec<Spanned<'a>> {
+    if !tokens.iter().any(|(token, _)| matches!(token, Token::Doc(..) | Token::Sym(Sym::Hash))) {
+        return tokens;
+    }
+    let (mut kept, mut pending) = (Vec::with_capacity(tokens.len()), None::<Annotations>);
+    let mut rest = &tokens[..];
+    while let [(token, span), after @ ..] = rest {
+        rest = after;
+        match *token {
+            Token::Doc(text, true) => file.annotations.docs.push(text.to_owned()),
+            Token::Doc(text, false) => pending.get_or_insert_default().docs.push(text.to_owned()),
+            Token::Sym(Sym::Hash) => {
+                let inner = rest.first().is_some_and(|(token, _)| token.is(Sym::Bang));
+                let ends = |(token, _): &Spanned<'_>| token.is(Sym::CloseSquare) || token.is(Sym::Semicolon);
+                let (attribute, after) = rest.split_at(rest.iter().position(ends).map_or(rest.len(), |end| end + 1));
+                let target = if inner { &mut file.annotations } else { pending.get_or_insert_default() };
+                read_attribute(&attribute[usize::from(inner)..], *span, target, diagnostics);
+                rest = after;
+            }
+            _ => {
+                file.annotations_at.extend(pending.take().map(|annotations| (span.start, annotations)));
+                kept.push((*token, *span));
+            }
+        }
+    }
+    kept
+}
+
+fn read_attribute(tokens: &[Spanned<'_>], hash: Span, target: &mut Annotations, diagnostics: &mut Vec<Diagnostic>) {
+    use {Sym::*, Token::Sym as S};
+    match tokens {
+        [(S(Square), _), (Token::Word("doc"), _), (S(Eq), _), (Token::Str(text, escapes), _), (S(CloseSquare), _)] => {
+            target.docs.push(crate::syntax::parser::string(text, *escapes));
+        }
+        [
+            (S(Square), _),
+            (Token::Word("allow"), _),
+            (S(Paren), _),
+            lints @ ..,
+            (S(CloseParen), _),
+            (S(CloseSquare), _),
+        ] => {
+            for &(token, span) in lints.iter().filter(|(token, _)| !token.is(Comma)) {
+                let word = if let Token::Word(word) = token { word } else { "" };
+                let all = Code::ALL.iter().filter(|code| !code.is_error());
+                let known =
+                    all.clone().filter(|code| word == "warnings" || code.lint() == Some(word) || code.id() == word);
+                let before = target.allowed.len();
+                target.allowed.extend(known);
+                if target.allowed.len() == before {
+                    let names = all.filter_map(|code| code.lint());
+                    let error = Diagnostic::new(Code::Unknown, span, format!("there is no warning called {token}"));
+                    diagnostics
+                        .push(error.did_you_mean(word, names.clone()).or_help(format!("they are {}", listed(names))));
+                }
+            }
+        }
+        _ => {
+            let span = tokens.iter().take(2).fold(hash, |span, (_, next)| span.to(*next));
+            diagnostics.push(Diagnostic::new(Code::Syntax, span, "only `#[allow(…)]` can stand here"));
+        }
+    }
+}

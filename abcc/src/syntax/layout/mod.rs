@@ -1,0 +1,66 @@
+//! What can be settled about tokens without a grammar: where each item starts, which brackets
+//! match, and what an ambiguous token is. The parser then never backtracks over a bracket, and a
+//! mistake in one item cannot spill into the next.
+
+mod annotations;
+mod brackets;
+mod roles;
+
+use super::ast::File;
+use super::token::{Spanned, Sym, Token};
+use crate::diagnostic::Diagnostic;
+
+pub const ITEM_KEYWORDS: [&str; 10] =
+    ["names", "const", "param", "attribute", "fn", "extern", "process", "component", "system", "property"];
+
+/// The tokens of one item; never none.
+pub struct Chunk<'a> {
+    pub tokens: Vec<Spanned<'a>>,
+    /// Nothing was reported about it so far, so it is worth parsing.
+    pub sound: bool,
+}
+
+pub fn split<'a>(tokens: Vec<Spanned<'a>>, file: &mut File, diagnostics: &mut Vec<Diagnostic>) -> Vec<Chunk<'a>> {
+    let tokens = annotations::extract(tokens, file, diagnostics);
+    let (mut chunks, mut start, mut depth) = (Vec::new(), 0, 0_usize);
+    for at in 0..tokens.len() {
+        let token = tokens[at].0;
+        depth = (depth + usize::from(token.closer().is_some())).saturating_sub(usize::from(token.is_closer()));
+        let next_starts = starts_item(&tokens[at + 1..]) && !matches!(token, Token::Word("extern" | "pub"));
+        if (token.is(Sym::Semicolon) && depth == 0) || next_starts || at + 1 == tokens.len() {
+            chunks.push(chunk(tokens[start..=at].to_vec(), diagnostics));
+            (start, depth) = (at + 1, 0);
+        }
+    }
+    chunks
+}
+
+fn chunk<'a>(mut tokens: Vec<Spanned<'a>>, diagnostics: &mut Vec<Diagnostic>) -> Chunk<'a> {
+    if tokens.iter().any(|(token, _)| *token == Token::Broken) {
+        return Chunk { tokens, sound: false };
+    }
+    let checked = brackets::pair(&tokens).and_then(|partners| {
+        roles::assign(&mut tokens, &partners);
+        brackets::check_lengths(&tokens)
+    });
+    Chunk { tokens, sound: checked.map_err(|error| diagnostics.push(*error)).is_ok() }
+}
+
+/// A keyword and a name stand side by side only at the start of an item.
+fn starts_item(tokens: &[Spanned<'_>]) -> bool {
+    use Sym::*;
+    let [(Token::Word(keyword), _), (Token::Word(name), _), (third, _), ..] = *tokens else { return false };
+    let followers: &[Sym] = match keyword {
+        _ if matches!(name, "in" | "as" | "with" | "and" | "or") => &[],
+        "extern" => return matches!(name, "fn" | "type"),
+        "names" => &[Comma, Semicolon],
+        "const" | "param" => &[Eq, Colon],
+        "attribute" | "property" => &[Colon],
+        "fn" => &[Paren],
+        "process" => &[Eq, Paren, Assign],
+        "component" => &[Brace],
+        "system" => &[Eq, Assign],
+        _ => &[],
+    };
+    followers.iter().any(|&follower| third.is(follower))
+}

@@ -1,0 +1,161 @@
+use super::basics::{Parse, Rule, any_word, commas, enclosed, ident, need, string, sym, word, word_in};
+use super::problem::{Problem, Want};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::syntax::ast::{Arith, Binary, Compare, Expr, ExprKind, Ident, Quantifier};
+use crate::syntax::token::{Sym, Token};
+use chumsky::pratt::{infix, left};
+use chumsky::prelude::*;
+
+pub fn error(span: Span) -> Expr {
+    Expr::new(ExprKind::Error, span)
+}
+
+pub fn boolean<'a>() -> impl Parse<'a, ExprKind> {
+    select! { Token::Word("tt" | "true") => ExprKind::Bool(true), Token::Word("ff" | "false") => ExprKind::Bool(false) }
+}
+
+pub fn expr<'a>() -> Rule<'a, Expr> {
+    recursive(|expr| operators(operand(expr.boxed()))).boxed()
+}
+
+fn atom<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let literal = select! {
+        Token::Int(int) => ExprKind::Int(int),
+        Token::Float(float) => ExprKind::Float(float),
+        Token::Str(body, escapes) => ExprKind::Str(string(body, escapes)),
+    };
+    let owner = select! { Token::Word("this") => ExprKind::This as fn(Ident) -> ExprKind, Token::Word("sender") => ExprKind::Sender };
+    let attribute = owner.then_ignore(sym(Sym::Dot)).then(ident()).map(|(of, name)| of(name));
+    let arguments = enclosed(Sym::Paren, commas(expr.clone()), |span| vec![error(span)]);
+    let named = any_word().then(arguments.or_not()).map(|(name, arguments)| match arguments {
+        Some(arguments) => ExprKind::Call(name, arguments),
+        None => ExprKind::Ident(name),
+    });
+    let round = expr.clone().then(sym(Sym::Comma).ignore_then(commas(expr.clone())).or_not());
+    let round = round.map(|(first, rest)| match rest {
+        Some(rest) => ExprKind::Tuple([first].into_iter().chain(rest).collect()),
+        None => ExprKind::Paren(first.into()),
+    });
+    let brackets = choice((
+        enclosed(Sym::Paren, round, |_| ExprKind::Error),
+        enclosed(Sym::Square, commas(expr.clone()).map(ExprKind::List), |_| ExprKind::Error),
+        enclosed(Sym::Brace, set_or_map(expr.clone()), |_| ExprKind::Error),
+    ));
+    choice((literal, boolean(), attribute, named, brackets, compound(expr)))
+        .map_with(|kind, extra| Expr::new(kind, extra.span()))
+        .boxed()
+}
+
+fn set_or_map<'a>(expr: Rule<'a, Expr>) -> impl Parse<'a, ExprKind> {
+    commas(expr.clone().then(sym(Sym::Colon).ignore_then(expr).or_not())).validate(|entries, _, errors| {
+        let is_map = entries.first().is_some_and(|(_, value)| value.is_some());
+        if let Some((odd, _)) = entries.iter().find(|(_, value)| value.is_some() != is_map) {
+            let error = Diagnostic::new(
+                Code::Syntax,
+                odd.span,
+                "these braces mix the elements of a set with the entries of a map",
+            );
+            errors.emit(error.help("write `key: value` in every entry, or in none").into());
+            ExprKind::Error
+        } else if is_map {
+            ExprKind::Map(entries.into_iter().filter_map(|(key, value)| Some((key, value?))).collect())
+        } else {
+            ExprKind::Set(entries.into_iter().map(|(element, _)| element).collect())
+        }
+    })
+}
+
+/// `if`, and the quantifiers.
+fn compound<'a>(expr: Rule<'a, Expr>) -> Rule<'a, ExprKind> {
+    let block = need(Sym::Brace).rewind().ignore_then(enclosed(Sym::Brace, expr.clone(), error));
+    let arm = just(Token::Keyword("if")).ignore_then(expr.clone()).then(block.clone());
+    let arms = arm.then_ignore(word("else").labelled(Want::Else)).repeated().at_least(1).collect();
+    let conditional = arms.then(block.clone()).map(|(arms, last)| ExprKind::If { arms, otherwise: last.into() });
+    let quantifier = select! {
+        Token::Keyword("forall") => Quantifier::Forall,
+        Token::Keyword("exists") => Quantifier::Exists,
+        Token::Keyword("count") => Quantifier::Count,
+    };
+    let quantified =
+        group((quantifier, ident(), word_in(), expr, block)).map(|(quantifier, variable, (), domain, body)| {
+            ExprKind::Quantify { quantifier, variable, domain: domain.into(), body: body.into() }
+        });
+    conditional.or(quantified).boxed()
+}
+
+enum Selector {
+    Index(Expr),
+    Part(u64),
+    Attribute(Ident),
+}
+
+/// An atom with its unary operators and selectors.
+fn operand<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let part = select! { Token::Int(index) => Selector::Part(index) };
+    let selector = choice((
+        sym(Sym::Square).rewind().ignore_then(enclosed(Sym::Square, expr.clone(), error)).map(Selector::Index),
+        sym(Sym::Dot).ignore_then(part.or(ident().map(Selector::Attribute))),
+    ));
+    let selected = atom(expr).foldl_with(selector.repeated(), |base, selector, extra| {
+        let kind = match selector {
+            Selector::Index(key) => ExprKind::Index(base.into(), key.into()),
+            Selector::Part(index) => ExprKind::Part(base.into(), index),
+            Selector::Attribute(name) => ExprKind::Attribute(base.into(), name),
+        };
+        Expr::new(kind, extra.span())
+    });
+    let next_is_operand = any().filter(|token: &Token<'_>| token.is_word_or_literal() && *token != Token::Word("in"));
+    let foreign_not = word("not").then_ignore(next_is_operand.rewind()).validate(|(), extra, errors| {
+        errors.emit(Diagnostic::new(Code::Habit, extra.span(), "`not` is not an operator").replace_with("!").into());
+        true
+    });
+    let is_not = select! { Token::Sym(Sym::Bang) => true, Token::Sym(Sym::Minus) => false }.or(foreign_not);
+    let unary = is_not.repeated().foldr_with(selected, |is_not, operand: Expr, extra| {
+        Expr::new(if is_not { ExprKind::Not(operand.into()) } else { ExprKind::Neg(operand.into()) }, extra.span())
+    });
+    unary.labelled(Want::Expr).boxed()
+}
+
+fn operators<'a>(operand: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    use {Sym::*, Token::Sym as S};
+    let product =
+        select! { S(Star) => Arith::Mul, S(Slash) => Arith::Div, S(Percent) => Arith::Rem }.map(Binary::Arith);
+    let sum = select! { S(Plus) => Arith::Add, S(Minus) => Arith::Sub }.map(Binary::Arith);
+    let compare = select! {
+        S(Eq | EqEq) => Compare::Eq, S(NotEq) => Compare::Ne, S(Less) => Compare::Lt, S(LessEq) => Compare::Le,
+        S(Greater) => Compare::Gt, S(GreaterEq) => Compare::Ge,
+    };
+    let compare = compare.or(sym(GreaterThen).then(sym(Eq)).to(Compare::Ge)).map(Binary::Compare);
+    let compare = compare.or(select! { Token::Word("in") | S(In) => Binary::In });
+    let logical = |symbol: Sym, foreign: &'static str, operator| {
+        let mistaken = word(foreign).validate(move |(), extra, errors| {
+            let error = Diagnostic::new(Code::Habit, extra.span(), format!("`{foreign}` is not an operator"));
+            errors.emit(error.replace_with(symbol.text()).into());
+        });
+        sym(symbol).or(mistaken).to(operator).boxed()
+    };
+    let levels = [
+        logical(OrOr, "or", Binary::Or),
+        logical(AndAnd, "and", Binary::And),
+        compare.boxed(),
+        sym(DotDot).to(Binary::Range).boxed(),
+        sum.boxed(),
+        product.boxed(),
+    ];
+    let levels = (1..).zip(levels).map(|(precedence, operator)| {
+        infix(left(precedence), operator, |left: Expr, operator, right: Expr, extra| {
+            if is_comparison(operator) && matches!(left.kind, ExprKind::Binary(inner, ..) if is_comparison(inner)) {
+                let error = Diagnostic::new(Code::Syntax, left.span.to(right.span), "comparisons do not chain");
+                extra.emit(Problem::from(error.help("join two comparisons with `&&`, or add parentheses")));
+                return self::error(extra.span());
+            }
+            Expr::new(ExprKind::Binary(operator, left.into(), right.into()), extra.span())
+        })
+    });
+    operand.pratt(levels.collect::<Vec<_>>()).boxed()
+}
+
+fn is_comparison(operator: Binary) -> bool {
+    matches!(operator, Binary::Compare(_) | Binary::In)
+}

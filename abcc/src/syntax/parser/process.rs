@@ -1,0 +1,133 @@
+use super::basics::{Rule, any_word, binder, commas, enclosed, ident, list, need, need_not, sym, word};
+use super::expr::{boolean, error};
+use super::problem::Want;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::syntax::ast::{Action, Assignment, Expr, Node, Prefix, Process, ProcessKind, Update};
+use crate::syntax::token::{Sym, Token};
+use chumsky::prelude::*;
+
+pub fn nil(span: Span) -> Process {
+    Process::new(ProcessKind::Nil, span)
+}
+
+pub fn process<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Process> {
+    recursive(|process| {
+        let joined = |part: Rule<'a, Process>, separator, kind: fn(Vec<Process>) -> ProcessKind| {
+            let parts = part.separated_by(sym(separator)).at_least(1).collect::<Vec<_>>();
+            let join = move |parts: Vec<Process>, span| match <[Process; 1]>::try_from(parts) {
+                Ok([only]) => only,
+                Err(parts) => Process::new(kind(parts), span),
+            };
+            parts.map_with(move |parts, extra| join(parts, extra.span())).boxed()
+        };
+        let choice = joined(chain(process.boxed(), expr), Sym::Plus, ProcessKind::Choice);
+        joined(choice, Sym::Bar, ProcessKind::Parallel)
+    })
+    .boxed()
+}
+
+enum Link {
+    /// More follows.
+    Prefix(Prefix),
+    /// An action with no continuation.
+    Last(Prefix),
+    End(Process),
+}
+
+/// Prefixes and what they end in. A loop reads them, as a chain can be long.
+fn chain<'a>(process: Rule<'a, Process>, expr: Rule<'a, Expr>) -> Rule<'a, Process> {
+    let update = update(expr.clone());
+    let with = word("with").ignore_then(update.clone().labelled(Want::Update));
+    let action = action(expr.clone()).then(with.or_not()).map(|(action, with)| Prefix::Action { action, with });
+    let action = action.map_with(|action, extra| (action, extra.span())).then(continues());
+    let action = action.validate(|((action, span), continuation), _, errors| {
+        if continuation == Some(false) {
+            let gap = Span::after(span);
+            let error = Diagnostic::new(Code::Habit, gap, "there is no `.` between this action and what follows it");
+            errors.emit(
+                error.label("expected `.` here").fix("add `.`, or `+` or `|` if that was meant", gap, " .").into(),
+            );
+        }
+        if continuation.is_some() { Link::Prefix(action) } else { Link::Last(action) }
+    });
+    let guard = expr.clone().delimited_by(sym(Sym::Guard), need(Sym::CloseGuard)).map(Prefix::Guard);
+    let stray_dot = sym(Sym::Dot).validate(|(), extra, errors| {
+        let error = Diagnostic::new(Code::Habit, extra.span(), "no `.` follows a guard or an update");
+        errors.emit(
+            error.fix("remove the `.`: they belong to the next action, and take no step", extra.span(), "").into(),
+        );
+    });
+    let arguments = enclosed(Sym::Paren, commas(expr), |_| Vec::new()).or_not();
+    let call =
+        any_word().then(arguments).map(|(name, arguments)| ProcessKind::Call(name, arguments.unwrap_or_default()));
+    let simple =
+        call.or(just(Token::Int(0)).to(ProcessKind::Nil)).map_with(|kind, extra| Process::new(kind, extra.span()));
+    let grouped = sym(Sym::Paren).rewind().ignore_then(enclosed(Sym::Paren, process, nil));
+    let silent = guard.or(update.map(Prefix::Update)).then_ignore(stray_dot.or_not());
+    let link = choice((action, silent.map(Link::Prefix), simple.or(grouped).map(Link::End)));
+    let link = link.labelled(Want::Process).map_with(|link, extra| (link, extra.span())).boxed();
+    custom(move |input| {
+        let mut prefixes = Vec::new();
+        let (last, end) = loop {
+            match input.parse(&link)? {
+                (Link::Prefix(prefix), span) => prefixes.push((prefix, span)),
+                (Link::Last(prefix), span) => {
+                    prefixes.push((prefix, span));
+                    break (nil(Span::after(span)), span);
+                }
+                (Link::End(process), span) => break (process, span),
+            }
+        };
+        let prefixed = |rest: Process, (prefix, span): (Prefix, Span)| {
+            Process::new(ProcessKind::Prefixed(prefix.into(), rest.into()), span.to(end))
+        };
+        Ok(prefixes.into_iter().rev().fold(last, prefixed))
+    })
+    .boxed()
+}
+
+/// After an action: `None` if it is the last, and otherwise whether the `.` is there.
+fn continues<'a>() -> Rule<'a, Option<bool>> {
+    use Sym::*;
+    let arrow = sym(Arrow).validate(|(), extra, errors| {
+        errors.emit(
+            Diagnostic::new(Code::Habit, extra.span(), "`.` puts an action before a process").replace_with(".").into(),
+        );
+    });
+    let starts_process = any().filter(|token: &Token<'_>| match *token {
+        Token::Word(word) => !matches!(word, "as" | "with"),
+        Token::Sym(symbol) => matches!(symbol, Paren | OutputParen | InputParen | UpdateSquare),
+        other => other == Token::Int(0),
+    });
+    sym(Dot).or(arrow).to(true).or(starts_process.rewind().to(false)).or_not().boxed()
+}
+
+fn action<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Node<Action>> {
+    let predicate = enclosed(Sym::Paren, expr.clone(), error);
+    let constant = boolean().map_with(|kind, extra| Expr::new(kind, extra.span()));
+    let output = sym(Sym::OutputParen).rewind().ignore_then(list(Sym::Paren, expr)).then_ignore(need(Sym::At));
+    let output = output.then(constant.or(predicate.clone()).labelled(Want::Predicate));
+    let input = sym(Sym::InputParen).rewind().ignore_then(predicate).then(list(Sym::Paren, binder()));
+    choice((
+        output.map(|(values, predicate)| Action::Output { values, predicate }),
+        input.map(|(predicate, binders)| Action::Input { predicate, binders }),
+    ))
+    .map_with(|action, extra| Node::new(action, extra.span()))
+    .boxed()
+}
+
+fn update<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Update> {
+    let keys = enclosed(Sym::Square, expr.clone(), error).repeated().collect();
+    let compound =
+        select! { Token::Sym(operator @ (Sym::Plus | Sym::Minus | Sym::Star)) => operator.text() }.then(sym(Sym::Eq));
+    let compound = compound.validate(|(operator, ()), extra, errors| {
+        let error = Diagnostic::new(Code::Habit, extra.span(), format!("there is no `{operator}=`"));
+        errors.emit(error.help(format!("write `a := a {operator} …`")).into());
+    });
+    let assign = need_not(Sym::Assign, Sym::Eq, "an update is written with `:=`; `=` compares").or(compound);
+    let assignment = group((word("this").then(sym(Sym::Dot)).or_not(), ident(), keys, assign, expr));
+    let assignment = assignment.map(|(_, attribute, keys, (), value)| Assignment { attribute, keys, value });
+    let assignments = assignment.separated_by(need(Sym::Comma)).at_least(1).allow_trailing().collect();
+    enclosed(Sym::Square, assignments, |_| Vec::new()).map_with(|each, extra| Update::new(each, extra.span())).boxed()
+}
