@@ -69,6 +69,11 @@ impl Source {
         &self.text[span.range()]
     }
 
+    /// The text at `span` on one line, cut to `limit` characters.
+    pub fn quote(&self, span: Span, limit: usize) -> String {
+        abc_rt::text::shorten(&abc_rt::text::one_line(self.slice(span)), limit)
+    }
+
     /// The line and the column of an offset, both from 1.
     pub fn position(&self, offset: u32) -> (usize, usize) {
         let (line, column) = abc_rt::text::position(&self.text, offset as usize);

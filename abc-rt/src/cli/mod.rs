@@ -56,6 +56,12 @@ pub fn main<P: Program>() -> ExitCode {
 }
 
 fn dispatch(model: &'static Model, start: running::Start) -> ExitCode {
+    // The binary aborts on a panic, which an `extern fn` can raise.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::exit(3);
+    }));
     let about = format!("Runs the AbC model {}", model.file);
     let command = clap::Command::new("model").about(about).args(run_flags()).after_help(flags::contents(model));
     let matches = command.get_matches();

@@ -179,7 +179,7 @@ pub fn index<'a>(value: &'a Value, key: &Value, at: Site) -> Fallible<&'a Value>
 }
 
 /// `value[key]` on the left of `:=`. Only the last key of a target may be new.
-pub fn index_mut<'a>(value: &'a mut Value, key: Value, last: bool, at: Site) -> Fallible<&'a mut Value> {
+pub fn index_mut(value: &mut Value, key: Value, last: bool, at: Site) -> Fallible<&mut Value> {
     if value.is_empty_braces() {
         *value = Map(crate::Map::new());
     }

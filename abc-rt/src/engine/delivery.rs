@@ -68,7 +68,10 @@ impl<K: Behaviour> Directory<K> {
     ) {
         let scope = if K::SCOPED { core.reach.scope() } else { ROOT };
         let mut budget = if search.races || scope != ROOT { FIRST_BUDGET } else { usize::MAX };
-        while core.indexing != Indexing::Off {
+        if core.indexing == Indexing::Off {
+            return self.scan(core);
+        }
+        loop {
             self.found.restart(budget);
             if (scope != ROOT && self.found.attempt(|found| core.scopes.find_members(scope, K::KIND, found)))
                 || probe(&mut self.indexes, &mut self.found)
@@ -80,11 +83,10 @@ impl<K: Behaviour> Directory<K> {
                 return;
             }
             if budget > population {
-                break;
+                return self.scan(core);
             }
             budget *= 4;
         }
-        self.scan(core);
     }
 
     /// Keeps the candidates that pass `test`. The sender never does, nor anyone out of reach.

@@ -156,6 +156,18 @@ impl<S: Definition> System<S> {
         self.id(handle).ok().map(|id| self.attributes(id))
     }
 
+    /// Every component, of whatever kind, in creation order, with the attributes that are set.
+    /// This copies them all; [`components`](Self::components) does not.
+    pub fn snapshot(&self) -> Vec<(AnyHandle, Vec<(&'static str, Value)>)> {
+        let Engine { program, core } = &self.engine;
+        let describe = |id: Id| {
+            let fields = core.model.kinds[id.kind as usize].fields.iter().zip(program.inspect(id.kind).values(id.slot));
+            let attributes = fields.filter_map(|(field, value)| Some((field.name, value?)));
+            (self.handle(id, core.registry.entry(id)), attributes.collect())
+        };
+        core.registry.in_creation_order(0..core.model.kinds.len() as u32).into_iter().map(describe).collect()
+    }
+
     /// Whether the condition of a property holds in the present state, whatever its mode.
     ///
     /// # Errors

@@ -91,7 +91,7 @@ pub fn module(compiled: &Compiled, name: &proc_macro2::Ident, target: Target<'_>
     ];
     quote! {
         mod #name {
-            #![allow(warnings, unused, nonstandard_style, missing_docs, missing_debug_implementations, unreachable_pub)]
+            #![allow(warnings, unused, nonstandard_style, missing_debug_implementations, unreachable_pub)]
             #![allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction, unused_qualifications)]
             #(#![doc = #docs])*
             #api

@@ -55,8 +55,14 @@ impl Inlet {
 struct Arity {
     all: Vec<FilterId>,
     untagged: Vec<FilterId>,
-    /// By position: all that are tagged there, and those with each tag.
-    tagged: FxHashMap<usize, (Vec<FilterId>, FxHashMap<Literal, Vec<FilterId>>)>,
+    /// By position.
+    tagged: FxHashMap<usize, Tagged>,
+}
+
+#[derive(Default)]
+struct Tagged {
+    all: Vec<FilterId>,
+    by_tag: FxHashMap<Literal, Vec<FilterId>>,
 }
 
 #[derive(Default)]
@@ -94,7 +100,7 @@ impl Flow {
         match slots.iter().enumerate().find_map(|(at, slot)| Some((at, slot.tags.as_ref()?))) {
             None => arity.untagged.push(inlet),
             Some((position, tags)) => {
-                let (all, by_tag) = arity.tagged.entry(position).or_default();
+                let Tagged { all, by_tag } = arity.tagged.entry(position).or_default();
                 all.push(inlet);
                 tags.iter().for_each(|tag| by_tag.entry(tag.clone()).or_default().push(inlet));
             }
@@ -113,10 +119,11 @@ impl Flow {
     /// The inlets that a message can reach, in order.
     pub fn reached(&self, signature: &Signature) -> Vec<FilterId> {
         let Some(arity) = self.arities.get(&signature.0.len()) else { return Vec::new() };
-        let tagged = arity.tagged.iter().filter_map(|(&position, (all, by_tag))| match &signature.0[position].1 {
-            Some(tag) => by_tag.get(tag),
-            None => Some(all),
-        });
+        let tagged =
+            arity.tagged.iter().filter_map(|(&position, Tagged { all, by_tag })| match &signature.0[position].1 {
+                Some(tag) => by_tag.get(tag),
+                None => Some(all),
+            });
         let candidates = tagged.chain([&arity.untagged]).flatten().copied();
         let mut reached: Vec<_> =
             candidates.filter(|&inlet| self.inlets[inlet].objection(signature).is_none()).collect();

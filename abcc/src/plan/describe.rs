@@ -4,7 +4,6 @@ use super::{Filed, Key, KindPlan, Probe, Search, Structure, Target};
 use crate::Compiled;
 use crate::diagnostic::joined;
 use crate::ir::{Op, Typed};
-use abc_rt::text::{one_line, shorten};
 use std::collections::HashSet;
 use std::fmt::Write;
 
@@ -21,7 +20,7 @@ pub fn describe(compiled: &Compiled) -> String {
             "{}: {} sends {}",
             source.location(span),
             program.kinds[kind].head.name,
-            shorten(&one_line(source.slice(span)), 100)
+            source.quote(span, 100)
         );
         if route.targets.is_empty() {
             let why = if route.template.op == Op::FALSE { "a silent step" } else { "no kind can receive it" };
@@ -81,7 +80,7 @@ impl Words<'_> {
     }
 
     fn quote(&self, expr: &Typed) -> String {
-        format!("`{}`", shorten(&one_line(self.compiled.source.slice(expr.span)), 60))
+        format!("`{}`", self.compiled.source.quote(expr.span, 60))
     }
 
     fn probe(&self, probe: &Probe) -> String {

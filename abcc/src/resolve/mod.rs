@@ -258,10 +258,7 @@ impl<'a> Resolver<'a> {
             Value::Global(global) if program.globals[global].is_param => "param",
             Value::Global(_) => "constant",
         };
-        fn each<'a, T>(
-            names: &'a Namespace<T>,
-            sort: impl Fn(&T) -> &'static str,
-        ) -> Vec<(&'static str, &'a String, Span)> {
+        fn each<T>(names: &Namespace<T>, sort: impl Fn(&T) -> &'static str) -> Vec<(&'static str, &String, Span)> {
             names.iter().map(|(name, (meaning, span))| (sort(meaning), name, *span)).collect()
         }
         let Declared { values, functions, processes, types, attribute_items, .. } = &self.declared;

@@ -1,6 +1,6 @@
 //! `abcc graph`: each kind's state machine, in DOT or Mermaid.
 
-use abc_rt::text::{mermaid, one_line, shorten};
+use abc_rt::text::mermaid;
 use abcc::Compiled;
 use abcc::ids::KindId;
 use abcc::lower::{Branch, Entry, Stage};
@@ -68,7 +68,7 @@ impl Drawing {
 }
 
 fn label(compiled: &Compiled, branch: &Branch) -> Vec<String> {
-    let quote = |span| shorten(&one_line(compiled.source.slice(span)), 70);
+    let quote = |span| compiled.source.quote(span, 70);
     let before = branch.path.iter().filter_map(|stage| match stage {
         Stage::Guard(test) => Some(format!("<{}>", quote(test.span))),
         Stage::Update(update) => Some(quote(update.span)),

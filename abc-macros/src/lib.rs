@@ -1,0 +1,99 @@
+//! Write AbC, the calculus of attribute-based communication, inside Rust. See [`abc!`].
+
+#![warn(missing_docs)]
+
+mod block;
+mod report;
+mod text;
+
+use abcc::generate::{self, Target};
+use block::{Block, Body};
+use proc_macro2::TokenStream;
+use quote::quote;
+use report::Origin;
+
+/// Compiles an AbC model to a Rust module. The crate must also depend on `abc-rt`.
+///
+/// ```
+/// abc_macros::abc! {
+///     pub mod greeting {
+///         names ping, pong, server;
+///         param clients = 3;
+///
+///         process Ask   = (ping, this.id)@(role = server) . (m = pong)(m) with [answered := tt];
+///         process Serve = (m = ping)(m, from) . ((pong)@(id = from) | Serve);
+///
+///         component Client { id: int, answered = ff } : Ask;
+///         component Server { role = server } : Serve;
+///
+///         system Main = Server {} || for i in 0..clients { Client { id = i } };
+///     }
+/// }
+///
+/// fn main() -> Result<(), abc_rt::Error> {
+///     let mut system = greeting::Main::builder().set(greeting::params::clients, 5).seed(7).build()?;
+///     system.add(greeting::Client::new(100))?;
+///     while let Some(step) = system.step()? {
+///         println!("{} sent {:?} to {:?}", step.sender(), step.values(), step.receivers());
+///     }
+///     assert_eq!(system.components::<greeting::Client>().filter(|client| client.answered).count(), 6);
+///     Ok(())
+/// }
+/// ```
+///
+/// `abc! { pub mod model = "src/model.abc"; }` reads the items from a file, by its path from the
+/// crate's root. Editing the file triggers a rebuild.
+///
+/// | item | in the module |
+/// |---|---|
+/// | `system Main` | the type `Main`, with `Main::builder()` |
+/// | `component Robot` | the struct `Robot`, with a public field for each attribute, and `Robot::new(…)` |
+/// | `names stop` | `names::stop` |
+/// | `param n` | `params::n` |
+/// | `property safe` | `properties::safe` |
+///
+/// An `extern fn` or `extern type` is looked up in the module around the block.
+#[proc_macro]
+pub fn abc(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    match syn::parse::Parser::parse(Block::parse_all, input) {
+        Ok(blocks) => blocks.into_iter().map(expand).collect::<TokenStream>().into(),
+        Err(error) => error.into_compile_error().into(),
+    }
+}
+
+fn expand(Block { attributes, visibility, name, body }: Block) -> TokenStream {
+    let (source, origin, tracking) = match body {
+        Body::Inline(tokens) => {
+            let (source, spans) = text::reconstruct(tokens, name.span());
+            (source, Origin::Block(spans), None)
+        }
+        Body::File(literal) => {
+            let path =
+                std::path::Path::new(&std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join(literal.value());
+            let source = match abcc::source::Source::read(&path, &literal.value()) {
+                Ok(source) => source,
+                Err(problem) => {
+                    let message = format!("{problem}\nhelp: the path starts at the crate's root, beside Cargo.toml");
+                    return syn::Error::new(literal.span(), message).into_compile_error();
+                }
+            };
+            // Including the file is how a macro tells cargo that it depends on it.
+            let path = std::path::absolute(&path).unwrap_or(path).display().to_string();
+            (
+                source,
+                Origin::File(literal.span()),
+                Some(quote!(
+                    const _: &[::core::primitive::u8] = ::core::include_bytes!(#path);
+                )),
+            )
+        }
+    };
+    // Tokens exist only on rustc's thread, so generation alone stays on it.
+    let compiled = abcc::with_deep_stack(|| abcc::compile(source, true));
+    let diagnostics = report::all(&compiled, &origin);
+    let module = generate::module(&compiled, &name, Target::Host(&|span| origin.ends(span).0));
+    abcc::with_deep_stack(|| drop(compiled));
+    let conditions =
+        attributes.iter().filter(|attribute| attribute.path().is_ident("cfg") || attribute.path().is_ident("allow"));
+    quote!(#(#conditions)* const _: () = { #diagnostics #tracking }; #(#attributes)* #visibility #module)
+}

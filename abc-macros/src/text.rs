@@ -1,0 +1,95 @@
+//! Writes a block's tokens back as text, each on its own line and column.
+//!
+//! One lexer then serves files and blocks alike, and a run-time error can quote its line.
+
+use abcc::source::{Source, Span};
+use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+
+/// Each token's place in the text, with its span in the Rust source.
+pub type Spans = Vec<(Span, proc_macro2::Span)>;
+
+struct Writer {
+    text: String,
+    spans: Spans,
+    line: usize,
+    column: usize,
+    /// The last token was the start of an operator such as `:=`.
+    joint: bool,
+    /// Where it ended in the Rust source. `macro_rules!` forgets which tokens were joint.
+    last_end: (usize, usize),
+}
+
+/// `name` is the span of the module's name, which stands before the tokens.
+pub fn reconstruct(tokens: TokenStream, name: proc_macro2::Span) -> (Source, Spans) {
+    let (file, line) = (name.unwrap().file(), name.unwrap().line().max(1));
+    let mut writer = Writer {
+        text: String::new(),
+        spans: vec![(Span::default(), name)],
+        line,
+        column: 1,
+        joint: false,
+        last_end: (0, 0),
+    };
+    // An explicit stack, since nesting has not been limited yet.
+    let mut open = vec![(tokens.into_iter(), None)];
+    while let Some((tokens, _)) = open.last_mut() {
+        match tokens.next() {
+            Some(TokenTree::Group(group)) => {
+                let brackets = match group.delimiter() {
+                    Delimiter::Brace => Some(("{", "}")),
+                    Delimiter::Bracket => Some(("[", "]")),
+                    // What `macro_rules!` passes on as one expression must stay one.
+                    Delimiter::None if !has_operator(group.stream()) => None,
+                    Delimiter::Parenthesis | Delimiter::None => Some(("(", ")")),
+                };
+                brackets.iter().for_each(|(opener, _)| writer.write(opener, group.span_open()));
+                open.push((group.stream().into_iter(), brackets.map(|(_, closer)| (closer, group.span_close()))));
+            }
+            Some(token) => {
+                writer.write(&token.to_string(), token.span());
+                writer.joint = matches!(token, TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint);
+            }
+            None => open
+                .pop()
+                .and_then(|(_, closer)| closer)
+                .into_iter()
+                .for_each(|(closer, span)| writer.write(closer, span)),
+        }
+    }
+    (Source { first_line: line as u32, ..Source::new(file, writer.text) }, writer.spans)
+}
+
+/// `<` and `>` do not count, as a type has them.
+fn has_operator(tokens: TokenStream) -> bool {
+    tokens
+        .into_iter()
+        .skip(1)
+        .any(|token| matches!(token, TokenTree::Punct(punct) if "+-*/%&|".contains(punct.as_char())))
+}
+
+impl Writer {
+    fn write(&mut self, token: &str, span: proc_macro2::Span) {
+        let (line, column) = (span.unwrap().line(), span.unwrap().column());
+        let end = (span.unwrap().end().line(), span.unwrap().end().column());
+        let touches =
+            std::mem::replace(&mut self.last_end, end) == (line, column) && end != (line, column) && token == "=";
+        if !std::mem::take(&mut self.joint) && !touches {
+            if line > self.line {
+                self.text.extend(std::iter::repeat_n('\n', line - self.line));
+                (self.line, self.column) = (line, 1);
+            }
+            // Tokens that another macro made may have any position, or none.
+            let would_merge = self.text.ends_with(char::is_alphanumeric) && token.starts_with(char::is_alphanumeric);
+            let gap =
+                column.checked_sub(self.column).filter(|_| line == self.line).unwrap_or(1).max(would_merge.into());
+            self.text.extend(std::iter::repeat_n(' ', gap));
+            self.column += gap;
+        }
+        self.spans.push((Span::new(self.text.len(), self.text.len() + token.len()), span));
+        self.text += token;
+        for character in token.chars() {
+            (self.line, self.column) =
+                if character == '\n' { (self.line + 1, 1) } else { (self.line, self.column + 1) };
+        }
+    }
+}

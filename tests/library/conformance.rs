@@ -1,0 +1,57 @@
+//! A conformance case makes the same steps, and ends in the same state, through `abc!` as through `abcc`.
+
+use abc_rt::{Builder, Definition, Scheduler};
+use abc_tests::{abcc, to_json};
+use serde_json::{Value, json};
+
+const SEEDS: u64 = 100;
+
+/// The keys that a step of a JSON trace and a final state have in common with the Rust API.
+fn essence(line: &Value) -> Value {
+    match line.get("components") {
+        Some(components) => json!([line["steps"], line["deliveries"], components]),
+        None => json!([line["sender"], line["values"], line["receivers"]]),
+    }
+}
+
+fn run<S: Definition>(builder: Builder<S>) -> Vec<Value> {
+    let (mut system, mut lines) = (builder.build().unwrap(), Vec::new());
+    while let Some(step) = system.step().unwrap() {
+        let values: Vec<_> = step.values().iter().map(to_json).collect();
+        let receivers: Vec<_> = step.receivers().iter().map(ToString::to_string).collect();
+        lines.push(json!([step.sender().to_string(), values, receivers]));
+    }
+    let mut unobserved = builder.build().unwrap();
+    unobserved.run().unwrap();
+    let components = unobserved.snapshot().into_iter().map(|(handle, attributes)| {
+        let attributes: Value = attributes.iter().map(|(name, value)| (*name, to_json(value))).collect();
+        json!({ "kind": handle.kind(), "label": handle.to_string(), "attributes": attributes })
+    });
+    lines.push(json!([unobserved.steps(), unobserved.deliveries(), components.collect::<Value>()]));
+    lines
+}
+
+fn check<S: Definition>(builder: Builder<S>, path: &str) {
+    for (scheduler, flag) in [(Scheduler::Random, "random"), (Scheduler::RoundRobin, "round-robin")] {
+        let (path, runs) = (format!("tests/{path}"), SEEDS.to_string());
+        let printed =
+            abcc(&["run", &path, "--format=json", "--trace-format=json", "--runs", &runs, "--scheduler", flag]);
+        let ours: Vec<Value> =
+            (0..SEEDS).flat_map(|seed| run(builder.clone().seed(seed).scheduler(scheduler))).collect();
+        assert_eq!(ours, printed.ok().lines().iter().map(essence).collect::<Vec<_>>());
+    }
+}
+
+macro_rules! case {
+    ($test:ident, $case:literal, $path:literal) => {
+        // Some cases send in vain on purpose.
+        abc_macros::abc! { #[allow(deprecated)] mod $test = $path; }
+
+        #[test]
+        fn $test() {
+            check($test::Main::builder(), $path);
+        }
+    };
+}
+
+include!(concat!(env!("OUT_DIR"), "/cases.rs"));

@@ -1,0 +1,6 @@
+//! Tests of `abc!` blocks and the Rust API.
+
+mod conformance;
+mod host;
+mod hygiene;
+mod rejected;

@@ -1,0 +1,137 @@
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::sync::LazyLock;
+
+/// The workspace's folder.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// Cargo tells only a package's own tests where its binary is, so this asks it for a build.
+static BINARY: LazyLock<PathBuf> = LazyLock::new(|| {
+    let mut cargo = Command::new(env!("CARGO"));
+    // Build scripts watch some of the variables that cargo sets for a test, and would run again.
+    for (name, _) in
+        std::env::vars().filter(|(name, _)| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_"))
+    {
+        cargo.env_remove(name);
+    }
+    let built =
+        Ran::of(cargo.current_dir(root()).args(["build", "--workspace", "--bin=abcc", "--message-format=json"])).ok();
+    built.lines().iter().find_map(|message| message["executable"].as_str().map(PathBuf::from)).unwrap()
+});
+
+/// `abcc` in the workspace's folder, with a cache of the tests' own.
+pub fn abcc_command() -> Command {
+    let mut command = Command::new(&*BINARY);
+    command.current_dir(root()).env("XDG_CACHE_HOME", BINARY.with_file_name("test-cache"));
+    command
+}
+
+pub fn abcc(args: &[&str]) -> Ran {
+    Ran::of(abcc_command().args(args))
+}
+
+/// A command that has ended.
+#[derive(Debug)]
+pub struct Ran {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+}
+
+impl Ran {
+    pub fn of(command: &mut Command) -> Self {
+        command.output().unwrap().into()
+    }
+
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, Some(status), "{}\n{}", self.stdout, self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn ok(self) -> Self {
+        self.exits(0)
+    }
+
+    /// Asserts that standard error has each of these.
+    #[track_caller]
+    pub fn says(self, phrases: &[&str]) -> Self {
+        phrases.iter().for_each(|phrase| assert!(self.stderr.contains(phrase), "no {phrase:?} in:\n{}", self.stderr));
+        self
+    }
+
+    /// Asserts that standard output has each of these.
+    #[track_caller]
+    pub fn prints(self, phrases: &[&str]) -> Self {
+        phrases.iter().for_each(|phrase| assert!(self.stdout.contains(phrase), "no {phrase:?} in:\n{}", self.stdout));
+        self
+    }
+
+    /// Standard output, as JSON Lines.
+    #[track_caller]
+    pub fn lines(&self) -> Vec<Value> {
+        self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// The attributes of each component, after the one run that `--format json` printed.
+    #[track_caller]
+    pub fn attributes(self) -> Vec<Value> {
+        let run = self.ok().lines().pop().unwrap();
+        run["components"].as_array().unwrap().iter().map(|component| component["attributes"].clone()).collect()
+    }
+}
+
+/// An empty folder to work in, removed afterwards.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn empty() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A folder with `model.abc` in it.
+    pub fn with_model(source: impl AsRef<[u8]>) -> Self {
+        let folder = Self::empty();
+        folder.write("model.abc", source);
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self, args: &[&str]) -> Command {
+        let mut command = abcc_command();
+        command.current_dir(self.0.path()).args(args);
+        command
+    }
+
+    pub fn abcc(&self, args: &[&str]) -> Ran {
+        Ran::of(&mut self.command(args))
+    }
+
+    /// `abcc run model.abc`, with flags that are separated by spaces.
+    pub fn run(&self, flags: &str) -> Ran {
+        Ran::of(self.command(&["run", "model.abc"]).args(flags.split_whitespace()))
+    }
+}
