@@ -58,6 +58,7 @@ impl<K: Behaviour> Directory<K> {
     }
 
     /// Finds the candidates with `probe`, which gives up if it cannot tell or runs out of budget.
+    /// Tells whether they are the ones that it found.
     #[inline(always)]
     pub fn search(
         &mut self,
@@ -65,28 +66,25 @@ impl<K: Behaviour> Directory<K> {
         population: usize,
         search: Search,
         mut probe: impl FnMut(&mut K::Indexes, &mut Candidates) -> bool,
-    ) {
+    ) -> bool {
         let scope = if K::SCOPED { core.reach.scope() } else { ROOT };
         let mut budget = if search.races || scope != ROOT { FIRST_BUDGET } else { usize::MAX };
-        if core.indexing == Indexing::Off {
-            return self.scan(core);
-        }
-        loop {
+        let mut worth_trying = core.indexing != Indexing::Off;
+        while worth_trying {
             self.found.restart(budget);
-            if (scope != ROOT && self.found.attempt(|found| core.scopes.find_members(scope, K::KIND, found)))
-                || probe(&mut self.indexes, &mut self.found)
-            {
+            let by_scope = scope != ROOT && self.found.attempt(|found| core.scopes.find_members(scope, K::KIND, found));
+            if by_scope || probe(&mut self.indexes, &mut self.found) {
                 self.everyone = false;
                 if search.repeats || core.indexing == Indexing::Sorted {
                     self.found.deduplicate();
                 }
-                return;
+                return !by_scope;
             }
-            if budget > population {
-                return self.scan(core);
-            }
-            budget *= 4;
+            (worth_trying, budget) =
+                ((search.races || scope != ROOT) && budget <= population, budget.saturating_mul(4));
         }
+        self.scan(core);
+        false
     }
 
     /// Keeps the candidates that pass `test`. The sender never does, nor anyone out of reach.
@@ -216,7 +214,7 @@ impl<K: Behaviour> Parts<'_, K> {
     }
 
     /// Hands `message` to the addressed components that accept it.
-    #[inline]
+    #[inline(always)]
     pub fn deliver<M>(self, core: &mut Core, sender: Id, message: &M) -> Fallible<()>
     where
         K: Receive<M>,
@@ -224,27 +222,45 @@ impl<K: Behaviour> Parts<'_, K> {
         let Self { table, directory, globals } = self;
         let Directory { indexes, found, everyone, ways } = directory;
         let (own, recording) = (own_slot::<K>(sender), core.is_recording());
-        let mut delivered = 0;
-        if *everyone && !recording {
-            for (slot, component) in (0..).zip(table.iter_mut()) {
-                if slot != own {
-                    delivered += receive(component, (indexes, globals, core), (slot, None, false), message)?;
-                }
+        if !K::TENTATIVE && *everyone {
+            if !recording {
+                return deliver_to_all(table, indexes, globals, core, own, message);
             }
-        } else {
-            if *everyone {
-                list_all(&mut found.slots, table.len());
-            }
-            for (at, &slot) in found.slots.iter().enumerate() {
-                if slot != own {
-                    let how = (slot, K::TENTATIVE.then(|| ways[at]), recording);
-                    delivered += receive(&mut table[slot as usize], (indexes, globals, core), how, message)?;
-                }
+            list_all(&mut found.slots, table.len());
+        }
+        let (table, mut delivered) = (&mut table[..], 0);
+        for (at, &slot) in found.slots.iter().enumerate() {
+            if slot != own {
+                let how = (slot, K::TENTATIVE.then(|| ways[at]), recording);
+                delivered += receive(&mut table[slot as usize], (indexes, globals, core), how, message)?;
             }
         }
         core.deliveries += delivered;
         Ok(())
     }
+}
+
+/// A dense broadcast. As a function of its own, its references are known not to alias, so the
+/// message and the constants stay in registers.
+#[inline(never)]
+fn deliver_to_all<K: Receive<M>, M>(
+    table: &mut [Component<K>],
+    indexes: &mut K::Indexes,
+    globals: &K::Globals,
+    core: &mut Core,
+    own: u32,
+    message: &M,
+) -> Fallible<()> {
+    let (before, rest) = table.split_at_mut(table.len().min(own as usize));
+    let mut delivered = 0;
+    for (first, others) in [(0, before), (own.wrapping_add(1), rest.get_mut(1..).unwrap_or_default())] {
+        for (at, component) in others.iter_mut().enumerate() {
+            let how = (first.wrapping_add(at as u32), None, false);
+            delivered += receive(component, (indexes, globals, core), how, message)?;
+        }
+    }
+    core.deliveries += delivered;
+    Ok(())
 }
 
 /// Returns the number of deliveries: 1, or 0 for a discard.

@@ -15,6 +15,8 @@ pub struct Model {
     /// Byte ranges of `source`.
     pub sites: &'static [(u32, u32)],
     pub kinds: &'static [KindInfo],
+    /// The declared names.
+    pub names: &'static [&'static str],
     pub systems: &'static [&'static str],
     pub params: &'static [Field],
     pub properties: &'static [PropertyInfo],

@@ -193,10 +193,11 @@ impl Registry {
         self.labels[label as usize].1
     }
 
-    /// The slots that hold a component or a spare.
+    /// The slots that hold a component or a spare. The last comes first, so that a hash index
+    /// filled from this lists them in order.
     pub fn occupied(&self, kind: u32) -> impl Iterator<Item = u32> {
         let entries = &self.kinds[kind as usize].entries;
-        (0..entries.len()).filter(|&slot| entries.get(slot).life != Life::Vacant)
+        (0..entries.len()).rev().filter(|&slot| entries.get(slot).life != Life::Vacant)
     }
 
     /// The slots of a kind's components, in no particular order.

@@ -85,6 +85,12 @@ impl<S: Default, const N: usize> Default for Inline<S, N> {
 }
 
 impl<S, const N: usize> Inline<S, N> {
+    /// Generated code calls this, since the trait's method cannot tell the kind from the threads.
+    #[inline(always)]
+    pub fn states(&self) -> &[S] {
+        &self.states
+    }
+
     /// Lets the optimiser drop the index of an only thread.
     #[inline(always)]
     fn place(thread: u32) -> usize {
@@ -164,6 +170,10 @@ pub struct Pool<S> {
 }
 
 impl<S> Pool<S> {
+    pub fn states(&self) -> &[S] {
+        &self.states
+    }
+
     fn unpark<K: Behaviour<State = S>>(&mut self, globals: &K::Globals, thread: u32) {
         let at = thread as usize;
         if self.status[at] == Status::Parked {

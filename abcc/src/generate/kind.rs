@@ -168,6 +168,7 @@ impl Generator<'_> {
         let capture_types = kind.captures.iter().map(|&variable| types::rust(&self.system_variable_type(variable)));
         let given = kind.named.then(|| quote!(given: super::super::instances::#name));
         quote! {
+            #[inline]
             pub fn add(globals: &Globals, world: &mut World, core: &mut Core, label: Option<u32>, #given #(#captures: #capture_types),*) -> Fallible<rt::Id> {
                 #(let #locals: #rust = #values;)*
                 #make

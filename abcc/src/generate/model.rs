@@ -32,6 +32,7 @@ impl Generator<'_> {
                 .map(|(each, ty)| field(&each.head.name, ty, each.is_required()));
             quote!(rt::KindInfo { name: #name, named: #named, fields: &[#(#fields),*] })
         });
+        let names = program.names.all().iter().map(|head| &head.name);
         let systems = program.systems.all().iter().map(|system| &system.head.name);
         let params =
             self.params().map(|param| field(&program.globals[param].head.name, &self.types.globals[param], false));
@@ -51,7 +52,7 @@ impl Generator<'_> {
             .map(|(_, _, branch)| self.action_info(&branch.action));
         let (inlets, fresh) = (self.inlets(), in_order(&self.spellings.borrow()));
         let tables = quote! {
-            kinds: &[#(#kinds),*], systems: &[#(#systems),*], params: &[#(#params),*], properties: &[#(#properties),*],
+            kinds: &[#(#kinds),*], names: &[#(#names),*], systems: &[#(#systems),*], params: &[#(#params),*], properties: &[#(#properties),*],
             labels: &[#(#labels),*], fresh: &[#(#fresh),*], actions: &[#(#actions),*], inlets: &[#(#inlets),*],
         };
         let sites = in_order(&self.sites.borrow())

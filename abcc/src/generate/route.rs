@@ -71,7 +71,10 @@ impl Generator<'_> {
             from_hole(at, hole, boxed).filter(|_| hole.role == Role::Value).unwrap_or(quote!(None))
         });
         let explain = self.explain(route);
-        let inlining = if route.targets.len() <= 4 { quote!(#[inline]) } else { quote!(#[inline(never)]) };
+        // A small program is worth inlining whole. In a large one the optimiser's time would grow faster than it does.
+        let outputs = self.plan.route_of.len();
+        let inlining =
+            if outputs * route.targets.len() <= 6 { quote!(#[inline(always)]) } else { quote!(#[inline(never)]) };
         quote! {
             #inlining
             fn #address(
@@ -109,18 +112,19 @@ impl Generator<'_> {
             return quote!(directory.scan(core););
         }
         let (races, repeats, probe) = (search.races(), search.repeats(), scope.search(kind, search));
-        quote!(directory.search(core, table.len(), rt::Search { races: #races, repeats: #repeats }, |indexes, found| #probe);)
+        quote!(let probed = directory.search(core, table.len(), rt::Search { races: #races, repeats: #repeats }, |indexes, found| #probe);)
     }
 
     fn address(&self, route: &Route, target: &Target) -> TokenStream {
         let (module, mut scope) = (self.kind_module(target.kind), self.route_scope(route, Some(target.kind)));
         let (find, predicate) =
             (self.find_candidates(&mut scope, target.kind, &target.search), scope.owned(&target.predicate));
+        let everyone = quote!(directory.address_all(core, (table, globals), (sender, message))?;);
+        let tested = quote!(directory.address(core, (table, globals), (sender, message), |this, scopes, scope| Ok(#predicate))?;);
         let test = match target.predicate.op {
-            Op::TRUE => quote!(directory.address_all(core, (table, globals), (sender, message))?;),
-            _ => {
-                quote!(directory.address(core, (table, globals), (sender, message), |this, scopes, scope| Ok(#predicate))?;)
-            }
+            Op::TRUE => everyone,
+            _ if target.exact => quote!(if probed { #everyone } else { #tested }),
+            _ => tested,
         };
         quote!(let (table, directory) = (&tables.#module, &mut directories.#module); #find #test)
     }

@@ -141,3 +141,17 @@ impl Goal<'_> {
         (usable && !key.ty.has_extern() && !known.ty.has_extern()).then(|| Atom { key: key.clone(), side, demand })
     }
 }
+
+/// Whether `test` only asks that one int be another, or be in a set. An int is its own code, so an
+/// index answers that with no false candidate.
+pub fn is_one_int_key(goal: &Goal<'_>, test: &Typed) -> bool {
+    let is_int = |ty: &Type| *ty == Type::Int;
+    let has_ints = |all: &Typed| all.ty.element().is_some_and(|element| is_int(&element));
+    match &goal.atoms(test)[..] {
+        [Atom { key, demand: Demand::Equals(known), .. }] => is_int(&key.ty) && is_int(&known.ty),
+        [Atom { key: one, demand: Demand::Among(all), .. } | Atom { key: all, demand: Demand::Contains(one), .. }] => {
+            is_int(&one.ty) && has_ints(all)
+        }
+        _ => false,
+    }
+}

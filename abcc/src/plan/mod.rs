@@ -60,6 +60,8 @@ pub struct Target {
     /// The output predicate, as this kind's components evaluate it.
     pub predicate: Typed,
     pub search: Search,
+    /// Whoever the search finds satisfies the predicate, which then need not be tested.
+    pub exact: bool,
 }
 
 #[derive(Default)]
@@ -236,7 +238,10 @@ impl<'a> Planner<'a> {
             return None;
         }
         let listening = self.reception(kind, route.shape, inputs);
-        Some(Target { kind, predicate, search: Search::race(vec![addressed, listening]) })
+        let exact = matches!(addressed, Search::Probe(_))
+            && listening == Search::All
+            && atoms::is_one_int_key(&goal, &predicate);
+        Some(Target { kind, predicate, search: Search::race(vec![addressed, listening]), exact })
     }
 
     fn goal(&self, kind: KindId, home: Home, (state, branch): Input<'_>, group: u64) -> (Goal<'a>, Vec<Typed>) {

@@ -19,13 +19,14 @@ struct Cell(u32);
 const BUCKET: u32 = 1 << 31;
 const EMPTY: Cell = Cell(u32::MAX);
 
-/// A bucket up to this size is searched for the slot to remove.
+/// A slot to remove is looked for among this many at the end of its bucket. A probe lists a bucket
+/// from its end, so a message that moves all its receivers finds each of them there at once.
 const SHORT: usize = 64;
 
 #[derive(Default)]
 struct Bucket {
     slots: Vec<u32>,
-    /// Made at the first removal from a long bucket: the position of each slot, which is then
+    /// Made at the first removal from deep in a long bucket: the position of each slot, which is then
     /// listed once, and how often it was filed.
     positions: Option<Box<FxHashMap<u32, (u32, u32)>>>,
 }
@@ -43,17 +44,12 @@ impl Bucket {
         self.slots.push(slot);
     }
 
-    #[inline]
     fn remove(&mut self, slot: u32) {
-        if self.positions.is_some() || self.slots.len() > SHORT {
-            self.remove_from_long(slot);
-        } else if let Some(at) = self.slots.iter().position(|&other| other == slot) {
-            self.slots.swap_remove(at);
-        }
-    }
-
-    fn remove_from_long(&mut self, slot: u32) {
         if self.positions.is_none() {
+            if let Some(from_end) = self.slots.iter().rev().take(SHORT).position(|&other| other == slot) {
+                self.slots.swap_remove(self.slots.len() - 1 - from_end);
+                return;
+            }
             self.positions = Some(Box::default());
             std::mem::take(&mut self.slots).into_iter().for_each(|slot| self.insert(slot));
         }
@@ -72,7 +68,7 @@ impl Bucket {
 }
 
 impl HashIndex {
-    #[inline]
+    #[inline(always)]
     pub fn probe(&self, key: u64, found: &mut Candidates) -> bool {
         match self.cell(key) {
             Cell(slot) if slot < BUCKET => found.add(&[slot]),
@@ -115,15 +111,26 @@ impl HashIndex {
         }
     }
 
-    #[inline]
+    /// Files at the end of the short bucket of a small key, or else takes the long way.
+    #[inline(always)]
     pub fn file(&mut self, filing: Filing, key: u64, slot: u32) {
-        match filing {
-            Filing::Insert => self.insert(key, slot),
-            Filing::Remove => self.remove(key, slot),
+        let cell = usize::try_from(key).ok().and_then(|key| self.dense.get(key));
+        let bucket = cell.and_then(|cell| self.buckets.get_mut((cell.0 ^ BUCKET) as usize));
+        let slots = bucket.filter(|bucket| bucket.positions.is_none()).map(|bucket| &mut bucket.slots);
+        match (filing, slots) {
+            (Filing::Insert, Some(slots)) if slots.len() < slots.capacity() => {
+                slots.push(slot);
+                self.entries += 1;
+            }
+            (Filing::Remove, Some(slots)) if slots.len() > 1 && slots.last() == Some(&slot) => {
+                slots.pop();
+                self.entries -= 1;
+            }
+            (Filing::Insert, _) => self.insert(key, slot),
+            (Filing::Remove, _) => self.remove(key, slot),
         }
     }
 
-    #[inline]
     fn insert(&mut self, key: u64, slot: u32) {
         self.entries += 1;
         match self.cell(key) {
@@ -142,7 +149,6 @@ impl HashIndex {
         self.set_cell(key, Cell(BUCKET + number));
     }
 
-    #[inline]
     fn remove(&mut self, key: u64, slot: u32) {
         self.entries = self.entries.saturating_sub(1);
         match self.cell(key) {

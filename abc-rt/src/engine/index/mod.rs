@@ -82,13 +82,14 @@ impl Candidates {
         self.budget.checked_sub(cost).map(|left| self.budget = left).is_some()
     }
 
-    #[inline]
+    /// Adds them from the last to the first.
+    #[inline(always)]
     pub(super) fn add(&mut self, slots: &[u32]) -> bool {
         let affordable = self.spend(slots.len());
         match slots {
             _ if !affordable => {}
             [slot] => self.slots.push(*slot),
-            _ => self.slots.extend_from_slice(slots),
+            _ => self.slots.extend(slots.iter().rev()),
         }
         affordable
     }
