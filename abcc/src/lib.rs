@@ -13,6 +13,8 @@ pub mod infer;
 pub mod ir;
 pub mod lower;
 pub mod plan;
+#[cfg(feature = "cli")]
+pub mod reference;
 mod resolve;
 pub mod source;
 pub mod syntax;

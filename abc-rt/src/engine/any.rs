@@ -195,6 +195,11 @@ pub fn index_mut(value: &mut Value, key: Value, last: bool, at: Site) -> Fallibl
     }
 }
 
+/// What went wrong in an operation, and whether it was only that something is absent.
+pub fn explain(fault: Fault) -> (String, bool) {
+    (fault.0.message.clone(), super::present::<()>(Err(fault)).is_ok())
+}
+
 pub fn as_name(value: &Value) -> Option<Name> {
     value.get()
 }

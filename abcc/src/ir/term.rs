@@ -175,6 +175,17 @@ impl<T> Term<T> {
     }
 }
 
+impl Term {
+    /// Like [`Self::exprs`], with the predicate of an output.
+    pub fn written(&self) -> Vec<&Expr> {
+        let mut exprs = self.exprs();
+        if let Some(Action { communication: Communication::Output { address, .. }, .. }) = self.action() {
+            exprs.push(&address.template);
+        }
+        exprs
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum System<T = ()> {
     Named(SystemId, Span),

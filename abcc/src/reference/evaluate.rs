@@ -1,0 +1,312 @@
+//! ⟦E⟧Γ, and the satisfaction of predicates (Table 2).
+
+use super::convert::conform;
+use super::{Attributes, Cause, Error, Interpreter, Outcome, Variables};
+use crate::ids::*;
+use crate::ir::{Arith, Builtin, Compare, Expr, Literal, Op, Quantifier};
+use crate::source::Span;
+use crate::types::Type;
+use abc_rt::engine::{self as rt, any, ops};
+use abc_rt::{Name, Value};
+use std::cmp::Ordering;
+
+/// How many operations one evaluation may take.
+const FUEL: u32 = 20_000_000;
+const MAX_CALL_DEPTH: u32 = 5_000;
+/// How many results the draws of one evaluation may have.
+const MAX_DRAWS: usize = 10_000;
+
+static NO_ATTRIBUTES: Attributes = Attributes::new();
+
+/// What the identifiers of an expression mean.
+#[derive(Clone, Copy)]
+pub struct Frame<'f> {
+    pub kind: Option<KindId>,
+    pub variables: &'f Variables,
+    pub own: &'f Attributes,
+    /// The receiver in an output predicate, and the sender in an input predicate.
+    pub other: &'f Attributes,
+    pub holes: &'f [Option<Value>],
+    pub in_predicate: bool,
+    depth: u32,
+}
+
+impl<'f> Frame<'f> {
+    /// Outside every component.
+    pub fn outside(variables: &'f Variables) -> Self {
+        let none = &NO_ATTRIBUTES;
+        Self { kind: None, variables, own: none, other: none, holes: &[], in_predicate: false, depth: 0 }
+    }
+
+    pub fn inside(kind: KindId, own: &'f Attributes, variables: &'f Variables) -> Self {
+        Self { kind: Some(kind), own, ..Self::outside(variables) }
+    }
+
+    pub fn facing(self, other: &'f Attributes, holes: &'f [Option<Value>]) -> Self {
+        Self { other, holes, in_predicate: true, ..self }
+    }
+
+    pub fn testing(self) -> Self {
+        Self { in_predicate: true, ..self }
+    }
+}
+
+/// The draws of the current evaluation, each as its result and the end of its range.
+#[derive(Default)]
+pub struct Draws {
+    made: Vec<(i64, i64)>,
+    next: usize,
+}
+
+pub fn literal(literal: &Literal, program: &crate::ir::Program) -> Value {
+    match literal {
+        Literal::Int(int) => Value::Int(*int),
+        Literal::Float(bits) => Value::Float(f64::from_bits(*bits)),
+        Literal::Bool(flag) => Value::Bool(*flag),
+        Literal::Str(text) => Value::from(&**text),
+        Literal::Name(name) => Value::Name(Name::new(&program.names[*name].name)),
+    }
+}
+
+/// The result of one of the runtime's operations on values.
+pub fn placed<T>(result: rt::Fallible<T>, span: Span) -> Outcome<T> {
+    result.map_err(|fault| {
+        let (message, absent) = any::explain(fault);
+        Error::new(if absent { Cause::Absent } else { Cause::Failed }, span, message)
+    })
+}
+
+pub fn checked(value: &Value, ty: &Type, span: Span) -> Outcome<Value> {
+    conform(value, ty, true).ok_or_else(|| wrong_type(value, ty, span))
+}
+
+fn wrong_type(value: &Value, ty: &Type, span: Span) -> Error {
+    Error::new(Cause::Failed, span, format!("wrong type: expected `{ty}`, found `{value}`"))
+}
+
+fn int(value: &Value, span: Span) -> Outcome<i64> {
+    value.get().ok_or_else(|| wrong_type(value, &Type::Int, span))
+}
+
+impl Interpreter<'_> {
+    pub(super) fn refuel(&self) {
+        self.fuel.set(FUEL);
+    }
+
+    fn spend(&self, work: u64, span: Span) -> Outcome<()> {
+        let left = u32::try_from(work).ok().and_then(|work| self.fuel.get().checked_sub(work));
+        self.fuel.set(left.ok_or_else(|| Error::new(Cause::Limit, span, "this takes too long to evaluate"))?);
+        Ok(())
+    }
+
+    /// The results of `evaluate` for every way that its `rand_int`s can fall.
+    pub(super) fn every_draw<T>(&self, span: Span, mut evaluate: impl FnMut() -> Outcome<T>) -> Vec<Outcome<T>> {
+        let (outer, mut results) = (self.draws.take(), Vec::new());
+        loop {
+            self.refuel();
+            results.push(evaluate());
+            let mut made = self.draws.take().made;
+            while made.pop_if(|(result, end)| *result + 1 == *end).is_some() {}
+            let Some((last, _)) = made.last_mut() else { break };
+            if results.len() == MAX_DRAWS {
+                results = vec![Err(Error::new(Cause::Limit, span, "the draws here have too many results"))];
+                break;
+            }
+            *last += 1;
+            self.draws.replace(Draws { made, next: 0 });
+        }
+        self.draws.replace(outer);
+        results
+    }
+
+    fn draw(&self, low: i64, high: i64, span: Span) -> Outcome<i64> {
+        if low >= high {
+            return Err(Error::new(Cause::Failed, span, format!("rand_int({low}, {high}) draws from an empty range")));
+        }
+        let Draws { made, next } = &mut *self.draws.borrow_mut();
+        if *next == made.len() {
+            made.push((low, high));
+        }
+        *next += 1;
+        Ok(made[*next - 1].0)
+    }
+
+    /// Γ ⊨ Π for a guard or a predicate. One that fails is noted as a doubt.
+    pub(super) fn holds(&self, test: &Expr, frame: Frame<'_>) -> bool {
+        self.refuel();
+        self.unless_doubted(self.condition(test, frame.testing())).unwrap_or(false)
+    }
+
+    /// Table 2. In a predicate, a test that reads something absent is false.
+    fn condition(&self, test: &Expr, frame: Frame<'_>) -> Outcome<bool> {
+        match self.value(test, frame) {
+            Ok(Value::Bool(truth)) => Ok(truth),
+            Ok(other) => Err(wrong_type(&other, &Type::Bool, test.span)),
+            Err(error) if error.cause == Cause::Absent && frame.in_predicate => Ok(false),
+            Err(error) => Err(error),
+        }
+    }
+
+    pub(super) fn value_as(&self, expr: &Expr, ty: &Type, frame: Frame<'_>) -> Outcome<Value> {
+        checked(&self.value(expr, frame)?, ty, expr.span)
+    }
+
+    pub(super) fn values(&self, exprs: &[Expr], frame: Frame<'_>) -> Outcome<Vec<Value>> {
+        exprs.iter().map(|expr| self.value(expr, frame)).collect()
+    }
+
+    /// The substitution of a call's arguments for its parameters.
+    pub(super) fn arguments(&self, params: &[VarId], args: &[Expr], frame: Frame<'_>) -> Outcome<Variables> {
+        let ty = |param: VarId| self.program.variables[param].annotation.as_ref().unwrap_or(&Type::Any);
+        params.iter().zip(args).map(|(&param, arg)| Ok((param, self.value_as(arg, ty(param), frame)?))).collect()
+    }
+
+    pub(super) fn elements(&self, all: &Expr, frame: Frame<'_>) -> Outcome<Vec<Value>> {
+        Ok(placed(any::elements(&self.value(all, frame)?, 0), all.span)?.cloned().collect())
+    }
+
+    pub(super) fn value(&self, expr: &Expr, frame: Frame<'_>) -> Outcome<Value> {
+        self.spend(1, expr.span)?;
+        let value = match self.operation(expr, frame) {
+            Err(Error { cause: Cause::Absent, .. })
+                if frame.in_predicate && matches!(expr.op, Op::Compare(_) | Op::In) =>
+            {
+                Value::Bool(false)
+            }
+            other => other?,
+        };
+        match (self.conversions.get(&(frame.kind, expr.span)), value) {
+            (Some(ty @ Type::Set(_)), Value::List(range)) if expr.op == Op::Range => {
+                checked(&Value::Set(range.into_iter().collect()), ty, expr.span)
+            }
+            (Some(ty), value) => checked(&value, ty, expr.span),
+            (None, value) => Ok(value),
+        }
+    }
+
+    fn operation(&self, expr: &Expr, frame: Frame<'_>) -> Outcome<Value> {
+        let (args, span) = (&expr.args[..], expr.span);
+        let read = |value: Option<&Value>, name: &str| {
+            value.cloned().ok_or_else(|| Error::new(Cause::Absent, span, format!("`{name}` is not set")))
+        };
+        match expr.op {
+            Op::Literal(ref value) => Ok(literal(value, self.program)),
+            Op::Var(variable) => read(frame.variables.get(&variable), &self.program.variables[variable].name),
+            Op::Global(global) => read(self.global(global), &self.program.globals[global].head.name),
+            Op::Own(id) => read(frame.own.get(&id), &self.program.attributes[id].name),
+            Op::Other(id) | Op::Sender(id) => read(frame.other.get(&id), &self.program.attributes[id].name),
+            Op::Hole(hole) => read(frame.holes[hole].as_ref(), "this"),
+            Op::Not => Ok(Value::Bool(!self.condition(&args[0], frame)?)),
+            Op::And | Op::Or => {
+                let decisive = expr.op == Op::Or;
+                for arg in args {
+                    if self.condition(arg, frame)? == decisive {
+                        return Ok(Value::Bool(decisive));
+                    }
+                }
+                Ok(Value::Bool(!decisive))
+            }
+            Op::If => {
+                for pair in args.chunks_exact(2) {
+                    if self.condition(&pair[0], frame)? {
+                        return self.value(&pair[1], frame);
+                    }
+                }
+                self.value(&args[args.len() - 1], frame)
+            }
+            Op::In if args[1].op == Op::Range => {
+                let (sought, ends) = (self.value(&args[0], frame)?, self.values(&args[1].args, frame)?);
+                let range = int(&ends[0], span)?..int(&ends[1], span)?;
+                let whole = any::floor(&sought, 0).ok().filter(|&whole| sought == Value::Int(whole));
+                Ok(Value::Bool(whole.is_some_and(|whole| range.contains(&whole))))
+            }
+            Op::Quantify(quantifier, variable) => self.quantified(quantifier, variable, args, frame),
+            Op::Call(function) => self.call(function, expr, frame),
+            Op::Builtin(builtin) => self.builtin(builtin, &self.values(args, frame)?, span),
+            _ => self.operator(&expr.op, self.values(args, frame)?, span),
+        }
+    }
+
+    fn quantified(&self, quantifier: Quantifier, variable: VarId, args: &[Expr], frame: Frame<'_>) -> Outcome<Value> {
+        let (mut variables, mut count) = (frame.variables.clone(), 0);
+        for element in self.elements(&args[0], frame)? {
+            variables.insert(variable, element);
+            match (quantifier, self.condition(&args[1], Frame { variables: &variables, ..frame })?) {
+                (Quantifier::Forall, truth @ false) | (Quantifier::Exists, truth @ true) => return Ok(truth.into()),
+                (_, truth) => count += i64::from(truth),
+            }
+        }
+        Ok(if quantifier == Quantifier::Count { count.into() } else { (quantifier == Quantifier::Forall).into() })
+    }
+
+    fn call(&self, function: FnId, call: &Expr, frame: Frame<'_>) -> Outcome<Value> {
+        let function = &self.program.functions[function];
+        let Some(body) = &function.body else {
+            return Err(Error::new(Cause::Unsupported, call.span, format!("`{}` is extern", function.head.name)));
+        };
+        if frame.depth == MAX_CALL_DEPTH {
+            return Err(Error::new(Cause::Limit, call.span, "these calls nest too deeply"));
+        }
+        let variables = self.arguments(&function.params, &call.args, frame)?;
+        self.value_as(body, &function.result, Frame { depth: frame.depth + 1, ..Frame::outside(&variables) })
+    }
+
+    fn operator(&self, op: &Op, args: Vec<Value>, span: Span) -> Outcome<Value> {
+        let result = match (op, &args[..]) {
+            (Op::Tuple, _) => Ok(Value::Tuple(args)),
+            (Op::List, _) => Ok(Value::List(args)),
+            (Op::Set, _) => Ok(Value::Set(args.into_iter().collect())),
+            (Op::Map, _) => Ok(Value::Map(args.chunks(2).map(|entry| (entry[0].clone(), entry[1].clone())).collect())),
+            (Op::Range, [low, high]) => {
+                let (low, high) = (int(low, span)?, int(high, span)?);
+                self.spend(ops::range_len(low, high), span)?;
+                Ok(Value::List((low..high).map(Value::Int).collect()))
+            }
+            (Op::Neg, [operand]) => any::neg(operand, 0),
+            (Op::Arith(operator), [left, right]) => match operator {
+                Arith::Add => any::add(left.clone(), right, 0),
+                Arith::Sub => any::sub(left.clone(), right, 0),
+                Arith::Mul => any::mul(left.clone(), right, 0),
+                Arith::Div => any::div(left.clone(), right, 0),
+                Arith::Rem => any::rem(left.clone(), right, 0),
+            },
+            (Op::Compare(compare), [left, right]) => Ok(Value::Bool(match compare {
+                Compare::Eq => left == right,
+                Compare::Ne => left != right,
+                Compare::Lt => any::compare(left, right).is_some_and(Ordering::is_lt),
+                Compare::Le => any::compare(left, right).is_some_and(Ordering::is_le),
+                Compare::Gt => any::compare(left, right).is_some_and(Ordering::is_gt),
+                Compare::Ge => any::compare(left, right).is_some_and(Ordering::is_ge),
+            })),
+            (Op::In, [sought, all]) => any::contains(all, sought, 0).map(Value::Bool),
+            (Op::Index, [all, key]) => any::index(all, key, 0).cloned(),
+            (Op::Part(index), [tuple]) => any::part(tuple, *index, 0).cloned(),
+            _ => return Err(Error::new(Cause::Unsupported, span, "this has a meaning only in a property")),
+        };
+        placed(result, span)
+    }
+
+    fn builtin(&self, builtin: Builtin, args: &[Value], span: Span) -> Outcome<Value> {
+        let float = |at: usize| args[at].get::<f64>().ok_or_else(|| wrong_type(&args[at], &Type::Float, span));
+        let number = |float: f64| ops::number(float, 0).map(Value::Float);
+        let wanted = if builtin == Builtin::Min { Ordering::Less } else { Ordering::Greater };
+        let result = match builtin {
+            Builtin::Len => any::len(&args[0], 0).map(Value::Int),
+            Builtin::Abs => any::abs(&args[0], 0),
+            Builtin::Min | Builtin::Max if args.len() == 2 => any::extreme(args.iter(), wanted, 0),
+            Builtin::Min | Builtin::Max => any::elements(&args[0], 0).and_then(|all| any::extreme(all, wanted, 0)),
+            Builtin::Sum => any::sum(&args[0], 0),
+            Builtin::Sqrt => number(float(0)?.sqrt()),
+            Builtin::Sin => number(ops::sin(float(0)?)),
+            Builtin::Cos => number(ops::cos(float(0)?)),
+            Builtin::Atan2 => number(ops::atan2(float(0)?, float(1)?)),
+            Builtin::Floor => any::floor(&args[0], 0).map(Value::Int),
+            Builtin::Float => number(float(0)?),
+            Builtin::Head => any::head(&args[0], 0),
+            Builtin::Tail => any::tail(&args[0], 0),
+            Builtin::RandInt => Ok(Value::Int(self.draw(int(&args[0], span)?, int(&args[1], span)?, span)?)),
+            Builtin::Rand => return Err(Error::new(Cause::Unsupported, span, "`rand()` has too many results to try")),
+        };
+        placed(result, span)
+    }
+}

@@ -1,0 +1,76 @@
+//! Tells systems apart, up to the order of parallel parts and the choice of the names that `new` made.
+
+use super::{System, is_made, renamed};
+use abc_rt::{Name, Value};
+use std::collections::BTreeMap;
+use std::fmt::{Debug, Write};
+
+/// A term as text, with a blank for each made name.
+#[derive(Default)]
+struct Shape {
+    text: String,
+    blanks: Vec<Name>,
+}
+
+impl Shape {
+    fn of(system: &System<'_>) -> Self {
+        let mut shape = Self::default();
+        match system {
+            System::Component(component) => {
+                shape.bindings(component.kind, &component.attributes);
+                shape.unordered(component.threads.iter().map(|thread| {
+                    let mut shape = Self::default();
+                    shape.bindings(thread.term.span.range(), &thread.variables);
+                    shape
+                }));
+            }
+            System::Replicate(body, variables) => shape.bindings(std::ptr::from_ref(*body), variables),
+            System::Restrict(name, _) => shape.value(&Value::Name(*name)),
+            System::Copy(_) => shape.text.push('!'),
+            System::Parallel(_) => {}
+        }
+        shape.unordered(system.parts().iter().map(Self::of));
+        shape
+    }
+
+    fn bindings<K: Debug>(&mut self, owner: impl Debug, values: &BTreeMap<K, Value>) {
+        _ = write!(self.text, "{owner:?}");
+        for (key, value) in values {
+            _ = write!(self.text, " {key:?}=");
+            self.value(value);
+        }
+    }
+
+    /// The text keeps `1` and `1.0` apart, which are equal values but divide differently.
+    fn value(&mut self, value: &Value) {
+        let mut blank = |name: Name| {
+            if !is_made(name) {
+                return name;
+            }
+            self.blanks.push(name);
+            // Each blank of a value differs, or a set would merge them.
+            let spelling = name.as_str().split('#').next().unwrap_or_default();
+            Name::new(&format!("{spelling}#{:04}", self.blanks.len()))
+        };
+        let value = renamed(value, &mut blank);
+        _ = write!(self.text, "{value}");
+    }
+
+    fn unordered(&mut self, parts: impl Iterator<Item = Self>) {
+        let mut parts: Vec<Self> = parts.collect();
+        parts.sort_by(|a, b| a.text.cmp(&b.text));
+        for part in parts {
+            _ = write!(self.text, "[{}]", part.text);
+            self.blanks.extend(part.blanks);
+        }
+    }
+}
+
+impl System<'_> {
+    /// Systems with the same key behave alike.
+    pub fn key(&self) -> String {
+        let Shape { text, blanks } = Shape::of(self);
+        let firsts: Vec<_> = blanks.iter().filter_map(|name| blanks.iter().position(|first| first == name)).collect();
+        format!("{text}{firsts:?}")
+    }
+}

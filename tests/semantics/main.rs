@@ -1,0 +1,3 @@
+//! Tests of the reference interpreter, and of compiled programs against it.
+
+mod conformance;
