@@ -18,6 +18,7 @@ pub static FILES: &[(&str, &str)] = files![
     "src/cli/data/literal.rs",
     "src/cli/data/mod.rs",
     "src/cli/data/untyped.rs",
+    "src/cli/fatal.rs",
     "src/cli/flags.rs",
     "src/cli/job.rs",
     "src/cli/mod.rs",

@@ -41,9 +41,10 @@ impl Reporter<'_> {
     fn one_after_another(&mut self) -> Result<(), Failure> {
         let mut tracer = self.job.trace.as_ref().map(Tracer::new).transpose()?;
         for seed in self.job.seeds.clone() {
+            tracer.iter_mut().try_for_each(|tracer| tracer.begin_run(self.job.tally.then_some(seed), self.out))?;
             let trace = tracer.as_mut().map(|tracer| (tracer, &mut *self.out as &mut dyn Write));
             let finished = run(self.job, seed, self.progress, trace);
-            tracer.iter_mut().try_for_each(|tracer| tracer.end_run(self.out))?;
+            tracer.iter_mut().try_for_each(|tracer| tracer.end_run(self.job.tally, self.out))?;
             if self.job.tally {
                 self.add(summarise(self.job, finished?)?)?;
             } else {

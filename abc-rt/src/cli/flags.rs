@@ -6,23 +6,26 @@ use std::path::PathBuf;
 pub fn run_flags() -> Vec<Arg> {
     let switch = |name, help| Arg::new(name).long(name).help(help).action(ArgAction::SetTrue);
     let option = |name, value, help| Arg::new(name).long(name).value_name(value).help(help).overrides_with(name);
+    // A negative number is a wrong value, not an unknown flag.
+    let number = |name, help| option(name, "N", help).allow_negative_numbers(true).value_parser(count);
     let repeated = |name, value, help| Arg::new(name).long(name).value_name(value).help(help).action(ArgAction::Append);
     vec![
         option("system", "NAME", "The system to run [default: Main, or the only one]"),
         repeated("set", "NAME=VALUE", "Override a param"),
         repeated("data", "KIND=FILE", "Add an instance of KIND for each record of a JSON, JSON Lines, CSV or TSV file"),
-        option("seed", "N", "The same seed gives the same run").value_parser(count).default_value("0"),
+        number("seed", "The same seed gives the same run").default_value("0"),
         option("scheduler", "WHICH", "How the next step is picked")
             .value_parser(["random", "round-robin"])
             .default_value("random"),
-        option("max-steps", "N", "Stop after N steps").value_parser(count),
-        option("runs", "N", "Make N runs with consecutive seeds, on all cores").value_parser(positive),
+        number("max-steps", "Stop after N steps"),
+        number("runs", "Make N runs with consecutive seeds, on all cores").value_parser(positive),
         switch("check", "Test the `always` and `finally` properties on this run"),
         option("trace", "FILE", "Write each step to standard output, or to FILE")
             .num_args(0..=1)
             .require_equals(true)
             .value_parser(value_parser!(PathBuf)),
-        option("trace-format", "FORMAT", "Implies --trace [default: text]").value_parser(["text", "json", "mermaid"]),
+        option("trace-format", "FORMAT", "How to write the trace; implies --trace [default: text]")
+            .value_parser(["text", "json", "mermaid"]),
         switch("discards", "In the trace, say why each addressed component discarded the message"),
         option("format", "FORMAT", "How to print the final state [default: table]")
             .value_parser(["table", "json", "csv", "summary"]),

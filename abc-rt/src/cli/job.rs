@@ -13,7 +13,7 @@ pub struct Job {
     pub model: &'static Model,
     start: Start,
     settings: Settings,
-    records: Vec<(u32, Vec<data::Record>)>,
+    files: Vec<DataFile>,
     pub seeds: RangeInclusive<u64>,
     /// `--runs` was given, so a table shows outcomes and their counts.
     pub tally: bool,
@@ -22,6 +22,12 @@ pub struct Job {
     pub trace: Option<Trace>,
     /// `None` where the result would spoil a diagram on standard output.
     pub format: Option<Format>,
+}
+
+struct DataFile {
+    path: String,
+    kind: u32,
+    records: Vec<data::Record>,
 }
 
 pub struct Trace {
@@ -54,12 +60,12 @@ impl Job {
             refuse_to_overwrite(file, data.iter().map(|&(_, path)| path).chain([model.file]))?;
         }
         let diagram = trace.as_ref().is_some_and(|trace| trace.file.is_none() && trace.format == TraceFormat::Mermaid);
-        let records = data.iter().map(|&(kind, path)| records(model, kind, path));
+        let files = data.iter().map(|&(kind, path)| data_file(model, kind, path));
         Ok(Self {
             model,
             start,
             settings,
-            records: records.collect::<Result<_, _>>().map_err(Failure::Usage)?,
+            files: files.collect::<Result<_, _>>().map_err(Failure::Usage)?,
             seeds: seed..=last_seed,
             tally: number("runs").is_some(),
             max_steps: number("max-steps").unwrap_or(u64::MAX),
@@ -78,8 +84,11 @@ impl Job {
     /// Builds the system for one seed.
     pub fn start(&self, seed: u64) -> Result<Box<dyn Running>, Failure> {
         let mut system = (self.start)(&Settings { seed, ..self.settings.clone() })?;
-        for (kind, records) in &self.records {
-            records.iter().try_for_each(|record| system.add_record(*kind, record))?;
+        for DataFile { path, kind, records } in &self.files {
+            for (number, record) in (1..).zip(records) {
+                let failure = |error| Failure::Runtime(format!("in record {number} of {path}: {error:#}"));
+                system.add_record(*kind, record).map_err(failure)?;
+            }
         }
         Ok(system)
     }
@@ -118,12 +127,12 @@ fn params(model: &Model, given: &[(&str, &str)]) -> Result<Vec<Option<Value>>, S
     Ok(values)
 }
 
-fn records(model: &Model, name: &str, path: &str) -> Result<(u32, Vec<data::Record>), String> {
+fn data_file(model: &Model, name: &str, path: &str) -> Result<DataFile, String> {
     let Some(kind) = model.kinds.iter().position(|kind| kind.named && kind.name == name) else {
         let names = model.kinds.iter().filter(|kind| kind.named).map(|kind| kind.name);
         return Err(format!("there is no component kind `{name}`{}", suggestion(name, names)));
     };
-    Ok((kind as u32, data::read(path, &model.kinds[kind])?))
+    Ok(DataFile { path: path.to_owned(), kind: kind as u32, records: data::read(path, &model.kinds[kind])? })
 }
 
 fn trace(flags: &ArgMatches) -> Option<Trace> {
@@ -141,8 +150,9 @@ fn trace(flags: &ArgMatches) -> Option<Trace> {
 
 fn refuse_to_overwrite<'a>(output: &Path, mut inputs: impl Iterator<Item = &'a str>) -> Result<(), Failure> {
     let Ok(existing) = output.canonicalize() else { return Ok(()) };
-    match inputs.find(|input| Path::new(input).canonicalize().is_ok_and(|input| input == existing)) {
-        Some(input) => Err(Failure::Usage(format!("the trace would overwrite {input}, which is an input"))),
-        None => Ok(()),
+    let is_source = existing.extension().is_some_and(|extension| extension == "abc" || extension == "rs");
+    if is_source || inputs.any(|input| Path::new(input).canonicalize().is_ok_and(|input| input == existing)) {
+        return Err(Failure::Usage(format!("the trace would overwrite {}, which is an input", output.display())));
     }
+    Ok(())
 }

@@ -3,6 +3,7 @@
 mod batch;
 mod check;
 mod data;
+mod fatal;
 mod flags;
 mod job;
 mod progress;
@@ -27,13 +28,13 @@ enum Status {
 /// What ends a command early.
 enum Failure {
     Usage(String),
-    Runtime(crate::Error),
+    Runtime(String),
     Output(io::Error),
 }
 
 impl From<crate::Error> for Failure {
     fn from(error: crate::Error) -> Self {
-        Self::Runtime(error)
+        Self::Runtime(format!("{error:#}"))
     }
 }
 
@@ -56,12 +57,7 @@ pub fn main<P: Program>() -> ExitCode {
 }
 
 fn dispatch(model: &'static Model, start: running::Start) -> ExitCode {
-    // The binary aborts on a panic, which an `extern fn` can raise.
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        report(panic);
-        std::process::exit(3);
-    }));
+    fatal::watch();
     let about = format!("Runs the AbC model {}", model.file);
     let command = clap::Command::new("model").about(about).args(run_flags()).after_help(flags::contents(model));
     let matches = command.get_matches();
@@ -84,7 +80,7 @@ fn dispatch(model: &'static Model, start: running::Start) -> ExitCode {
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
         Err(Failure::Output(error)) => (2, format!("cannot write the output: {error}")),
         Err(Failure::Usage(message)) => (2, message),
-        Err(Failure::Runtime(error)) => (3, format!("{error:#}")),
+        Err(Failure::Runtime(message)) => (3, message),
     };
     tell(format_args!("error: {message}"));
     ExitCode::from(code)

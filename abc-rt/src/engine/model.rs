@@ -102,6 +102,17 @@ pub enum Type {
     Extern(&'static str),
 }
 
+impl Type {
+    pub fn has_any(self) -> bool {
+        match self {
+            Self::Tuple(parts) => parts.iter().any(|part| part.has_any()),
+            Self::List(element) | Self::Set(element) => element.has_any(),
+            Self::Map(key, value) => key.has_any() || value.has_any(),
+            _ => self == Self::Any,
+        }
+    }
+}
+
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

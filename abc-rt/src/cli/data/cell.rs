@@ -36,6 +36,11 @@ pub fn needs_apostrophe(text: &str) -> bool {
         || ["true", "false"].iter().any(|word| bare.eq_ignore_ascii_case(word))
 }
 
+/// Whether a cell of CSV output would be read as this value.
+pub fn reads_back(cell: &str, ty: Type, value: &Value) -> bool {
+    !cell.trim().is_empty() && read(cell, ty, Some(Mark::Point)).is_ok_and(|read| read.to_string() == value.to_string())
+}
+
 /// The value of `--set`. Text may be bare or in quotes.
 pub fn setting(text: &str, ty: Type) -> Result<Value, String> {
     match (ty, literal::parse(text)) {

@@ -32,7 +32,8 @@ pub fn read(input: &Input<'_>) -> Result<Vec<Record>, String> {
         rows(&text, delimiter, skipped + 1).filter(|row| row.cells.iter().any(|cell| !cell.trim().is_empty()));
     let Some(header) = rows.next() else { return Ok(Vec::new()) };
     let sheet = Sheet::new(input, delimiter, header)?;
-    let rows: Vec<Row> = rows.filter(|row| row.cells != sheet.header.cells).collect();
+    // Joining files repeats the header. In a single column it could as well be a value.
+    let rows: Vec<Row> = rows.filter(|row| row.cells.len() == 1 || row.cells != sheet.header.cells).collect();
     if let Some(short) = rows.iter().find(|row| sheet.fields.iter().skip(row.cells.len()).any(Option::is_some)) {
         let message = "the row has fewer cells than the header; the rest are taken to be empty";
         tell(format_args!("warning: {}", sheet.at(short, short.cells.len(), message)));

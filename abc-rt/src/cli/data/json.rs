@@ -53,7 +53,18 @@ fn syntax_error(input: &Input<'_>, error: &serde_json::Error) -> String {
     let wanted = (line_start + error.column().saturating_sub(1)).min(input.text.len());
     let offset = (0..=wanted).rfind(|&at| input.text.is_char_boundary(at)).unwrap_or(0);
     let text = error.to_string();
-    let cause = match input.text[offset..].chars().next() {
+    let (before, rest) = input.text.split_at(offset);
+    let cause = match rest.chars().next() {
+        _ if error.is_eof() => "the file ends in the middle of a value",
+        Some(']' | '}') if before.trim_end().ends_with(',') => "a comma stands before this bracket; remove it",
+        Some(',') if before.trim_end().ends_with('}') => {
+            "records with commas between them need `[` and `]` around them"
+        }
+        Some('/' | '#') => "a comment; remove it",
+        Some('`') => "a Markdown fence; remove it",
+        Some('\'') => "single quotes; write double ones",
+        _ if rest.starts_with("NaN") => "NaN, which no attribute can hold",
+        _ if rest.starts_with("Infinity") => "Infinity; write \"inf\" or \"-inf\", in quotes",
         Some('“' | '”' | '„') => "curly quotes; write straight ones",
         Some('\u{a0}') => "a no-break space; write an ordinary one",
         _ => text.split(" at line ").next().unwrap_or_default(),

@@ -7,7 +7,7 @@ mod json;
 mod literal;
 mod untyped;
 
-pub use cell::{needs_apostrophe, setting};
+pub use cell::{needs_apostrophe, reads_back, setting};
 
 use super::tell;
 use crate::engine::KindInfo;

@@ -26,7 +26,7 @@ pub fn mismatch(expected: Type, found: &str) -> String {
 }
 
 pub fn quoted(text: &str) -> String {
-    format!("`{}`", shorten(&text.replace('\n', "\\n"), 60))
+    format!("`{}`", shorten(&text.replace('\n', "\\n"), 60).replace(char::is_control, "�"))
 }
 
 /// Reads a number that has no separators, and a point if it has a fraction.
@@ -66,7 +66,7 @@ impl Untyped {
             (Square(parts) | Round(parts), Type::Tuple(types)) if parts.len() == types.len() => {
                 Value::Tuple(parts.iter().zip(types).map(|(part, ty)| part.read_as(*ty)).collect::<Result<_, _>>()?)
             }
-            (Round(parts), Type::Any) => Value::Tuple(each(parts, &ty)?),
+            (Round(parts), Type::Any) if !parts.is_empty() => Value::Tuple(each(parts, &ty)?),
             (Square(parts), Type::List(element)) => Value::List(each(parts, element)?),
             (Square(parts), Type::Any) => Value::List(each(parts, &ty)?),
             (Square(parts) | Curly(parts), Type::Set(element)) => {

@@ -1,11 +1,12 @@
 use super::json::Json;
 use crate::Value;
-use crate::cli::data::needs_apostrophe;
+use crate::cli::data::{needs_apostrophe, reads_back};
 use crate::cli::job::Job;
 use crate::cli::running::Running;
+use crate::engine::Type;
 use std::io::{self, Write};
 
-/// One row for each component, with a column for each attribute of any kind.
+/// One row for each component, with a column for each attribute of any kind in the system.
 pub fn write(job: &Job, system: &dyn Running, out: &mut dyn Write) -> io::Result<()> {
     let core = system.core();
     let mut attributes: Vec<&str> = Vec::new();
@@ -15,38 +16,47 @@ pub fn write(job: &Job, system: &dyn Running, out: &mut dyn Write) -> io::Result
             attributes.len() - 1
         })
     };
-    let kinds = core.model.kinds.iter();
-    let columns: Vec<Vec<usize>> =
-        kinds.map(|kind| kind.fields.iter().map(|field| column_of(field.name)).collect()).collect();
-    let skipped = usize::from(!job.tally);
-    let mut writer = csv::Writer::from_writer(out);
+    let mut columns = vec![Vec::new(); core.model.kinds.len()];
+    // The next copy of a `!` counts too, so every run has the same columns.
+    for (at, kind) in (0..).zip(core.model.kinds).filter(|&(at, _)| core.registry.occupied(at).next().is_some()) {
+        columns[at as usize] = kind.fields.iter().map(|field| column_of(field.name)).collect();
+    }
     let mut write_row = |ours: [String; 3], theirs: Vec<String>| {
-        writer.write_record(ours[skipped..].iter().chain(&theirs)).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })
+        let cells = ours.into_iter().skip(usize::from(!job.tally)).chain(theirs);
+        writeln!(out, "{}", cells.map(quoted).collect::<Vec<_>>().join(","))
     };
     if core.seed == *job.seeds.start() {
         let distinct = |name| if attributes.contains(&name) { format!("component {name}") } else { name.to_owned() };
         write_row(["seed", "kind", "label"].map(distinct), attributes.iter().map(|&name| name.to_owned()).collect())?;
     }
     for id in system.components() {
-        let mut cells = vec![String::new(); attributes.len()];
-        for (&column, value) in columns[id.kind as usize].iter().zip(system.values(id)) {
-            cells[column] = value.as_ref().map(cell).unwrap_or_default();
+        let (kind, mut cells) = (&core.model.kinds[id.kind as usize], vec![String::new(); attributes.len()]);
+        for ((&column, field), value) in columns[id.kind as usize].iter().zip(kind.fields).zip(system.values(id)) {
+            cells[column] = value.map(|value| cell(&value, field.ty)).unwrap_or_default();
         }
-        let kind = core.model.kinds[id.kind as usize].name;
-        write_row([core.seed.to_string(), kind.to_owned(), core.registry.label(id)], cells)?;
+        write_row([core.seed.to_string(), kind.name.to_owned(), core.registry.label(id)], cells)?;
     }
-    writer.flush()
+    Ok(())
 }
 
-fn cell(value: &Value) -> String {
-    let text = match value {
-        Value::Str(text) => text.clone(),
-        Value::Name(_) | Value::Opaque(_) => value.to_string(),
-        Value::Float(_) => return value.to_string(),
-        _ => return Json(value).to_string(),
+/// Quotes also keep padding, and keep a spreadsheet that expects another delimiter from splitting the cell.
+fn quoted(cell: String) -> String {
+    if cell.contains([',', ';', '\t', '"', '\n', '\r']) || cell.trim() != cell {
+        return format!("\"{}\"", cell.replace('"', "\"\""));
+    }
+    cell
+}
+
+fn cell(value: &Value, ty: Type) -> String {
+    let guarded = |text: String| if needs_apostrophe(&text) { format!("'{text}") } else { text };
+    let plain = match value {
+        Value::Str(text) => guarded(text.clone()),
+        Value::Name(_) | Value::Opaque(_) => guarded(value.to_string()),
+        Value::Float(_) => value.to_string(),
+        _ => Json(value).to_string(),
     };
-    if needs_apostrophe(&text) { format!("'{text}") } else { text }
+    // Without a type, only a literal tells a name from text, or a set from a list.
+    let needs_literal =
+        ty.has_any() && !matches!(value, Value::Name(_) | Value::Opaque(_)) && !reads_back(&plain, ty, value);
+    if needs_literal { value.to_string() } else { plain }
 }

@@ -84,7 +84,7 @@ fn write_table(system: &dyn Running, names: &[&str], ids: &[Id], out: &mut dyn W
 }
 
 fn cell(value: &Value) -> String {
-    let text: String = value.to_string().chars().map(|c| if c.is_control() { '�' } else { c }).collect();
+    let text = value.to_string().replace(char::is_control, "�");
     let len = match value {
         Value::List(list) => list.len(),
         Value::Set(set) => set.len(),
@@ -97,10 +97,11 @@ fn cell(value: &Value) -> String {
 
 fn state(model: &Model, waits: &[Wait]) -> String {
     let action = |wait: &Wait| &model.actions[wait.branch as usize];
-    let lines: BTreeSet<usize> = distinct(waits).iter().map(|wait| model.position(action(wait).site).0).collect();
-    let enabled = waits.iter().any(|wait| action(wait).is_output() && wait.blocked_by.is_none());
+    let lines: BTreeSet<usize> =
+        waits.iter().collect::<BTreeSet<_>>().into_iter().map(|wait| model.position(action(wait).site).0).collect();
+    let enabled = waits.iter().any(|wait| is_enabled(model, wait));
     let list = shorten(&lines.iter().map(usize::to_string).collect::<Vec<_>>().join(", "), MAX_CELL);
-    let verb = if enabled { "active" } else { "waits" };
+    let verb = if enabled { "ready" } else { "waits" };
     match lines.len() {
         0 => "finished".to_owned(),
         1 => format!("{verb} at line {list}"),
@@ -108,8 +109,8 @@ fn state(model: &Model, waits: &[Wait]) -> String {
     }
 }
 
-fn distinct(waits: &[Wait]) -> BTreeSet<Wait> {
-    waits.iter().copied().collect()
+fn is_enabled(model: &Model, wait: &Wait) -> bool {
+    model.actions[wait.branch as usize].is_output() && wait.blocked_by.is_none()
 }
 
 fn write_waits(system: &dyn Running, components: &[Id], out: &mut dyn Write) -> io::Result<()> {
@@ -136,9 +137,14 @@ fn write_waits(system: &dyn Running, components: &[Id], out: &mut dyn Write) -> 
         let labels: Vec<String> = ids.iter().take(NAMED).map(|&id| core.registry.label(id)).collect();
         let others = count - labels.len() as u64;
         let others = if others > 0 { format!(" and {} more", grouped(others)) } else { String::new() };
-        let (location, verb) =
-            (core.model.actions[wait.branch as usize].site, if *count == 1 { "waits" } else { "wait" });
-        writeln!(out, "{}: {}{others} {verb}", core.model.location(location), labels.join(", "))?;
+        let verb = match (is_enabled(core.model, wait), count) {
+            (true, 1) => "is ready",
+            (true, _) => "are ready",
+            (false, 1) => "waits",
+            (false, _) => "wait",
+        };
+        let location = core.model.location(core.model.actions[wait.branch as usize].site);
+        writeln!(out, "{location}: {}{others} {verb}", labels.join(", "))?;
         writeln!(out, "    {}", describe(core.model, *wait))?;
     }
     let all = components.len() as u64;

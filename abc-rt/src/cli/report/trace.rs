@@ -10,7 +10,7 @@ use crate::engine::{Core, Detail, Model, Party, Record, label};
 use crate::text::shorten;
 use std::collections::{HashMap, HashSet};
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 
 /// The `version` on each line of a JSON trace. Stored traces must stay readable: add keys freely,
 /// but raise this if the meaning of one changes.
@@ -27,8 +27,11 @@ pub struct Tracer {
     file: Option<BufWriter<File>>,
     format: TraceFormat,
     detail: Detail,
+    /// A person is reading along, so no step waits in a buffer.
+    watched: bool,
+    runs: u64,
     /// The number of each label in the diagram.
-    participants: Option<HashMap<String, usize>>,
+    participants: HashMap<String, usize>,
     /// Finding a line means counting from the top of the source, so it is done once for a branch.
     positions: HashMap<u32, (usize, usize)>,
 }
@@ -60,30 +63,52 @@ impl Tracer {
             file: trace.file.as_ref().map(create).transpose()?,
             format: trace.format,
             detail: if trace.discards { Detail::Discards } else { Detail::Updates },
-            participants: None,
+            watched: trace.file.is_none() && io::stdout().is_terminal(),
+            runs: 0,
+            participants: HashMap::new(),
             positions: HashMap::new(),
         })
     }
 
-    /// Takes and writes one step, and tells whether there was one.
-    pub fn step(&mut self, system: &mut dyn Running, stdout: &mut dyn Write) -> Result<bool, Failure> {
-        let step = system.step(self.detail)?.map(|record| self.describe(system.core(), record));
+    /// `seed` is given where there are several runs to tell apart.
+    pub fn begin_run(&mut self, seed: Option<u64>, stdout: &mut dyn Write) -> io::Result<()> {
         let out = self.file.as_mut().map_or(stdout, |file| file);
-        match (self.format, &step) {
-            (TraceFormat::Mermaid, step) => write_mermaid(step.as_ref(), &mut self.participants, out)?,
-            (TraceFormat::Text, Some(step)) => write_text(step, out)?,
-            (TraceFormat::Json, Some(step)) => write_json(step, out)?,
-            (_, None) => {}
+        self.runs += 1;
+        if self.format == TraceFormat::Mermaid && self.runs == 1 {
+            writeln!(out, "sequenceDiagram")?;
         }
-        Ok(step.is_some())
+        match (self.format, seed) {
+            (TraceFormat::Text, Some(seed)) => writeln!(out, "Seed {seed}"),
+            (TraceFormat::Mermaid, Some(seed)) => writeln!(out, "    opt seed {seed}"),
+            _ => Ok(()),
+        }
     }
 
-    pub fn end_run(&mut self, stdout: &mut dyn Write) -> io::Result<()> {
-        match &mut self.file {
-            Some(file) => file.flush(),
-            None if self.format == TraceFormat::Text => writeln!(stdout),
-            None => Ok(()),
+    /// Takes and writes one step, and tells whether there was one.
+    pub fn step(&mut self, system: &mut dyn Running, stdout: &mut dyn Write) -> Result<bool, Failure> {
+        let Some(record) = system.step(self.detail)? else { return Ok(false) };
+        let step = self.describe(system.core(), record);
+        let out = self.file.as_mut().map_or(stdout, |file| file);
+        match self.format {
+            TraceFormat::Text => write_text(&step, out)?,
+            TraceFormat::Json => write_json(&step, out)?,
+            TraceFormat::Mermaid => write_mermaid(&step, &mut self.participants, out)?,
         }
+        if self.watched {
+            out.flush()?;
+        }
+        Ok(true)
+    }
+
+    pub fn end_run(&mut self, one_of_several: bool, stdout: &mut dyn Write) -> io::Result<()> {
+        let more_follows = one_of_several || self.file.is_none();
+        let out = self.file.as_mut().map_or(stdout, |file| file);
+        match self.format {
+            TraceFormat::Text if more_follows => writeln!(out)?,
+            TraceFormat::Mermaid if one_of_several => writeln!(out, "    end")?,
+            _ => {}
+        }
+        out.flush()
     }
 
     fn describe(&mut self, core: &Core, record: Record) -> Step {
@@ -180,16 +205,8 @@ fn write_json(step: &Step, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "}}")
 }
 
-fn write_mermaid(
-    step: Option<&Step>,
-    known: &mut Option<HashMap<String, usize>>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
+fn write_mermaid(step: &Step, known: &mut HashMap<String, usize>, out: &mut dyn Write) -> io::Result<()> {
     let escaped = |text: &str| crate::text::mermaid(&shorten(text, 120));
-    if known.is_none() {
-        writeln!(out, "sequenceDiagram")?;
-    }
-    let (known, Some(step)) = (known.get_or_insert_default(), step) else { return Ok(()) };
     for label in step.parties.iter().map(|actor| &actor.label).chain(step.discards.iter().map(|(label, _)| label)) {
         if !known.contains_key(label) {
             writeln!(out, "    participant c{} as {}", known.len(), escaped(label))?;

@@ -1,10 +1,13 @@
 //! `abcc graph`: each kind's state machine, in DOT or Mermaid.
 
-use abc_rt::text::mermaid;
+use abc_rt::text::{mermaid, position};
 use abcc::Compiled;
 use abcc::ids::KindId;
+use abcc::ir::Kind;
 use abcc::lower::{Branch, Entry, Stage};
 use std::fmt::Write;
+
+const LABEL_WIDTH: usize = 50;
 
 #[derive(Clone, Copy)]
 enum Shape {
@@ -31,8 +34,10 @@ impl Drawing {
     fn of(compiled: &Compiled, kind: KindId) -> Self {
         let (machine, prefix) = (&compiled.machines.of_kind[kind], format!("k{}", kind.0));
         let start = (format!("{prefix}start"), Shape::Start, String::new());
-        let mut drawing =
-            Self { title: compiled.program.kinds[kind].head.name.clone(), nodes: vec![start], edges: Vec::new() };
+        let Kind { head, named, .. } = &compiled.program.kinds[kind];
+        let line = || position(&compiled.source.text, head.span.start as usize).0;
+        let title = if *named { head.name.clone() } else { format!("{} (line {})", head.name, line()) };
+        let mut drawing = Self { title, nodes: vec![start], edges: Vec::new() };
         for (id, state) in machine.states.iter() {
             let variables: Vec<&str> =
                 state.variables.iter().map(|&(variable, _)| compiled.machines.variables[variable].as_str()).collect();
@@ -68,7 +73,7 @@ impl Drawing {
 }
 
 fn label(compiled: &Compiled, branch: &Branch) -> Vec<String> {
-    let quote = |span| compiled.source.quote(span, 70);
+    let quote = |span| compiled.source.quote(span, 6 * LABEL_WIDTH);
     let before = branch.path.iter().filter_map(|stage| match stage {
         Stage::Guard(test) => Some(format!("<{}>", quote(test.span))),
         Stage::Update(update) => Some(quote(update.span)),
@@ -78,7 +83,20 @@ fn label(compiled: &Compiled, branch: &Branch) -> Vec<String> {
     before
         .chain([quote(branch.action.span)])
         .chain((!with.assignments.is_empty()).then(|| format!("with {}", quote(with.span))))
+        .flat_map(|line| wrapped(&line))
         .collect()
+}
+
+fn wrapped(text: &str) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < LABEL_WIDTH => line.extend([" ", word]),
+            Some(_) => lines.push(format!("  {word}")),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines
 }
 
 fn write_dot(drawings: &[Drawing]) -> String {

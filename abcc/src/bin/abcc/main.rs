@@ -60,7 +60,7 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     let externs = || flags.get_one::<PathBuf>("extern").map(|path| rust::Externs::read(path)).transpose();
     match command {
         "emit" if flags.get_flag("plan") => print(&abcc::plan::describe(compiled)),
-        "emit" => print(&rust::formatted(compiled, externs()?.as_ref())?),
+        "emit" => print(&rust::in_one_file(&rust::formatted(compiled)?, externs()?.as_ref())),
         "graph" => {
             print(&diagram::draw(compiled, flags.get_one::<String>("format").is_some_and(|format| format == "mermaid")))
         }

@@ -21,22 +21,35 @@ fn generated(compiled: &Compiled) -> TokenStream {
     quote::quote!(pub #module)
 }
 
-/// The model goes inside the user's module, where private functions are visible. The user's text
-/// starts on line 1, so that rustc's line numbers are theirs.
-fn around(model: &str, externs: Option<&Externs>) -> String {
-    let main = |path| format!("fn main() -> std::process::ExitCode {{\n    {path}abc_model::machine::main()\n}}\n");
+/// Quick to make, for the cache to look up.
+pub fn unformatted(compiled: &Compiled) -> String {
+    generated(compiled).to_string()
+}
+
+pub fn formatted(compiled: &Compiled) -> Result<String, String> {
+    let file = syn::parse2(generated(compiled)).map_err(|error| crate::build::our_bug(&error.to_string()))?;
+    Ok(prettyplease::unparse(&file))
+}
+
+fn main_function(module: &str) -> String {
+    format!("fn main() -> std::process::ExitCode {{\n    {module}abc_model::machine::main()\n}}\n")
+}
+
+/// The model goes inside the user's module, where private functions are visible.
+pub fn in_one_file(model: &str, externs: Option<&Externs>) -> String {
     match externs {
-        Some(Externs(source)) => format!("mod externs {{ {}\n{model}}}\n\n{}", source.text, main("externs::")),
-        None => format!("{model}\n{}", main("")),
+        Some(Externs(source)) => {
+            format!("mod externs {{\n{}\n{model}}}\n\n{}", source.text, main_function("externs::"))
+        }
+        None => format!("{model}\n{}", main_function("")),
     }
 }
 
-/// Quick to make, for the cache to look up.
-pub fn unformatted(compiled: &Compiled, externs: Option<&Externs>) -> String {
-    around(&generated(compiled).to_string(), externs)
-}
-
-pub fn formatted(compiled: &Compiled, externs: Option<&Externs>) -> Result<String, String> {
-    let file = syn::parse2(generated(compiled)).map_err(|error| crate::build::our_bug(&error.to_string()))?;
-    Ok(around(&prettyplease::unparse(&file), externs))
+/// The same for rustc. The user's text starts a file, so that lines and columns in messages are theirs.
+pub fn in_files(model: &str, externs: Option<&Externs>) -> Vec<(&'static str, String)> {
+    let Some(Externs(source)) = externs else { return vec![("main.rs", in_one_file(model, None))] };
+    vec![
+        ("main.rs", format!("mod externs;\n{}", main_function("externs::"))),
+        ("externs.rs", format!("{}\n{model}", source.text)),
+    ]
 }

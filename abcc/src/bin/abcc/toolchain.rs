@@ -24,12 +24,13 @@ abc-rt = { path = "abc-rt", features = ["cli"] }
 resolver = "3"
 exclude = ["abc-rt"]
 
-[profile.release]
-panic = "abort"
-
 [profile.release.package.clap_builder]
 opt-level = 0
 "#;
+
+/// These go on cargo's command line, which alone outranks a `.cargo/config.toml` above the cache.
+const PROFILE: [&str; 6] =
+    ["opt-level=3", "panic='abort'", "lto=false", "debug=false", "debug-assertions=false", "overflow-checks=false"];
 
 pub struct Toolchain<'a> {
     cache: &'a Cache,
@@ -38,7 +39,7 @@ pub struct Toolchain<'a> {
 }
 
 pub fn runtime_digest() -> String {
-    digest(abc_rt::source::FILES.iter().flat_map(|&(path, text)| [path, text]).chain([MANIFEST]))
+    digest(abc_rt::source::FILES.iter().flat_map(|&(path, text)| [path, text]).chain([MANIFEST]).chain(PROFILE))
 }
 
 /// Tells a person why there is a pause.
@@ -50,17 +51,10 @@ pub fn announce(what: std::fmt::Arguments<'_>) {
 
 /// Tools run in the cache, out of reach of the settings of whatever project the user is in.
 fn tool(name: &str, folder: &Path) -> Command {
-    let mut command = Command::new(std::env::var_os("RUSTC").filter(|_| name == "rustc").unwrap_or(name.into()));
-    command
-        .current_dir(folder)
-        .stdin(Stdio::null())
-        .env("CARGO_ENCODED_RUSTFLAGS", "")
-        .env_remove("RUSTC_WORKSPACE_WRAPPER");
-    for (variable, _) in
-        std::env::vars_os().filter(|(variable, _)| variable.to_string_lossy().starts_with("CARGO_PROFILE_"))
-    {
-        command.env_remove(variable);
-    }
+    let rustc = std::env::var_os("RUSTC").filter(|path| !path.is_empty()).unwrap_or("rustc".into());
+    let mut command = Command::new(if name == "rustc" { rustc.as_os_str() } else { name.as_ref() });
+    command.current_dir(folder).stdin(Stdio::null());
+    command.env("RUSTC", rustc).env("CARGO_ENCODED_RUSTFLAGS", "").env("RUSTC_WORKSPACE_WRAPPER", "");
     command
 }
 
@@ -120,6 +114,7 @@ impl<'a> Toolchain<'a> {
                 "--target",
                 self.detail("host"),
             ]);
+            cargo.args(PROFILE.map(|setting| format!("--config=profile.release.{setting}")));
             run(cargo.args(offline))
         };
         let mut output = build(&["--offline"])?;
@@ -140,6 +135,7 @@ impl<'a> Toolchain<'a> {
     }
 
     /// Compiles `main.rs` in `folder` to `program`. Diagnostics come as JSON, on standard error.
+    /// They, and panics, call `externs.rs` by the name `shown_as`.
     pub fn compile(&self, folder: &Path, runtime: &Path, large: bool, shown_as: &str) -> Result<Output, String> {
         let prefixed =
             |prefix: &str, path: &Path| [prefix.as_ref(), path.as_os_str()].into_iter().collect::<std::ffi::OsString>();
@@ -159,7 +155,7 @@ impl<'a> Toolchain<'a> {
             "-Cstrip=debuginfo",
             if large { "-Ccodegen-units=16" } else { "-Ccodegen-units=1" },
         ]);
-        rustc.arg(format!("--remap-path-prefix=main.rs={}", shown_as.replace('=', "_")));
+        rustc.arg(format!("--remap-path-prefix=externs.rs={}", shown_as.replace('=', "_")));
         run(rustc
             .arg(prefixed("-Ldependency=", runtime))
             .arg("--extern")

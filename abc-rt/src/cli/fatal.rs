@@ -1,0 +1,33 @@
+//! The ends that no step can report. Each gets a message, and the status of a run-time error.
+
+use super::tell;
+use crate::engine::Core;
+use crate::text::grouped;
+use std::sync::Arc;
+use std::time::Duration;
+
+const STATUS: i32 = 3;
+
+pub fn watch() {
+    // An `extern fn` can panic.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::exit(STATUS);
+    }));
+    // Rust aborts when an allocation fails or the stack overflows, after saying which.
+    _ = signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGABRT, STATUS, Arc::new(true.into()));
+    _ = std::thread::Builder::new().spawn(stop_before_memory_runs_out);
+}
+
+/// Values, threads and copies can all grow without bound, and the system would kill the process without a word.
+fn stop_before_memory_runs_out() {
+    loop {
+        std::thread::sleep(Duration::from_millis(100));
+        if let Some(used) = Core::memory_exhausted() {
+            let used = grouped(used >> 20);
+            tell(format_args!("error: the system does not fit in memory: it has taken {used} MiB, and little is left"));
+            std::process::exit(STATUS);
+        }
+    }
+}
