@@ -1,3 +1,10 @@
 //! Tests that run the `abcc` binary.
 
+mod bench;
+mod build;
 mod conformance;
+mod data;
+mod errors;
+mod graph;
+mod run;
+mod trace;

@@ -107,6 +107,11 @@ impl Folder {
         folder
     }
 
+    /// A folder with a copy of `tests/programs/NAME.abc` as `model.abc`.
+    pub fn with_program(name: &str) -> Self {
+        Self::with_model(std::fs::read(root().join(format!("tests/programs/{name}.abc"))).unwrap())
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
