@@ -18,6 +18,7 @@ fn every_benchmark_ends_with_the_steps_and_deliveries_that_it_should() {
         ("counters", "--set=n=3", 21, 0),
         ("groups", "--set=n=10 --set=messages=20", 20, 200),
         ("nearby", "--set=side=2 --set=messages=20", 20, 80),
+        ("planner", "--system=Conjunction --set=n=16 --set=messages=20", 20, 20),
         ("pubsub", "--set=n=100 --set=messages=20", 20, 200),
         ("ring", "--set=n=10 --set=messages=95", 95, 95),
         ("sessions", "--set=n=5 --set=messages=200", 200, 200),

@@ -144,6 +144,13 @@ fn what_is_left_out_gets_a_warning() {
 }
 
 #[test]
+fn a_name_that_is_nearly_a_declared_one_gets_one_warning() {
+    let ran = read("a.csv", "id,colour\n1,red\n2,Red\n3,Red\n4,blue\n").ok();
+    assert_eq!(ran.stderr, "warning: in record 2 of a.csv: the name `Red` does not equal the declared `red`\n");
+    set(&["e={GREEN}"], "json").ok().says(&["--set: the name `GREEN`"]);
+}
+
+#[test]
 fn a_bad_value_names_the_file_line_column_and_type() {
     for (contents, cause) in [
         ("Title\n\nid,weight\n1,2\n\n2,n/a\n", "a.csv:6: column 2 (`weight`): expected float, found `n/a`"),

@@ -124,6 +124,7 @@ fn params(model: &Model, given: &[(&str, &str)]) -> Result<Vec<Option<Value>>, S
         let value = data::setting(text, model.params[at].ty);
         values[at] = Some(value.map_err(|problem| format!("--set {name}: {problem}"))?);
     }
+    data::warn_of_near_names(model, std::slice::from_ref(&values), |_| "--set".to_owned());
     Ok(values)
 }
 
@@ -132,7 +133,9 @@ fn data_file(model: &Model, name: &str, path: &str) -> Result<DataFile, String> 
         let names = model.kinds.iter().filter(|kind| kind.named).map(|kind| kind.name);
         return Err(format!("there is no component kind `{name}`{}", suggestion(name, names)));
     };
-    Ok(DataFile { path: path.to_owned(), kind: kind as u32, records: data::read(path, &model.kinds[kind])? })
+    let records = data::read(path, &model.kinds[kind])?;
+    data::warn_of_near_names(model, &records, |at| format!("in record {} of {path}", at + 1));
+    Ok(DataFile { path: path.to_owned(), kind: kind as u32, records })
 }
 
 fn trace(flags: &ArgMatches) -> Option<Trace> {

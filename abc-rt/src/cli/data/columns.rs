@@ -4,7 +4,7 @@ use super::Record;
 use crate::cli::suggestion;
 use crate::engine::KindInfo;
 
-fn loose(name: &str) -> String {
+pub fn loose(name: &str) -> String {
     name.chars()
         .filter(|c| !c.is_whitespace() && !"_-\u{feff}\u{200b}".contains(*c))
         .flat_map(char::to_lowercase)

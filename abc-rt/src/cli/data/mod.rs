@@ -10,8 +10,9 @@ mod untyped;
 pub use cell::{needs_apostrophe, reads_back, setting};
 
 use super::tell;
-use crate::engine::KindInfo;
+use crate::engine::{KindInfo, Model};
 use crate::{Value, text};
+use std::collections::HashSet;
 use std::io::Read;
 
 /// By field; `None` leaves a field to its default.
@@ -61,6 +62,22 @@ pub fn read(path: &str, kind: &KindInfo) -> Result<Vec<Record>, String> {
         tell(format_args!("warning: {path} has no records"));
     }
     Ok(records)
+}
+
+/// Any text is a good name, so `Server` for `server` would only make messages vanish. `place` says where a
+/// record is from, by its index.
+pub fn warn_of_near_names(model: &Model, records: &[Record], place: impl Fn(usize) -> String) {
+    let declared: Vec<_> = model.names.iter().map(|&name| (name, columns::loose(name))).collect();
+    let mut seen: HashSet<&str> = model.names.iter().copied().collect();
+    for (at, record) in records.iter().enumerate().filter(|_| !declared.is_empty()) {
+        let mut visit = |name: crate::Name| {
+            let loose = seen.insert(name.as_str()).then(|| columns::loose(name.as_str()));
+            if let Some((meant, _)) = loose.and_then(|loose| declared.iter().find(|(_, known)| *known == loose)) {
+                tell(format_args!("warning: {}: the name `{name}` does not equal the declared `{meant}`", place(at)));
+            }
+        };
+        record.iter().flatten().for_each(|value| value.each_name(&mut visit));
+    }
 }
 
 fn load(path: &str) -> Result<text::Decoded, String> {

@@ -134,7 +134,7 @@ fn write_dot(drawings: &[Drawing]) -> String {
 fn write_mermaid(drawings: &[Drawing]) -> String {
     let mut text = "flowchart TD\n".to_owned();
     for (number, Drawing { title, nodes, edges }) in drawings.iter().enumerate() {
-        _ = writeln!(text, "    subgraph kind{number} [\"{}\"]", mermaid(title));
+        _ = writeln!(text, "    subgraph kind{number} [\"{}\"]\n        direction TB", mermaid(title));
         for (id, shape, label) in nodes {
             let (open, close) = match shape {
                 Shape::State => ("(", ")"),
