@@ -8,3 +8,4 @@ mod errors;
 mod graph;
 mod run;
 mod trace;
+mod planner;

@@ -68,7 +68,9 @@ impl<K: Behaviour> Directory<K> {
         mut probe: impl FnMut(&mut K::Indexes, &mut Candidates) -> bool,
     ) -> bool {
         let scope = if K::SCOPED { core.reach.scope() } else { ROOT };
-        let mut budget = if search.races || scope != ROOT { FIRST_BUDGET } else { usize::MAX };
+        // Past half the population, a scan is quicker than a list.
+        let most = population / 2 + FIRST_BUDGET;
+        let mut budget = if search.races || scope != ROOT { FIRST_BUDGET } else { most };
         let mut worth_trying = core.indexing != Indexing::Off;
         while worth_trying {
             self.found.restart(budget);
@@ -80,8 +82,7 @@ impl<K: Behaviour> Directory<K> {
                 }
                 return !by_scope;
             }
-            (worth_trying, budget) =
-                ((search.races || scope != ROOT) && budget <= population, budget.saturating_mul(4));
+            (worth_trying, budget) = (budget < most, most.min(budget * 4));
         }
         self.scan(core);
         false

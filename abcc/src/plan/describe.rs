@@ -51,7 +51,7 @@ impl Words<'_> {
         let pending: HashSet<_> = inputs.flat_map(|(_, input)| input.pending()).collect();
         let mut read = target.predicate.own_attributes().peekable();
         if read.peek().is_none() {
-            "the predicate reads no attribute of the receiver, and no input filters on one, or on a variable"
+            "the predicate reads no attribute of the receiver, and every component listens with no filter to index"
         } else if read.any(|attribute| pending.contains(&attribute)) {
             "the predicate reads an attribute that an update before an input changes"
         } else {

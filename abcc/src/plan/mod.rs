@@ -237,7 +237,7 @@ impl<'a> Planner<'a> {
         if addressed == Search::Nobody {
             return None;
         }
-        let listening = self.reception(kind, route.shape, inputs);
+        let listening = self.reception(kind, route.shape, inputs, addressed.may_scan());
         let exact = matches!(addressed, Search::Probe(_))
             && listening == Search::All
             && atoms::is_one_int_key(&goal, &predicate);
@@ -253,7 +253,8 @@ impl<'a> Planner<'a> {
     }
 
     /// Lets `inputs` take messages of a shape. Returns how to find the components in which one may.
-    fn reception(&mut self, kind: KindId, shape: ShapeId, inputs: &[Input<'_>]) -> Search {
+    /// `unaddressed` tells that the sender's predicate is no help with that.
+    fn reception(&mut self, kind: KindId, shape: ShapeId, inputs: &[Input<'_>], unaddressed: bool) -> Search {
         let arity = self.plan.shapes[shape].values.len() as u64;
         let mut searches = Vec::new();
         for &input @ (_, branch) in inputs {
@@ -276,16 +277,29 @@ impl<'a> Planner<'a> {
             }
             searches.push(self.waiting[&branch.id].clone());
         }
-        if searches.iter().all(|search| search.probes().is_empty()) {
+        let filters = searches.iter().any(|search| !search.probes().is_empty());
+        if !filters && (!unaddressed || self.always_listens(kind, inputs)) {
             return Search::All;
         }
-        // One input that does not filter must not turn the others' probes into a scan.
+        // Where an input does not filter, the few that wait on it are still found without a scan.
         for (search, &input) in searches.iter_mut().zip(inputs).filter(|(search, _)| search.may_scan()) {
             let (goal, conditions) = self.goal(kind, Home::Kind, input, arity);
             let by_state = self.plan.kinds[kind].indexes.by_state(&goal, &conditions.iter().collect::<Vec<_>>());
             *search = Search::race(vec![search.clone(), by_state]);
         }
         Search::union(searches)
+    }
+
+    /// Whether each component of the kind has a thread that waits on one of `inputs` for ever.
+    fn always_listens(&self, kind: KindId, inputs: &[Input<'_>]) -> bool {
+        let machine = &self.machines.of_kind[kind];
+        let loops = |state: StateId| {
+            machine.states[state]
+                .branches
+                .iter()
+                .all(|branch| branch.next.threads.iter().any(|next| next.state == state))
+        };
+        inputs.iter().any(|&(state, _)| machine.start.threads.iter().any(|spawn| spawn.state == state) && loops(state))
     }
 
     fn plan_awakening(&mut self, kind: KindId, state: StateId, output: &Branch) {
@@ -305,7 +319,7 @@ impl<'a> Planner<'a> {
         for arity in flow.inlets.all().iter().map(|inlet| inlet.slots.len()).collect::<BTreeSet<_>>() {
             let shape = self.shape(Shape { values: vec![Type::Any; arity], sender: Vec::new() });
             for (kind, inputs) in self.inputs_by_kind(flow.of_arity(arity)) {
-                let search = self.reception(kind, shape, &inputs);
+                let search = self.reception(kind, shape, &inputs, true);
                 self.plan.kinds[kind].hosted.push((shape, search));
             }
         }

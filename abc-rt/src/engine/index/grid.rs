@@ -105,15 +105,17 @@ impl<const D: usize> GridIndex<D> {
             self.wasted += self.points.len();
             return false;
         }
-        let (before, mut cell, mut visited) = (found.slots.len(), first, 0);
+        let (before, mut row, width) = (found.slots.len(), first, spans[0] as usize + 1);
+        let mut visited = 0;
         let finished = loop {
-            visited += 1;
-            if !self.cells.probe(layout.key(key, cell), found) {
+            visited += width;
+            if !self.cells.probe_row(layout.key(key, row), width, found) {
                 break false;
             }
-            let Some(axis) = (0..D).find(|&axis| cell[axis] < last[axis]) else { break true };
-            cell[axis] += 1;
-            cell[..axis].copy_from_slice(&first[..axis]);
+            let Some(axis) = (1..D).find(|&axis| row[axis] < last[axis]) else { break true };
+            row = std::array::from_fn(
+                |other| if other < axis { first[other] } else { row[other] + i64::from(other == axis) },
+            );
         };
         if spans.iter().any(|span| !(1..8).contains(span)) {
             let fit = |axis: usize| scale_for(bounds[axis]) / layout.scale[axis];

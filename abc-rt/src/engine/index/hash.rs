@@ -70,7 +70,21 @@ impl Bucket {
 impl HashIndex {
     #[inline(always)]
     pub fn probe(&self, key: u64, found: &mut Candidates) -> bool {
-        match self.cell(key) {
+        self.add_cell(self.cell(key), found)
+    }
+
+    /// Probes `width` consecutive keys.
+    #[inline(always)]
+    pub(super) fn probe_row(&self, first: u64, width: usize, found: &mut Candidates) -> bool {
+        match usize::try_from(first).ok().and_then(|first| self.dense.get(first..)?.get(..width)) {
+            Some(cells) => cells.iter().all(|&cell| self.add_cell(cell, found)),
+            None => (0..width as u64).all(|offset| self.probe(first.wrapping_add(offset), found)),
+        }
+    }
+
+    #[inline(always)]
+    fn add_cell(&self, cell: Cell, found: &mut Candidates) -> bool {
+        match cell {
             Cell(slot) if slot < BUCKET => found.add(&[slot]),
             EMPTY => found.spend(1),
             Cell(bucket) => found.add(&self.buckets[(bucket - BUCKET) as usize].slots),

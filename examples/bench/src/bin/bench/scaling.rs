@@ -2,8 +2,8 @@
 
 use crate::measure::{Bench, Line, Outcome, Run};
 
-const PLANNED: [&str; 8] =
-    ["Conjunction", "Disjunction", "Membership", "Bounds", "Moving", "Channels", "Intervals", "Threads"];
+const PLANNED: [&str; 9] =
+    ["Conjunction", "Disjunction", "Membership", "Bounds", "Moving", "Channels", "Intervals", "Tags", "Threads"];
 
 /// What valgrind counts for each `unit` that a run of twice the messages adds. That leaves out the
 /// start: building the system and its indexes, and warming the buffers.

@@ -1,0 +1,49 @@
+//! The planner picks an index for each form of predicate, and an index never changes who receives.
+
+use abc_tests::abcc;
+
+const MODEL: &str = "examples/bench/planner.abc";
+
+#[test]
+fn the_plan_names_an_index_for_every_form() {
+    let plan = abcc(&["emit", "--plan", MODEL]).ok().prints(&[
+        "hash index on `role`, `row` and `column`",
+        "union of hash index on `role`, hash index on `id` and hash index on `id` and `role`",
+        "inverted index on `tags`",
+        "hash index on `id`, probed for each element",
+        "ordered index on `height`",
+        "grid index on `x` and `y`",
+        "index of waiting threads on `call` and `channel`",
+        "interval index on `this.low` and `this.high`",
+        "index of waiting threads on `tick`",
+    ]);
+    assert!(!plan.stdout.contains("scan"), "{}", plan.stdout);
+}
+
+#[test]
+fn the_plan_says_why_it_scans() {
+    abcc(&["emit", "--plan", "examples/bench/broadcast.abc"])
+        .ok()
+        .prints(&["to Listener: scan: the predicate reads no"]);
+}
+
+#[test]
+fn the_receivers_are_the_same_with_indexes_off() {
+    let systems = "Conjunction Disjunction Membership Bounds Moving Channels Intervals Tags Threads";
+    let mut rng = fastrand::Rng::with_seed(5);
+    for system in systems.split(' ') {
+        for _ in 0..3 {
+            let (n, seed) = (format!("--set=n={}", rng.u32(4..300)), format!("--seed={}", rng.u32(..)));
+            let trace = |indexes| {
+                let flags = ["--set=messages=400", "--trace-format=json", "--format=json", "--indexes", indexes];
+                abcc(&[&["run", MODEL, "--system", system, &n, &seed], &flags[..]].concat()).ok().lines()
+            };
+            let (sorted, off) = (trace("sorted"), trace("off"));
+            let steps = |lines: &[serde_json::Value]| -> Vec<_> {
+                lines.iter().map(|line| ["sender", "receivers", "components"].map(|key| line[key].clone())).collect()
+            };
+            assert!(steps(&sorted) == steps(&off), "{system} {n} {seed}");
+            assert!(off.last().unwrap()["deliveries"].as_u64() > Some(100), "{system} {n} {seed}");
+        }
+    }
+}
