@@ -23,4 +23,4 @@ mod values;
 pub use engine::Scheduler;
 pub use error::{Error, ErrorKind};
 pub use host::{AnyHandle, Builder, Definition, Handle, Instance, Kind, Message, Param, Property, Step, Stop, System};
-pub use values::{Data, ExternType, Map, Name, Opaque, Set, Value};
+pub use values::{Data, ExternType, Map, Name, Opaque, Set, Value, iter};

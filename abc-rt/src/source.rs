@@ -68,6 +68,7 @@ pub static FILES: &[(&str, &str)] = files![
     "src/lib.rs",
     "src/text.rs",
     "src/values/data.rs",
+    "src/values/iter.rs",
     "src/values/map.rs",
     "src/values/mod.rs",
     "src/values/name.rs",

@@ -6,6 +6,6 @@ mod conformance;
 mod data;
 mod errors;
 mod graph;
+mod planner;
 mod run;
 mod trace;
-mod planner;

@@ -31,9 +31,6 @@ pub struct Way {
 /// Makes every choice that the calculus leaves open.
 pub struct Schedule {
     scheduler: Scheduler,
-    /// The turn at the head of the queue, if it came when the queue was empty. Passing one token
-    /// round then never touches `turns`.
-    first: Option<Turn>,
     turns: VecDeque<Turn>,
     /// Round-robin also draws, from a fixed seed, so that no branch of a choice is starved.
     rng: Rng,
@@ -43,35 +40,25 @@ pub struct Schedule {
 impl Schedule {
     pub fn new(scheduler: Scheduler, seed: u64) -> Self {
         let seed = if scheduler == Scheduler::Random { seed } else { 0 };
-        Self { scheduler, first: None, turns: VecDeque::new(), rng: Rng::new(!seed), later_ways: Vec::new() }
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, turn: Turn) {
-        if self.first.is_none() && self.turns.is_empty() {
-            self.first = Some(turn);
-        } else {
-            self.turns.push_back(turn);
-        }
-    }
-
-    #[inline(always)]
-    pub fn pop(&mut self) -> Option<Turn> {
-        if self.turns.is_empty() { self.first.take() } else { self.pop_among_several() }
+        Self { scheduler, turns: VecDeque::new(), rng: Rng::new(!seed), later_ways: Vec::new() }
     }
 
     #[inline]
-    fn pop_among_several(&mut self) -> Option<Turn> {
-        if self.scheduler == Scheduler::RoundRobin {
-            return self.first.take().or_else(|| self.turns.pop_front());
+    pub fn push(&mut self, turn: Turn) {
+        self.turns.push_back(turn);
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<Turn> {
+        if self.turns.len() > 1 && self.scheduler == Scheduler::Random {
+            let at = self.rng.below(self.turns.len() as u64);
+            return self.turns.swap_remove_back(at as usize);
         }
-        self.turns.extend(self.first.take());
-        let at = self.rng.below(self.turns.len() as u64);
-        self.turns.swap_remove_back(at as usize)
+        self.turns.pop_front()
     }
 
     pub fn waiting(&self) -> impl Iterator<Item = Turn> {
-        self.first.iter().chain(&self.turns).copied()
+        self.turns.iter().copied()
     }
 
     #[inline(always)]

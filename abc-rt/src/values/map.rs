@@ -1,4 +1,5 @@
 use super::Data;
+use super::iter::{MapIntoIter, MapIter};
 use super::sorted::Sorted;
 use std::fmt;
 
@@ -23,8 +24,8 @@ impl<K, V> Map<K, V> {
     }
 
     /// The entries, least key first.
-    pub fn iter(&self) -> impl Iterator<Item = (&K, &V)> + Clone {
-        self.0.iter().map(|(key, value)| (key, value))
+    pub fn iter(&self) -> MapIter<'_, K, V> {
+        MapIter(self.0.iter())
     }
 
     /// The keys, least first.
@@ -109,18 +110,18 @@ impl<K: Data, V, const N: usize> From<[(K, V); N]> for Map<K, V> {
 
 impl<K, V> IntoIterator for Map<K, V> {
     type Item = (K, V);
-    type IntoIter = std::vec::IntoIter<(K, V)>;
+    type IntoIter = MapIntoIter<K, V>;
 
     fn into_iter(self) -> Self::IntoIter {
-        self.0.into_entries().into_iter()
+        MapIntoIter(self.0.into_entries().into_iter())
     }
 }
 
 impl<'a, K, V> IntoIterator for &'a Map<K, V> {
     type Item = (&'a K, &'a V);
-    type IntoIter = Box<dyn Iterator<Item = (&'a K, &'a V)> + 'a>;
+    type IntoIter = MapIter<'a, K, V>;
 
     fn into_iter(self) -> Self::IntoIter {
-        Box::new(self.iter())
+        self.iter()
     }
 }

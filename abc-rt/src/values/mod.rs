@@ -1,6 +1,7 @@
 //! The values of the language, as Rust types.
 
 mod data;
+pub mod iter;
 mod map;
 mod name;
 mod opaque;

@@ -1,4 +1,5 @@
 use super::Data;
+use super::iter::{SetIntoIter, SetIter};
 use super::sorted::Sorted;
 use std::fmt;
 
@@ -23,8 +24,9 @@ impl<T> Set<T> {
     }
 
     /// The elements, least first.
-    pub fn iter(&self) -> impl Iterator<Item = &T> + Clone {
-        self.0.iter().map(|(element, ())| element)
+    #[inline]
+    pub fn iter(&self) -> SetIter<'_, T> {
+        SetIter(self.0.iter())
     }
 
     /// The least element.
@@ -102,19 +104,19 @@ impl<T: Data, const N: usize> From<[T; N]> for Set<T> {
 
 impl<T> IntoIterator for Set<T> {
     type Item = T;
-    type IntoIter = std::vec::IntoIter<T>;
+    type IntoIter = SetIntoIter<T>;
 
+    #[inline]
     fn into_iter(self) -> Self::IntoIter {
-        let entries = self.0.into_entries().into_iter();
-        entries.map(|(element, ())| element).collect::<Vec<_>>().into_iter()
+        SetIntoIter(self.0.into_entries().into_iter())
     }
 }
 
 impl<'a, T> IntoIterator for &'a Set<T> {
     type Item = &'a T;
-    type IntoIter = Box<dyn Iterator<Item = &'a T> + 'a>;
+    type IntoIter = SetIter<'a, T>;
 
     fn into_iter(self) -> Self::IntoIter {
-        Box::new(self.iter())
+        self.iter()
     }
 }

@@ -85,11 +85,13 @@ impl Generator<'_> {
         };
         let fill = (index.home == Home::Kind).then(|| {
             quote! {
-                pub fn #fill(globals: &Globals, core: &Core, table: &rt::Table<Kind>, index: &mut #rust) {
+                pub fn #fill(globals: &Globals, core: &Core, table: &rt::Table<Kind>, index: &mut #rust) -> usize {
+                    let mut filed = 0;
                     for slot in core.registry.occupied(Kind::KIND) {
                         let component = &table[slot as usize];
-                        for entry in #entries { #file(globals, entry, index, Filing::Insert, slot); }
+                        for entry in #entries { #file(globals, entry, index, Filing::Insert, slot); filed += 1; }
                     }
+                    filed
                 }
             }
         });

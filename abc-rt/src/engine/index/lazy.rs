@@ -53,12 +53,13 @@ impl<I: Upkeep> Lazy<I> {
         (self.index, self.balance) = (None, -4 * self.full_credit);
     }
 
-    /// Asks the index, which `fill` can build, or gives up so that the caller scans.
+    /// Asks the index, or gives up so that the caller scans. `fill` builds it, and tells how many
+    /// components or threads it went through.
     #[inline(always)]
     pub fn probe(
         &mut self,
         (population, found): (usize, &mut Candidates),
-        mut fill: impl FnMut(&mut I),
+        mut fill: impl FnMut(&mut I) -> usize,
         probe: impl FnOnce(&mut I, &mut Candidates) -> bool,
     ) -> bool {
         if self.index.is_none() {
@@ -75,13 +76,13 @@ impl<I: Upkeep> Lazy<I> {
     }
 
     #[cold]
-    fn build_if_due(&mut self, population: usize, fill: &mut dyn FnMut(&mut I)) {
+    fn build_if_due(&mut self, population: usize, fill: &mut dyn FnMut(&mut I) -> usize) {
         /// Lets a small population keep its index through a quiet spell.
         const SLACK: i64 = 256;
         self.balance += population as i64 + 1;
         if self.balance >= 0 {
-            fill(self.index.insert(Box::default()));
-            self.full_credit = 4 * I::COST * (population as i64 + SLACK);
+            let filed = fill(self.index.insert(Box::default()));
+            self.full_credit = 4 * I::COST * (filed as i64 + SLACK);
             self.balance = self.full_credit;
         }
     }
