@@ -62,6 +62,11 @@ pub fn abc(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 }
 
 fn expand(Block { attributes, visibility, name, body }: Block) -> TokenStream {
+    let is_condition = |attribute: &&syn::Attribute| {
+        ["cfg", "allow", "warn", "deny"].iter().any(|word| attribute.path().is_ident(word))
+    };
+    let conditions: Vec<_> = attributes.iter().filter(is_condition).collect();
+    let beside_module = |items: TokenStream| quote!(#(#conditions)* const _: () = { #items };);
     let (source, origin, tracking) = match body {
         Body::Inline(tokens) => {
             let (source, spans) = text::reconstruct(tokens, name.span());
@@ -74,7 +79,7 @@ fn expand(Block { attributes, visibility, name, body }: Block) -> TokenStream {
                 Ok(source) => source,
                 Err(problem) => {
                     let message = format!("{problem}\nhelp: the path starts at the crate's root, beside Cargo.toml");
-                    return syn::Error::new(literal.span(), message).into_compile_error();
+                    return beside_module(syn::Error::new(literal.span(), message).into_compile_error());
                 }
             };
             // Including the file is how a macro tells cargo that it depends on it.
@@ -93,7 +98,6 @@ fn expand(Block { attributes, visibility, name, body }: Block) -> TokenStream {
     let diagnostics = report::all(&compiled, &origin);
     let module = generate::module(&compiled, &name, Target::Host(&|span| origin.ends(span).0));
     abcc::with_deep_stack(|| drop(compiled));
-    let conditions =
-        attributes.iter().filter(|attribute| attribute.path().is_ident("cfg") || attribute.path().is_ident("allow"));
-    quote!(#(#conditions)* const _: () = { #diagnostics #tracking }; #(#attributes)* #visibility #module)
+    let checks = beside_module(quote!(#diagnostics #tracking));
+    quote!(#checks #(#attributes)* #visibility #module)
 }

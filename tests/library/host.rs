@@ -142,6 +142,18 @@ fn a_run_stops_when_told_and_goes_on_in_another_thread() {
 }
 
 #[test]
+fn one_systems_step_can_be_sent_into_another() {
+    fn shareable<T: Send + Sync>(value: T) -> T {
+        value
+    }
+    let [mut first, mut second] = [(); 2].map(|()| shareable(counting::Main::builder().build().unwrap()));
+    first.run_for(4).unwrap();
+    let step = shareable(first.step().unwrap().unwrap());
+    assert_eq!(second.send(step.values()).unwrap(), 1);
+    assert_eq!(second.components::<counting::Adder>().next().unwrap().total, 5);
+}
+
+#[test]
 fn the_hosts_predicate_sees_a_pending_update_and_its_values_must_fit() {
     let mut system = counting::Main::builder().build().unwrap();
     assert_eq!(system.send_where::<counting::Adder>(|adder| adder.heard == 0, (1,)).unwrap(), 0);
@@ -214,4 +226,30 @@ fn extern_items_come_from_the_enclosing_module() {
     assert_eq!(*rover, poses::Rover { pose: Pose(2.0, 3.0), text: "hi [1] {a, b}".into(), deep: 100_000 });
     assert_eq!((&base.last, &base.log), (&rover.pose, &Map::from([(1, vec![Pose(2.0, 3.0)])])));
     assert_eq!(base.boxed, Value::from((abc_rt::Opaque::new(Pose(2.0, 3.0)), 1)));
+}
+
+abc! {
+    mod gauges {
+        component Probe { go = ff } : <go> ()@(level > 0.5);
+        component Gauge { level: float, hit = ff } : (tt)() with [hit := tt];
+        system Main = Probe {} || for i in 0..100 { Gauge { level = i } };
+    }
+}
+
+#[test]
+fn a_nan_from_a_sensor_satisfies_no_comparison_and_harms_no_index() {
+    let mut system = gauges::Main::builder().build().unwrap();
+    for round in 0..40 {
+        let broken = system.handles::<gauges::Gauge>()[round + 1];
+        system.update(broken, |gauge| gauge.level = if round % 2 == 0 { f64::NAN } else { -f64::NAN }).unwrap();
+        system.add(gauges::Probe::new().go(true)).unwrap();
+        let step = system.step().unwrap().unwrap();
+        assert_eq!(step.receivers().len(), 98, "round {round}");
+        system.remove(broken).unwrap();
+        step.receivers().iter().for_each(|gauge| {
+            let level = system.remove(gauge.downcast::<gauges::Gauge>().unwrap()).unwrap().level;
+            system.add(gauges::Gauge::new(level)).unwrap();
+        });
+        system.add(gauges::Gauge::new(1.0)).unwrap();
+    }
 }

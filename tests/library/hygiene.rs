@@ -84,3 +84,29 @@ fn a_block_can_stand_in_a_function() {
     system.run().unwrap();
     assert_eq!(system.components::<local::Pair>().next().unwrap().inner, -1);
 }
+
+/// Each `x` doubles a chain of additions, and each `o` nests it eight `if`s deeper.
+macro_rules! deep {
+    ([x $($more:tt)*] $($sum:tt)*) => { deep!([$($more)*] $($sum)* + $($sum)*); };
+    ([o $($more:tt)*] $($inner:tt)*) => {
+        deep!([$($more)*] if go { if go { if go { if go { if go { if go { if go { if go { $($inner)* }
+            else { 0 } } else { 0 } } else { 0 } } else { 0 } } else { 0 } } else { 0 } } else { 0 } } else { 0 });
+    };
+    ([] $($expr:tt)*) => {
+        abc_macros::abc! {
+            mod deep {
+                component Cell { go = tt, n = 1 } : ()@ff with [n := $($expr)*];
+                system Main = Cell {};
+            }
+        }
+    };
+}
+
+deep!([x x x x x x x x x x o o o o o o o o o o o o o o o] n);
+
+#[test]
+fn nesting_and_chains_near_the_limits_fit_on_the_compilers_stack() {
+    let mut system = deep::Main::builder().build().unwrap();
+    system.run().unwrap();
+    assert_eq!(system.components::<deep::Cell>().next().unwrap().n, 1024);
+}

@@ -6,19 +6,32 @@ use std::fmt;
 use std::marker::PhantomData;
 
 /// A `system` item. Its type has a `builder()` function.
+///
+/// Only `abc!` implements this trait.
 pub trait Definition: 'static {
-    #[doc(hidden)]
+    /// An opaque type that stands for the system's block. It keeps a [`Param`] or a [`Property`] from
+    /// being used with another.
     type Program: HostedProgram;
     #[doc(hidden)]
     const INDEX: u32;
 }
 
 /// A `component` item of the same block as the system `S`: the struct of its attributes.
+///
+/// Only `abc!` implements this trait.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a `component` of the block that has `{S}`")]
 pub trait Kind<S: Definition>: Hosted<Program = S::Program> {}
 
+#[diagnostic::do_not_recommend]
 impl<S: Definition, K: Hosted<Program = S::Program>> Kind<S> for K {}
 
 /// A component that is ready to be added to a system `S`. A kind's `new` function makes one.
+///
+/// Only `abc!` implements this trait.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be added to the system `{S}`",
+    note = "make an instance with its kind's `new` function, as in `Robot::new(7)`"
+)]
 pub trait Instance<S: Definition> {
     /// The component's kind.
     type Kind: Kind<S>;
@@ -44,9 +57,14 @@ pub trait Hosted: Behaviour {
     fn inject(parts: Parts<'_, Self>, core: &mut Core, values: &[Value], audience: Audience<'_, Self>) -> Fallible<()>;
 }
 
-/// The values of a message: a tuple of things that convert to [`Value`], or a vector of them.
+/// The values of a message: a tuple of things that convert to [`Value`], or a vector or slice of
+/// `Value`s. Implement it to send a type of your own.
 ///
 /// A message of one value is written `(value,)`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a message",
+    note = "a message is a tuple of values; write one value as `(value,)`"
+)]
 pub trait Message {
     /// The values, in order.
     fn into_values(self) -> Vec<Value>;
@@ -61,6 +79,12 @@ impl Message for () {
 impl Message for Vec<Value> {
     fn into_values(self) -> Vec<Value> {
         self
+    }
+}
+
+impl Message for &[Value] {
+    fn into_values(self) -> Vec<Value> {
+        self.to_vec()
     }
 }
 

@@ -134,6 +134,8 @@ impl<S: Definition> System<S> {
     }
 
     /// The components of the kind `K`, in creation order.
+    ///
+    /// [`handles`](Self::handles) has the same order, so the two can be zipped.
     pub fn components<K: Kind<S>>(&self) -> impl ExactSizeIterator<Item = &K> + DoubleEndedIterator + Clone {
         self.ids::<K>().map(|id| self.attributes(id))
     }

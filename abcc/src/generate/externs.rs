@@ -3,7 +3,7 @@
 use super::names::public_ident;
 use super::{Generator, types};
 use crate::Compiled;
-use crate::ir::Function;
+use crate::ir::{Function, Program};
 use crate::source::Span;
 use crate::types::Type;
 use proc_macro2::TokenStream;
@@ -19,7 +19,8 @@ pub struct ExternItem<'a> {
     pub generated: String,
 }
 
-pub fn extern_items(Compiled { program, .. }: &Compiled) -> Vec<ExternItem<'_>> {
+/// The Rust to write for an `extern fn`.
+fn signature(program: &Program, Function { head, params, result, .. }: &Function) -> String {
     let spelt = |ty: &Type| {
         let tokens = types::optional(ty, false, types::Site::Public(0))
             .to_string()
@@ -28,24 +29,27 @@ pub fn extern_items(Compiled { program, .. }: &Compiled) -> Vec<ExternItem<'_>> 
             .replace(',', ", ");
         tokens.replace("::std::string::", "").replace("::std::vec::", "").replace("::abc_rt", "abc_rt")
     };
+    let params: Vec<_> = params
+        .iter()
+        .map(|&param| &program.variables[param])
+        .map(|param| {
+            format!("{}: {}", public_ident(&param.name), spelt(param.annotation.as_ref().unwrap_or(&Type::Any)))
+        })
+        .collect();
+    format!("fn {}({}) -> {}", public_ident(&head.name), params.join(", "), spelt(result))
+}
+
+pub fn extern_items(Compiled { program, .. }: &Compiled) -> Vec<ExternItem<'_>> {
     let types = program.extern_types.iter().map(|head| ExternItem {
         name: &head.name,
         span: head.span,
         signature: format!("#[derive(Clone, Debug, PartialEq)] struct {} {{ … }}", public_ident(&head.name)),
         generated: format!("pub type Extern_{} ", head.name),
     });
-    let functions = program.functions.all().iter().filter(|function| function.body.is_none()).map(
-        |Function { head, params, result, .. }| {
-            let params = params.iter().map(|&param| &program.variables[param]);
-            let params: Vec<_> = params
-                .map(|param| {
-                    format!("{}: {}", public_ident(&param.name), spelt(param.annotation.as_ref().unwrap_or(&Type::Any)))
-                })
-                .collect();
-            let signature = format!("fn {}({}) -> {}", public_ident(&head.name), params.join(", "), spelt(result));
-            ExternItem { name: &head.name, span: head.span, signature, generated: format!("fn call_{}(", head.name) }
-        },
-    );
+    let functions = program.functions.all().iter().filter(|function| function.body.is_none()).map(|function| {
+        let (head, signature) = (&function.head, signature(program, function));
+        ExternItem { name: &head.name, span: head.span, signature, generated: format!("fn call_{}(", head.name) }
+    });
     types.chain(functions).collect()
 }
 
@@ -69,18 +73,42 @@ impl Generator<'_> {
         let (span, mut name) = (self.rust_span(function.head.span), public_ident(&function.head.name));
         name.set_span(span);
         let args = function.params.iter().map(|&param| {
-            let (span, mut name) = (self.rust_span(self.program.variables[param].span), self.variable(param));
+            let mut name = self.variable(param);
             name.set_span(span);
-            if self.param_type(param).is_copy() {
-                quote_spanned!(span=> rt::pass(&#name))
-            } else {
-                quote_spanned!(span=> rt::pass(#name))
-            }
+            if self.param_type(param).is_copy() { quote_spanned!(span=> &#name) } else { quote!(#name) }
         });
         let (result, at) = (types::rust(&function.result), self.at(function.head.span));
-        let call = quote_spanned!(span=> super::super::#name(#(#args),*));
+        let call = if self.is_hosted() {
+            let fits = self.fits(function);
+            quote_spanned!(span=> { #fits Fits::call(super::super::#name, #(#args),*) })
+        } else {
+            quote_spanned!(span=> super::super::#name(#(rt::pass(#args)),*))
+        };
         let checked =
             if function.result == Type::Float { quote!(ops::number(result, #at)) } else { quote!(Ok(result)) };
         quote!(let result: #result = #call; #checked)
+    }
+
+    /// A trait of the Rust functions that match. It puts the declaration's name and place in rustc's
+    /// error, whose span can only be the path when the model is in a file.
+    fn fits(&self, function: &Function) -> TokenStream {
+        let message = format!("the Rust function does not match `extern fn {}`", function.head.name);
+        let place = self.source.location(function.head.span).replace('{', "{{").replace('}', "}}");
+        let wanted = format!("{place} needs `{}`; it may borrow any argument", signature(self.program, function));
+        let (taken, names): (Vec<_>, Vec<_>) =
+            (0..function.params.len()).map(|at| (format_ident!("Taken{at}"), format_ident!("argument{at}"))).unzip();
+        let given: Vec<_> = function.params.iter().map(|&param| types::rust(self.param_type(param))).collect();
+        let result = types::rust(&function.result);
+        let call = quote!(fn call(self, #(#names: &'a #given),*) -> #result);
+        quote_spanned! {self.rust_span(function.head.span)=>
+            #[diagnostic::on_unimplemented(message = #message, label = "declared here", note = #wanted)]
+            trait Fits<'a, Signature> { #call; }
+            trait Is<T> { fn itself(self) -> T; }
+            impl<T> Is<T> for T { fn itself(self) -> T { self } }
+            #[diagnostic::do_not_recommend]
+            impl<'a, #(#taken: rt::Pass<'a, #given>,)* R: Is<#result>, F: FnOnce(#(#taken),*) -> R> Fits<'a, fn(#(#taken),*) -> R> for F {
+                #call { self(#(rt::pass(#names)),*).itself() }
+            }
+        }
     }
 }

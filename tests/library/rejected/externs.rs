@@ -2,8 +2,8 @@ fn half(x: f64) -> f64 {
     x / 2.0
 }
 
-fn pair(a: i64) -> i64 {
-    a
+fn pair(a: i64, b: i64) -> (i64, i64) {
+    (a, b)
 }
 
 #[derive(Clone, Debug)]
