@@ -102,4 +102,15 @@ mod tests {
         }
         assert!(collided && recharged);
     }
+
+    #[test]
+    fn a_robot_that_finds_the_victim_while_recharging_stays() {
+        let mut system = swarm::Main::builder().set(swarm::params::robots, 1).build().unwrap();
+        for readings in [(10, false), (50, true), (100, false)] {
+            system.update_all::<Robot>(|robot| (robot.batteryLevel, robot.victimPerceived) = readings).unwrap();
+            system.run_for(STEPS_PER_TICK).unwrap();
+        }
+        let robot = system.components::<Robot>().next().unwrap();
+        assert_eq!((robot.role, robot.state), (names::rescuer, names::stop));
+    }
 }
