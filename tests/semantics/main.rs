@@ -1,3 +1,8 @@
 //! Tests of the reference interpreter, and of compiled programs against it.
 
+mod batch;
 mod conformance;
+mod differential;
+mod operators;
+mod random;
+mod shown;

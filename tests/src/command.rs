@@ -9,7 +9,7 @@ pub fn root() -> &'static Path {
 }
 
 /// Cargo tells only a package's own tests where its binary is, so this asks it for a build.
-static BINARY: LazyLock<PathBuf> = LazyLock::new(|| {
+static BUILT: LazyLock<Vec<Value>> = LazyLock::new(|| {
     let mut cargo = Command::new(env!("CARGO"));
     // Build scripts watch some of the variables that cargo sets for a test, and would run again.
     for (name, _) in
@@ -17,10 +17,20 @@ static BINARY: LazyLock<PathBuf> = LazyLock::new(|| {
     {
         cargo.env_remove(name);
     }
-    let built =
-        Ran::of(cargo.current_dir(root()).args(["build", "--workspace", "--bin=abcc", "--message-format=json"])).ok();
-    built.lines().iter().find_map(|message| message["executable"].as_str().map(PathBuf::from)).unwrap()
+    Ran::of(cargo.current_dir(root()).args(["build", "--workspace", "--bin=abcc", "--message-format=json"]))
+        .ok()
+        .lines()
 });
+
+static BINARY: LazyLock<PathBuf> =
+    LazyLock::new(|| BUILT.iter().find_map(|message| message["executable"].as_str().map(PathBuf::from)).unwrap());
+
+/// The unoptimised runtime that the binary was built with. Its dependencies are in the same folder.
+pub fn runtime_library() -> &'static Path {
+    let built =
+        BUILT.iter().find(|message| message["reason"] == "compiler-artifact" && message["target"]["name"] == "abc_rt");
+    Path::new(built.unwrap()["filenames"][0].as_str().unwrap())
+}
 
 /// `abcc` in the workspace's folder, with a cache of the tests' own.
 pub fn abcc_command() -> Command {

@@ -3,5 +3,5 @@
 mod command;
 mod states;
 
-pub use command::{Folder, Ran, abcc, abcc_command, root};
+pub use command::{Folder, Ran, abcc, abcc_command, root, runtime_library};
 pub use states::{State, listed_states, state_of, to_json};

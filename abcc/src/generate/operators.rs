@@ -163,6 +163,10 @@ impl Scope<'_> {
 
     pub fn membership(&mut self, sought: &Typed, all: &Typed) -> Code {
         let value = self.borrowed(sought);
+        if all.ty.settled() == Type::Any {
+            let (at, all) = (self.generator.at(all.span), self.borrowed(all));
+            return Code::value(quote!(any::contains(#all, #value, #at)?));
+        }
         let collection = match all.op {
             Op::Range => self.elements(all, true).0,
             _ if is_spelt_out(all) && all.args.len() <= 16 => {
@@ -171,10 +175,8 @@ impl Scope<'_> {
             }
             _ => self.expr(all).receiver(),
         };
-        let (contains, at) = (contains_method(&all.ty), self.generator.at(all.span));
-        if all.ty.settled() == Type::Any {
-            return Code::value(quote!(any::contains(&#collection, #value, #at)?));
-        } else if Some(sought.ty.settled()) == all.ty.settled().element() {
+        let contains = contains_method(&all.ty);
+        if Some(sought.ty.settled()) == all.ty.settled().element() {
             return Code::value(quote!(#collection.#contains(#value)));
         }
         let test = Self::as_element(&sought.ty, &all.ty, quote!(all.#contains(sought)), quote!(false));

@@ -13,7 +13,7 @@ mod system;
 mod terms;
 
 pub use predicate::{Atom, Predicate};
-pub use search::Outcomes;
+pub use search::{Limits, Outcomes};
 pub use system::{Input, Label};
 pub use terms::{Attributes, Component, Message, State, System, Thread, Variables, is_made, names_in, renamed};
 
@@ -68,6 +68,8 @@ pub struct Interpreter<'a> {
     fuel: Cell<u32>,
     /// The serial number of the last name that `new` made.
     serial: Cell<u64>,
+    /// In how many ways a message may be received.
+    max_ways: Cell<usize>,
     doubt: RefCell<Option<Error>>,
 }
 
@@ -82,6 +84,7 @@ impl<'a> Interpreter<'a> {
             draws: RefCell::default(),
             fuel: Cell::new(0),
             serial: Cell::new(0),
+            max_ways: Cell::new(10_000),
             doubt: RefCell::default(),
         };
         for &id in &program.global_order {

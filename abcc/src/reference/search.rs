@@ -4,44 +4,54 @@ use super::{Cause, Error, Interpreter, Outcome, System};
 use crate::ids::SystemId;
 use rustc_hash::FxHashSet;
 
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// The search gives up past this many.
+    pub states: usize,
+    /// A run also ends after this many.
+    pub steps: Option<u32>,
+}
+
 #[derive(Default)]
 pub struct Outcomes<'a> {
-    /// The states in which no output is enabled.
+    /// The states in which a run ends.
     pub finals: Vec<System<'a>>,
     /// A run-time error that some run has.
     pub error: Option<Error>,
     /// See [`Interpreter::take_doubt`].
     pub doubt: Option<Error>,
-    pub states: usize,
 }
 
 impl<'a> Interpreter<'a> {
     /// Fails only if the interpreter gives up.
-    pub fn outcomes(&self, system: SystemId, max_states: usize) -> Outcome<Outcomes<'a>> {
-        let (mut found, mut seen, mut pending) = (Outcomes::default(), FxHashSet::default(), self.initial(system));
-        while let Some(reached) = pending.pop() {
-            let state = match reached {
-                Ok(state) if seen.insert(state.system.key()) => state,
-                Ok(_) => continue,
-                Err(error) if error.is_programs() => {
-                    found.error = Some(error);
-                    continue;
+    pub fn outcomes(&self, system: SystemId, limits: Limits) -> Outcome<Outcomes<'a>> {
+        self.max_ways.set(limits.states);
+        let (mut found, mut seen, mut pending) = (Outcomes::default(), FxHashSet::default(), Vec::new());
+        let (mut reached, mut left) = (self.initial(system), limits.steps);
+        loop {
+            for state in reached {
+                match state {
+                    Ok(state) if seen.insert((state.system.key(), left)) => pending.push((state, left)),
+                    Ok(_) => {}
+                    Err(error) if error.is_programs() => found.error = Some(error),
+                    Err(error) => return Err(error),
                 }
-                Err(error) => return Err(error),
-            };
-            if seen.len() > max_states {
-                let span = self.program.systems[system].head.span;
-                return Err(Error::new(Cause::Limit, span, format!("it has more than {max_states} states")));
+                if seen.len() > limits.states {
+                    let span = self.program.systems[system].head.span;
+                    return Err(Error::new(Cause::Limit, span, format!("it has more than {} states", limits.states)));
+                }
             }
-            let steps = self.steps(&state);
+            let Some((state, allowed)) = pending.pop() else { break };
+            let steps = if allowed == Some(0) { Vec::new() } else { self.steps(&state) };
             if steps.is_empty() {
                 found.finals.push(state.system);
             }
-            pending.extend(steps.into_iter().map(|step| step.map(|(_, next)| next)));
+            reached = steps.into_iter().map(|step| step.map(|(_, next)| next)).collect();
+            left = allowed.map(|allowed| allowed.saturating_sub(1));
         }
         match self.take_doubt() {
             Some(error) if !error.is_programs() => Err(error),
-            doubt => Ok(Outcomes { doubt, states: seen.len(), ..found }),
+            doubt => Ok(Outcomes { doubt, ..found }),
         }
     }
 }

@@ -142,8 +142,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn each_with_each(&self, left: &[Outcome<System<'a>>], right: &[Outcome<System<'a>>]) -> Vec<Outcome<System<'a>>> {
-        const MAX_WAYS: usize = 20_000;
-        if left.len() * right.len() > MAX_WAYS {
+        if left.len() * right.len() > self.max_ways.get() {
             let message = "a message can be received in too many ways";
             return vec![Err(super::Error::new(super::Cause::Limit, Default::default(), message))];
         }

@@ -1,0 +1,155 @@
+//! Compiles many programs in one run of rustc, unoptimised, and holds each against the interpreter.
+
+use crate::shown;
+use abc_tests::{Folder, Ran, runtime_library};
+use abcc::Compiled;
+use abcc::generate::{self, Target};
+use abcc::ids::SystemId;
+use abcc::reference::{Component, Interpreter, Limits};
+use abcc::source::Source;
+use std::collections::BTreeSet;
+use std::process::Command;
+
+/// How many seeded runs are made, in turn, before a final state counts as missing.
+const RUNS: &[u32] = &[30, 300, 3_000, 40_000];
+
+/// What the interpreter says of one system.
+pub struct Expected {
+    system: SystemId,
+    horizon: Option<u32>,
+    pub finals: BTreeSet<String>,
+    pub error: Option<String>,
+    /// An error that the compiled program may or may not have.
+    pub doubt: Option<String>,
+}
+
+pub struct Case {
+    pub name: String,
+    pub compiled: Compiled,
+    /// It is generated as for `abc!`, and not as for a binary.
+    hosted: bool,
+    pub systems: Vec<Expected>,
+}
+
+impl Case {
+    /// `None` if the checker refuses the program.
+    pub fn new(name: String, text: String, hosted: bool) -> Option<Self> {
+        let compiled = abcc::compile(Source::new(format!("{name}.abc"), text), hosted);
+        (!compiled.has_errors()).then_some(Self { name, compiled, hosted, systems: Vec::new() })
+    }
+
+    /// `None` if the system is too large.
+    pub fn interpret(&self, system: SystemId, limits: Limits) -> Option<Expected> {
+        let program = &self.compiled.program;
+        let outcomes = Interpreter::new(&self.compiled).unwrap().outcomes(system, limits).ok()?;
+        let describe = |component: &Component<'_>| {
+            let attributes =
+                component.attributes.iter().map(|(&id, value)| (&*program.attributes[id].name, value.clone()));
+            (&*program.kinds[component.kind].head.name, attributes.collect())
+        };
+        let finals =
+            outcomes.finals.iter().map(|system| shown::state(system.components().into_iter().map(describe).collect()));
+        let explain = |error: abcc::reference::Error| {
+            format!("{} in `{}`", error.message, &self.compiled.source.text[error.span.range()])
+        };
+        let (error, doubt) = (outcomes.error.map(explain), outcomes.doubt.map(explain));
+        Some(Expected { system, horizon: limits.steps, finals: finals.collect(), error, doubt })
+    }
+
+    fn rust(&self) -> String {
+        let target = if self.hosted { Target::Host(&|_| proc_macro2::Span::call_site()) } else { Target::Binary };
+        generate::module(&self.compiled, &proc_macro2::Ident::new(&self.name, proc_macro2::Span::call_site()), target)
+            .to_string()
+    }
+
+    /// Keeps the program where the message says.
+    fn failure(&self, problem: &str) -> String {
+        let path = format!("{}/{}.abc", env!("CARGO_TARGET_TMPDIR"), self.name);
+        std::fs::write(&path, &self.compiled.source.text).unwrap();
+        format!("{path}: {problem}")
+    }
+}
+
+#[derive(Default)]
+pub struct Report {
+    pub failures: Vec<String>,
+    /// The systems in which some message was received.
+    pub communicating: usize,
+}
+
+pub fn compare(cases: &[Case], report: &mut Report) {
+    let (folder, mut cases) = (Folder::empty(), Vec::from_iter(cases));
+    folder.write("shown.rs", include_str!("shown.rs"));
+    cases.iter().for_each(|case| folder.write(&format!("{}.rs", case.name), case.rust()));
+    while let Err(errors) = compile(&folder, &cases) {
+        let before = cases.len();
+        cases.retain(|case| {
+            let error = errors.lines().find(|line| line.starts_with(&format!("{}.rs:", case.name)));
+            report.failures.extend(error.map(|error| case.failure(error)));
+            error.is_none()
+        });
+        assert!(cases.len() < before, "{errors}");
+    }
+    for (number, case) in cases.into_iter().enumerate() {
+        for expected in &case.systems {
+            match judge(&folder, number, expected) {
+                Ok(deliveries) => report.communicating += usize::from(deliveries > 0),
+                Err(problem) => {
+                    let system = &case.compiled.program.systems[expected.system].head.name;
+                    report.failures.push(case.failure(&format!("in {system}, {problem}")));
+                }
+            }
+        }
+    }
+}
+
+fn compile(folder: &Folder, cases: &[&Case]) -> Result<(), String> {
+    let each = |form: &dyn Fn(&str) -> String| cases.iter().map(|case| form(&case.name)).collect::<String>();
+    let modules = each(&|name| format!("include!(\"{name}.rs\");\n"));
+    let starts = each(&|name| format!("start::<{name}::machine::Program>,"));
+    folder.write("driver.rs", format!("{}{modules}const PROGRAMS: &[Start] = &[{starts}];", include_str!("driver.rs")));
+    let runtime = runtime_library();
+    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+    rustc.current_dir(folder.path("")).args(["driver.rs", "--edition=2024", "--error-format=short", "-Cpanic=abort"]);
+    rustc.args(["-Cstrip=debuginfo", "-Cdebug-assertions=off", "-Ccodegen-units=2", "-Awarnings"]);
+    rustc.arg(format!("--extern=abc_rt={}", runtime.display())).arg("-L").arg(runtime.parent().unwrap());
+    let ran = Ran::of(&mut rustc);
+    if ran.status == Some(0) { Ok(()) } else { Err(ran.stderr) }
+}
+
+/// The most deliveries in a run, or how the compiled system differs.
+fn judge(folder: &Folder, program: usize, expected: &Expected) -> Result<u64, String> {
+    let mut lacking = String::new();
+    for &runs in RUNS {
+        let args = [program as u32, expected.system.0, runs].into_iter().chain(expected.horizon);
+        let ran = Ran::of(Command::new(folder.path("driver")).args(args.map(|arg| arg.to_string())));
+        let said = |word| ran.stdout.lines().filter_map(move |line| line.strip_prefix(word));
+        let finals: BTreeSet<String> = said("final ").map(str::to_owned).collect();
+        let may_fail = expected.error.is_some() || expected.doubt.is_some();
+        if ran.status != Some(0) {
+            return Err(format!("the compiled program crashed: {}", ran.stderr));
+        } else if let Some(error) = said("error ").find(|error| !may_fail || error.contains("bug in abcc")) {
+            return Err(format!("only the compiled program fails: {error}"));
+        } else if let Some(seed) = said("indexes ").next() {
+            return Err(format!("indexes change the trace of seed {seed}"));
+        } else if let Some(state) = finals.difference(&expected.finals).next() {
+            let nearest = expected
+                .finals
+                .iter()
+                .max_by_key(|other| other.bytes().zip(state.bytes()).take_while(|(a, b)| a == b).count());
+            return Err(format!(
+                "only the compiled program ends in\n  {state}\nand the nearest is\n  {nearest:?}\n  {:?}",
+                expected.error
+            ));
+        }
+        let failed = said("error ").next().is_some();
+        // The interpreter goes on past a doubt, so it may reach more than a program that stops there.
+        let missing = expected.finals.difference(&finals).next().filter(|_| !(failed && expected.doubt.is_some()));
+        lacking = match (missing, &expected.error) {
+            (Some(state), _) => format!("only the interpreter ends in\n  {state}"),
+            (None, Some(error)) if !failed => format!("only the interpreter fails: {error}"),
+            _ => return Ok(said("deliveries ").next().unwrap().parse().unwrap()),
+        };
+    }
+    Err(lacking)
+}

@@ -1,0 +1,196 @@
+//! Random processes.
+
+use super::expr::SORTS;
+use super::expr::Sort::{self, *};
+use super::{Generator, Known, Scope, Source};
+
+/// How a process may begin.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Start {
+    Anyhow,
+    Sending,
+    /// With inputs only, so that a `!` around it comes to rest.
+    Listening,
+}
+
+impl Generator {
+    /// `reached` says that an action comes just before, so a call's arguments may read attributes.
+    pub fn process(&mut self, scope: &Scope, start: Start, reached: bool, depth: u32) -> String {
+        let form = if depth == 0 { self.below(20) + 50 } else { self.below(100) };
+        let mut part = |reached| self.process(scope, start, reached, depth - 1);
+        match form {
+            0..15 => format!("({} + {})", part(false), part(false)),
+            15..30 => format!("({} | {})", part(reached), part(reached)),
+            30..50 => self.call(scope, start, reached, depth - 1),
+            50..53 => {
+                let (test, rest) = (self.guard(scope), self.process(scope, start, false, depth));
+                format!("<({test})> {rest}")
+            }
+            53..56 => format!("[{}] {}", self.update(scope).join(", "), self.process(scope, start, false, depth)),
+            56 if start != Start::Listening && reached => {
+                let update = self.update(&Scope { draws: true, ..scope.clone() });
+                format!("[{}] {}", update.join(", "), self.action(scope, Start::Sending).0)
+            }
+            _ => {
+                let (action, inner) = self.action(scope, start);
+                if depth == 0 || self.chance(25) {
+                    return action;
+                }
+                format!("{action} . {}", self.process(&inner, Start::Anyhow, true, depth - 1))
+            }
+        }
+    }
+
+    fn guard(&mut self, scope: &Scope) -> String {
+        let scope = scope.testing();
+        let test = self.test(&scope.only(|source| source == Source::Own), &scope, 1);
+        if self.chance(30) { format!("{test} || len(got) > 0") } else { test }
+    }
+
+    fn arguments(&mut self, sorts: &[Sort], scope: &Scope, reached: bool) -> String {
+        let scope = scope.only(|source| reached || source != Source::Own);
+        sorts.iter().map(|&sort| format!(", {}", self.expr(sort, &scope, 1))).collect()
+    }
+
+    /// Defines a process, and calls it. Its first parameter counts down, if it is used.
+    fn call(&mut self, scope: &Scope, start: Start, reached: bool, depth: u32) -> String {
+        let sorts: Vec<Sort> = (0..self.below(3)).map(|_| self.pick(SORTS)).collect();
+        let (name, mut inner) = (self.fresh("P"), scope.only(|source| source == Source::Own));
+        let params: String = sorts.iter().map(|&sort| format!(", {}", self.binder(sort, &mut inner, 25))).collect();
+        let body = match self.below(10) {
+            0..2 => self.process(&inner, start, false, depth),
+            form => {
+                let serves = form < 7 && start != Start::Sending;
+                let (action, after) = self.action(&inner, if serves { Start::Listening } else { start });
+                let same: String = inner
+                    .only(|source| source == Source::Variable)
+                    .known
+                    .iter()
+                    .map(|known| format!(", {}", known.text))
+                    .collect();
+                let args = if self.chance(50) { same } else { self.arguments(&sorts, &after, true) };
+                let (guard, again) = if serves {
+                    ("", format!("{name}(left{args})"))
+                } else {
+                    ("<(left > 0)> ", format!("{name}(left - 1{args})"))
+                };
+                match self.below(6) {
+                    0 | 1 => format!("{guard}{action} . ({again} | {})", self.process(&after, Start::Anyhow, true, 0)),
+                    2 => format!("{guard}{action} . {again} + {}", self.process(&inner, start, false, depth.min(1))),
+                    _ => format!("{guard}{action} . {again}"),
+                }
+            }
+        };
+        self.items.push(format!("process {name}(left{params}) = {body};"));
+        format!("{name}({}{})", self.pick(&[1, 2, 2]), self.arguments(&sorts, scope, reached))
+    }
+
+    fn binder(&mut self, sort: Sort, scope: &mut Scope, annotated: u32) -> String {
+        let name = self.bind(sort, scope);
+        if self.chance(annotated) { format!("{name}: {sort}") } else { name }
+    }
+
+    /// The action with its `with`, and what can be named after it.
+    fn action(&mut self, scope: &Scope, start: Start) -> (String, Scope) {
+        let signature = self.below(self.signatures.len() as u32) as usize;
+        let (tag, sorts) = self.signatures[signature].clone();
+        let (mut inner, mut parts) = (scope.clone(), Vec::new());
+        let sends = start == Start::Sending || (start == Start::Anyhow && self.chance(55));
+        let (action, mut with) = if sends {
+            parts.extend(tag.map(str::to_owned));
+            for sort in sorts {
+                // Now and then a value of another sort, so that binders become `any`.
+                let sort = if self.chance(4) { Any } else { sort };
+                parts.push(self.expr(sort, &Scope { draws: true, ..scope.clone() }, 1));
+            }
+            (format!("({})@({})", parts.join(", "), self.address(scope)), Vec::new())
+        } else {
+            let mut binders = scope.only(|_| false);
+            let tagged = tag.map(|tag| (self.fresh("v"), tag));
+            parts.extend(tagged.iter().map(|(variable, _)| variable.clone()));
+            parts.extend(sorts.into_iter().map(|sort| self.binder(sort, &mut binders, 25)));
+            let tag = tagged.map(|(variable, tag)| format!("{variable} = {tag}"));
+            let tests: Vec<String> = tag.into_iter().chain(self.filter(&binders, scope)).collect();
+            let predicate = if tests.is_empty() { "tt".to_owned() } else { tests.join(" && ") };
+            // What each input took stays in `got`, where the final state shows it.
+            let noted: String = binders.known.iter().map(|known| format!(", {}", known.text)).collect();
+            inner = scope.with(&binders);
+            (
+                format!("({predicate})({})", parts.join(", ")),
+                vec![format!("got := got + {{[{}{noted}]}}", self.fresh(""))],
+            )
+        };
+        if self.chance(45) {
+            with.extend(self.update(&Scope { draws: true, ..inner.clone() }));
+        }
+        (if with.is_empty() { action } else { format!("{action} with [{}]", with.join(", ")) }, inner)
+    }
+
+    fn address(&mut self, scope: &Scope) -> String {
+        let (receiver, sender) = (self.strangers(""), scope.testing());
+        let depth = self.below(3);
+        match self.below(20) {
+            0..3 => "tt".into(),
+            3 => "ff".into(),
+            4..9 if self.scoped => {
+                let names = Scope {
+                    known: sender.known.iter().filter(|known| known.sort == Name).cloned().collect(),
+                    ..sender.clone()
+                };
+                let (name, other) = (self.expr(Name, &names, 0), self.expr(Name, &names, 0));
+                let forms = [
+                    format!("ch = {name}"),
+                    format!("ch != {name}"),
+                    format!("{name} = {name}"),
+                    format!("{name} in ns"),
+                    format!("!({name} = {other})"),
+                    format!("ch in {{{name}, {other}}}"),
+                    format!("{name} != {other}"),
+                ];
+                let (private, rest) = (self.pick(&forms), self.test(&receiver, &sender, 0));
+                self.pick(&[format!("{private} || {rest}"), format!("{private} && {rest}"), private.clone(), private])
+            }
+            _ => self.test(&receiver, &sender, depth),
+        }
+    }
+
+    fn filter(&mut self, binders: &Scope, scope: &Scope) -> Option<String> {
+        let (own, depth) = (scope.testing(), self.below(2));
+        Some(match self.below(10) {
+            0..3 => self.test(&binders.testing(), &own, depth),
+            3 => self.test(&own, &binders.testing(), depth),
+            4 => self.test(&self.strangers("sender."), &own.with(binders), depth),
+            _ => return None,
+        })
+    }
+
+    /// The attributes of some other component.
+    fn strangers(&self, prefix: &str) -> Scope {
+        let known = |&(name, sort): &(&str, Sort)| Known {
+            text: format!("{prefix}{name}"),
+            sort,
+            source: Source::Other,
+            optional: true,
+        };
+        Scope { known: self.attributes.iter().map(known).collect(), ..Scope::default() }.testing()
+    }
+
+    fn update(&mut self, scope: &Scope) -> Vec<String> {
+        let mut targets = scope.only(|source| source == Source::Own).known;
+        self.rng.shuffle(&mut targets);
+        targets.truncate(self.pick(&[1, 1, 2, 3]));
+        let assignment =
+            |Known { text, sort, optional, .. }: Known| match (sort, if optional { 9 } else { self.below(6) }) {
+                (Map(_, List(_)), 0) if self.chance(30) => format!("{text}[n0][0] := {}", self.expr(Int, scope, 1)),
+                (Map(&key, &value), 0..3) => {
+                    format!("{text}[{}] := {}", self.expr(key, scope, 0), self.expr(value, scope, 1))
+                }
+                (List(&element), 0) => format!("{text}[0] := {}", self.convertible(element, scope, 1)),
+                (List(_) | Set(_) | Map(..) | Int | Float, 1..4) => {
+                    format!("{text} := {text} {} {}", self.pick(&["+", "+", "-"]), self.expr(sort, scope, 1))
+                }
+                _ => format!("{text} := {}", self.convertible(sort, scope, 2)),
+            };
+        targets.into_iter().map(assignment).collect()
+    }
+}
