@@ -68,6 +68,11 @@ impl Code {
         if self.is_error() { "error" } else { "warning" }
     }
 
+    /// "error[E001]".
+    pub fn title(self) -> String {
+        format!("{}[{}]", self.severity(), self.id())
+    }
+
     /// What the code means, in Markdown, with a failing and a corrected example.
     pub fn explanation(self) -> &'static str {
         let mut sections = include_str!("explanations.md").split("\n## ");
@@ -136,13 +141,28 @@ impl Diagnostic {
 
 pub fn closest<'a>(wrong: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_WORD: usize = 100;
-    let lower = wrong.to_lowercase();
-    // One letter for another is no misspelling.
-    let allowed = (wrong.chars().count() + 1) / 3;
-    let plausible = |choice: &&str| *choice != wrong && choice.len().abs_diff(wrong.len()) <= 2 * allowed;
-    let scored = choices.into_iter().filter(|_| wrong.len() <= LONGEST_WORD).filter(plausible);
-    let scored = scored.map(|choice| (strsim::osa_distance(&lower, &choice.to_lowercase()), choice));
-    scored.filter(|&(distance, _)| distance <= allowed).min().map(|(_, choice)| choice)
+    let (lower, letters, len) = (wrong.to_lowercase(), letters_of(wrong), wrong.chars().count());
+    let mut best: Option<(usize, &str)> = None;
+    for choice in choices.into_iter().filter(|&choice| choice != wrong && wrong.len().max(choice.len()) <= LONGEST_WORD)
+    {
+        // One letter for another is no misspelling.
+        let allowed = (if len < 4 { len } else { len.max(choice.chars().count()) } + 1) / 3;
+        let allowed = best.map_or(allowed, |(distance, _)| distance.min(allowed));
+        // An edit changes at most two counts, and counting is much cheaper than the distance.
+        let changed: usize = letters.iter().zip(letters_of(choice)).map(|(a, b)| usize::from(a.abs_diff(b))).sum();
+        if changed <= 2 * allowed {
+            let scored = (strsim::osa_distance(&lower, &choice.to_lowercase()), choice);
+            best = best.into_iter().chain((scored.0 <= allowed).then_some(scored)).min();
+        }
+    }
+    best.map(|(_, choice)| choice)
+}
+
+/// How often each letter occurs in a short word. Some share a count, as do a capital and its letter.
+fn letters_of(word: &str) -> [u8; 32] {
+    let mut counts = [0_u8; 32];
+    word.chars().take(255).for_each(|letter| counts[letter as usize % 32] += 1);
+    counts
 }
 
 /// "`a`, `b` and `c`", cut short if long.

@@ -13,6 +13,7 @@ pub mod infer;
 pub mod ir;
 pub mod lower;
 pub mod plan;
+mod reach;
 #[cfg(feature = "cli")]
 pub mod reference;
 mod resolve;
@@ -60,6 +61,21 @@ pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 /// `hosted` also plans for messages from a Rust host. Call this, and drop its result, inside
 /// [`with_deep_stack`].
 pub fn compile(source: Source, hosted: bool) -> Compiled {
+    analyse(source, |program, types, machines, diagnostics| plan::plan(program, types, machines, hosted, diagnostics))
+}
+
+/// Like [`compile`], with the same diagnostics, but it leaves the plan empty.
+pub fn check(source: Source) -> Compiled {
+    analyse(source, |program, types, machines, diagnostics| {
+        reach::check(program, types, machines, diagnostics);
+        plan::Plan::default()
+    })
+}
+
+fn analyse(
+    source: Source,
+    plan: impl FnOnce(&ir::Program, &infer::Types, &lower::Machines, &mut Vec<Diagnostic>) -> plan::Plan,
+) -> Compiled {
     let mut diagnostics = Vec::new();
     let file = syntax::parse(&source, &mut diagnostics);
     let program = resolve::resolve(&file, &mut diagnostics);
@@ -67,7 +83,7 @@ pub fn compile(source: Source, hosted: bool) -> Compiled {
     let lowered = (!has_errors(&diagnostics)).then(|| lower::lower(&program, &typing));
     let lowered = lowered.and_then(|lowered| lowered.map_err(|error| diagnostics.push(*error)).ok());
     let machines = lowered.unwrap_or_else(|| lower::Machines::idle(&program));
-    let plan = plan::plan(&program, &typing.types, &machines, hosted, &mut diagnostics);
+    let plan = plan(&program, &typing.types, &machines, &mut diagnostics);
     Compiled { source, diagnostics: worth_showing(diagnostics, &file), program, typing, machines, plan }
 }
 

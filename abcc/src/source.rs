@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::OnceLock;
 
 /// Larger source files are refused.
 pub const MAX_SOURCE_BYTES: u64 = 8 << 20;
@@ -22,6 +23,16 @@ impl Span {
     /// From the start of this to the end of `later`.
     pub fn to(self, later: Self) -> Self {
         Self { start: self.start, end: later.end.max(self.end) }
+    }
+
+    /// From the start of this to the start of `later`.
+    pub fn until(self, later: Self) -> Self {
+        Self { start: self.start, end: later.start.max(self.start) }
+    }
+
+    /// The empty span just before this one.
+    pub fn before(self) -> Self {
+        Self { start: self.start, end: self.start }
     }
 
     /// The empty span just after this one.
@@ -46,11 +57,13 @@ pub struct Source {
     pub first_line: u32,
     /// Offsets of the characters that were read as Windows-1252.
     pub guessed: Vec<usize>,
+    /// Where each line after the first starts, once a position has been asked for.
+    pub line_starts: OnceLock<Vec<u32>>,
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into(), first_line: 1, guessed: Vec::new() }
+        Self { name: name.into(), text: text.into(), first_line: 1, guessed: Vec::new(), line_starts: OnceLock::new() }
     }
 
     /// Reads a file in any of the encodings that editors save, or says why it cannot.
@@ -76,8 +89,11 @@ impl Source {
 
     /// The line and the column of an offset, both from 1.
     pub fn position(&self, offset: u32) -> (usize, usize) {
-        let (line, column) = abc_rt::text::position(&self.text, offset as usize);
-        (line + self.first_line as usize - 1, column)
+        let starts =
+            self.line_starts.get_or_init(|| self.text.match_indices('\n').map(|(at, _)| at as u32 + 1).collect());
+        let line = starts.partition_point(|&start| start <= offset);
+        let start = starts[..line].last().copied().unwrap_or(0);
+        (line + self.first_line as usize, self.slice(Span { start, end: offset }).chars().count() + 1)
     }
 
     /// `file:line:column`.

@@ -9,3 +9,4 @@ mod graph;
 mod planner;
 mod run;
 mod trace;
+mod diagnostics;

@@ -78,7 +78,7 @@ impl Typer<'_> {
             (Type::Int, Type::Bool) => error.help("compare it, as in `n != 0`"),
             (found, Type::List(element)) if found.fits(element) => error.help("put it in a list with `[…]`"),
             (found, Type::Set(element)) if found.fits(element) => error.help("put it in a set with `{…}`"),
-            _ if needer.is_some() => error.help("annotate with `: any` what must hold values of several types"),
+            _ if needer.is_some() => error.help("if it must hold values of several types, give it the type `any`"),
             _ => error,
         };
         Typed { ty: ty.clone(), ..self.fail(error) }

@@ -1,7 +1,7 @@
 //! Gives each part of an expression its type, and makes every conversion explicit.
 
 use super::{Signature, Types, Unit};
-use crate::diagnostic::{Code, Diagnostic, listed};
+use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED, listed};
 use crate::ids::*;
 use crate::ir::{Expr, Literal, Op, Program, Quantifier, Typed};
 use crate::source::Span;
@@ -29,6 +29,7 @@ pub struct Typer<'a> {
     pub program: &'a Program,
     pub types: &'a Types,
     pub diagnostics: Vec<Diagnostic>,
+    errors: usize,
     /// Present while the types are still widening.
     pub effects: Option<Vec<Effect>>,
     pub kind: Option<KindId>,
@@ -56,6 +57,7 @@ impl<'a> Typer<'a> {
             program,
             types,
             diagnostics: Vec::new(),
+            errors: 0,
             effects: None,
             kind: None,
             locals: FxHashMap::default(),
@@ -74,6 +76,7 @@ impl<'a> Typer<'a> {
     pub fn fail(&mut self, error: Diagnostic) -> Typed {
         let span = error.span;
         self.diagnostics.push(error);
+        self.errors += 1;
         // What is wrong for only some kinds of receiver just keeps those from receiving.
         let per_receiver = self.template.as_ref().is_some_and(|(_, receiver)| *receiver != Receiver::Common);
         Typed::typed(if per_receiver { Op::Absent } else { Op::Error }, Vec::new(), span, Type::Never)
@@ -147,6 +150,7 @@ impl<'a> Typer<'a> {
             Op::Quantify(quantifier, variable) => self.quantified(quantifier, variable, expr),
             _ => {
                 let mut args: Vec<Typed> = expr.args.iter().map(|arg| self.expr(arg)).collect();
+                self.advise_on_negation(expr);
                 match args.iter().position(|arg| arg.op == Op::Absent) {
                     Some(absent) => args.swap_remove(absent),
                     None => self.strict(expr.op.clone(), args, span),
@@ -154,6 +158,15 @@ impl<'a> Typer<'a> {
             }
         };
         if matches!(expr.op, Op::Compare(_) | Op::In) { self.as_test(typed) } else { typed }
+    }
+
+    /// `!a = 1` negates `a`.
+    fn advise_on_negation(&mut self, expr: &Expr) {
+        if let (Op::Compare(_) | Op::In, [Expr { op: Op::Not, args, .. }, _]) = (&expr.op, &expr.args[..])
+            && let Some(error) = self.diagnostics.last_mut().filter(|error| error.span == args[0].span)
+        {
+            error.help = Some("`!` binds tighter than a comparison: write `!(…)` around all of it".to_owned());
+        }
     }
 
     /// An operation that evaluates all its arguments.
@@ -214,7 +227,7 @@ impl<'a> Typer<'a> {
             return Ok(ty.clone());
         }
         let (kind, name) = (&self.program.kinds[id], &self.program.attributes[attribute].name);
-        if self.program.doubtful.contains(name) {
+        if self.program.doubtful.contains(name) || self.effects.is_some() || self.errors > MAX_REPORTED {
             return Err(Typed::typed(Op::Error, Vec::new(), span, Type::Never).into());
         }
         let error =
@@ -297,7 +310,7 @@ impl<'a> Typer<'a> {
         if domain.ty.element().is_none() {
             let error = self.mismatch_error(&domain, "a range, a list, a set or a map");
             domain = self.fail(if domain.ty == Type::Int {
-                error.fix("to count up to it, write a range", Span { end: domain.span.start, ..domain.span }, "0..")
+                error.fix("to count up to it, write a range", domain.span.before(), "0..")
             } else {
                 error
             });

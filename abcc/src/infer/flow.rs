@@ -4,7 +4,8 @@ use super::Unit;
 use crate::ids::*;
 use crate::ir::{Action, Communication, Compare, Expr, Literal, Op, Program, Term, Typed};
 use crate::types::Type;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
 /// What is known of a message before it is sent: the type of each value, and the constant ones.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -70,6 +71,10 @@ pub struct Flow {
     pub inlets: Table<FilterId, Inlet>,
     of_action: FxHashMap<ActionId, FilterId>,
     arities: FxHashMap<usize, Arity>,
+    /// The attributes that some input reads of its sender.
+    read_of_senders: BTreeSet<AttrId>,
+    /// The messages so far, each with its sender's types for those. Sending one again changes nothing.
+    sent: FxHashSet<(Signature, Vec<Option<Type>>)>,
 }
 
 impl Flow {
@@ -95,6 +100,7 @@ impl Flow {
             sender: sender.iter().map(|&attribute| (attribute, Type::Never)).collect(),
             units: Vec::new(),
         });
+        self.read_of_senders.extend(sender);
         let arity = self.arities.entry(slots.len()).or_default();
         arity.all.push(inlet);
         match slots.iter().enumerate().find_map(|(at, slot)| Some((at, slot.tags.as_ref()?))) {
@@ -133,12 +139,17 @@ impl Flow {
     }
 
     /// Widens the binders that the message reaches, and returns the units to type again.
-    pub(super) fn send<'a>(&mut self, signature: &Signature, sender: impl Fn(AttrId) -> Option<&'a Type>) -> Vec<Unit> {
+    pub(super) fn send<'a>(&mut self, signature: Signature, sender: impl Fn(AttrId) -> Option<&'a Type>) -> Vec<Unit> {
         let mut stale = Vec::new();
         // A value with no type yet could still turn out to be one that a tag rules out.
         if signature.0.iter().any(|(ty, _)| *ty == Type::Never) {
             return stale;
         }
+        let message = (signature, self.read_of_senders.iter().map(|&attribute| sender(attribute).cloned()).collect());
+        if self.sent.contains(&message) {
+            return stale;
+        }
+        let signature = &message.0;
         for inlet in self.reached(signature) {
             let Inlet { slots, binders, sender: read, units } = &mut self.inlets[inlet];
             let inferred =
@@ -155,6 +166,7 @@ impl Flow {
                 stale.extend(units.iter().copied());
             }
         }
+        self.sent.insert(message);
         stale
     }
 
@@ -206,9 +218,15 @@ fn tags(predicate: &Expr, binder: VarId, program: &Program) -> Option<Vec<Litera
 }
 
 /// The value of a literal, or of a `const` that is one. Equal numbers give the same tag.
-fn tag<T>(expr: &Expr<T>, program: &Program) -> Option<Literal> {
+fn tag<'a, T>(expr: &'a Expr<T>, program: &'a Program) -> Option<Literal> {
     const EXACT: f64 = (1_u64 << 53) as f64;
-    match expr.op {
+    /// A constant may stand for another, but a long chain is not worth following at each use.
+    const MAX_ALIASES: usize = 32;
+    let meaning = |op: &'a Op| match *op {
+        Op::Global(global) if !program.globals[global].is_param => Some(&program.globals[global].value.op),
+        _ => None,
+    };
+    match *std::iter::successors(Some(&expr.op), |op| meaning(op)).take(MAX_ALIASES).last()? {
         Op::Literal(Literal::Float(bits)) => match f64::from_bits(bits) {
             float if float.abs() >= EXACT => None,
             float if float.fract() == 0.0 => Some(Literal::Int(float as i64)),
@@ -216,7 +234,6 @@ fn tag<T>(expr: &Expr<T>, program: &Program) -> Option<Literal> {
         },
         Op::Literal(Literal::Int(int)) if (int as f64).abs() >= EXACT => None,
         Op::Literal(ref literal) => Some(literal.clone()),
-        Op::Global(global) if !program.globals[global].is_param => tag(&program.globals[global].value, program),
         _ => None,
     }
 }

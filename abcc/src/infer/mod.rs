@@ -26,6 +26,9 @@ use rustc_hash::FxHashMap;
 /// A kind's own process (`None`), or a named process as that kind runs it.
 pub type Unit = (KindId, Option<ProcId>);
 
+/// Up to this many, a search through the fields is faster than a hash.
+const FEW_FIELDS: usize = 16;
+
 /// What is known of the types so far.
 #[derive(Default)]
 pub struct Types {
@@ -36,11 +39,23 @@ pub struct Types {
     /// An attribute's type in every kind that has it, or `any`.
     attributes: Table<AttrId, Type>,
     pub flow: Flow,
+    /// Where an attribute is among a kind's fields, if they are not few.
+    positions: FxHashMap<(KindId, AttrId), usize>,
+    attribute_named: FxHashMap<String, AttrId>,
 }
 
 impl Types {
     pub fn field(&self, program: &Program, kind: KindId, attribute: AttrId) -> Option<&Type> {
-        program.kinds[kind].position(attribute).map(|at| &self.fields[kind][at])
+        self.position(program, kind, attribute).map(|at| &self.fields[kind][at])
+    }
+
+    fn position(&self, program: &Program, kind: KindId, attribute: AttrId) -> Option<usize> {
+        let owner = &program.kinds[kind];
+        if owner.fields.len() > FEW_FIELDS {
+            self.positions.get(&(kind, attribute)).copied()
+        } else {
+            owner.position(attribute)
+        }
     }
 
     pub fn attribute(&self, attribute: AttrId) -> &Type {

@@ -1,7 +1,7 @@
 //! Widens the types until every value fits where it can go.
 
 use super::expr::{Effect, Typer};
-use super::{Flow, Types, Unit};
+use super::{FEW_FIELDS, Flow, Types, Unit};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::graph;
 use crate::ids::*;
@@ -9,7 +9,7 @@ use crate::ir::{Program, Term};
 use crate::types::Type;
 use abc_rt::text::grouped;
 use rustc_hash::FxHashSet;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 /// Each kind gets its own code for each process that it runs.
 const MAX_TERMS: u64 = 1_000_000;
@@ -20,17 +20,23 @@ struct Solver<'a> {
     units: Table<KindId, Vec<Unit>>,
     /// Fields such as `seen = {}`, whose default leaves part of the type to what is assigned.
     open_fields: FxHashSet<(KindId, usize)>,
-    fields_changed: bool,
+    /// The kinds with a field that has widened since their processes were last queued.
+    changed: BTreeSet<KindId>,
     pending: VecDeque<Unit>,
     is_pending: FxHashSet<Unit>,
 }
 
 pub fn solve(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> (Types, Vec<Unit>) {
     let annotated = |annotation: &Option<Type>| annotation.clone().unwrap_or(Type::Never);
+    let large = program.kinds.iter().filter(|(_, kind)| kind.fields.len() > FEW_FIELDS);
     let types = Types {
         globals: program.globals.map(|global| annotated(&global.annotation)),
         fields: program.kinds.map(|kind| kind.fields.iter().map(|field| annotated(&field.annotation)).collect()),
         attributes: program.attributes.map(|_| Type::Any),
+        positions: large
+            .flat_map(|(id, kind)| (0..).zip(&kind.fields).map(move |(at, field)| ((id, field.attribute), at)))
+            .collect(),
+        attribute_named: program.attributes.iter().map(|(id, attribute)| (attribute.name.clone(), id)).collect(),
         ..Types::default()
     };
     let units = units(program).unwrap_or_else(|error| {
@@ -42,7 +48,7 @@ pub fn solve(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> (Types, Ve
         types,
         units,
         open_fields: FxHashSet::default(),
-        fields_changed: false,
+        changed: BTreeSet::new(),
         pending: VecDeque::new(),
         is_pending: FxHashSet::default(),
     };
@@ -119,8 +125,11 @@ impl Solver<'_> {
                 self.is_pending.remove(&unit);
                 self.learn(|typer| _ = typer.unit(unit));
             }
-            if !std::mem::take(&mut self.fields_changed) {
+            if self.changed.is_empty() {
                 return;
+            }
+            for kind in std::mem::take(&mut self.changed) {
+                self.units[kind].clone().into_iter().for_each(|unit| self.queue(unit));
             }
         }
     }
@@ -168,8 +177,7 @@ impl Solver<'_> {
     fn set_field(&mut self, kind: KindId, at: usize, ty: Type) {
         if self.types.fields[kind][at] != ty {
             self.types.fields[kind][at] = ty;
-            self.fields_changed = true;
-            self.units[kind].clone().into_iter().for_each(|unit| self.queue(unit));
+            self.changed.insert(kind);
         }
     }
 
@@ -193,7 +201,7 @@ impl Solver<'_> {
             Effect::Output(kind, signature) => {
                 let Types { flow, fields, .. } = &mut self.types;
                 let field = |attribute| self.program.kinds[kind].position(attribute).map(|at| &fields[kind][at]);
-                flow.send(&signature, field).into_iter().for_each(|unit| self.queue(unit));
+                flow.send(signature, field).into_iter().for_each(|unit| self.queue(unit));
             }
         }
     }

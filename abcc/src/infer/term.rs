@@ -79,7 +79,7 @@ impl Typer<'_> {
     ) -> Option<Assignment<Type>> {
         let (keys, value): (Vec<Typed>, _) = (keys.iter().map(|key| self.expr(key)).collect(), self.expr(value));
         let mut ty = self.field(kind, attribute, span).ok()?;
-        let at = self.program.kinds[kind].position(attribute)?;
+        let at = self.types.position(self.program, kind, attribute)?;
         self.effect(|| Effect::Field(kind, at, implied(&ty, &keys, &value.ty)));
         let mut checked = Vec::new();
         for key in keys {
@@ -106,8 +106,9 @@ impl Typer<'_> {
 
     /// A variable, a constant or a name that is spelt like one of the kind's attributes wins over it.
     fn warn_of_hiding(&mut self, kind: KindId, params: &[VarId], body: &Term<Type>) {
-        let program = self.program;
-        let field = |name: &str| program.kinds[kind].fields.iter().find(|field| field.head.name == name);
+        let (program, types) = (self.program, self.types);
+        let position = |name: &str| types.position(program, kind, *types.attribute_named.get(name)?);
+        let field = |name: &str| position(name).map(|at| &program.kinds[kind].fields[at]);
         let mut warn = |sort: &str, name: &str, span, help: String| {
             let Some(field) = field(name) else { return };
             let warning =

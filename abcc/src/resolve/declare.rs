@@ -106,8 +106,14 @@ impl<'a> Resolver<'a> {
         match &system.kind {
             SystemKind::Anonymous { fields, process, .. } => self.survey_kind(fields, process),
             SystemKind::Parallel(parts) => parts.iter().for_each(|part| self.survey_system(part)),
-            SystemKind::Replicate(body) | SystemKind::Restrict(_, body) | SystemKind::For { body, .. } => {
-                self.survey_system(body)
+            SystemKind::Replicate(body) => self.survey_system(body),
+            SystemKind::Restrict(names, body) => {
+                names.iter().for_each(|name| self.note_variable(name, false));
+                self.survey_system(body);
+            }
+            SystemKind::For { variable, body, .. } => {
+                self.note_variable(variable, false);
+                self.survey_system(body);
             }
             SystemKind::Empty | SystemKind::Named(_) | SystemKind::Instance { .. } => {}
         }
@@ -131,8 +137,10 @@ impl<'a> Resolver<'a> {
     }
 
     fn note_binders(&mut self, binders: &[ast::Binder]) {
-        for ast::Binder { name, .. } in binders {
-            self.declared.process_variables.entry(name.text.clone()).or_insert(name.span);
-        }
+        binders.iter().for_each(|binder| self.note_variable(&binder.name, true));
+    }
+
+    fn note_variable(&mut self, name: &Ident, in_process: bool) {
+        self.declared.variables.entry(name.text.clone()).or_default().push((name.span, in_process));
     }
 }

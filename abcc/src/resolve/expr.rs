@@ -1,12 +1,13 @@
 //! What the identifiers in an expression mean.
 
 use super::{Resolver, Value, types};
-use crate::diagnostic::{Code, Diagnostic, closest};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::*;
 use crate::ir::{Builtin, Expr, Ident, Literal, Op, Quantifier};
 use crate::source::Span;
 use crate::syntax::ast::{self, Binary, ExprKind};
 use abc_rt::text::{counted, grouped};
+use rustc_hash::FxHashMap;
 
 /// Arithmetic operators in a row. rustc is slow on a longer expression.
 const MAX_OPERATORS: usize = 2000;
@@ -19,8 +20,8 @@ pub enum Reads<'a> {
     /// Nobody's, because it is an argument of a call that may be unfolded at any time.
     NotYet,
     Own,
-    /// Only these, in the default of a later field.
-    Earlier(&'a [crate::ir::Field]),
+    /// The fields so far, in the default of the next.
+    Earlier(&'a FxHashMap<AttrId, usize>),
     OutputPredicate,
     InputPredicate,
     Property,
@@ -124,7 +125,9 @@ impl Resolver<'_> {
             ExprKind::Binary(Binary::Range, low, high) => (Op::Range, self.exprs([&**low, high], context)),
             ExprKind::Error => (Op::Error, Vec::new()),
         };
-        Expr::new(op, args, span)
+        let resolved = Expr::new(op, args, span);
+        self.warn_of_contradiction(&resolved);
+        resolved
     }
 
     fn int(&mut self, int: i128, span: Span) -> Op {
@@ -198,7 +201,7 @@ impl Resolver<'_> {
         if text == "PI" {
             return Op::Literal(Literal::Float(std::f64::consts::PI.to_bits()));
         }
-        self.report_about(text, |this| this.unknown_identifier(name, context));
+        self.report_about(text, |this| this.unknown_identifier(name, context.reads));
         Op::Error
     }
 
@@ -224,43 +227,6 @@ impl Resolver<'_> {
         }
         self.variable_uses.push(variable);
         Op::Var(variable)
-    }
-
-    fn unknown_identifier(&self, name: &Ident, context: Context<'_>) -> Diagnostic {
-        let (text, declared) = (name.text.as_str(), &self.declared);
-        if text == "_" {
-            return Diagnostic::new(Code::Unknown, name.span, "`_` binds nothing, so it cannot be read")
-                .help("give the binder a name");
-        }
-        if let (Some(&binder), Some((item, true))) = (declared.process_variables.get(text), self.item) {
-            let process = &item.text;
-            let error =
-                Diagnostic::new(Code::UnboundVariable, name.span, format!("the variable `{text}` is not bound here"));
-            let error =
-                error.related(binder, "a variable of this name is bound here, but lasts only for what follows it");
-            let help = format!("make it a parameter: write `process {process}({text})`, and pass it at each call");
-            return error.label(format!("`{process}` does not bind it")).help(help);
-        }
-        let in_property = matches!(context.reads, Reads::Property);
-        let error = Diagnostic::new(Code::Unknown, name.span, format!("cannot find `{text}`"));
-        let error = error.label("not a variable, a constant, a declared name or an attribute");
-        let others = declared
-            .values
-            .keys()
-            .chain(declared.attributes.keys())
-            .chain(declared.kinds.keys().filter(|_| in_property));
-        let variables = self.bound.iter().map(|&variable| &self.program.variables[variable].name);
-        let error =
-            error.did_you_mean(text, others.chain(variables).map(String::as_str).chain(["true", "false", "PI"]));
-        match text {
-            "this" | "sender" | "self" => error.help("write `this.a` for an attribute of this component"),
-            _ if declared.kinds.contains_key(text) => error.help(format!("`{text}` is a kind; a property can range over it with `forall x in {text}`")),
-            _ if declared.functions.contains_key(text) || text == "rand" => error.fix("to call it, add `()`", name.span.after(), "()"),
-            _ if matches!(context.reads, Reads::OutputPredicate) => {
-                error.or_help(format!("declare a name with `names {text};`, or an attribute that no kind here has with `attribute {text}: int;`"))
-            }
-            _ => error.or_help(format!("if it is a symbol, declare it with `names {text};`")),
-        }
     }
 
     pub(super) fn known_attribute(&mut self, name: &Ident) -> Option<AttrId> {
@@ -299,13 +265,13 @@ impl Resolver<'_> {
                 return Op::Own(attribute);
             }
             (Reads::Own | Reads::OutputPredicate | Reads::InputPredicate, _) => return Op::Own(attribute),
-            (Reads::Earlier(fields), _) if fields.iter().any(|field| field.attribute == attribute) => return Op::Own(attribute),
+            (Reads::Earlier(fields), _) if fields.contains_key(&attribute) => return Op::Own(attribute),
             (Reads::Earlier(_), _) => error(format!("`{text}` is not a field before this one")).help("a default can read only the fields before it"),
             (Reads::Nothing(place), _) => error(format!("{place} cannot read the attribute `{text}`")).help("pass the value in, or use a `const` or a `param`"),
             (Reads::NotYet, _) => error(format!("this argument cannot read the attribute `{text}`"))
                 .label("it is not clear when this would be read")
                 .help("an argument may read attributes only where the call directly follows an action, or starts a component; read it inside the process instead"),
-            (Reads::Property, _) => error(format!("whose `{text}` is this?")).help(format!("write `forall c in Kind {{ c.{text} … }}`, or label an instance with `as`")),
+            (Reads::Property, _) => self.ownerless(error(format!("this does not say whose `{text}` it reads")), text),
         };
         self.fail(error)
     }
@@ -327,18 +293,9 @@ impl Resolver<'_> {
         let owners = match (&base.kind, context.reads) {
             (ExprKind::Ident(owner), Reads::Property) => self.owners(owner),
             _ => {
-                let error =
-                    Diagnostic::new(Code::MisplacedRead, span, format!("cannot select `.{}` from this", name.text));
-                let error = match Builtin::ALL.iter().any(|builtin| builtin.name() == name.text) {
-                    true => error.help(format!("`{0}` is a function: write `{0}(…)`", name.text)),
-                    false if matches!(&base.kind, ExprKind::Ident(base) if base.text == "self") => {
-                        error.fix("write `this`", base.span, "this")
-                    }
-                    false => error.help(
-                        "`.a` follows `this`, `sender`, or a component in a property; a tuple has `.0`, `.1` and so on",
-                    ),
-                };
-                self.report(error);
+                if !matches!(base.kind, ExprKind::Error) {
+                    self.report(self.bad_selection(base, name, span, context.reads));
+                }
                 Vec::new()
             }
         };
@@ -378,8 +335,20 @@ impl Resolver<'_> {
                     .related(label.span, "this label is used twice, or under a `for` or a `!`")
                     .help("range over the kind with `forall` or `exists`")
             }
+            (None, None) if self.declared.kinds.contains_key(text) => {
+                Diagnostic::new(Code::Unknown, owner.span, format!("`{text}` is a kind, not one component"))
+                    .help(format!("write `forall c in {text} {{ … }}`, or label an instance with `as`"))
+            }
+            (None, None) if self.diagnostics.len() > crate::diagnostic::MAX_REPORTED => return Vec::new(),
             (None, None) => Diagnostic::new(Code::Unknown, owner.span, format!("no component is labelled `{text}`"))
-                .did_you_mean(text, self.declared.labels.keys().chain(self.scope.keys()).map(String::as_str))
+                .did_you_mean(
+                    text,
+                    self.declared
+                        .labels
+                        .keys()
+                        .chain(self.bound.iter().map(|&variable| &self.program.variables[variable].name))
+                        .map(String::as_str),
+                )
                 .or_help(format!("label one with `as {text}`")),
         };
         self.report_about(text, |_| error);
@@ -407,23 +376,6 @@ impl Resolver<'_> {
             );
         }
         if self.check_arity(name, builtin.arity(), given, span, None) { Op::Builtin(builtin) } else { Op::Error }
-    }
-
-    fn unknown_function(&self, name: &Ident) -> Diagnostic {
-        let (text, error) = (
-            name.text.as_str(),
-            Diagnostic::new(Code::Unknown, name.span, format!("there is no function `{}`", name.text)),
-        );
-        let known =
-            self.declared.functions.keys().map(String::as_str).chain(Builtin::ALL.iter().map(|builtin| builtin.name()));
-        match (text, closest(text, known)) {
-            ("not", _) => Diagnostic::new(Code::Habit, name.span, "`not` is not an operator").replace_with("!"),
-            ("size" | "length" | "count", _) => error.replace_with("len"),
-            ("random", _) => error.replace_with("rand"),
-            ("int", _) => error.replace_with("floor"),
-            (_, Some(close)) => error.did_you_mean(text, [close]),
-            (_, None) => error.help("define it with `fn`, or declare a Rust function with `extern fn`"),
-        }
     }
 
     pub(super) fn check_arity(

@@ -2,35 +2,53 @@
 
 use crate::ids::*;
 use crate::ir::{Program, System};
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-/// For each label in a system, whether it is there more than once.
-type Labels = FxHashMap<LabelId, bool>;
+type Labels = FxHashSet<LabelId>;
+
+struct Collector {
+    /// The labels in each system, and how many mentions of it are still to come.
+    of_system: Table<SystemId, (Labels, usize)>,
+    repeated: Vec<LabelId>,
+}
 
 /// No system may contain itself.
 pub fn find_repeated(program: &mut Program) {
     if program.labels.all().is_empty() {
         return;
     }
-    let mut of_system = program.systems.map(|_| Labels::default());
-    for system in crate::graph::components(&super::recursion::system_edges(program)).concat() {
+    let edges = super::recursion::system_edges(program);
+    let mut collector = Collector { of_system: program.systems.map(|_| Default::default()), repeated: Vec::new() };
+    edges.iter().flatten().for_each(|&inner| collector.of_system[SystemId::new(inner)].1 += 1);
+    for system in crate::graph::components(&edges).concat().into_iter().map(SystemId::new) {
         let mut labels = Labels::default();
-        collect(&program.systems[SystemId::new(system)].body, false, &of_system, &mut labels);
-        for (&label, &repeated) in &labels {
-            program.labels[label].repeated |= repeated;
-        }
-        of_system[SystemId::new(system)] = labels;
+        collector.collect(&program.systems[system].body, false, &mut labels);
+        collector.of_system[system].0 = labels;
     }
+    collector.repeated.into_iter().for_each(|label| program.labels[label].repeated = true);
 }
 
-fn collect(system: &System, in_loop: bool, of_system: &Table<SystemId, Labels>, labels: &mut Labels) {
-    let mut add = |label| _ = labels.entry(label).and_modify(|repeated| *repeated = true).or_insert(in_loop);
-    match system {
-        System::Named(inner, _) => of_system[*inner].keys().copied().for_each(add),
-        System::Instance { label: Some(label), .. } => add(*label),
-        _ => {
-            let in_loop = in_loop || matches!(system, System::For { .. } | System::Replicate { .. });
-            system.children().iter().for_each(|part| collect(part, in_loop, of_system, labels));
+impl Collector {
+    fn collect(&mut self, system: &System, in_loop: bool, labels: &mut Labels) {
+        let mut more = match system {
+            // Moving the larger set keeps a long chain of systems linear.
+            System::Named(inner, _) => {
+                let (theirs, mentions) = &mut self.of_system[*inner];
+                *mentions -= 1;
+                if *mentions == 0 { std::mem::take(theirs) } else { theirs.clone() }
+            }
+            System::Instance { label, .. } => label.iter().copied().collect(),
+            _ => {
+                let in_loop = in_loop || matches!(system, System::For { .. } | System::Replicate { .. });
+                return system.children().iter().for_each(|part| self.collect(part, in_loop, labels));
+            }
+        };
+        if in_loop {
+            self.repeated.extend(&more);
         }
+        if more.len() > labels.len() {
+            std::mem::swap(labels, &mut more);
+        }
+        self.repeated.extend(more.into_iter().filter(|&label| !labels.insert(label)));
     }
 }

@@ -1,5 +1,6 @@
 //! From the syntax tree to core terms: what each identifier means, and the rules that need no types.
 
+mod contradictions;
 mod declare;
 mod expr;
 mod labels;
@@ -8,6 +9,7 @@ mod recursion;
 mod rules;
 mod system;
 mod types;
+mod unknown;
 
 use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED};
 use crate::ids::*;
@@ -43,9 +45,11 @@ struct Declared {
     properties: Namespace<()>,
     attribute_items: Namespace<()>,
     attributes: FxHashMap<String, AttrId>,
+    /// Where each attribute is among a kind's fields.
+    positions: Table<KindId, FxHashMap<AttrId, usize>>,
     labels: FxHashMap<String, LabelId>,
-    /// Every binder and process parameter, to explain a use outside its process.
-    process_variables: FxHashMap<String, Span>,
+    /// Where processes (`true`) and systems bind each word, in order, to explain a use outside its scope.
+    variables: FxHashMap<String, Vec<(Span, bool)>>,
 }
 
 struct Resolver<'a> {
@@ -62,8 +66,8 @@ struct Resolver<'a> {
     mentioned: FxHashSet<Span>,
     /// The variables that range over a kind, in a property.
     components: FxHashMap<VarId, KindId>,
-    /// The item being resolved, and whether it is a process.
-    item: Option<(&'a Ident, bool)>,
+    /// The item being resolved, with its name.
+    item: Option<(&'a Ident, &'a ast::Item)>,
     depth: usize,
     actions: u32,
     anonymous_kinds: u32,
@@ -106,7 +110,7 @@ pub fn resolve(file: &File, diagnostics: &mut Vec<Diagnostic>) -> Program {
 impl<'a> Resolver<'a> {
     fn define(&mut self, item: &'a ast::Item) {
         let head = |this: &mut Self, name: &'a Ident| {
-            this.item = Some((name, matches!(item.kind, ItemKind::Process { .. })));
+            this.item = Some((name, item));
             this.head(name, item.span)
         };
         match &item.kind {
@@ -181,11 +185,7 @@ impl<'a> Resolver<'a> {
     /// Goes one level deeper for `resolve`, or refuses to.
     fn nested<T>(&mut self, span: Span, resolve: impl FnOnce(&mut Self) -> T) -> Option<T> {
         if self.depth >= MAX_DEPTH {
-            let error = Diagnostic::new(
-                Code::Limit,
-                Span { end: span.start, ..span },
-                format!("this nests more than {MAX_DEPTH} deep"),
-            );
+            let error = Diagnostic::new(Code::Limit, span.before(), format!("this nests more than {MAX_DEPTH} deep"));
             if self.diagnostics.last().is_none_or(|last| last.message != error.message) {
                 self.report(error.help("give the inner part a name"));
             }

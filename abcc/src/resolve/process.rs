@@ -5,6 +5,7 @@ use crate::ids::ActionId;
 use crate::ir::{Action, Address, Assignment, Communication, Ident, Term, TermKind, Update};
 use crate::source::Span;
 use crate::syntax::ast::{self, Prefix, ProcessKind};
+use rustc_hash::FxHashMap;
 
 impl Resolver<'_> {
     /// `starts` tells that the term directly follows an action or starts a component, so that the
@@ -33,20 +34,15 @@ impl Resolver<'_> {
     }
 
     fn call(&mut self, name: &Ident, args: &[ast::Expr], span: Span, starts: bool) -> TermKind<()> {
-        let args = self.exprs(args, if starts { Context::drawing(Reads::Own) } else { Context::pure(Reads::NotYet) });
         let text = name.text.as_str();
+        if text == "tt" && !self.declared.processes.contains_key(text) {
+            let error = Diagnostic::new(Code::Habit, name.span, "an input's predicate stands in parentheses");
+            self.report_about(text, |_| if args.is_empty() { error } else { error.replace_with("(tt)") });
+            return TermKind::Nil;
+        }
+        let args = self.exprs(args, if starts { Context::drawing(Reads::Own) } else { Context::pure(Reads::NotYet) });
         let Some(&((process, wanted), declaration)) = self.declared.processes.get(text) else {
-            self.report_about(text, |this| match text {
-                "nil" | "Nil" | "NIL" | "stop" | "STOP" | "skip" | "SKIP" => {
-                    Diagnostic::new(Code::Habit, name.span, format!("the inactive process is `0`, not `{text}`"))
-                        .replace_with("0")
-                }
-                "tau" | "τ" => {
-                    Diagnostic::new(Code::Habit, name.span, "a silent step is `()@ff`").replace_with("()@ff")
-                }
-                _ => Diagnostic::new(Code::Unknown, name.span, format!("there is no process `{text}`"))
-                    .did_you_mean(text, this.declared.processes.keys().map(String::as_str)),
-            });
+            self.report_about(text, |this| this.unknown_process(name));
             return TermKind::Nil;
         };
         if self.check_arity(name, wanted..=wanted, args.len(), span, Some(declaration)) {
@@ -78,15 +74,14 @@ impl Resolver<'_> {
 
     /// Where an update may draw is checked once all processes are known.
     fn update(&mut self, update: &ast::Update) -> Update {
-        let mut assignments: Vec<Assignment> = Vec::new();
+        let (mut assignments, mut firsts) = (Vec::<Assignment>::new(), FxHashMap::default());
         for ast::Assignment { attribute: name, keys, value } in &update.kind {
             let attribute = self.known_attribute(name);
             let (keys, value) =
                 (self.exprs(keys, Context::drawing(Reads::Own)), self.expr(value, Context::drawing(Reads::Own)));
             let Some(attribute) = attribute else { continue };
-            let clashes =
-                |earlier: &&Assignment| earlier.attribute == attribute && (earlier.keys.is_empty() || keys.is_empty());
-            if let Some(earlier) = assignments.iter().find(clashes) {
+            let earlier = assignments.get(*firsts.entry(attribute).or_insert(assignments.len()));
+            if let Some(earlier) = earlier.filter(|earlier| earlier.keys.is_empty() || keys.is_empty()) {
                 let error = Diagnostic::new(
                     Code::Duplicate,
                     name.span,

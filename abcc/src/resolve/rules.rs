@@ -27,6 +27,14 @@ fn first_test(term: &Term, program: &Program) -> Option<Span> {
     })
 }
 
+/// Of the updates in a row, with or without guards between them, only the last is reported.
+fn is_last_update(mut rest: &Term) -> bool {
+    while let TermKind::Guard(_, inner) = &rest.kind {
+        rest = inner;
+    }
+    !matches!(rest.kind, TermKind::Update(..))
+}
+
 fn updates(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
     let bodies = program
         .processes
@@ -36,7 +44,7 @@ fn updates(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
         .chain(program.kinds.all().iter().map(|kind| &kind.process));
     for term in bodies.flat_map(Term::walk) {
         let TermKind::Update(update, rest) = &term.kind else { continue };
-        if !matches!(rest.kind, TermKind::Update(..)) && !rest.can_act(program) {
+        if is_last_update(rest) && !rest.can_act(program) {
             let warning = Diagnostic::new(Code::DeadUpdate, update.span, "this update never happens")
                 .label("no action follows it");
             diagnostics.push(

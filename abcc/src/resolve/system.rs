@@ -2,11 +2,12 @@
 
 use super::Resolver;
 use super::expr::{Context, Reads};
-use crate::diagnostic::{Code, Diagnostic, closest, listed};
+use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED, closest, listed};
 use crate::ids::*;
 use crate::ir::{Expr, Field, Head, Ident, Kind, Label, Op, System};
 use crate::source::Span;
 use crate::syntax::ast::{self, SystemKind};
+use rustc_hash::FxHashMap;
 
 const NOTHING: System = System::Parallel(Vec::new());
 
@@ -18,22 +19,23 @@ impl Resolver<'_> {
     }
 
     fn fields(&mut self, written: &[ast::Field], kind: KindId) -> Vec<Field> {
-        let mut fields: Vec<Field> = Vec::new();
+        let (mut fields, mut positions) = (Vec::<Field>::new(), FxHashMap::default());
         for ast::Field { name, optional, ty, default } in written {
             let attribute = self.declared.attributes[&name.text];
             self.refuse_literal(name);
-            if let Some(first) = fields.iter().find(|field| field.attribute == attribute) {
+            if let Some(first) = positions.get(&attribute).map(|&at: &usize| &fields[at]) {
                 let error =
                     Diagnostic::new(Code::Duplicate, name.span, format!("the field `{}` is declared twice", name.text));
                 self.report(error.related(first.head.span, "first declared here"));
                 continue;
             }
             let mut default =
-                default.as_ref().map(|default| self.expr(default, Context::drawing(Reads::Earlier(&fields))));
+                default.as_ref().map(|default| self.expr(default, Context::drawing(Reads::Earlier(&positions))));
             if ty.is_none() {
                 default.get_or_insert(Expr::new(Op::Error, Vec::new(), name.span));
             }
             self.program.attributes[attribute].holders.push(kind);
+            positions.insert(attribute, fields.len());
             fields.push(Field {
                 head: self.head(name, name.span),
                 attribute,
@@ -42,6 +44,7 @@ impl Resolver<'_> {
                 default,
             });
         }
+        self.declared.positions.push(positions);
         fields
     }
 
@@ -119,10 +122,11 @@ impl Resolver<'_> {
             self.mention(declaration);
         }
         let variable = self.bind(name, Some(crate::types::Type::Name), false);
-        System::Restrict(
-            variable,
-            self.nested(name.span, |this| this.restriction(inner, body)).unwrap_or(NOTHING).into(),
-        )
+        let body = match inner {
+            [] => self.system(body),
+            _ => self.nested(name.span, |this| this.restriction(inner, body)).unwrap_or(NOTHING),
+        };
+        System::Restrict(variable, body.into())
     }
 
     fn anonymous_head(&mut self, span: Span) -> Head {
@@ -172,12 +176,15 @@ impl Resolver<'_> {
         let mut meant = Vec::new();
         for (name, value) in written {
             let value = self.expr(value, Context::drawing(Reads::Nothing("an instance's value")));
+            let attribute = self.declared.attributes.get(&name.text);
+            let position = attribute.and_then(|attribute| self.declared.positions[kind].get(attribute));
             let kind = &self.program.kinds[kind];
             let (text, names) = (name.text.as_str(), kind.fields.iter().map(|field| field.head.name.as_str()));
-            let error = match names.clone().position(|field| field == text).map(|at| given[at].replace(value)) {
+            let error = match position.map(|&at| given[at].replace(value)) {
                 Some(None) => continue,
                 Some(Some(first)) => Diagnostic::new(Code::Duplicate, name.span, format!("`{text}` is given twice"))
                     .related(first.span, "first given this"),
+                None if self.diagnostics.len() > MAX_REPORTED => continue,
                 None => {
                     meant.extend(closest(text, names.clone()).map(str::to_owned));
                     let error =

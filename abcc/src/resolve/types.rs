@@ -54,8 +54,7 @@ impl Resolver<'_> {
             parts.iter().filter(|_| depth < MAX_TYPE_DEPTH).map(|part| self.ty_at(part, depth + 1)).collect();
         let error = match &ty.kind {
             _ if depth == MAX_TYPE_DEPTH => {
-                let start = Span { end: ty.span.start, ..ty.span };
-                Diagnostic::new(Code::Limit, start, format!("a type nests at most {MAX_TYPE_DEPTH} deep"))
+                Diagnostic::new(Code::Limit, ty.span.before(), format!("a type nests at most {MAX_TYPE_DEPTH} deep"))
             }
             TypeKind::Named(name, _) => return self.named_type(name, parts, ty.span),
             TypeKind::Tuple(_) if parts.is_empty() => Diagnostic::new(Code::Syntax, ty.span, "a tuple cannot be empty"),
@@ -105,6 +104,11 @@ impl Resolver<'_> {
                     let known = BUILT_IN.into_iter().chain(this.declared.types.keys().map(String::as_str));
                     let error = match foreign(text) {
                         Some(ours) => error.replace_with(ours),
+                        None if matches!(text, "tt" | "ff" | "true" | "false")
+                            || this.declared.values.contains_key(text) =>
+                        {
+                            error.help(format!("`{text}` is a value; a type follows `:`, and a default follows `=`"))
+                        }
                         None => error.did_you_mean(text, known),
                     };
                     error.or_help(format!("the types are {}; `extern type` declares a Rust type", listed(BUILT_IN)))

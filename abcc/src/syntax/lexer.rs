@@ -4,6 +4,7 @@ use super::token::{Spanned, Sym, Token};
 use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED};
 use crate::source::{Source, Span};
 use unicode_ident::{is_xid_continue, is_xid_start};
+use unicode_normalization::UnicodeNormalization;
 
 struct Lexer<'a, 'd> {
     text: &'a str,
@@ -12,21 +13,37 @@ struct Lexer<'a, 'd> {
     at: usize,
     tokens: Vec<Spanned<'a>>,
     diagnostics: &'d mut Vec<Diagnostic>,
+    /// Some string is never closed. The culprit is then the first that is not closed on its own line.
+    one_line_strings: bool,
+    has_open_string: bool,
 }
 
 pub fn lex<'a>(source: &'a Source, diagnostics: &mut Vec<Diagnostic>) -> Vec<Spanned<'a>> {
-    let mut lexer = Lexer { text: &source.text, start: 0, at: 0, tokens: Vec::new(), diagnostics };
-    while let Some(first) = lexer.rest().chars().next() {
-        if lexer.diagnostics.len() > MAX_REPORTED {
-            return Vec::new();
-        }
-        lexer.start = lexer.at;
-        if let Some(token) = lexer.token(first) {
-            lexer.tokens.push((token, lexer.span()));
-        }
+    let reported = diagnostics.len();
+    let mut lexer = Lexer::new(&source.text, diagnostics, false).run();
+    if lexer.has_open_string {
+        diagnostics.truncate(reported);
+        lexer = Lexer::new(&source.text, diagnostics, true).run();
     }
     lexer.warn_of_guesses(&source.guessed);
     lexer.tokens
+}
+
+/// How to write what a symbol from mathematics or another language means.
+fn spelling(symbol: char) -> Option<&'static str> {
+    Some(match symbol {
+        '∀' => "write `forall x in s { … }`",
+        '∃' => "write `exists x in s { … }`",
+        '∉' => "write `!(x in s)`",
+        '∪' => "`+` unites sets",
+        '∖' | '\\' => "`-` takes elements from a set",
+        '∅' => "the empty set is `{}`",
+        '^' => "there is no power operator; multiply, or define a `fn`",
+        '~' => "`!` negates",
+        '→' | '⇒' => "`.` puts an action before a process, and `!a || b` says that a implies b",
+        '←' | '↦' => "an update is written `[a := e]`",
+        _ => return None,
+    })
 }
 
 fn is_space(c: char) -> bool {
@@ -37,7 +54,25 @@ fn is_word_start(c: char) -> bool {
     c == '_' || is_xid_start(c)
 }
 
-impl<'a> Lexer<'a, '_> {
+impl<'a, 'd> Lexer<'a, 'd> {
+    fn new(text: &'a str, diagnostics: &'d mut Vec<Diagnostic>, one_line_strings: bool) -> Self {
+        Self { text, start: 0, at: 0, tokens: Vec::new(), diagnostics, one_line_strings, has_open_string: false }
+    }
+
+    fn run(mut self) -> Self {
+        while let Some(first) = self.rest().chars().next() {
+            if self.diagnostics.len() > MAX_REPORTED {
+                self.tokens.clear();
+                break;
+            }
+            self.start = self.at;
+            if let Some(token) = self.token(first) {
+                self.tokens.push((token, self.span()));
+            }
+        }
+        self
+    }
+
     fn rest(&self) -> &'a str {
         &self.text[self.at..]
     }
@@ -84,9 +119,9 @@ impl<'a> Lexer<'a, '_> {
             Some(Token::Word(self.eat_while(is_xid_continue)))
         } else if first.is_ascii_digit() {
             Some(self.number())
-        } else if matches!(first, '#' | '%') && self.is_foreign_comment(first) {
-            self.at += 1;
-            let error = Diagnostic::new(Code::Habit, self.span(), format!("`{first}` does not start a comment"));
+        } else if matches!(first, '#' | '%' | '-') && self.is_foreign_comment(first) {
+            let mark = self.eat_while(|c| c == first);
+            let error = Diagnostic::new(Code::Habit, self.span(), format!("`{mark}` does not start a comment"));
             self.diagnostics.push(error.replace_with("//"));
             self.eat_while(|c| c != '\n');
             None
@@ -133,9 +168,12 @@ impl<'a> Lexer<'a, '_> {
                     false
                 })
         };
-        let Some(len) = (if raw { rest.find(&closer) } else { rest.find(closes) }) else {
+        let len = if raw { rest.find(&closer) } else { rest.find(closes) };
+        let Some(len) = len.filter(|&len| !(self.one_line_strings && rest[..len].contains('\n'))) else {
+            self.has_open_string = true;
             self.eat_while(|c| c != '\n');
-            return self.broken(Diagnostic::new(Code::BadToken, opener, "this string is never closed"));
+            let error = Diagnostic::new(Code::BadToken, opener, "this string is never closed");
+            return self.broken(error.help(format!("end it with `{closer}`")));
         };
         self.at += len + closer.len();
         match abc_rt::text::unescape(&rest[..len]) {
@@ -191,11 +229,18 @@ impl<'a> Lexer<'a, '_> {
             return Token::Sym(Sym::GreaterThen);
         }
         let foreign =
-            [("/=", Sym::NotEq), ("<>", Sym::NotEq), ("===", Sym::EqEq), ("::=", Sym::Eq), ("=>", Sym::Arrow)];
+            [("/=", Sym::NotEq), ("<>", Sym::NotEq), ("===", Sym::EqEq), ("!==", Sym::NotEq), ("::=", Sym::Eq)];
+        if self.eat("=>") {
+            let error = Diagnostic::new(Code::Habit, self.span(), "`=>` is not an operator");
+            return self
+                .broken(error.help("`>=` compares, `.` follows an action, and `!a || b` says that a implies b"));
+        }
         if let Some((text, meant)) = foreign.into_iter().find(|(text, _)| self.eat(text)) {
             return self.mistaken_for(text, meant);
         }
-        if let Some(&symbol) = Sym::ALL.iter().find(|symbol| self.eat(symbol.text())) {
+        if let Some(&symbol) =
+            Sym::ALL.iter().find(|symbol| symbol.text().starts_with(first) && self.eat(symbol.text()))
+        {
             return Token::Sym(symbol);
         }
         self.at += first.len_utf8();
@@ -207,19 +252,31 @@ impl<'a> Lexer<'a, '_> {
             '≤' => Sym::LessEq,
             '≜' => Sym::Eq,
             '−' => Sym::Minus,
+            '∣' => Sym::Bar,
             '\u{2329}' | '\u{3008}' => Sym::Guard,
             '\u{232a}' | '\u{3009}' => Sym::CloseGuard,
             '&' => return self.mistaken_for("&", Sym::AndAnd),
-            '–' | '—' => return self.mistaken_for(&first.to_string(), Sym::Minus),
+            '–' | '—' | '‐' | '‑' => return self.mistaken_for(&first.to_string(), Sym::Minus),
             '×' | '·' => return self.mistaken_for(&first.to_string(), Sym::Star),
             '≔' => return self.mistaken_for("≔", Sym::Assign),
             '“' | '”' | '„' | '‘' | '’' | '«' | '\'' | '`' => return self.wrong_quotes(first),
             _ => {
-                self.eat_while(|c| c == first);
-                let shown = if first.is_control() { String::new() } else { format!("`{first}` ") };
-                return self.broken(self.error(format!("unexpected character {shown}(U+{:04X})", u32::from(first))));
+                return self.unexpected(first);
             }
         })
+    }
+
+    fn unexpected(&mut self, found: char) -> Token<'a> {
+        let shown = if found.is_control() { String::new() } else { format!("`{found}` ") };
+        let message = format!("unexpected character {shown}(U+{:04X})", u32::from(found));
+        let plain: String = [found].into_iter().nfkc().collect();
+        if let Some(&symbol) = Sym::ALL.iter().find(|symbol| symbol.text() == plain) {
+            let (error, help) = (self.error(message), format!("it only looks like `{plain}`: write that"));
+            self.diagnostics.push(error.fix(help, self.span(), plain));
+            return Token::Sym(symbol);
+        }
+        self.eat_while(|c| c == found);
+        self.broken(spelling(found).into_iter().fold(self.error(message), Diagnostic::help))
     }
 
     fn mistaken_for(&mut self, found: &str, meant: Sym) -> Token<'a> {

@@ -30,7 +30,6 @@ impl Reporter {
     /// Fails if there is an error among them.
     pub fn report(&mut self, source: &Source, diagnostics: &[Diagnostic]) -> Result<(), Failure> {
         let shown = &diagnostics[..diagnostics.len().min(MAX_REPORTED)];
-        let errors = diagnostics.iter().filter(|diagnostic| diagnostic.code.is_error()).count() as u64;
         match (self.format.as_str(), shown.first()) {
             (_, None) => {}
             ("short", _) => shown.iter().for_each(|diagnostic| tell(short(source, diagnostic))),
@@ -38,21 +37,17 @@ impl Reporter {
             (_, Some(first)) => {
                 let mut lines = (source.name.as_str(), ariadne::Source::from(printable(&source.text)));
                 shown.iter().for_each(|diagnostic| tell(self.human(source, diagnostic, &mut lines)));
-                let cut = if shown.len() < diagnostics.len() {
-                    format!(", the first {MAX_REPORTED} shown")
-                } else {
-                    String::new()
-                };
-                let count =
-                    if errors > 0 { counted(errors, "error") } else { counted(diagnostics.len() as u64, "warning") };
+                let count = counted(shown.len() as u64, first.code.severity());
+                let (over, cut) =
+                    if shown.len() < diagnostics.len() { ("Over ", "; the rest are not shown") } else { ("", "") };
                 tell(format_args!(
-                    "{count} in {}{cut}. For more about one, try `abcc explain {}`.",
+                    "{over}{count} in {}{cut}. For more about one, try `abcc explain {}`.",
                     source.name,
                     first.code.id()
                 ));
             }
         }
-        if errors > 0 { Err(Failure::Rejected) } else { Ok(()) }
+        if diagnostics.iter().any(|diagnostic| diagnostic.code.is_error()) { Err(Failure::Rejected) } else { Ok(()) }
     }
 
     fn human<'a>(&self, source: &'a Source, diagnostic: &Diagnostic, lines: &mut (&'a str, ariadne::Source)) -> String {
@@ -60,7 +55,8 @@ impl Reporter {
         if spans.flat_map(|span| [span.start, span.end]).any(|offset| line_around(source, offset).len() > MAX_LINE) {
             return excerpt(source, diagnostic);
         }
-        let (title, colour) = (title(diagnostic), if diagnostic.code.is_error() { Color::Red } else { Color::Yellow });
+        let (title, colour) =
+            (diagnostic.code.title(), if diagnostic.code.is_error() { Color::Red } else { Color::Yellow });
         let place = |span: Span| (source.name.as_str(), span.range());
         let label = |span, text: &str, colour| Label::new(place(span)).with_message(printable(text)).with_color(colour);
         let mut report = Report::build(ReportKind::Custom(&title, colour), place(diagnostic.span))
@@ -75,14 +71,18 @@ impl Reporter {
         }
         labels.sort_by_key(|(span, _)| *span);
         report.add_labels(labels.into_iter().map(|(_, label)| label));
-        diagnostic.help.iter().for_each(|help| report.set_help(printable(help)));
+        let fixed = diagnostic.fix.as_ref().and_then(|fix| corrected(source, fix)).map(|line| format!("\n{line}"));
+        if let Some(help) = &diagnostic.help {
+            report.set_help(printable(&format!("{help}{}", fixed.unwrap_or_default())));
+        }
         let mut text = Vec::new();
-        match report.finish().write(lines, &mut text) {
+        let text = match report.finish().write(lines, &mut text) {
             // ariadne colours a custom title even when told to use no colour.
             Ok(()) if !self.colour => without_colour(&String::from_utf8_lossy(&text)),
             Ok(()) => String::from_utf8_lossy(&text).into_owned(),
             Err(_) => excerpt(source, diagnostic),
-        }
+        };
+        text.lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
     }
 }
 
@@ -104,8 +104,11 @@ fn printable(text: &str) -> String {
     text.chars().map(replace).collect()
 }
 
-fn title(diagnostic: &Diagnostic) -> String {
-    format!("{}[{}]", diagnostic.code.severity(), diagnostic.code.id())
+/// The line of a fix, as it would be afterwards.
+fn corrected(source: &Source, (span, text): &(Span, String)) -> Option<String> {
+    let line = line_around(source, span.start);
+    let (before, after) = (&source.text[line.start..span.range().start], source.text.get(span.range().end..line.end)?);
+    Some(format!("{before}{text}{after}").trim().to_owned()).filter(|line| line.len() <= MAX_LINE)
 }
 
 fn line_around(source: &Source, offset: u32) -> std::ops::Range<usize> {
@@ -120,7 +123,7 @@ fn excerpt(source: &Source, diagnostic: &Diagnostic) -> String {
     let help =
         diagnostic.help.as_ref().map(|help| format!("   = help: {}\n", shorten(help, MAX_LINE))).unwrap_or_default();
     let (title, message, location) =
-        (title(diagnostic), shorten(&diagnostic.message, MAX_LINE), source.location(diagnostic.span));
+        (diagnostic.code.title(), shorten(&diagnostic.message, MAX_LINE), source.location(diagnostic.span));
     printable(&format!(
         "{title}: {message}\n  --> {location}\n   | …{}\n   |  {:indent$}^\n{help}",
         text.replace('\t', " "),
@@ -132,7 +135,7 @@ fn excerpt(source: &Source, diagnostic: &Diagnostic) -> String {
 fn short(source: &Source, diagnostic: &Diagnostic) -> String {
     let help = diagnostic.help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
     let text = printable(&shorten(&format!("{}{help}", diagnostic.message), 2 * MAX_LINE)).replace('\n', " ");
-    format!("{}: {}: {text}", source.location(diagnostic.span), title(diagnostic))
+    format!("{}: {}: {text}", source.location(diagnostic.span), diagnostic.code.title())
 }
 
 fn json(source: &Source, diagnostic: &Diagnostic) -> serde_json::Value {

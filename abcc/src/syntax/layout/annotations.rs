@@ -21,7 +21,13 @@ pub fn extract<'a>(tokens: Vec<Spanned<'a>>, file: &mut File, diagnostics: &mut 
                 let ends = |(token, _): &Spanned<'_>| token.is(Sym::CloseSquare) || token.is(Sym::Semicolon);
                 let (attribute, after) = rest.split_at(rest.iter().position(ends).map_or(rest.len(), |end| end + 1));
                 let target = if inner { &mut file.annotations } else { pending.get_or_insert_default() };
+                let allowed = target.allowed.len();
                 read_attribute(&attribute[usize::from(inner)..], *span, target, diagnostics);
+                if !inner && target.allowed.len() > allowed && !is_between_items(kept.last(), after.first()) {
+                    let whole = attribute.iter().fold(*span, |whole, (_, next)| whole.to(*next));
+                    let error = Diagnostic::new(Code::Syntax, whole, "`#[allow(…)]` cannot stand inside an item");
+                    diagnostics.push(error.help("put it before the item"));
+                }
                 rest = after;
             }
             _ => {
@@ -31,6 +37,11 @@ pub fn extract<'a>(tokens: Vec<Spanned<'a>>, file: &mut File, diagnostics: &mut 
         }
     }
     kept
+}
+
+fn is_between_items(before: Option<&Spanned<'_>>, after: Option<&Spanned<'_>>) -> bool {
+    before.is_none_or(|(token, _)| token.is(Sym::Semicolon))
+        || matches!(after, Some((Token::Word(word), _)) if super::ITEM_KEYWORDS.contains(word))
 }
 
 fn read_attribute(tokens: &[Spanned<'_>], hash: Span, target: &mut Annotations, diagnostics: &mut Vec<Diagnostic>) {

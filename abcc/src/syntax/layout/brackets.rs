@@ -65,9 +65,9 @@ pub fn check_lengths(tokens: &[Spanned<'_>]) -> Result<(), Box<Diagnostic>> {
             Token::Sym(Plus | Bar | OrOr) => now = (base.0, now.1 + 1),
             Token::Sym(At | CloseGuard) => {}
             // These cost the parser several levels each.
-            Token::Word("else" | "new") => now.0 += 4,
+            Token::Word("else" | "new" | "not") => now.0 += 4,
             Token::Word(word) if word.starts_with('ν') => now.0 += 4,
-            Token::Sym(_) | Token::Keyword(_) | Token::Word("in" | "and" | "or" | "not") => now.0 += 1,
+            Token::Sym(_) | Token::Keyword(_) | Token::Word("in" | "and" | "AND" | "or") => now.0 += 1,
             _ => {}
         }
         let (what, limit) = match now {

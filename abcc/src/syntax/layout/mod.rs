@@ -16,7 +16,7 @@ pub const ITEM_KEYWORDS: [&str; 10] =
 /// The tokens of one item; never none.
 pub struct Chunk<'a> {
     pub tokens: Vec<Spanned<'a>>,
-    /// Nothing was reported about it so far, so it is worth parsing.
+    /// Its brackets match and it is within the limits, so it can be parsed.
     pub sound: bool,
 }
 
@@ -36,14 +36,13 @@ pub fn split<'a>(tokens: Vec<Spanned<'a>>, file: &mut File, diagnostics: &mut Ve
 }
 
 fn chunk<'a>(mut tokens: Vec<Spanned<'a>>, diagnostics: &mut Vec<Diagnostic>) -> Chunk<'a> {
-    if tokens.iter().any(|(token, _)| *token == Token::Broken) {
-        return Chunk { tokens, sound: false };
-    }
+    // A broken string or comment may have swallowed a bracket.
+    let is_broken = tokens.iter().any(|(token, _)| *token == Token::Broken);
     let checked = brackets::pair(&tokens).and_then(|partners| {
         roles::assign(&mut tokens, &partners);
         brackets::check_lengths(&tokens)
     });
-    Chunk { tokens, sound: checked.map_err(|error| diagnostics.push(*error)).is_ok() }
+    Chunk { tokens, sound: checked.map_err(|error| diagnostics.extend((!is_broken).then_some(*error))).is_ok() }
 }
 
 /// A keyword and a name stand side by side only at the start of an item.

@@ -70,6 +70,15 @@ fn follows_operand(tokens: &[Spanned<'_>], partners: &[usize], at: usize) -> boo
     token.is_word_or_literal() || (token.is_closer() && !tokens[partners[before]].0.is(Sym::UpdateSquare))
 }
 
+fn is_surely_operand(tokens: &[Spanned<'_>]) -> bool {
+    match tokens {
+        [(Token::Int(0), _), (next, _), ..] => next.closer().is_some(),
+        [(Token::Word("this" | "sender"), _), (Token::Sym(Sym::Dot), _), ..] => true,
+        [(Token::Int(1..) | Token::Float(_) | Token::Str(..) | Token::Sym(Sym::Minus), _), ..] => true,
+        _ => false,
+    }
+}
+
 /// A guard ends at the last `>` before something that only a process can hold. So in `<c > 1> P`
 /// the first `>` compares.
 fn guard_end(tokens: &[Spanned<'_>], partners: &[usize], start: usize) -> Option<usize> {
@@ -77,9 +86,10 @@ fn guard_end(tokens: &[Spanned<'_>], partners: &[usize], start: usize) -> Option
     let (mut at, mut end) = (start + 1, None);
     while let Some(&(token, _)) = tokens.get(at) {
         match token {
-            Token::Sym(Greater) => end = Some(at),
+            Token::Sym(Greater) if !is_surely_operand(&tokens[at + 1..]) => end = Some(at),
             Token::Sym(Less) if !follows_operand(tokens, partners, at) => break,
-            Token::Sym(OutputParen | InputParen | UpdateSquare | Bar | Colon | Semicolon | Comma | Guard) => break,
+            Token::Sym(Bar) if end.is_some() => break,
+            Token::Sym(OutputParen | InputParen | UpdateSquare | Colon | Semicolon | Comma | Guard) => break,
             Token::Word("for") if matches!(tokens.get(at + 2), Some((Token::Word("in"), _))) => break,
             _ if token.is_closer() => break,
             _ if token.closer().is_some() => at = partners[at],

@@ -89,15 +89,22 @@ pub fn commas<'a, T: 'a>(element: impl Parse<'a, T>) -> Rule<'a, Vec<T>> {
 pub fn enclosed<'a, T: 'a>(open: Sym, inner: impl Parse<'a, T>, fallback: fn(Span) -> T) -> Rule<'a, T> {
     let close = Token::Sym(open).closer();
     let opener = any().filter(move |token: &Token<'_>| token.closer() == close).ignored();
-    let skipped = opener.then(custom(|input| {
+    // Failing as a whole would forget the errors that were recovered from inside.
+    let closed = need(close.unwrap_or(open)).to(true).recover_with(via_parser(past_closer().to(false)));
+    let read = opener.ignore_then(inner).then(closed);
+    let read = read.map_with(move |(inner, closed), extra| if closed { inner } else { fallback(extra.span()) });
+    read.recover_with(via_parser(opener.then(past_closer()).map_with(move |_, extra| fallback(extra.span())))).boxed()
+}
+
+/// Skips what is left of the current brackets, and the closing one.
+pub fn past_closer<'a>() -> impl Parse<'a, ()> {
+    custom(|input| {
         let mut depth = 1;
         while let Some(token) = (depth > 0).then(|| input.next()).flatten() {
             depth += i32::from(Token::closer(token).is_some()) - i32::from(token.is_closer());
         }
         Ok(())
-    }));
-    let recovery = via_parser(skipped.map_with(move |_, extra| fallback(extra.span())));
-    opener.ignore_then(inner).then_ignore(need(close.unwrap_or(open))).recover_with(recovery).boxed()
+    })
 }
 
 /// A list between brackets that the grammar needs.

@@ -1,10 +1,10 @@
-use super::basics::{Parse, Rule, any_word, commas, enclosed, ident, need, string, sym, word, word_in};
+use super::basics::{Parse, Rule, any_word, commas, enclosed, ident, need, past_closer, string, sym, word, word_in};
 use super::problem::{Problem, Want};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{Arith, Binary, Compare, Expr, ExprKind, Ident, Quantifier};
 use crate::syntax::token::{Sym, Token};
-use chumsky::pratt::{infix, left};
+use chumsky::pratt::{infix, left, prefix};
 use chumsky::prelude::*;
 
 pub fn error(span: Span) -> Expr {
@@ -23,6 +23,7 @@ fn atom<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
     let literal = select! {
         Token::Int(int) => ExprKind::Int(int),
         Token::Float(float) => ExprKind::Float(float),
+        Token::Broken => ExprKind::Error,
         Token::Str(body, escapes) => ExprKind::Str(string(body, escapes)),
     };
     let owner = select! { Token::Word("this") => ExprKind::This as fn(Ident) -> ExprKind, Token::Word("sender") => ExprKind::Sender };
@@ -88,29 +89,35 @@ enum Selector {
     Index(Expr),
     Part(u64),
     Attribute(Ident),
+    Method,
 }
 
 /// An atom with its unary operators and selectors.
 fn operand<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
     let part = select! { Token::Int(index) => Selector::Part(index) };
+    let arguments = sym(Sym::Paren).then(past_closer());
+    let attribute = ident().then(arguments.or_not()).validate(|(name, arguments), _, errors| {
+        if arguments.is_none() {
+            return Selector::Attribute(name);
+        }
+        let error = Diagnostic::new(Code::Habit, name.span, "values have no methods");
+        errors.emit(error.help("write `len(xs)`, `x in xs` or `xs + [x]`, say").into());
+        Selector::Method
+    });
     let selector = choice((
         sym(Sym::Square).rewind().ignore_then(enclosed(Sym::Square, expr.clone(), error)).map(Selector::Index),
-        sym(Sym::Dot).ignore_then(part.or(ident().map(Selector::Attribute))),
+        sym(Sym::Dot).ignore_then(part.or(attribute)),
     ));
     let selected = atom(expr).foldl_with(selector.repeated(), |base, selector, extra| {
         let kind = match selector {
             Selector::Index(key) => ExprKind::Index(base.into(), key.into()),
             Selector::Part(index) => ExprKind::Part(base.into(), index),
             Selector::Attribute(name) => ExprKind::Attribute(base.into(), name),
+            Selector::Method => ExprKind::Error,
         };
         Expr::new(kind, extra.span())
     });
-    let next_is_operand = any().filter(|token: &Token<'_>| token.is_word_or_literal() && *token != Token::Word("in"));
-    let foreign_not = word("not").then_ignore(next_is_operand.rewind()).validate(|(), extra, errors| {
-        errors.emit(Diagnostic::new(Code::Habit, extra.span(), "`not` is not an operator").replace_with("!").into());
-        true
-    });
-    let is_not = select! { Token::Sym(Sym::Bang) => true, Token::Sym(Sym::Minus) => false }.or(foreign_not);
+    let is_not = select! { Token::Sym(Sym::Bang) => true, Token::Sym(Sym::Minus) => false };
     let unary = is_not.repeated().foldr_with(selected, |is_not, operand: Expr, extra| {
         Expr::new(if is_not { ExprKind::Not(operand.into()) } else { ExprKind::Neg(operand.into()) }, extra.span())
     });
@@ -128,17 +135,22 @@ fn operators<'a>(operand: Rule<'a, Expr>) -> Rule<'a, Expr> {
     };
     let compare = compare.or(sym(GreaterThen).then(sym(Eq)).to(Compare::Ge)).map(Binary::Compare);
     let compare = compare.or(select! { Token::Word("in") | S(In) => Binary::In });
-    let logical = |symbol: Sym, foreign: &'static str, operator| {
-        let mistaken = word(foreign).validate(move |(), extra, errors| {
-            let error = Diagnostic::new(Code::Habit, extra.span(), format!("`{foreign}` is not an operator"));
+    let not_in = word("not").then(word("in")).validate(|_, extra, errors| {
+        let error = Diagnostic::new(Code::Habit, extra.span(), "`not in` is not an operator");
+        errors.emit(error.help("write `!(x in s)`").into());
+        Binary::In
+    });
+    let logical = |symbol: Sym, foreign: [Token<'a>; 2], operator| {
+        let mistaken = select! { token if foreign.contains(&token) => token }.validate(move |token, extra, errors| {
+            let error = Diagnostic::new(Code::Habit, extra.span(), format!("{token} is not an operator on values"));
             errors.emit(error.replace_with(symbol.text()).into());
         });
         sym(symbol).or(mistaken).to(operator).boxed()
     };
     let levels = [
-        logical(OrOr, "or", Binary::Or),
-        logical(AndAnd, "and", Binary::And),
-        compare.boxed(),
+        logical(OrOr, [Token::Word("or"), S(Bar)], Binary::Or),
+        logical(AndAnd, [Token::Word("and"), Token::Word("AND")], Binary::And),
+        compare.or(not_in).boxed(),
         sym(DotDot).to(Binary::Range).boxed(),
         sum.boxed(),
         product.boxed(),
@@ -153,7 +165,18 @@ fn operators<'a>(operand: Rule<'a, Expr>) -> Rule<'a, Expr> {
             Expr::new(ExprKind::Binary(operator, left.into(), right.into()), extra.span())
         })
     });
-    operand.pratt(levels.collect::<Vec<_>>()).boxed()
+    // Where `not` comes from, it binds looser than a comparison.
+    let starts_operand = select! { token if Token::is_word_or_literal(token) && token != Token::Word("in") => () };
+    let not = word("not").map_with(|(), extra| extra.span()).then_ignore(starts_operand.rewind());
+    let not = prefix(3, not, |not: Span, operand: Expr, extra| {
+        let error = Diagnostic::new(Code::Habit, not, "`not` is not an operator");
+        extra.emit(Problem::from(match operand.kind {
+            ExprKind::Binary(..) => error.help("write `!(…)`, with parentheses around the comparison"),
+            _ => error.fix("write `!`", not.until(operand.span), "!"),
+        }));
+        Expr::new(ExprKind::Not(operand.into()), extra.span())
+    });
+    operand.pratt((not, levels.collect::<Vec<_>>())).boxed()
 }
 
 fn is_comparison(operator: Binary) -> bool {

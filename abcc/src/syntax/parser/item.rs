@@ -11,7 +11,8 @@ use chumsky::prelude::*;
 /// The rest of the item. If that is broken, the item is still declared, with `fallback` as its body.
 fn body<'a, T: 'a>(rule: Rule<'a, T>, fallback: fn(Span) -> T) -> Rule<'a, T> {
     let skipped = any().repeated().map_with(move |(), extra| fallback(extra.span()));
-    rule.then_ignore(end()).recover_with(via_parser(skipped)).boxed()
+    let ended = end().map(|()| None).recover_with(via_parser(skipped.map(Some)));
+    rule.then(ended).map(|(body, fallback)| fallback.unwrap_or(body)).recover_with(via_parser(skipped)).boxed()
 }
 
 /// An item without its `;`.
@@ -44,7 +45,8 @@ pub fn item<'a>() -> Rule<'a, Item> {
         Token::Word("possibly") => Mode::Possibly,
         Token::Word("eventually") => Mode::Eventually,
     };
-    let property = group((word("property"), ident(), need(Sym::Colon), mode.labelled(Want::Mode), value))
+    let colon = need_not(Sym::Colon, Sym::Eq, "a property's condition follows `:`");
+    let property = group((word("property"), ident(), colon, mode.labelled(Want::Mode), value))
         .map(|((), name, (), mode, condition)| ItemKind::Property { name, mode, condition });
     choice([
         definition.boxed(),

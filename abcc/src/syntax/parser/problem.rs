@@ -1,9 +1,9 @@
 //! The parser's error type, and how one becomes a diagnostic.
 
+use super::advice::Place;
 use super::basics::Tokens;
 use crate::diagnostic::{Code, Diagnostic, joined};
 use crate::source::Span;
-use crate::syntax::layout::ITEM_KEYWORDS;
 use crate::syntax::token::{Spanned, Sym, Token};
 use chumsky::DefaultExpected;
 use chumsky::error::{Error, LabelError};
@@ -48,10 +48,24 @@ impl Want {
     }
 }
 
+/// A bit for each [`Sym`], then for each [`Want`].
+#[derive(Clone, Copy)]
+pub struct Wanted(u64);
+
+impl Wanted {
+    pub fn has(self, want: Want) -> bool {
+        self.0 & want.bit() != 0
+    }
+
+    pub fn has_symbol(self, symbol: Sym) -> bool {
+        self.0 >> symbol as u32 & 1 == 1
+    }
+}
+
 /// Every alternative that fails makes one of these, so it allocates nothing.
 #[derive(Clone)]
 pub enum Problem {
-    /// `wanted` has a bit for each [`Sym`], then for each [`Want`].
+    /// `wanted` has the bits of a [`Wanted`].
     Unexpected {
         span: Span,
         wanted: u64,
@@ -116,11 +130,13 @@ impl Problem {
     pub fn explain(self, tokens: &[Spanned<'_>]) -> Diagnostic {
         let (span, wanted) = match self {
             Self::Known(diagnostic) => return *diagnostic,
-            Self::Unexpected { span, wanted } => (span, wanted),
+            Self::Unexpected { span, wanted } => (span, Wanted(wanted)),
         };
         let at = tokens.partition_point(|(_, token)| token.start < span.start);
-        let symbols = Sym::ALL.iter().filter(|&&symbol| wanted >> symbol as u32 & 1 == 1);
-        let others = WANTS.iter().filter(|(want, _)| wanted & want.bit() != 0).map(|(_, text)| (*text).to_owned());
+        // The parser is not given the `;`, and takes the end of its input to be after it.
+        let at = at - usize::from(at == tokens.len() && tokens[at - 1].0.is(Sym::Semicolon));
+        let symbols = Sym::ALL.iter().filter(|&&symbol| wanted.has_symbol(symbol));
+        let others = WANTS.iter().filter(|(want, _)| wanted.has(*want)).map(|(_, text)| (*text).to_owned());
         let expected =
             joined(&others.chain(symbols.map(|&symbol| Token::Sym(symbol).to_string())).collect::<Vec<_>>(), "or");
         let (found, span) = match tokens.get(at) {
@@ -133,53 +149,6 @@ impl Problem {
             Diagnostic::new(Code::Syntax, span, format!("expected {expected}, found {found}"))
                 .label(format!("expected {expected}"))
         };
-        advise(error, wanted, &tokens[..at], tokens.get(at).map(|(token, _)| *token))
-    }
-}
-
-/// Adds help for the mistakes that people make most.
-fn advise(error: Diagnostic, wanted: u64, before: &[Spanned<'_>], found: Option<Token<'_>>) -> Diagnostic {
-    use Sym::*;
-    let wants = |want: Want| wanted & want.bit() != 0;
-    let wants_symbol = |symbol: Sym| wanted >> symbol as u32 & 1 == 1;
-    let (previous, gap) = before.last().map_or((Token::Broken, error.span), |(token, span)| (*token, span.after()));
-    let starts_operand = found.is_some_and(|token| token.is_word_or_literal() || token.is(Paren));
-    match found {
-        Some(Token::Word("pub")) if wants(Want::Item) => error.help("remove `pub`: every item is public"),
-        Some(Token::Word("let" | "var" | "static")) if wants(Want::Item) => error.replace_with("const"),
-        Some(Token::Word("proc" | "def")) if wants(Want::Item) => error.replace_with("process"),
-        Some(Token::Word(word)) if wants(Want::Item) => error
-            .did_you_mean(word, ITEM_KEYWORDS)
-            .or_help("an item starts with a keyword, such as `process`, `component`, `system` or `names`"),
-        Some(Token::Word(word)) if wants(Want::Mode) => {
-            error.did_you_mean(word, ["always", "finally", "possibly", "eventually"])
-        }
-        Some(Token::Keyword("if")) if wants(Want::Process) => {
-            error.help("a process branches with guards and choice: `<c> P + <!c> Q`")
-        }
-        _ if wants(Want::Process) && previous.is(CloseSquare) => error.help(
-            "an update belongs to an action: write `action with [a := e]`, or `[a := e] ()@ff` for a step of its own",
-        ),
-        _ if wants(Want::Predicate) => error.help("write the predicate in parentheses, as in `(x)@(id = 1)`"),
-        _ if wants(Want::Else) => error.help("an `if` is an expression, so it needs an `else`"),
-        Some(Token::Sym(Assign)) if !wants_symbol(Eq) => {
-            error.help("`:=` updates an attribute inside `[…]`; `=` compares")
-        }
-        Some(Token::Sym(Bar)) if wants_symbol(CloseParen) || wants(Want::End) => {
-            error.help("`|` joins threads; `||` joins components, and means \"or\" in a predicate")
-        }
-        Some(Token::Sym(OrOr)) if wants(Want::End) || wants_symbol(CloseParen) => {
-            error.help("`||` joins components; threads are joined by `|`")
-        }
-        Some(Token::Sym(Semicolon)) if wants_symbol(Comma) => error.replace_with(","),
-        Some(Token::Sym(Dot)) if wants(Want::End) || wants_symbol(CloseParen) => {
-            error.help("only an action can come before `.`; there is no sequencing of processes")
-        }
-        Some(Token::Sym(Brace)) if wants_symbol(Eq) => error.help("the body follows `=` and ends with `;`"),
-        _ if wants_symbol(CloseGuard) => error.help("a guard is written `<condition> process`"),
-        _ if wants_symbol(Comma) && starts_operand => {
-            error.fix("if this starts another element, add `,` before it", gap, ",")
-        }
-        _ => error,
+        Place { tokens, at, wanted }.advise(error)
     }
 }

@@ -1,4 +1,5 @@
-use super::basics::{Rule, any_word, binder, commas, enclosed, ident, list, need, need_not, sym, word};
+use super::advice::ACTIONS;
+use super::basics::{Rule, any_word, binder, commas, enclosed, ident, list, need, need_not, past_closer, sym, word};
 use super::expr::{boolean, error};
 use super::problem::Want;
 use crate::diagnostic::{Code, Diagnostic};
@@ -39,7 +40,15 @@ enum Link {
 fn chain<'a>(process: Rule<'a, Process>, expr: Rule<'a, Expr>) -> Rule<'a, Process> {
     let update = update(expr.clone());
     let with = word("with").ignore_then(update.clone().labelled(Want::Update));
-    let action = action(expr.clone()).then(with.or_not()).map(|(action, with)| Prefix::Action { action, with });
+    let ends = select! { Token::Sym(Sym::Dot | Sym::Plus | Sym::Bar | Sym::CloseParen) => () }.or(end());
+    let unannounced = sym(Sym::UpdateSquare).then(past_closer()).then(ends).rewind().ignore_then(update.clone());
+    let with = with.or(unannounced.validate(|update, _, errors| {
+        let error = Diagnostic::new(Code::Habit, update.span, "an action's own update follows `with`");
+        errors.emit(error.fix("add `with`", update.span.before(), "with ").into());
+        update
+    }));
+    let action =
+        action(expr.clone()).or(no_action()).then(with.or_not()).map(|(action, with)| Prefix::Action { action, with });
     let action = action.map_with(|action, extra| (action, extra.span())).then(continues());
     let action = action.validate(|((action, span), continuation), _, errors| {
         if continuation == Some(false) {
@@ -66,7 +75,8 @@ fn chain<'a>(process: Rule<'a, Process>, expr: Rule<'a, Expr>) -> Rule<'a, Proce
     let grouped = sym(Sym::Paren).rewind().ignore_then(enclosed(Sym::Paren, process, nil));
     let silent = guard.or(update.map(Prefix::Update)).then_ignore(stray_dot.or_not());
     let link = choice((action, silent.map(Link::Prefix), simple.or(grouped).map(Link::End)));
-    let link = link.labelled(Want::Process).map_with(|link, extra| (link, extra.span())).boxed();
+    let link = link.labelled(Want::Process).map_with(|link, extra| (link, extra.span()));
+    let link = link.recover_with(via_parser(skipped_link().map_with(|link, extra| (link, extra.span())))).boxed();
     custom(move |input| {
         let mut prefixes = Vec::new();
         let (last, end) = loop {
@@ -85,6 +95,37 @@ fn chain<'a>(process: Rule<'a, Process>, expr: Rule<'a, Expr>) -> Rule<'a, Proce
         Ok(prefixes.into_iter().rev().fold(last, prefixed))
     })
     .boxed()
+}
+
+/// Stands for an action that was reported.
+fn broken_action(span: Span) -> Node<Action> {
+    Node::new(Action::Output { values: Vec::new(), predicate: error(span) }, span)
+}
+
+/// Parentheses that are followed as an action would be.
+fn no_action<'a>() -> Rule<'a, Node<Action>> {
+    let follower = sym(Sym::Dot).or(word("with")).rewind();
+    let group = sym(Sym::Paren).then(past_closer()).then_ignore(follower);
+    let reported = group.validate(|_, extra, errors| {
+        errors.emit(Diagnostic::new(Code::Syntax, extra.span(), "this is not an action").help(ACTIONS).into());
+        broken_action(extra.span())
+    });
+    reported.boxed()
+}
+
+/// After an error, skips to the next `.`, `+` or `|` that can only have a process after it.
+fn skipped_link<'a>() -> Rule<'a, Link> {
+    use Sym::*;
+    let surely_process = select! { Token::Sym(OutputParen | InputParen | UpdateSquare | Guard) => () };
+    let stop = select! { Token::Sym(Dot | Plus | Bar) => () }.then(surely_process);
+    let group = select! { token if Token::closer(token).is_some() => () }.then_ignore(past_closer());
+    let single = select! { token if !Token::is_closer(token) => () };
+    let skipped = stop.not().then(group.or(single)).repeated().ignore_then(sym(Dot).or_not());
+    let link = skipped.map_with(|dot, extra| match dot {
+        Some(()) => Link::Prefix(Prefix::Action { action: broken_action(extra.span()), with: None }),
+        None => Link::End(nil(extra.span())),
+    });
+    link.boxed()
 }
 
 /// After an action: `None` if it is the last, and otherwise whether the `.` is there.

@@ -13,10 +13,12 @@ pub fn fields<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Vec<Field>> {
         errors.emit(Diagnostic::new(Code::Habit, extra.span(), "a default follows `=`").replace_with("=").into());
     }));
     let field = group((ident(), sym(Sym::Question).or_not(), annotation(), equals.ignore_then(expr).or_not()));
-    let field = field.validate(|(name, optional, ty, default), extra, errors| {
+    // If something else follows, that is the mistake.
+    let ends = sym(Sym::Comma).or(sym(Sym::CloseBrace)).rewind().or_not();
+    let field = field.then(ends).validate(|((name, optional, ty, default), ends), extra, errors| {
         let text = &name.text;
         let problem = match (optional, &ty, &default) {
-            (_, None, None) => Some((
+            (_, None, None) if ends.is_some() => Some((
                 format!("`{text}` has neither a type nor a default"),
                 format!("write `{text}: int` or `{text} = 0`, say"),
             )),
@@ -40,7 +42,14 @@ fn empty(span: Span) -> System {
 
 pub fn system<'a>(process: Rule<'a, Process>, expr: Rule<'a, Expr>) -> Rule<'a, System> {
     recursive(|system| {
-        let parts = part(system.boxed(), process, expr).separated_by(sym(Sym::OrOr)).at_least(1).collect::<Vec<_>>();
+        let mistaken = sym(Sym::Bar).or(sym(Sym::Comma)).or(sym(Sym::Plus)).validate(|(), extra, errors| {
+            let error = Diagnostic::new(Code::Habit, extra.span(), "components are joined by `||`");
+            errors.emit(error.replace_with("||").into());
+        });
+        let parts = part(system.boxed(), process, expr)
+            .separated_by(sym(Sym::OrOr).or(mistaken))
+            .at_least(1)
+            .collect::<Vec<_>>();
         parts.map_with(|parts, extra| match <[System; 1]>::try_from(parts) {
             Ok([only]) => only,
             Err(parts) => System::new(SystemKind::Parallel(parts), extra.span()),

@@ -1,0 +1,156 @@
+//! What to say of a word that means nothing where it stands.
+
+use super::Resolver;
+use super::expr::Reads;
+use crate::diagnostic::{Code, Diagnostic, closest};
+use crate::ir::{Builtin, Ident};
+use crate::source::Span;
+use crate::syntax::ast::{self, ExprKind, ItemKind};
+
+impl Resolver<'_> {
+    pub(super) fn unknown_identifier(&self, name: &Ident, reads: Reads<'_>) -> Diagnostic {
+        let (text, declared) = (name.text.as_str(), &self.declared);
+        if text == "_" {
+            return Diagnostic::new(Code::Unknown, name.span, "`_` binds nothing, so it cannot be read")
+                .help("give the binder a name, and send or compare that");
+        }
+        if let Some(error) = self.unbound_variable(name) {
+            return error;
+        }
+        let in_property = matches!(reads, Reads::Property);
+        let error = Diagnostic::new(Code::Unknown, name.span, format!("cannot find `{text}`"));
+        let error = error.label("not a variable, a constant, a declared name or an attribute");
+        let kinds = declared.kinds.keys().filter(|_| in_property);
+        let others = declared.values.keys().chain(declared.attributes.keys()).chain(kinds);
+        let variables = self.bound.iter().map(|&variable| &self.program.variables[variable].name);
+        match text {
+            "this" | "sender" | "self" => error.help("write `this.a` for an attribute of this component"),
+            "None" | "null" | "nil" | "undefined" => {
+                error.help("there is no null; a field declared as `a?: int` starts unset")
+            }
+            _ if declared.kinds.contains_key(text) => {
+                error.help(format!("`{text}` is a kind; a property can range over it with `forall x in {text}`"))
+            }
+            _ if declared.processes.contains_key(text) => error.help(format!("`{text}` is a process, not a value")),
+            _ if declared.labels.contains_key(text) && in_property => {
+                error.help(format!("`{text}` is a component; read one of its attributes, as in `{text}.a`"))
+            }
+            _ if declared.functions.get(text).map_or(text == "rand", |((_, params), _)| *params == 0) => {
+                error.fix("to call it, add `()`", name.span.after(), "()")
+            }
+            _ if declared.functions.contains_key(text) => error.help(format!("`{text}` is a function: write `{text}(…)`")),
+            _ => error
+                .did_you_mean(text, others.chain(variables).map(String::as_str).chain(["true", "false", "PI"]))
+                .or_help(match reads {
+                    Reads::OutputPredicate => format!(
+                        "declare a name with `names {text};`, or an attribute that no kind here has with `attribute {text}: int;`"
+                    ),
+                    Reads::Property => "a property reads constants, labelled instances and the components of a kind".into(),
+                    _ => format!("if it is a symbol, declare it with `names {text};`"),
+                }),
+        }
+    }
+
+    /// The word is a variable somewhere else.
+    fn unbound_variable(&self, name: &Ident) -> Option<Diagnostic> {
+        let (text, (owner, item)) = (&name.text, self.item?);
+        let sites = self.declared.variables.get(text)?;
+        let after = sites.partition_point(|(binder, _)| binder.start < name.span.start);
+        let (binder, in_process) = sites[after.saturating_sub(1)];
+        let error =
+            Diagnostic::new(Code::UnboundVariable, name.span, format!("the variable `{text}` is not bound here"));
+        let elsewhere = |error: Diagnostic| {
+            error
+                .label(format!("`{}` does not bind it", owner.text))
+                .related(binder, "a variable of this name is bound here")
+        };
+        Some(match &item.kind {
+            _ if item.span.contains(binder) && in_process => error
+                .related(binder, "bound here, but only for what follows this input")
+                .help("a `.` binds tighter than `+` and `|`: to cover both, write `input . (P | Q)`"),
+            _ if item.span.contains(binder) => error
+                .related(binder, "bound here, but only for the part that follows")
+                .help("`new` binds tighter than `||`: to cover both, write `new k in (C || D)`"),
+            ItemKind::Process { .. } | ItemKind::Component { .. } if !in_process => {
+                elsewhere(error).help("give it to the component in a field, and read that attribute here")
+            }
+            ItemKind::Process { params, .. } => {
+                let params: String = params.iter().map(|param| format!("{}, ", param.name.text)).collect();
+                let head = format!("process {}({params}{text})", owner.text);
+                elsewhere(error).help(format!("make it a parameter: write `{head}`, and pass it at each call"))
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn unknown_function(&self, name: &Ident) -> Diagnostic {
+        let text = name.text.as_str();
+        let error = Diagnostic::new(Code::Unknown, name.span, format!("there is no function `{text}`"));
+        let built_in = Builtin::ALL.iter().map(|builtin| builtin.name());
+        match (text, closest(text, self.declared.functions.keys().map(String::as_str).chain(built_in))) {
+            ("not", _) => Diagnostic::new(Code::Habit, name.span, "`not` is not an operator").replace_with("!"),
+            ("size" | "length" | "count", _) => error.replace_with("len"),
+            ("random", _) => error.replace_with("rand"),
+            ("int", _) => error.replace_with("floor"),
+            ("range", _) => error.help("a range is written `low..high`"),
+            _ if self.declared.processes.contains_key(text) => {
+                error.help(format!("`{text}` is a process, which gives no value"))
+            }
+            (_, Some(close)) => error.did_you_mean(text, [close]),
+            (_, None) => error.help("define it with `fn`, or declare a Rust function with `extern fn`"),
+        }
+    }
+
+    pub(super) fn unknown_process(&self, name: &Ident) -> Diagnostic {
+        let (text, habit) = (name.text.as_str(), |message: &str| Diagnostic::new(Code::Habit, name.span, message));
+        let error = Diagnostic::new(Code::Unknown, name.span, format!("there is no process `{text}`"));
+        match text {
+            "nil" | "Nil" | "NIL" | "stop" | "STOP" | "skip" | "SKIP" => {
+                habit(&format!("the inactive process is `0`, not `{text}`")).replace_with("0")
+            }
+            "tau" | "τ" => habit("a silent step is `()@ff`").replace_with("()@ff"),
+            _ if self.declared.kinds.contains_key(text) => {
+                error.help(format!("`{text}` is a kind; only a system makes components"))
+            }
+            _ if self.declared.functions.contains_key(text) => {
+                error.help(format!("`{text}` is a function; call it in a message or an update"))
+            }
+            _ => error.did_you_mean(text, self.declared.processes.keys().map(String::as_str)),
+        }
+    }
+
+    /// `base.name`, outside a property.
+    pub(super) fn bad_selection(&self, base: &ast::Expr, name: &Ident, span: Span, reads: Reads<'_>) -> Diagnostic {
+        let error = Diagnostic::new(Code::MisplacedRead, span, format!("cannot select `.{}` from this", name.text));
+        let owner = if let ExprKind::Ident(owner) = &base.kind { owner.text.as_str() } else { "" };
+        match (owner, reads) {
+            ("self", _) => error.fix("write `this`", base.span, "this"),
+            ("receiver" | "other" | "that", Reads::OutputPredicate) => {
+                error.fix("here a bare attribute is the receiver's", base.span.until(name.span), "")
+            }
+            _ if Builtin::ALL.iter().any(|builtin| builtin.name() == name.text) => {
+                error.help(format!("`{0}` is a function: write `{0}(…)`", name.text))
+            }
+            _ => match closest(owner, ["this", "sender"]) {
+                Some(meant) => error.fix(format!("did you mean `{meant}`?"), base.span, meant),
+                None => error.help(
+                    "`.a` follows `this`, `sender`, or a component in a property; a tuple has `.0`, `.1` and so on",
+                ),
+            },
+        }
+    }
+
+    /// A bare attribute in a property.
+    pub(super) fn ownerless(&self, error: Diagnostic, attribute: &str) -> Diagnostic {
+        let span = error.span;
+        match self.bound.iter().rfind(|variable| self.components.contains_key(variable)) {
+            Some(&variable) => {
+                let read = format!("{}.{attribute}", self.program.variables[variable].name);
+                error.fix(format!("write `{read}`"), span, read)
+            }
+            None => {
+                error.help(format!("write `forall c in Kind {{ c.{attribute} … }}`, or label an instance with `as`"))
+            }
+        }
+    }
+}
