@@ -26,6 +26,8 @@ pub enum ErrorKind {
     StaleHandle,
     /// A message from the host does not have the types that were inferred for an input.
     MessageType,
+    /// The model uses `rand()`, whose values a search cannot go through.
+    Unsearchable,
 }
 
 impl Error {
@@ -45,6 +47,12 @@ impl Error {
         let mut error = Self::new(ErrorKind::Runtime, fault.0.message, fault.0.site.map(|site| (core.model, site)));
         error.0.context = Some(format!("{}{when}, with seed {}", who.unwrap_or_default(), core.seed));
         error
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn within(mut self, place: &str) -> Self {
+        self.0.message = format!("{place}: {}", self.0.message);
+        self
     }
 
     /// The sort of error.

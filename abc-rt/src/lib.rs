@@ -18,9 +18,29 @@ pub mod source;
 #[doc(hidden)]
 pub mod text;
 mod values;
+#[cfg(feature = "verify")]
+#[doc(hidden)]
+pub mod verify;
+
+/// Keeps the generated code that only the search needs, if the `verify` feature is on.
+#[cfg(feature = "verify")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! if_verify {
+    ($($item:item)*) => { $($item)* };
+}
+
+#[cfg(not(feature = "verify"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! if_verify {
+    ($($token:tt)*) => {};
+}
 
 #[doc(inline)]
 pub use engine::Scheduler;
 pub use error::{Error, ErrorKind};
 pub use host::{AnyHandle, Builder, Definition, Handle, Instance, Kind, Message, Param, Property, Step, Stop, System};
+#[cfg(feature = "verify")]
+pub use host::{Run, Verdict, Verification};
 pub use values::{Data, ExternType, Map, Name, Opaque, Set, Value, iter};

@@ -3,6 +3,7 @@
 use super::check::{Checker, Verdicts};
 use super::job::Job;
 use super::progress::Progress;
+use super::replay::Origin;
 use super::report::{self, Format, Outcome, Tally, Tracer};
 use super::run::{Finished, run};
 use super::{Failure, STACK, Status};
@@ -39,7 +40,8 @@ impl Reporter<'_> {
     }
 
     fn one_after_another(&mut self) -> Result<(), Failure> {
-        let mut tracer = self.job.trace.as_ref().map(Tracer::new).transpose()?;
+        let origin = Origin::of(self.job);
+        let mut tracer = self.job.trace.as_ref().map(|trace| Tracer::new(trace, &origin)).transpose()?;
         for seed in self.job.seeds.clone() {
             tracer.iter_mut().try_for_each(|tracer| tracer.begin_run(self.job.tally.then_some(seed), self.out))?;
             let trace = tracer.as_mut().map(|tracer| (tracer, &mut *self.out as &mut dyn Write));

@@ -2,10 +2,10 @@
 
 use super::job::Job;
 use super::run::Stop;
-use super::running::Running;
 use super::{Status, tell};
 use crate::Error;
-use crate::engine::{Mode, Model, PropertyInfo};
+use crate::engine::Running;
+use crate::engine::{Core, Mode, Model, PropertyInfo, Witness};
 use crate::text::{counted, grouped};
 
 enum Verdict {
@@ -20,12 +20,21 @@ enum Verdict {
 pub struct Checker {
     properties: &'static [PropertyInfo],
     verdicts: Vec<Verdict>,
+    /// In the replay of a counterexample to an `eventually` that has not held so far: its number, the
+    /// length of the run, and how it goes on.
+    avoided: Option<(usize, u64, String)>,
 }
 
 impl Checker {
     pub fn new(job: &Job) -> Self {
         let properties = if job.check { job.model.properties } else { &[] };
-        Self { properties, verdicts: properties.iter().map(|_| Verdict::Holds).collect() }
+        let avoided = job.replay.as_ref().and_then(|replay| {
+            let named = |property: &PropertyInfo| {
+                property.mode == Mode::Eventually && Some(property.name) == replay.origin.violates.as_deref()
+            };
+            Some((properties.iter().position(named)?, replay.steps.len() as u64, sequel(replay.origin.returns_to)))
+        });
+        Self { properties, verdicts: properties.iter().map(|_| Verdict::Holds).collect(), avoided }
     }
 
     pub fn tests_every_state(&self) -> bool {
@@ -33,6 +42,14 @@ impl Checker {
     }
 
     pub fn test_state(&mut self, system: &dyn Running) -> Result<(), Error> {
+        if let Some((property, steps, sequel)) = &self.avoided {
+            if system.holds(*property as u32, &mut Vec::new())? {
+                self.avoided = None;
+            } else if system.core().steps == *steps {
+                self.verdicts[*property] =
+                    Verdict::Fails(format!("it has not held in {}, and {sequel}", counted(*steps, "step")));
+            }
+        }
         self.test(system, Mode::Always)
     }
 
@@ -53,13 +70,23 @@ impl Checker {
                 continue;
             }
             let core = system.core();
-            let who =
-                witness.iter().rev().map(|&(variable, id)| format!(", for {variable} = {}", core.registry.label(id)));
-            let (steps, who) = (counted(core.steps, "step"), who.collect::<String>());
+            let (steps, who) = (counted(core.steps, "step"), for_whom(core, &witness));
             *verdict = Verdict::Fails(format!("after {steps}, with seed {}{who}", core.seed));
         }
         Ok(())
     }
+}
+
+/// ", for v = Vertex[3]", for each variable of a property's outer `forall`s.
+pub fn for_whom(core: &Core, witness: &Witness) -> String {
+    witness.iter().rev().map(|&(variable, id)| format!(", for {variable} = {}", core.registry.label(id))).collect()
+}
+
+/// How a run that never satisfies an `eventually` goes on.
+pub fn sequel(returns_to: Option<usize>) -> String {
+    returns_to.map_or("the run is quiescent".to_owned(), |step| {
+        format!("the steps from step {} on can repeat for ever", step + 1)
+    })
 }
 
 #[derive(Clone, Default)]

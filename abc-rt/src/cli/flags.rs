@@ -2,17 +2,45 @@ use crate::engine::Model;
 use clap::{Arg, ArgAction, value_parser};
 use std::path::PathBuf;
 
-/// The flags of `abcc run` and of a built binary.
-pub fn run_flags() -> Vec<Arg> {
-    let switch = |name, help| Arg::new(name).long(name).help(help).action(ArgAction::SetTrue);
-    let option = |name, value, help| Arg::new(name).long(name).value_name(value).help(help).overrides_with(name);
-    // A negative number is a wrong value, not an unknown flag.
-    let number = |name, help| option(name, "N", help).allow_negative_numbers(true).value_parser(count);
+fn switch(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).help(help).action(ArgAction::SetTrue)
+}
+
+fn option(name: &'static str, value: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(value).help(help).overrides_with(name)
+}
+
+/// A negative number is a wrong value, not an unknown flag.
+fn number(name: &'static str, help: &'static str) -> Arg {
+    option(name, "N", help).allow_negative_numbers(true).value_parser(count)
+}
+
+/// The flags that say what the system is, and then `more`.
+fn with_setup(more: impl IntoIterator<Item = Arg>) -> Vec<Arg> {
     let repeated = |name, value, help| Arg::new(name).long(name).value_name(value).help(help).action(ArgAction::Append);
-    vec![
+    let setup = [
         option("system", "NAME", "The system to run [default: Main, or the only one]"),
         repeated("set", "NAME=VALUE", "Override a param"),
         repeated("data", "KIND=FILE", "Add an instance of KIND for each record of a JSON, JSON Lines, CSV or TSV file"),
+    ];
+    setup.into_iter().chain(more).collect()
+}
+
+/// The flags of `abcc verify`.
+pub fn verify_flags() -> Vec<Arg> {
+    with_setup([
+        number("max-states", "Give up, with no verdict, on finding more than N states"),
+        switch("outcomes", "Print each distinct quiescent state as a line of JSON"),
+        option("trace-format", "FORMAT", "How to print a counterexample [default: text]")
+            .value_parser(["text", "json", "mermaid"]),
+        option("save-in", "FOLDER", "Where to save counterexamples [default: here]")
+            .value_parser(value_parser!(PathBuf)),
+    ])
+}
+
+/// The flags of `abcc run` and of a built binary.
+pub fn run_flags() -> Vec<Arg> {
+    with_setup([
         number("seed", "The same seed gives the same run").default_value("0"),
         option("scheduler", "WHICH", "How the next step is picked")
             .value_parser(["random", "round-robin"])
@@ -27,12 +55,14 @@ pub fn run_flags() -> Vec<Arg> {
         option("trace-format", "FORMAT", "How to write the trace; implies --trace [default: text]")
             .value_parser(["text", "json", "mermaid"]),
         switch("discards", "In the trace, say why each addressed component discarded the message"),
+        option("replay", "FILE", "Take the steps of a JSON trace, or of a counterexample from `abcc verify`")
+            .conflicts_with("runs"),
         option("format", "FORMAT", "How to print the final state [default: table]")
             .value_parser(["table", "json", "csv", "summary"]),
         option("indexes", "MODE", "`off` scans for receivers; `sorted` uses indexes and gives the same run as `off`")
             .value_parser(["on", "sorted", "off"])
             .default_value("on"),
-    ]
+    ])
 }
 
 fn count(text: &str) -> Result<u64, String> {

@@ -7,13 +7,16 @@ mod fatal;
 mod flags;
 mod job;
 mod progress;
+mod replay;
 mod report;
 mod run;
-mod running;
+mod setup;
+mod verify;
 
-pub use flags::run_flags;
+pub use flags::{run_flags, verify_flags};
 
-use crate::engine::{Model, Program};
+use crate::engine::{Engine, Model, Program};
+use crate::verify::Searchable;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -53,18 +56,27 @@ pub fn tell(line: impl std::fmt::Display) {
 }
 
 pub fn main<P: Program>() -> ExitCode {
-    dispatch(P::MODEL, running::start::<P>)
+    run_main(P::MODEL, |settings| Ok(Box::new(Engine::<P>::new(settings)?)))
 }
 
-fn dispatch(model: &'static Model, start: running::Start) -> ExitCode {
+/// The `main` of the binary that `abcc verify` builds.
+pub fn search<P: Searchable>() -> ExitCode {
+    verify::main(P::MODEL, |settings| Ok(Box::new(Engine::<P>::new(settings)?)))
+}
+
+fn run_main(model: &'static Model, start: setup::Start<dyn crate::engine::Running>) -> ExitCode {
+    dispatch(model, run_flags(), &|flags, out| batch::run_all(&job::Job::new(model, start, flags)?, out))
+}
+
+type Command<'a> = &'a (dyn Fn(&clap::ArgMatches, &mut dyn Write) -> Result<Status, Failure> + Sync);
+
+fn dispatch(model: &'static Model, flags: Vec<clap::Arg>, command: Command<'_>) -> ExitCode {
     fatal::watch();
     let about = format!("Runs the AbC model {}", model.file);
-    let command = clap::Command::new("model").about(about).args(run_flags()).after_help(flags::contents(model));
-    let matches = command.get_matches();
+    let matches = clap::Command::new("model").about(about).args(flags).after_help(flags::contents(model)).get_matches();
     let work = || {
-        let job = job::Job::new(model, start, &matches)?;
         let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
-        let status = batch::run_all(&job, &mut out);
+        let status = command(&matches, &mut out);
         out.flush()?;
         status
     };

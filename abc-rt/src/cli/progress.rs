@@ -38,7 +38,7 @@ impl LineState {
 }
 
 impl Line {
-    fn keep_drawing(&self, runs: Option<u64>) {
+    fn keep_drawing(&self, [step, plural]: [&str; 2], runs: Option<u64>) {
         let began = Instant::now();
         std::thread::sleep(Duration::from_millis(500));
         loop {
@@ -47,12 +47,11 @@ impl Line {
                 return;
             }
             let runs = runs.map(|all| format!("{} of {}, ", grouped(self.runs.load(Relaxed)), counted(all, "run")));
-            let (steps, deliveries) =
-                (counted(self.steps.load(Relaxed), "step"), grouped(self.deliveries.load(Relaxed)));
+            let (steps, deliveries) = (counted(self.steps.load(Relaxed), step), grouped(self.deliveries.load(Relaxed)));
             let (runs, seconds) = (runs.unwrap_or_default(), began.elapsed().as_secs());
             // Wrapping is off meanwhile, since a wrapped line could not be erased.
             let text =
-                format!("\r\x1b[?7l{seconds} s: {runs}{steps}, {deliveries} deliveries (Ctrl-C stops)\x1b[K\x1b[?7h");
+                format!("\r\x1b[?7l{seconds} s: {runs}{steps}, {deliveries} {plural} (Ctrl-C stops)\x1b[K\x1b[?7h");
             state.drawn = io::stderr().write_all(text.as_bytes()).is_ok();
             drop(state);
             std::thread::sleep(Duration::from_millis(200));
@@ -62,15 +61,25 @@ impl Line {
 
 impl Progress {
     pub fn start(job: &Job) -> Self {
-        let shares_terminal = io::stdout().is_terminal();
-        let trace_scrolls = shares_terminal && job.trace.as_ref().is_some_and(|trace| trace.file.is_none());
+        let trace_scrolls = io::stdout().is_terminal() && job.trace.as_ref().is_some_and(|trace| trace.file.is_none());
+        Self::counting(
+            ["step", "deliveries"],
+            job.tally.then(|| job.seeds.end() - job.seeds.start() + 1),
+            !trace_scrolls,
+        )
+    }
+
+    pub fn of_search() -> Self {
+        Self::counting(["state", "transitions"], None, true)
+    }
+
+    fn counting(nouns: [&'static str; 2], runs: Option<u64>, wanted: bool) -> Self {
         let capable = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-        let line = (capable && !trace_scrolls).then(Arc::<Line>::default);
+        let line = (capable && wanted).then(Arc::<Line>::default);
         if let Some(line) = line.clone() {
-            let runs = job.tally.then(|| job.seeds.end() - job.seeds.start() + 1);
-            _ = std::thread::Builder::new().spawn(move || line.keep_drawing(runs));
+            _ = std::thread::Builder::new().spawn(move || line.keep_drawing(nouns, runs));
         }
-        Self { interrupted: Arc::default(), handler: Once::new(), line, shares_terminal }
+        Self { interrupted: Arc::default(), handler: Once::new(), line, shares_terminal: io::stdout().is_terminal() }
     }
 
     /// From now on the first Ctrl-C stops between steps, and a second ends the process.

@@ -4,8 +4,9 @@ use super::Failure;
 use super::check::Checker;
 use super::job::Job;
 use super::progress::Progress;
-use super::report::Tracer;
-use super::running::Running;
+use super::replay::Replay;
+use super::report::{Describer, Tracer};
+use crate::engine::{Detail, Running};
 use std::io::Write;
 use std::time::{Duration, Instant};
 
@@ -13,6 +14,7 @@ use std::time::{Duration, Instant};
 pub enum Stop {
     Quiescent,
     StepLimit,
+    EndOfTrace,
     Interrupted,
 }
 
@@ -20,7 +22,7 @@ impl Stop {
     pub fn key(self) -> &'static str {
         match self {
             Self::Quiescent => "quiescent",
-            Self::StepLimit => "step-limit",
+            Self::StepLimit | Self::EndOfTrace => "step-limit",
             Self::Interrupted => "interrupted",
         }
     }
@@ -47,20 +49,23 @@ pub fn run(
     progress.catch_interrupts();
     let mut checker = Checker::new(job);
     checker.test_state(&*system)?;
-    let one_by_one = trace.is_some() || checker.tests_every_state();
+    let one_by_one = trace.is_some() || job.replay.is_some() || checker.tests_every_state();
     let (mut burst, mut last) = (1, Instant::now());
+    let (mut describer, recorded) = (Describer::default(), job.replay.as_ref().map(|replay| replay.steps.len() as u64));
     let stop = loop {
         let (steps, deliveries) = (system.core().steps, system.core().deliveries);
-        if steps == job.max_steps || progress.is_interrupted() {
+        if steps == job.max_steps || Some(steps) == recorded || progress.is_interrupted() {
             break match () {
                 () if system.is_quiescent() => Stop::Quiescent,
+                () if Some(steps) == recorded => Stop::EndOfTrace,
                 () if steps == job.max_steps => Stop::StepLimit,
                 () => Stop::Interrupted,
             };
         }
-        let going = match &mut trace {
-            Some((tracer, out)) => tracer.step(&mut *system, out)?,
-            None => system.run(burst.min(job.max_steps - steps))?,
+        let going = if trace.is_some() || job.replay.is_some() {
+            observed_step(&mut *system, job.replay.as_ref(), &mut describer, &mut trace)?
+        } else {
+            system.run(burst.min(job.max_steps - steps))?
         };
         if !going {
             break Stop::Quiescent;
@@ -74,4 +79,30 @@ pub fn run(
     };
     checker.test_end(&*system, stop)?;
     Ok(Finished { system, stop, checker })
+}
+
+/// Takes one step, the replay's next if there is a replay, and tells whether there was one.
+fn observed_step(
+    system: &mut dyn Running,
+    replay: Option<&Replay>,
+    describer: &mut Describer,
+    trace: &mut Option<(&mut Tracer, &mut dyn Write)>,
+) -> Result<bool, Failure> {
+    let detail = trace.as_ref().map_or(Detail::Updates, |(tracer, _)| tracer.detail);
+    let at = system.core().steps as usize;
+    let given = replay.map(|replay| &replay.steps[at].given);
+    let draws = given.map_or(&[][..], |given| &given.draws);
+    let result = match given {
+        Some(given) => system.play(given, detail),
+        None => system.step(detail),
+    };
+    if let (Err(error), Some((tracer, out))) = (&result, &mut *trace) {
+        tracer.write_last(system.core(), Some(error), draws, out)?;
+    }
+    let step = result?.map(|record| describer.describe(system.core(), record));
+    replay.into_iter().try_for_each(|replay| replay.compare(at, step.as_ref())).map_err(Failure::Usage)?;
+    if let (Some(step), Some((tracer, out))) = (&step, trace) {
+        tracer.write(step, draws, out)?;
+    }
+    Ok(step.is_some())
 }

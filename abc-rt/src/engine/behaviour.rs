@@ -20,7 +20,7 @@ pub trait Behaviour: Clone + Send + Sync + 'static {
     /// The program's constants and parameters.
     type Globals;
     /// Where a thread waits. The default is the finished thread.
-    type State: Default + Send + Sync;
+    type State: Clone + Default + Send + Sync;
     type Threads: Threads<Self>;
     type Indexes: Default + Send + Sync;
 

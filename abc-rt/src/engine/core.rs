@@ -1,5 +1,7 @@
 use super::replication::Copies;
-use super::{Listeners, Model, Place, Reach, Record, Registry, Rng, Schedule, Scheduler, Scopes};
+use super::{
+    Fallible, Listeners, Model, Place, Reach, Record, Registry, Rng, Schedule, Scheduler, Scopes, Script, Site,
+};
 use crate::{Name, Value};
 
 /// Whether delivery uses the planned indexes.
@@ -12,6 +14,19 @@ pub enum Indexing {
     Off,
 }
 
+#[cfg(feature = "cli")]
+impl Indexing {
+    const NAMES: [(&str, Self); 3] = [("on", Self::On), ("sorted", Self::Sorted), ("off", Self::Off)];
+
+    pub(crate) fn named(name: Option<&str>) -> Self {
+        Self::NAMES.into_iter().find(|(known, _)| Some(*known) == name).map_or(Self::On, |(_, indexing)| indexing)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize].0
+    }
+}
+
 /// All that decides a run, besides the program and its data.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -21,9 +36,12 @@ pub struct Settings {
     pub indexing: Indexing,
     /// By parameter; `None` keeps its default.
     pub params: Vec<Option<Value>>,
+    /// Dictates what `rand_int` gives while the system is built.
+    pub script: Option<Script>,
 }
 
 /// The part of a running system that is the same for every program.
+#[derive(Clone)]
 pub struct Core {
     pub model: &'static Model,
     pub seed: u64,
@@ -49,12 +67,14 @@ impl Core {
     pub(super) fn new(model: &'static Model, settings: &Settings) -> Self {
         let mut listeners = Listeners::default();
         listeners.exhaustive = settings.indexing == Indexing::Off;
+        let mut schedule = Schedule::new(settings.scheduler, settings.seed);
+        schedule.script = settings.script.clone().map(Box::new);
         Self {
             model,
             seed: settings.seed,
             steps: 0,
             deliveries: 0,
-            schedule: Schedule::new(settings.scheduler, settings.seed),
+            schedule,
             rng: Rng::new(settings.seed),
             registry: Registry::new(model),
             scopes: Scopes::new(model),
@@ -65,6 +85,21 @@ impl Core {
             listeners,
             record: None,
         }
+    }
+
+    pub fn rand_int(&mut self, low: i64, high: i64, at: Site) -> Fallible<i64> {
+        let drawn = self.rng.rand_int(low, high, at)?;
+        Ok(match self.schedule.script.as_deref_mut() {
+            None => drawn,
+            Some(Script::Given { draws, .. }) => {
+                draws.pop_front().filter(|given| (low..high).contains(given)).unwrap_or(drawn)
+            }
+            Some(Script::Every(odometer)) => {
+                let next = low.wrapping_add_unsigned(odometer.pick(high.abs_diff(low)));
+                odometer.draws.push(next);
+                next
+            }
+        })
     }
 
     /// Starts `new k in …`. Components go inside it until [`Self::close_scope`].
@@ -91,5 +126,18 @@ impl Core {
     /// Call this for each value of a message that can hold a name, once its receivers are known.
     pub fn carry(&mut self, value: &Value) {
         self.scopes.carry(value, self.reach);
+    }
+}
+
+#[cfg(feature = "verify")]
+impl Core {
+    /// Prepares a step of the search.
+    pub(crate) fn offer_only(&mut self, turn: super::Turn) {
+        self.schedule.force(turn, true);
+        self.record.iter_mut().for_each(|record| record.parties.clear());
+    }
+
+    pub(crate) fn odometer(&mut self) -> Option<&mut super::Odometer> {
+        if let Some(Script::Every(odometer)) = self.schedule.script.as_deref_mut() { Some(odometer) } else { None }
     }
 }

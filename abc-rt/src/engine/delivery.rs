@@ -95,7 +95,7 @@ impl<K: Behaviour> Directory<K> {
         core: &mut Core,
         table: &Table<K>,
         sender: Id,
-        mut test: impl FnMut(&mut Core, &Component<K>, u32) -> Fallible<bool>,
+        mut test: impl FnMut(&mut Core, (u32, &Component<K>), u32) -> Fallible<bool>,
     ) -> Fallible<()> {
         let slots = &mut self.found.slots;
         if std::mem::take(&mut self.everyone) {
@@ -111,7 +111,7 @@ impl<K: Behaviour> Directory<K> {
             if slot == own || component.threads.is_finished() || (K::SCOPED && !core.is_reached(scope)) {
                 continue;
             }
-            if test(core, component, scope).map_err(|fault| fault.of(id))? {
+            if test(core, (slot, component), scope).map_err(|fault| fault.of(id))? {
                 slots[kept] = slot;
                 kept += 1;
             }
@@ -133,7 +133,9 @@ impl<K: Behaviour> Directory<K> {
         K: Receive<M>,
     {
         if !K::TENTATIVE {
-            let test = |core: &mut Core, other: &Component<K>, scope| predicate(&other.attributes, &core.scopes, scope);
+            let test = |core: &mut Core, (_, other): (u32, &Component<K>), scope| {
+                predicate(&other.attributes, &core.scopes, scope)
+            };
             return self.retain(core, table, sender, test);
         }
         let mut ways = std::mem::take(&mut self.ways);
@@ -170,13 +172,13 @@ fn list_all(slots: &mut Vec<u32>, len: usize) {
 /// Int and Sum: one thread and one branch, among all that accept.
 #[inline(always)]
 fn choose_input<K: Receive<M>, M>(
-    Component { attributes, threads }: &Component<K>,
+    (slot, Component { attributes, threads }): (u32, &Component<K>),
     globals: &K::Globals,
     message: &M,
     addressed: Addressed<'_, K>,
     (schedule, listeners): (&mut Schedule, &mut Listeners),
 ) -> Fallible<Option<Way>> {
-    let mut ways = schedule.ways();
+    let mut ways = schedule.ways(Id { kind: K::KIND, slot });
     threads.listeners((attributes, globals), message, listeners, |thread, state| {
         attributes.offer(globals, (thread, state), message, addressed, &mut ways)
     })?;
@@ -276,7 +278,8 @@ fn receive<K: Receive<M>, M>(
     let way = if K::TENTATIVE {
         chosen
     } else {
-        choose_input(component, globals, message, None, (&mut core.schedule, &mut core.listeners)).map_err(blame)?
+        choose_input((slot, &*component), globals, message, None, (&mut core.schedule, &mut core.listeners))
+            .map_err(blame)?
     };
     let Some(way) = way else { return Ok(0) };
     let mut me = Acting::new(component, indexes, globals, core, slot);

@@ -68,6 +68,7 @@ impl<P: Program> Engine<P> {
             match self.take_turn(turn) {
                 Ok(sent) => self.core.steps += u64::from(sent),
                 Err(fault) => {
+                    self.core.record.iter_mut().for_each(|record| record.failed = Some(turn));
                     return Err(Error::runtime(fault.of(turn.component), &self.core, Some(self.core.steps + 1)));
                 }
             }
@@ -97,18 +98,21 @@ impl<P: Program> Engine<P> {
         if copied { replication::renew(program, core) } else { Ok(()) }
     }
 
-    /// Takes one step, if there is one, and reports it.
+    /// Takes one step, if there is one, and reports it. After an error the record stays in the core.
     pub fn step(&mut self, detail: Detail) -> Result<Option<Record>, Error> {
-        self.core.record = Some(Box::new(Record { detail, ..Record::default() }));
-        let stepped = self.run(1);
-        let record = self.core.record.take();
-        stepped.map(|stepped| record.filter(|_| stepped).map(|record| *record))
+        self.core.start_recording(detail);
+        let stepped = self.run(1)?;
+        Ok(self.core.record.take().filter(|_| stepped).map(|record| *record))
+    }
+
+    pub fn can_send(&self, turn: Turn) -> bool {
+        let kind = turn.component.kind;
+        (kind as usize) < P::MODEL.kinds.len() && self.program.inspect(kind).can_send(self.program.globals(), turn)
     }
 
     /// Whether no output is enabled. Asking does not change the run.
     pub fn is_quiescent(&self) -> bool {
-        let can_send = |turn: Turn| self.program.inspect(turn.component.kind).can_send(self.program.globals(), turn);
-        !self.core.schedule.waiting().any(can_send)
+        !self.core.schedule.waiting().any(|turn| self.can_send(turn))
     }
 
     /// Removes a component for the host. If that leaves its copy with no action, the copy goes too.

@@ -1,11 +1,13 @@
 //! What happened in one step, for whoever observes it.
 
-use super::{Core, Entry, Fallible, Id, Inspect, Scopes, Wait};
+use super::{Core, Entry, Fallible, Id, Inspect, Scopes, Turn, Wait, Way};
 use crate::Value;
 
 /// How much of a step to record.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Detail {
+    /// Only who took part, in the order in which they did.
+    Touched,
     /// Who sent what to whom.
     #[default]
     Parties,
@@ -16,15 +18,17 @@ pub enum Detail {
 }
 
 /// The sender or a receiver.
+#[derive(Clone)]
 pub struct Party {
     pub id: Id,
     pub entry: Entry,
+    pub thread: u32,
     pub branch: u32,
     pub before: Vec<Option<Value>>,
     pub after: Vec<Option<Value>>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Record {
     pub detail: Detail,
     /// The sender, then the receivers in creation order.
@@ -34,6 +38,23 @@ pub struct Record {
     pub filled: Vec<Option<Value>>,
     /// The components that satisfied the predicate, with what they were waiting for.
     pub addressed: Vec<(Id, Entry, Vec<Wait>)>,
+    /// The turn in which a run-time error came.
+    pub failed: Option<Turn>,
+}
+
+impl Record {
+    /// How each party acted. A sender whose guard failed has no branch yet.
+    pub fn ways(&self) -> Vec<(Id, Way)> {
+        let unchosen = self
+            .failed
+            .filter(|_| self.parties.is_empty())
+            .map(|turn| (turn.component, Way { thread: turn.thread, branch: 0 }));
+        self.parties
+            .iter()
+            .map(|party| (party.id, Way { thread: party.thread, branch: party.branch }))
+            .chain(unchosen)
+            .collect()
+    }
 }
 
 impl Core {
@@ -42,21 +63,30 @@ impl Core {
         self.record.is_some()
     }
 
-    pub(super) fn record_party(&mut self, id: Id, branch: u32, values: &dyn Fn() -> Vec<Option<Value>>) {
+    pub(crate) fn start_recording(&mut self, detail: Detail) {
+        self.record = Some(Box::new(Record { detail, ..Record::default() }));
+    }
+
+    pub(super) fn record_party(
+        &mut self,
+        id: Id,
+        Way { thread, branch }: Way,
+        values: &dyn Fn() -> Vec<Option<Value>>,
+    ) {
         let Some(record) = &mut self.record else { return };
         let before = if record.detail >= Detail::Updates { values() } else { Vec::new() };
-        record.parties.push(Party { id, entry: self.registry.entry(id), branch, before, after: Vec::new() });
+        record.parties.push(Party { id, entry: self.registry.entry(id), thread, branch, before, after: Vec::new() });
     }
 
     pub fn record_message(&mut self, values: &[Value], filled: &[Option<Value>]) {
-        if let Some(record) = &mut self.record {
+        if let Some(record) = self.record.as_mut().filter(|record| record.detail > Detail::Touched) {
             (record.values, record.filled) = (values.to_vec(), filled.to_vec());
         }
     }
 
     /// Call this when new copies have their labels, and finished ones are still there.
     pub(super) fn finish_record(&mut self, values: &dyn Fn(Id) -> Vec<Option<Value>>) {
-        let Some(record) = &mut self.record else { return };
+        let Some(record) = self.record.as_mut().filter(|record| record.detail > Detail::Touched) else { return };
         for party in &mut record.parties {
             party.entry = self.registry.entry(party.id);
             if record.detail >= Detail::Updates {

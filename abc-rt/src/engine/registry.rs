@@ -50,6 +50,7 @@ impl Entry {
 }
 
 /// The entries of one kind.
+#[derive(Clone)]
 enum Entries {
     /// What a plain `for` makes, in no memory: slot `i` was creation `first + i * stride`.
     Regular {
@@ -105,12 +106,14 @@ impl Entries {
     }
 }
 
+#[derive(Clone)]
 struct KindEntries {
     entries: Entries,
     vacant: Vec<u32>,
     created: u64,
 }
 
+#[derive(Clone)]
 pub struct Registry {
     model: &'static Model,
     kinds: Vec<KindEntries>,

@@ -1,6 +1,9 @@
 //! Replication (Rep). Each `!C` keeps one spare copy of C ready, which sends and receives like
 //! any other component. When it does, it joins the system and a new spare takes its place.
 
+#[cfg(feature = "verify")]
+mod saved;
+
 use super::{Core, Fallible, Id, Machine, Place};
 use crate::Value;
 use std::sync::Arc;
@@ -14,7 +17,7 @@ struct Template {
     place: Place,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Copy {
     template: Template,
     spare: bool,
@@ -23,6 +26,7 @@ struct Copy {
     busy: u32,
 }
 
+#[derive(Clone)]
 pub struct Copies {
     /// Number 0 stands for no copy.
     copies: Vec<Copy>,

@@ -2,6 +2,7 @@ use super::{Fallible, Fault, Site};
 
 /// SplitMix64. It is written out here because a seed must give the same run on every machine,
 /// whichever versions of our dependencies were picked.
+#[derive(Clone)]
 pub struct Rng(u64);
 
 impl Rng {

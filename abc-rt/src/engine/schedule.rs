@@ -1,4 +1,4 @@
-use super::{Id, Rng};
+use super::{Id, Rng, Script};
 use std::collections::VecDeque;
 
 /// How the next step is picked.
@@ -22,25 +22,27 @@ pub struct Turn {
 }
 
 /// One way for a component to act.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Way {
     pub thread: u32,
     pub branch: u32,
 }
 
 /// Makes every choice that the calculus leaves open.
+#[derive(Clone)]
 pub struct Schedule {
     scheduler: Scheduler,
     turns: VecDeque<Turn>,
     /// Round-robin also draws, from a fixed seed, so that no branch of a choice is starved.
     rng: Rng,
     later_ways: Vec<Way>,
+    pub(crate) script: Option<Box<Script>>,
 }
 
 impl Schedule {
     pub fn new(scheduler: Scheduler, seed: u64) -> Self {
         let seed = if scheduler == Scheduler::Random { seed } else { 0 };
-        Self { scheduler, turns: VecDeque::new(), rng: Rng::new(!seed), later_ways: Vec::new() }
+        Self { scheduler, turns: VecDeque::new(), rng: Rng::new(!seed), later_ways: Vec::new(), script: None }
     }
 
     #[inline]
@@ -57,19 +59,29 @@ impl Schedule {
         self.turns.pop_front()
     }
 
+    /// Makes `turn` the next, and with `alone` the only one.
+    pub(super) fn force(&mut self, turn: Turn, alone: bool) {
+        if alone {
+            self.turns.clear();
+        }
+        self.turns.push_front(turn);
+        self.scheduler = Scheduler::RoundRobin;
+    }
+
     pub fn waiting(&self) -> impl Iterator<Item = Turn> {
         self.turns.iter().copied()
     }
 
     #[inline(always)]
-    pub fn ways(&mut self) -> Ways<'_> {
-        Ways { count: 0, first: Way::default(), schedule: self }
+    pub fn ways(&mut self, component: Id) -> Ways<'_> {
+        Ways { component, count: 0, first: Way::default(), schedule: self }
     }
 }
 
 /// Collects the ways in which a component can act, and picks one. Where there is only one, this
 /// costs nothing.
 pub struct Ways<'a> {
+    component: Id,
     count: u32,
     first: Way,
     schedule: &'a mut Schedule,
@@ -92,7 +104,7 @@ impl Ways<'_> {
         match self.count {
             0 => None,
             1 => Some(self.first),
-            count => Some(self.schedule.pick_way(count, self.first)),
+            count => Some(self.schedule.pick_way(self.component, count, self.first)),
         }
     }
 }
@@ -103,8 +115,15 @@ impl Schedule {
         self.later_ways.push(way);
     }
 
-    fn pick_way(&mut self, count: u32, first: Way) -> Way {
-        let at = self.rng.below(count.into()) as usize;
+    fn pick_way(&mut self, component: Id, count: u32, first: Way) -> Way {
+        let at = match self.script.as_deref_mut() {
+            None => self.rng.below(count.into()) as usize,
+            Some(Script::Every(odometer)) => odometer.pick(count.into()) as usize,
+            Some(Script::Given { ways, .. }) => {
+                let mut later = self.later_ways[..count as usize - 1].iter();
+                later.position(|way| ways.get(&component) == Some(way)).map_or(0, |at| at + 1)
+            }
+        };
         at.checked_sub(1).map_or(first, |later| self.later_ways[later])
     }
 }

@@ -1,5 +1,8 @@
 //! Restriction: the tree of `new` scopes, and how far a message travels through it (Table 5).
 
+#[cfg(feature = "verify")]
+mod saved;
+
 use super::{Candidates, Id, Model};
 use crate::{Name, Value};
 use rustc_hash::FxHashMap;
@@ -9,7 +12,7 @@ use std::collections::BTreeSet;
 /// The scope around everything. It keeps no list of what is in it.
 pub const ROOT: u32 = 0;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Scope {
     parent: u32,
     depth: u32,
@@ -64,6 +67,7 @@ impl Reach {
     }
 }
 
+#[derive(Clone)]
 pub struct Scopes {
     model: &'static Model,
     scopes: Vec<Scope>,
@@ -93,6 +97,12 @@ impl Scopes {
         let serial = &mut self.serials[spelling as usize];
         *serial += 1;
         let name = Name::fresh(&self.model.fresh[spelling as usize], spelling, *serial);
+        let scope = self.open_nameless(parent);
+        self.restrict(name, Edge { depth: Reverse(self.scopes[scope as usize].depth), rank: Reverse(0), scope });
+        (scope, name)
+    }
+
+    fn open_nameless(&mut self, parent: u32) -> u32 {
         let scope = self.unused.pop().unwrap_or_else(|| {
             self.scopes.push(Scope::default());
             self.scopes.len() as u32 - 1
@@ -103,8 +113,7 @@ impl Scopes {
         if parent != ROOT {
             self.scopes[parent as usize].children.insert(scope);
         }
-        self.restrict(name, Edge { depth: Reverse(depth), rank: Reverse(0), scope });
-        (scope, name)
+        scope
     }
 
     /// Ends the filling of `scope`, and returns its parent.

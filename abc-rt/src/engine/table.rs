@@ -9,6 +9,12 @@ pub struct Component<K: Behaviour> {
     pub threads: K::Threads,
 }
 
+impl<K: Behaviour> Clone for Component<K> {
+    fn clone(&self) -> Self {
+        Self { attributes: self.attributes.clone(), threads: self.threads.clone() }
+    }
+}
+
 /// By slot. A vacant slot keeps its last attributes, and has no thread.
 pub type Table<K> = Vec<Component<K>>;
 
@@ -78,7 +84,7 @@ impl<'a, K: Behaviour> Parts<'a, K> {
 
 impl<'a, K: Behaviour> Acting<'a, K> {
     #[inline(always)]
-    pub(super) fn new(
+    pub(crate) fn new(
         component: &'a mut Component<K>,
         indexes: &'a mut K::Indexes,
         globals: &'a K::Globals,
@@ -131,7 +137,7 @@ impl<'a, K: Behaviour> Acting<'a, K> {
     #[inline(always)]
     pub fn choose_output(&mut self, thread: u32) -> Fallible<Option<u32>> {
         self.threads.dequeue(thread);
-        let mut ways = self.core.schedule.ways();
+        let mut ways = self.core.schedule.ways(Id { kind: K::KIND, slot: self.slot });
         let state = &self.threads.states()[thread as usize];
         self.this.outputs(self.globals, state, |branch| ways.add(thread, branch))?;
         let Some(way) = ways.pick() else {
@@ -147,7 +153,7 @@ impl<'a, K: Behaviour> Acting<'a, K> {
     #[cold]
     pub(super) fn record(&mut self, way: Way) {
         let (id, attributes) = (self.id(), &*self.this);
-        self.core.record_party(id, way.branch, &|| attributes.values());
+        self.core.record_party(id, way, &|| attributes.values());
     }
 
     /// Ends the component's part in a step.
@@ -208,7 +214,8 @@ impl<K: Behaviour> Inspect<K::Globals> for Table<K> {
     }
 
     fn can_send(&self, globals: &K::Globals, turn: Turn) -> bool {
-        let Component { attributes, threads } = &self[turn.component.slot as usize];
-        attributes.can_send(globals, &threads.states()[turn.thread as usize])
+        // A turn from a stored trace may name nothing.
+        let Some(Component { attributes, threads }) = self.get(turn.component.slot as usize) else { return false };
+        threads.states().get(turn.thread as usize).is_some_and(|state| attributes.can_send(globals, state))
     }
 }

@@ -19,7 +19,7 @@ impl<K: Behaviour> Owner<'_, K> {
 
 /// A thread's place outlives the thread, and remembers whether the schedule holds a turn for it.
 /// So the schedule never holds two, and a turn can pass to the next thread in that place.
-pub trait Threads<K: Behaviour>: Default + Send + Sync {
+pub trait Threads<K: Behaviour>: Clone + Default + Send + Sync {
     /// Every place, finished ones too.
     fn states(&self) -> &[K::State];
 
@@ -53,7 +53,7 @@ pub trait Threads<K: Behaviour>: Default + Send + Sync {
 }
 
 /// Room for a search among pooled threads.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Listeners {
     found: Candidates,
     /// Set to visit every thread and use no index.
@@ -72,6 +72,7 @@ impl Listeners {
     }
 }
 
+#[derive(Clone)]
 pub struct Inline<S, const N: usize> {
     states: [S; N],
     queued: [bool; N],
@@ -160,7 +161,7 @@ enum Status {
     Parked,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Pool<S> {
     states: Vec<S>,
     status: Vec<Status>,

@@ -5,9 +5,13 @@ mod handle;
 mod items;
 mod step;
 mod system;
+#[cfg(feature = "verify")]
+mod verification;
 
 pub use builder::Builder;
 pub use handle::{AnyHandle, Handle};
 pub use items::{Definition, Hosted, HostedProgram, Instance, Kind, Message, Param, Property};
 pub use step::Step;
 pub use system::{Stop, System};
+#[cfg(feature = "verify")]
+pub use verification::{Run, Verdict, Verification};

@@ -1,5 +1,6 @@
 use super::AnyHandle;
 use crate::Value;
+use crate::engine::{Model, Record};
 
 /// One output, with all its deliveries.
 #[derive(Clone, Debug, PartialEq)]
@@ -10,6 +11,12 @@ pub struct Step {
 }
 
 impl Step {
+    pub(super) fn of(record: Record, model: &'static Model, system: u64) -> Option<Self> {
+        let mut parties =
+            record.parties.iter().map(|party| AnyHandle { model, system, id: party.id, entry: party.entry });
+        parties.next().map(|sender| Self { sender, values: record.values, receivers: parties.collect() })
+    }
+
     /// The component that made the output.
     pub fn sender(&self) -> AnyHandle {
         self.sender

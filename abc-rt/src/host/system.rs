@@ -1,5 +1,5 @@
 use super::{AnyHandle, Definition, Handle, HostedProgram, Instance, Kind, Message, Property, Step};
-use crate::engine::{Audience, Core, Detail, Engine, Entry, Fallible, Id, Program, Reach, Threads};
+use crate::engine::{Audience, Core, Detail, Engine, Entry, Fallible, Id, Program, Reach, Running, Threads};
 use crate::{Error, ErrorKind, Value};
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -52,8 +52,7 @@ impl<S: Definition> System<S> {
     /// A run-time error in the model.
     pub fn step(&mut self) -> Result<Option<Step>, Error> {
         let Some(record) = self.guarded(|engine| engine.step(Detail::Parties))? else { return Ok(None) };
-        let mut parties = record.parties.iter().map(|party| self.handle(party.id, party.entry));
-        Ok(parties.next().map(|sender| Step { sender, values: record.values, receivers: parties.collect() }))
+        Ok(Step::of(record, S::Program::MODEL, self.serial))
     }
 
     /// Runs until the system is quiescent, which may be never.
@@ -161,13 +160,7 @@ impl<S: Definition> System<S> {
     /// Every component, of whatever kind, in creation order, with the attributes that are set.
     /// This copies them all; [`components`](Self::components) does not.
     pub fn snapshot(&self) -> Vec<(AnyHandle, Vec<(&'static str, Value)>)> {
-        let Engine { program, core } = &self.engine;
-        let describe = |id: Id| {
-            let fields = core.model.kinds[id.kind as usize].fields.iter().zip(program.inspect(id.kind).values(id.slot));
-            let attributes = fields.filter_map(|(field, value)| Some((field.name, value?)));
-            (self.handle(id, core.registry.entry(id)), attributes.collect())
-        };
-        core.registry.in_creation_order(0..core.model.kinds.len() as u32).into_iter().map(describe).collect()
+        snapshot_of(&self.engine, self.serial)
     }
 
     /// Whether the condition of a property holds in the present state, whatever its mode.
@@ -289,6 +282,16 @@ impl<S: Definition> System<S> {
             Ok((engine.core.deliveries - before) as usize)
         })
     }
+}
+
+pub(super) fn snapshot_of(system: &dyn Running, serial: u64) -> Vec<(AnyHandle, Vec<(&'static str, Value)>)> {
+    let Core { model, registry, .. } = system.core();
+    let describe = |id: Id| {
+        let fields = model.kinds[id.kind as usize].fields.iter().zip(system.values(id));
+        let attributes = fields.filter_map(|(field, value)| Some((field.name, value?)));
+        (AnyHandle { model, system: serial, id, entry: registry.entry(id) }, attributes.collect())
+    };
+    system.components().into_iter().map(describe).collect()
 }
 
 impl<S: Definition> fmt::Debug for System<S> {

@@ -49,6 +49,12 @@ impl Name {
         self.text
     }
 
+    /// For a name made by `new`: the number of its spelling.
+    #[cfg(feature = "verify")]
+    pub(crate) fn spelling(self) -> u32 {
+        (self.code >> SERIAL_BITS) as u32
+    }
+
     pub(crate) fn is_fresh(self) -> bool {
         self.code & PUBLIC == 0
     }

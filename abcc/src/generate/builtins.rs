@@ -59,7 +59,7 @@ impl Scope<'_> {
                     Builtin::Abs | Builtin::Floor => quote!(ops::#name(#(#args)*, #at)?),
                     Builtin::Min | Builtin::Max => quote!(ops::#name(#(#args),*)),
                     Builtin::RandInt => {
-                        quote!((match (#(#args),*) { (low, high) => #core.rng.rand_int(low, high, #at)? }))
+                        quote!((match (#(#args),*) { (low, high) => #core.rand_int(low, high, #at)? }))
                     }
                     Builtin::Sqrt => quote!(ops::number(f64::sqrt(#(#args)*), #at)?),
                     _ => quote!(ops::number(ops::#name(#(#args),*), #at)?),

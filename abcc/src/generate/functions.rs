@@ -35,6 +35,7 @@ impl Generator<'_> {
         let extern_types = self.extern_types();
         quote! {
             #extern_types
+            #[derive(Clone)]
             pub struct Globals { #(#names: #rust),* }
             fn evaluate_globals(params: &[Option<Value>]) -> Fallible<Globals> {
                 let mut all = Globals { #(#names: #placeholders),* };

@@ -42,7 +42,7 @@ impl Generator<'_> {
             pub mod #module {
                 use super::*;
                 #attributes
-                #[derive(Default)]
+                #[derive(Clone, Default)]
                 pub enum State { #[default] Done, #(#variants),* }
                 #[inline(always)]
                 pub fn parts<'a>(globals: &'a Globals, world: &'a mut World) -> rt::Parts<'a, Kind> {

@@ -20,6 +20,7 @@ mod operators;
 mod program;
 mod receive;
 mod route;
+mod saving;
 mod system;
 mod types;
 mod update;
@@ -42,6 +43,8 @@ use std::cell::RefCell;
 pub enum Target<'a> {
     /// A binary. The module has a `main`.
     Binary,
+    /// A binary whose `main` searches all interleavings.
+    Search,
     /// An `abc!` block. The closure tells where a span is in the Rust source.
     Host(&'a dyn Fn(Span) -> proc_macro2::Span),
 }
@@ -86,6 +89,7 @@ pub fn module(compiled: &Compiled, name: &proc_macro2::Ident, target: Target<'_>
         generator.systems(),
         generator.program(),
         generator.host(),
+        generator.saving(),
         // Last, since the others add to its table of sites.
         generator.model(),
     ];

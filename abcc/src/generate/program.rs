@@ -1,6 +1,6 @@
 //! The type that ties a program's parts together for the runtime, and its properties.
 
-use super::{Generator, number, types};
+use super::{Generator, Target, number, types};
 use crate::ids::KindId;
 use crate::ir::{Op, Quantifier, Typed};
 use proc_macro2::TokenStream;
@@ -23,13 +23,9 @@ impl Generator<'_> {
             self.typing.properties.iter().map(|condition| self.property(condition)),
         );
         let replicates = self.program.replicates;
-        let main = (!self.is_hosted()).then(|| {
-            quote!(
-                pub fn main() -> ::std::process::ExitCode {
-                    ::abc_rt::cli::main::<Program>()
-                }
-            )
-        });
+        let entry = if let Target::Search = self.target { quote!(search) } else { quote!(main) };
+        let main = quote!(pub fn main() -> ::std::process::ExitCode { ::abc_rt::cli::#entry::<Program>() });
+        let main = (!self.is_hosted()).then_some(main);
         quote! {
             #[derive(Default)]
             pub struct Tables { #(#modules: rt::Table<#modules::Kind>),* }

@@ -74,6 +74,32 @@ pub struct Typing {
     pub properties: Vec<Typed>,
 }
 
+impl Typing {
+    /// Every part of every expression, but for the templates of output predicates.
+    pub fn exprs(&self) -> impl Iterator<Item = &Typed> {
+        let in_systems = self.systems.all().iter().flat_map(System::walk).flat_map(|part| match part {
+            System::Instance { given, .. } => given.iter().flatten().collect(),
+            System::For { domain, .. } => vec![domain],
+            _ => Vec::new(),
+        });
+        let in_kinds = self
+            .bodies
+            .values()
+            .flat_map(Term::walk)
+            .flat_map(Term::exprs)
+            .chain(self.defaults.all().iter().flatten().flatten());
+        let elsewhere = self.globals.all().iter().chain(self.functions.all().iter().flatten()).chain(&self.properties);
+        in_systems.chain(in_kinds).chain(elsewhere).flat_map(Typed::walk)
+    }
+
+    pub fn first_rand(&self) -> Option<crate::source::Span> {
+        self.exprs()
+            .filter(|expr| expr.op == crate::ir::Op::Builtin(crate::ir::Builtin::Rand))
+            .map(|expr| expr.span)
+            .min()
+    }
+}
+
 pub fn infer(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> Typing {
     let (types, units) = solver::solve(program, diagnostics);
     let mut typer = Typer::new(program, &types);

@@ -25,6 +25,8 @@ pub struct State {
     pub variables: Vec<(VarId, Type)>,
     /// Never empty.
     pub branches: Vec<Branch>,
+    /// Among inline threads, how many places this one and its offspring can need at once.
+    pub width: usize,
 }
 
 /// No variable is bound twice in a branch, so none hides another.

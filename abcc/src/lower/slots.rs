@@ -40,6 +40,7 @@ pub fn assign(mut machine: Machine) -> Machine {
     };
     place(&mut machine.start);
     for state in machine.states.ids() {
+        machine.states[state].width = widths[state];
         machine.states[state].branches.iter_mut().for_each(|branch| place(&mut branch.next));
     }
     Machine { threads: Threads::Inline(all.max(1)), ..machine }

@@ -178,7 +178,7 @@ impl<'a> Unfolder<'a> {
         let name = if *count == 1 { closure.owner.to_owned() } else { format!("{}.{count}", closure.owner) };
         let variables =
             self.free_variables(closure.term).iter().map(|(&variable, ty)| (variable, ty.clone())).collect();
-        let state = self.states.push(State { name, variables, branches: Vec::new() });
+        let state = self.states.push(State { name, variables, branches: Vec::new(), width: 0 });
         self.state_of.insert(closure.term, state);
         self.unfinished.push_back((state, Closure { renaming: Renaming::default(), ..*closure }));
         state

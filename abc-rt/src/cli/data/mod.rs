@@ -80,7 +80,7 @@ pub fn warn_of_near_names(model: &Model, records: &[Record], place: impl Fn(usiz
     }
 }
 
-fn load(path: &str) -> Result<text::Decoded, String> {
+pub(super) fn load(path: &str) -> Result<text::Decoded, String> {
     let file: Box<dyn Read> = match path {
         "-" => Box::new(std::io::stdin()),
         _ => Box::new(std::fs::File::open(path).map_err(|error| error.to_string())?),

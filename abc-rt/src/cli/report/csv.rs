@@ -2,7 +2,7 @@ use super::json::Json;
 use crate::Value;
 use crate::cli::data::{needs_apostrophe, reads_back};
 use crate::cli::job::Job;
-use crate::cli::running::Running;
+use crate::engine::Running;
 use crate::engine::Type;
 use std::io::{self, Write};
 

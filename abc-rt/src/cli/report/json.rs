@@ -1,6 +1,6 @@
 use crate::Value;
 use crate::cli::run::Finished;
-use crate::engine::Field;
+use crate::engine::{Field, Running};
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
@@ -59,14 +59,21 @@ pub fn write(Finished { system, stop, .. }: &Finished, with_components: bool, ou
     let (seed, stop, steps, deliveries) = (core.seed, stop.key(), core.steps, core.deliveries);
     write!(out, r#"{{"seed":{seed},"stop":"{stop}","steps":{steps},"deliveries":{deliveries}"#)?;
     if with_components {
-        write!(out, r#","components":["#)?;
-        for (at, id) in system.components().into_iter().enumerate() {
-            let (kind, comma) = (&core.model.kinds[id.kind as usize], if at > 0 { "," } else { "" });
-            let (label, values) = (core.registry.label(id), system.values(id));
-            let attributes = Json((kind.fields, &values[..]));
-            write!(out, r#"{comma}{{"kind":"{}","label":"{label}","attributes":{attributes}}}"#, kind.name)?;
-        }
-        write!(out, "]")?;
+        write!(out, ",")?;
+        components(&**system, out)?;
     }
     writeln!(out, "}}")
+}
+
+/// The `components` key and its value.
+pub fn components(system: &dyn Running, out: &mut dyn Write) -> io::Result<()> {
+    let core = system.core();
+    write!(out, r#""components":["#)?;
+    for (at, id) in system.components().into_iter().enumerate() {
+        let (kind, comma) = (&core.model.kinds[id.kind as usize], if at > 0 { "," } else { "" });
+        let (label, values) = (core.registry.label(id), system.values(id));
+        let attributes = Json((kind.fields, &values[..]));
+        write!(out, r#"{comma}{{"kind":"{}","label":"{label}","attributes":{attributes}}}"#, kind.name)?;
+    }
+    write!(out, "]")
 }

@@ -2,11 +2,15 @@
 
 mod csv;
 mod json;
+mod step;
 mod table;
 mod tally;
 mod trace;
 mod waits;
 
+pub use json::components as json_components;
+pub use step::{Describer, JSON_VERSION, Step, write_json as write_step_json};
+pub use table::write_state;
 pub use tally::{Outcome, Tally};
 pub use trace::{TraceFormat, Tracer};
 

@@ -2,7 +2,7 @@
 
 use super::waits::describe;
 use crate::cli::run::{Finished, Stop};
-use crate::cli::running::Running;
+use crate::engine::Running;
 use crate::engine::{Id, Model, Wait};
 use crate::text::{counted, grouped, shorten};
 use crate::{Value, engine};
@@ -22,6 +22,7 @@ pub fn write(run: &Finished, out: &mut dyn Write) -> io::Result<()> {
     let stop = match run.stop {
         Stop::Quiescent => "Quiescent",
         Stop::StepLimit => "Stopped by --max-steps",
+        Stop::EndOfTrace => "At the end of the trace",
         Stop::Interrupted => "Interrupted",
     };
     let deliveries = if core.deliveries == 1 { "1 delivery".into() } else { grouped(core.deliveries) + " deliveries" };

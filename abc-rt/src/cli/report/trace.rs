@@ -1,20 +1,16 @@
 //! `--trace`: each step as text, as JSON Lines, or as a Mermaid sequence diagram.
 
 use super::json::{Commas, Json};
-use super::waits::reason_for_discard;
-use crate::Value;
+use super::step::{Step, open_json, write_json};
+use crate::Error;
 use crate::cli::Failure;
 use crate::cli::job::Trace;
-use crate::cli::running::Running;
-use crate::engine::{Core, Detail, Model, Party, Record, label};
+use crate::cli::replay::Origin;
+use crate::engine::{Core, Detail};
 use crate::text::shorten;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
-
-/// The `version` on each line of a JSON trace. Stored traces must stay readable: add keys freely,
-/// but raise this if the meaning of one changes.
-const JSON_VERSION: u32 = 1;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TraceFormat {
@@ -23,38 +19,32 @@ pub enum TraceFormat {
     Mermaid,
 }
 
+impl TraceFormat {
+    pub fn named(name: Option<&String>) -> Self {
+        match name.map(String::as_str) {
+            Some("json") => Self::Json,
+            Some("mermaid") => Self::Mermaid,
+            _ => Self::Text,
+        }
+    }
+}
+
 pub struct Tracer {
     file: Option<BufWriter<File>>,
     format: TraceFormat,
-    detail: Detail,
+    pub detail: Detail,
     /// A person is reading along, so no step waits in a buffer.
     watched: bool,
     runs: u64,
     /// The number of each label in the diagram.
     participants: HashMap<String, usize>,
-    /// Finding a line means counting from the top of the source, so it is done once for a branch.
-    positions: HashMap<u32, (usize, usize)>,
-}
-
-/// A step, with everything named.
-struct Step {
-    number: u64,
-    seed: u64,
-    values: Vec<Value>,
-    predicate: String,
-    /// The sender, then the receivers.
-    parties: Vec<Actor>,
-    discards: Vec<(String, String)>,
-}
-
-struct Actor {
-    label: String,
-    position: (usize, usize),
-    updates: Vec<(&'static str, Value)>,
+    /// How the run began, as JSON, for its first line.
+    origin: String,
+    origin_due: bool,
 }
 
 impl Tracer {
-    pub fn new(trace: &Trace) -> Result<Self, Failure> {
+    pub fn new(trace: &Trace, origin: &Origin) -> Result<Self, Failure> {
         let create = |path: &std::path::PathBuf| {
             let failure = |error| Failure::Usage(format!("cannot write the trace to {}: {error}", path.display()));
             File::create(path).map(BufWriter::new).map_err(failure)
@@ -66,14 +56,15 @@ impl Tracer {
             watched: trace.file.is_none() && io::stdout().is_terminal(),
             runs: 0,
             participants: HashMap::new(),
-            positions: HashMap::new(),
+            origin: origin.to_json(),
+            origin_due: false,
         })
     }
 
     /// `seed` is given where there are several runs to tell apart.
     pub fn begin_run(&mut self, seed: Option<u64>, stdout: &mut dyn Write) -> io::Result<()> {
         let out = self.file.as_mut().map_or(stdout, |file| file);
-        self.runs += 1;
+        (self.runs, self.origin_due) = (self.runs + 1, true);
         if self.format == TraceFormat::Mermaid && self.runs == 1 {
             writeln!(out, "sequenceDiagram")?;
         }
@@ -84,20 +75,37 @@ impl Tracer {
         }
     }
 
-    /// Takes and writes one step, and tells whether there was one.
-    pub fn step(&mut self, system: &mut dyn Running, stdout: &mut dyn Write) -> Result<bool, Failure> {
-        let Some(record) = system.step(self.detail)? else { return Ok(false) };
-        let step = self.describe(system.core(), record);
+    /// `draws` are the results of `rand_int` that the seed does not account for.
+    pub fn write(&mut self, step: &Step, draws: &[i64], stdout: &mut dyn Write) -> io::Result<()> {
         let out = self.file.as_mut().map_or(stdout, |file| file);
         match self.format {
-            TraceFormat::Text => write_text(&step, out)?,
-            TraceFormat::Json => write_json(&step, out)?,
-            TraceFormat::Mermaid => write_mermaid(&step, &mut self.participants, out)?,
+            TraceFormat::Text => write_text(step, out)?,
+            TraceFormat::Mermaid => write_mermaid(step, &mut self.participants, out)?,
+            TraceFormat::Json => {
+                write_json(step, out)?;
+                close_json(draws, std::mem::take(&mut self.origin_due).then_some(&self.origin), out)?;
+            }
         }
-        if self.watched {
-            out.flush()?;
+        if self.watched { out.flush() } else { Ok(()) }
+    }
+
+    /// In JSON, a line for a step that raised `error`, so that a replay raises it too. With no
+    /// error, a line only if there has been none to say how the run began.
+    pub fn write_last(
+        &mut self,
+        core: &Core,
+        error: Option<&Error>,
+        draws: &[i64],
+        stdout: &mut dyn Write,
+    ) -> io::Result<()> {
+        if self.format != TraceFormat::Json || (error.is_none() && !self.origin_due) {
+            return Ok(());
         }
-        Ok(true)
+        let out = self.file.as_mut().map_or(stdout, |file| file);
+        let ways = core.record.as_ref().map(|record| record.ways()).unwrap_or_default();
+        open_json(core.seed, core.steps + u64::from(error.is_some()), &ways, out)?;
+        error.into_iter().try_for_each(|error| write!(out, r#","error":{}"#, Json(error.to_string().as_str())))?;
+        close_json(draws, std::mem::take(&mut self.origin_due).then_some(&self.origin), out)
     }
 
     pub fn end_run(&mut self, one_of_several: bool, stdout: &mut dyn Write) -> io::Result<()> {
@@ -110,63 +118,14 @@ impl Tracer {
         }
         out.flush()
     }
-
-    fn describe(&mut self, core: &Core, record: Record) -> Step {
-        let model = core.model;
-        let took_it: HashSet<_> = record.parties.iter().map(|party| party.id).collect();
-        let discards = record.addressed.iter().filter(|(id, ..)| !took_it.contains(id)).map(|(id, entry, waits)| {
-            (label(model, id.kind, *entry), reason_for_discard(model, waits, record.values.len()))
-        });
-        Step {
-            number: core.steps,
-            seed: core.seed,
-            predicate: predicate(model, &record),
-            discards: discards.collect(),
-            parties: record.parties.into_iter().map(|party| self.actor(model, party)).collect(),
-            values: record.values,
-        }
-    }
-
-    fn actor(&mut self, model: &Model, party: Party) -> Actor {
-        let fields = model.kinds[party.id.kind as usize].fields;
-        let changed = fields.iter().zip(party.before).zip(party.after).filter(|((_, before), after)| before != after);
-        let site = model.actions[party.branch as usize].site;
-        Actor {
-            label: label(model, party.id.kind, party.entry),
-            position: *self.positions.entry(party.branch).or_insert_with(|| model.position(site)),
-            updates: changed.filter_map(|((field, _), after)| Some((field.name, after?))).collect(),
-        }
-    }
 }
 
-/// The predicate with the sender's values filled in.
-fn predicate(model: &Model, record: &Record) -> String {
-    let action = &model.actions[record.parties[0].branch as usize];
-    let mut text = String::new();
-    for (at, piece) in action.predicate.iter().enumerate() {
-        text += piece;
-        if let Some(&shown) = action.shown.get(at) {
-            text += &record.filled[shown as usize].as_ref().map_or_else(|| "?".to_owned(), Value::to_string);
-        }
+fn close_json(draws: &[i64], origin: Option<&String>, out: &mut dyn Write) -> io::Result<()> {
+    if !draws.is_empty() {
+        write!(out, r#","draws":[{}]"#, Commas(draws.iter()))?;
     }
-    text
-}
-
-impl Step {
-    fn output(&self) -> String {
-        let values = self.values.iter().map(Value::to_string).collect::<Vec<_>>().join(", ");
-        match self.predicate.as_str() {
-            "tt" | "ff" => format!("({values})@{}", self.predicate),
-            predicate => format!("({values})@({predicate})"),
-        }
-    }
-}
-
-impl Actor {
-    fn assignments(&self) -> Option<String> {
-        let each: Vec<_> = self.updates.iter().map(|(name, value)| format!("{name} := {value}")).collect();
-        (!each.is_empty()).then(|| format!("[{}]", each.join(", ")))
-    }
+    origin.into_iter().try_for_each(|origin| write!(out, r#","run":{origin}"#))?;
+    writeln!(out, "}}")
 }
 
 fn write_text(step: &Step, out: &mut dyn Write) -> io::Result<()> {
@@ -179,30 +138,6 @@ fn write_text(step: &Step, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{updates}  (line {})", actor.position.0)?;
     }
     step.discards.iter().try_for_each(|(label, reason)| writeln!(out, "        {label} discards: {reason}"))
-}
-
-fn write_json(step: &Step, out: &mut dyn Write) -> io::Result<()> {
-    let Step { number, seed, .. } = step;
-    let quoted = |actor: &Actor| format!("\"{}\"", actor.label);
-    let updates = step.parties.iter().filter(|actor| !actor.updates.is_empty()).map(|actor| {
-        let each = actor.updates.iter().map(|(name, value)| format!("\"{name}\":{}", Json(value)));
-        format!("{}:{{{}}}", quoted(actor), Commas(each))
-    });
-    let actions = step.parties.iter().map(|actor| format!("[{},{}]", actor.position.0, actor.position.1));
-    write!(
-        out,
-        r#"{{"version":{JSON_VERSION},"seed":{seed},"step":{number},"sender":{},"values":[{}],"predicate":{},"#,
-        quoted(&step.parties[0]),
-        Commas(step.values.iter().map(Json)),
-        Json(step.predicate.as_str()),
-    )?;
-    let receivers = Commas(step.parties[1..].iter().map(quoted));
-    write!(out, r#""receivers":[{receivers}],"updates":{{{}}},"actions":[{}]"#, Commas(updates), Commas(actions))?;
-    if !step.discards.is_empty() {
-        let each = step.discards.iter().map(|(label, reason)| format!("\"{label}\":{}", Json(reason.as_str())));
-        write!(out, r#","discards":{{{}}}"#, Commas(each))?;
-    }
-    writeln!(out, "}}")
 }
 
 fn write_mermaid(step: &Step, known: &mut HashMap<String, usize>, out: &mut dyn Write) -> io::Result<()> {

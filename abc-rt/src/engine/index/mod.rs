@@ -63,7 +63,7 @@ pub fn around(centre: f64, radius: f64) -> Interval {
 ///
 /// Where a predicate offers several indexes, each gets a budget that grows until one of them
 /// finishes, so the search costs a small multiple of the best choice.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Candidates {
     pub(super) slots: Vec<u32>,
     budget: usize,

@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 /// Answers bounds on one number, among the entries with the same hash key.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct OrderedIndex {
     /// How often each slot was filed under a key and a rank.
     entries: BTreeMap<(u64, u64, u32), u32>,

@@ -1,6 +1,6 @@
 //! The commands and their flags.
 
-use abc_rt::cli::run_flags;
+use abc_rt::cli::{run_flags, verify_flags};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
@@ -12,6 +12,7 @@ Examples:
   abcc check model.abc                    Report mistakes, without building
   abcc run model.abc --trace              Run, and show each step
   abcc run model.abc --runs 1000          Count the outcomes of a thousand seeds
+  abcc verify model.abc                   Check the properties on all interleavings
   abcc build model.abc -o model           Make a binary that needs neither the source nor abcc
   abcc explain E007                       Say what a diagnostic means
 
@@ -23,6 +24,12 @@ Examples:
   abcc run model.abc --set n=1000 --seed 7 --format json
   abcc run colouring.abc --data Vertex=graph.csv --check
   abcc run model.abc --max-steps 20 --trace=steps.mmd --trace-format mermaid";
+
+const VERIFY_EXAMPLES: &str = "\
+Examples:
+  abcc verify model.abc --set n=3
+  abcc verify model.abc --outcomes --max-states 1000000
+  abcc run model.abc --replay model.safe.jsonl --check --trace";
 
 fn path(name: &'static str, value: &'static str, help: &'static str) -> Arg {
     Arg::new(name).value_name(value).help(help).value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath)
@@ -65,6 +72,9 @@ pub fn command() -> Command {
                 "Example:\n  abcc check model.abc --message-format short",
             ),
             compiling("run", "Build if anything changed, then run", RUN_EXAMPLES).arg(externs()).args(run_flags()),
+            compiling("verify", "Check every property on all interleavings", VERIFY_EXAMPLES)
+                .arg(externs())
+                .args(verify_flags()),
             compiling(
                 "build",
                 "Make an optimised native binary",
@@ -98,11 +108,10 @@ pub fn completions(flags: &ArgMatches) -> String {
     String::from_utf8_lossy(&script).into_owned()
 }
 
-/// The run flags that were given, for the built binary.
-pub fn forwarded(flags: &ArgMatches) -> Vec<OsString> {
+/// Those of the `known` flags that were given, for the built binary.
+pub fn forwarded(known: Vec<Arg>, flags: &ArgMatches) -> Vec<OsString> {
     let mut args = Vec::new();
-    for flag in
-        run_flags().iter().filter(|flag| flags.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine))
+    for flag in known.iter().filter(|flag| flags.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine))
     {
         let (name, takes_values) = (format!("--{}", flag.get_id()), flag.get_action().takes_values());
         let values: Vec<_> =

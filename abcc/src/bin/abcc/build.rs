@@ -9,7 +9,7 @@ use abc_rt::cli::tell;
 use abc_rt::text::shorten;
 use abcc::Compiled;
 use abcc::diagnostic::{Code, Diagnostic};
-use abcc::generate::extern_items;
+use abcc::generate::{Target, extern_items};
 use std::path::PathBuf;
 
 /// Past this many bytes of Rust, compiling on all cores is worth a little speed in the result.
@@ -21,7 +21,12 @@ pub fn our_bug(details: &str) -> String {
     )
 }
 
-pub fn binary(compiled: &Compiled, externs: Option<&Externs>, reporter: &mut Reporter) -> Result<PathBuf, Failure> {
+pub fn binary(
+    compiled: &Compiled,
+    target: Target<'_>,
+    externs: Option<&Externs>,
+    reporter: &mut Reporter,
+) -> Result<PathBuf, Failure> {
     if externs.is_none() {
         let missing = extern_items(compiled).into_iter().map(|item| {
             let error = Diagnostic::new(
@@ -33,7 +38,7 @@ pub fn binary(compiled: &Compiled, externs: Option<&Externs>, reporter: &mut Rep
         });
         reporter.report(&compiled.source, &missing.collect::<Vec<_>>())?;
     }
-    let (cache, model) = (Cache::open()?, rust::unformatted(compiled));
+    let (cache, model) = (Cache::open()?, rust::unformatted(compiled, target));
     let (their_name, their_text) = externs.map_or(("", ""), |Externs(source)| (&source.name, &source.text));
     let name = format!(
         "program-{}{}",
@@ -55,7 +60,8 @@ pub fn binary(compiled: &Compiled, externs: Option<&Externs>, reporter: &mut Rep
         }
         // On one long line, rustc's errors could be neither placed nor read. And a mistake in the user's syntax
         // is best shown with nothing after it.
-        let model = if syn::parse_file(their_text).is_ok() { rust::formatted(compiled)? } else { String::new() };
+        let model =
+            if syn::parse_file(their_text).is_ok() { rust::formatted(compiled, target)? } else { String::new() };
         let said = compile(&model)?.stderr;
         Err(explain_rejection(compiled, (&model, externs), &String::from_utf8_lossy(&said), reporter))
     })

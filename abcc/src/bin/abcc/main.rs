@@ -9,9 +9,10 @@ mod report;
 mod rust;
 mod toolchain;
 
-use abc_rt::cli::tell;
+use abc_rt::cli::{run_flags, tell, verify_flags};
 use abcc::Compiled;
-use abcc::diagnostic::Code;
+use abcc::diagnostic::{Code, Diagnostic};
+use abcc::generate::Target;
 use abcc::source::Source;
 use clap::ArgMatches;
 use report::Reporter;
@@ -60,17 +61,32 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     let externs = || flags.get_one::<PathBuf>("extern").map(|path| rust::Externs::read(path)).transpose();
     match command {
         "emit" if flags.get_flag("plan") => print(&abcc::plan::describe(compiled)),
-        "emit" => print(&rust::in_one_file(&rust::formatted(compiled)?, externs()?.as_ref())),
+        "emit" => print(&rust::in_one_file(&rust::formatted(compiled, Target::Binary)?, externs()?.as_ref())),
         "graph" => {
             print(&diagram::draw(compiled, flags.get_one::<String>("format").is_some_and(|format| format == "mermaid")))
         }
         "build" => {
             let inputs = [Some(&path), flags.get_one::<PathBuf>("extern")];
             let target = output::choose(flags.get_one::<PathBuf>("output"), &path, inputs.into_iter().flatten())?;
-            output::install(&build::binary(compiled, externs()?.as_ref(), &mut reporter)?, &target)?;
+            output::install(&build::binary(compiled, Target::Binary, externs()?.as_ref(), &mut reporter)?, &target)?;
             Ok(ExitCode::SUCCESS)
         }
-        "run" => run(&build::binary(compiled, externs()?.as_ref(), &mut reporter)?, flags),
+        "run" => run(
+            &build::binary(compiled, Target::Binary, externs()?.as_ref(), &mut reporter)?,
+            args::forwarded(run_flags(), flags),
+        ),
+        "verify" => {
+            let refusal = compiled.typing.first_rand().map(|span| {
+                let error =
+                    Diagnostic::new(Code::MisplacedDraw, span, "a program that uses `rand()` cannot be verified");
+                error
+                    .label("this has too many values to go through")
+                    .help("draw with `rand_int`, whose values are all tried")
+            });
+            reporter.report(&compiled.source, refusal.as_slice())?;
+            let binary = build::binary(compiled, Target::Search, externs()?.as_ref(), &mut reporter)?;
+            run(&binary, args::forwarded(verify_flags(), flags))
+        }
         _ => Ok(ExitCode::SUCCESS),
     }
 }
@@ -84,9 +100,9 @@ fn print(text: &str) -> Result<ExitCode, Failure> {
     }
 }
 
-fn run(binary: &Path, flags: &ArgMatches) -> Result<ExitCode, Failure> {
+fn run(binary: &Path, flags: Vec<std::ffi::OsString>) -> Result<ExitCode, Failure> {
     let mut command = std::process::Command::new(binary);
-    command.args(args::forwarded(flags));
+    command.args(flags);
     // Becoming the program leaves signals and the exit status to it.
     #[cfg(unix)]
     let result = Err(std::os::unix::process::CommandExt::exec(&mut command));

@@ -16,18 +16,18 @@ impl Externs {
     }
 }
 
-fn generated(compiled: &Compiled) -> TokenStream {
-    let module = generate::module(compiled, &format_ident!("abc_model"), Target::Binary);
+fn generated(compiled: &Compiled, target: Target<'_>) -> TokenStream {
+    let module = generate::module(compiled, &format_ident!("abc_model"), target);
     quote::quote!(pub #module)
 }
 
 /// Quick to make, for the cache to look up.
-pub fn unformatted(compiled: &Compiled) -> String {
-    generated(compiled).to_string()
+pub fn unformatted(compiled: &Compiled, target: Target<'_>) -> String {
+    generated(compiled, target).to_string()
 }
 
-pub fn formatted(compiled: &Compiled) -> Result<String, String> {
-    let file = syn::parse2(generated(compiled)).map_err(|error| crate::build::our_bug(&error.to_string()))?;
+pub fn formatted(compiled: &Compiled, target: Target<'_>) -> Result<String, String> {
+    let file = syn::parse2(generated(compiled, target)).map_err(|error| crate::build::our_bug(&error.to_string()))?;
     Ok(prettyplease::unparse(&file))
 }
 

@@ -1,17 +1,13 @@
-//! A running system with its type erased. All else in the command line is then compiled once, with
-//! the runtime, and not again for each program.
+//! A running system with its type erased. The command line and the search are then compiled once,
+//! with the runtime, and not again for each program.
 
-use crate::engine::{Core, Detail, Engine, Id, Program, Record, Settings, Wait, Witness};
+use super::{Core, Detail, Engine, Id, Move, Program, Record, Script, Turn, Wait, Witness};
 use crate::{Error, Value};
-
-pub type Start = fn(&Settings) -> Result<Box<dyn Running>, Error>;
-
-pub fn start<P: Program>(settings: &Settings) -> Result<Box<dyn Running>, Error> {
-    Ok(Box::new(Engine::<P>::new(settings)?))
-}
 
 pub trait Running {
     fn core(&self) -> &Core;
+    fn core_mut(&mut self) -> &mut Core;
+    fn can_send(&self, turn: Turn) -> bool;
     fn add_record(&mut self, kind: u32, fields: &[Option<Value>]) -> Result<(), Error>;
     fn run(&mut self, limit: u64) -> Result<bool, Error>;
     fn step(&mut self, detail: Detail) -> Result<Option<Record>, Error>;
@@ -19,18 +15,41 @@ pub trait Running {
     fn holds(&self, property: u32, witness: &mut Witness) -> Result<bool, Error>;
     fn values(&self, id: Id) -> Vec<Option<Value>>;
     fn waits(&self, id: Id) -> Vec<Wait>;
+
+    /// Every component, in creation order.
+    fn components(&self) -> Vec<Id> {
+        self.core().registry.in_creation_order(0..self.core().model.kinds.len() as u32)
+    }
 }
 
 impl dyn Running + '_ {
-    /// Every component, in creation order.
-    pub fn components(&self) -> Vec<Id> {
-        self.core().registry.in_creation_order(0..self.core().model.kinds.len() as u32)
+    /// The first run-time error in a property, in the present state.
+    pub fn first_failing_property(&self) -> Option<Error> {
+        (0..self.core().model.properties.len() as u32).find_map(|property| self.holds(property, &mut Vec::new()).err())
+    }
+
+    /// Takes a given step and reports it, unless its sender cannot send.
+    pub fn play(&mut self, Move { ways, draws }: &Move, detail: Detail) -> Result<Option<Record>, Error> {
+        let turn = ways.first().map(|&(component, way)| Turn { component, thread: way.thread });
+        let Some(turn) = turn.filter(|&turn| self.can_send(turn)) else { return Ok(None) };
+        let schedule = &mut self.core_mut().schedule;
+        schedule.script = Some(Script::given(ways, draws).into());
+        schedule.force(turn, false);
+        self.step(detail)
     }
 }
 
 impl<P: Program> Running for Engine<P> {
     fn core(&self) -> &Core {
         &self.core
+    }
+
+    fn core_mut(&mut self) -> &mut Core {
+        &mut self.core
+    }
+
+    fn can_send(&self, turn: Turn) -> bool {
+        Engine::can_send(self, turn)
     }
 
     fn add_record(&mut self, kind: u32, fields: &[Option<Value>]) -> Result<(), Error> {

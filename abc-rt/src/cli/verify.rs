@@ -1,0 +1,236 @@
+//! `abcc verify`: runs the search, and reports what it found.
+
+use super::check::{for_whom, sequel};
+use super::job::Trace;
+use super::progress::Progress;
+use super::replay::Origin;
+use super::report::{self, Describer, TraceFormat, Tracer};
+use super::setup::{Setup, Start, Written};
+use super::{Failure, Status, dispatch, tell, verify_flags};
+use crate::Error;
+use crate::engine::{Indexing, Mode, Model, PropertyInfo, Running, Script, Settings};
+use crate::text::{counted, grouped};
+use crate::verify::{End, Explore, Findings, Options, Path, Verdict, search};
+use clap::ArgMatches;
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+pub fn main(model: &'static Model, start: Start<dyn Explore>) -> ExitCode {
+    dispatch(model, verify_flags(), &|flags, out| verify(model, start, flags, out))
+}
+
+struct Verifier<'a> {
+    model: &'static Model,
+    start: Start<dyn Explore>,
+    setup: Setup,
+    flags: &'a ArgMatches,
+}
+
+fn verify(
+    model: &'static Model,
+    start: Start<dyn Explore>,
+    flags: &ArgMatches,
+    out: &mut dyn Write,
+) -> Result<Status, Failure> {
+    if let Some(folder) = flags.get_one::<PathBuf>("save-in").filter(|folder| !folder.is_dir()) {
+        return Err(Failure::Usage(format!("--save-in {}: there is no such folder", folder.display())));
+    }
+    let verifier = Verifier { model, start, setup: Setup::new(model, Written::default().with(flags))?, flags };
+    let (progress, outcomes) = (Progress::of_search(), flags.get_flag("outcomes"));
+    progress.catch_interrupts();
+    let going = |states, transitions| {
+        progress.advance(states, transitions);
+        !progress.is_interrupted()
+    };
+    let max_states = flags.get_one::<u64>("max-states").copied().unwrap_or(u64::MAX);
+    let findings =
+        search(&|script| verifier.build(script), &Options { max_states, exhaustive: outcomes, progress: &going });
+    progress.end();
+    // The process is about to end, and the states are many to free.
+    let findings: &Findings = Box::leak(findings?.into());
+    if !outcomes {
+        return verifier.report(findings, out);
+    }
+    write_outcomes(findings, out)?;
+    out.flush()?;
+    let status = verifier.report(findings, &mut io::stderr())?;
+    Ok(if findings.end == End::Complete { status } else { status.max(Status::NoVerdict) })
+}
+
+/// Final states that differ only in their waiting threads, or in which component is which, are one.
+fn write_outcomes(findings: &Findings, out: &mut dyn Write) -> io::Result<()> {
+    let mut seen = HashSet::new();
+    for system in findings.final_states() {
+        let describe = |id: crate::engine::Id| {
+            let kind = &system.core().model.kinds[id.kind as usize];
+            let mut attributes: Vec<_> = kind
+                .fields
+                .iter()
+                .zip(system.values(id))
+                .filter_map(|(field, value)| Some((field.name, value?.to_string())))
+                .collect();
+            attributes.sort();
+            (kind.named.then_some(kind.name), attributes)
+        };
+        let mut identity: Vec<_> = system.components().into_iter().map(describe).collect();
+        identity.sort();
+        if seen.insert(identity) {
+            write!(out, "{{")?;
+            report::json_components(&*system, out)?;
+            writeln!(out, "}}")?;
+        }
+    }
+    Ok(())
+}
+
+impl Verifier<'_> {
+    fn build(&self, script: Script) -> Result<Box<dyn Explore>, Error> {
+        self.setup.build(self.start, Settings { script: Some(script), indexing: Indexing::Off, ..Settings::default() })
+    }
+
+    fn report(&self, findings: &Findings, out: &mut dyn Write) -> Result<Status, Failure> {
+        let mut status =
+            if matches!(findings.end, End::Complete | End::Decided) { Status::Success } else { Status::NoVerdict };
+        for (index, (property, verdict)) in (0..).zip(self.model.properties.iter().zip(&findings.verdicts)) {
+            let name = property.name;
+            match verdict {
+                Verdict::Holds(None) => writeln!(out, "property `{name}` holds")?,
+                Verdict::Holds(Some(path)) => writeln!(
+                    out,
+                    "property `{name}` holds, at the earliest after {}",
+                    counted(path.moves.len() as u64, "step")
+                )?,
+                Verdict::Unknown => writeln!(out, "no verdict on property `{name}`")?,
+                Verdict::Fails(path) => {
+                    self.refute((index, property), path.as_ref(), out)?;
+                    status = Status::No;
+                }
+            }
+        }
+        let searched =
+            format!("{} and {}", counted(findings.states, "state"), counted(findings.transitions, "transition"));
+        let why = match findings.end {
+            End::Complete => {
+                return Ok(writeln!(out, "Searched all {searched}. No run-time error can be reached.").map(|()| status)?);
+            }
+            End::Decided => return Ok(writeln!(out, "Every property was decided after {searched}.").map(|()| status)?),
+            End::RuntimeError => return Err(self.show_error(findings.error.as_ref(), out)?),
+            End::StateLimit => match self.flags.get_one::<u64>("max-states") {
+                Some(&limit) => format!("there are more than {} (--max-states)", grouped(limit)),
+                None => "one state has too many successors".to_owned(),
+            },
+            End::OutOfMemory => "memory is short".to_owned(),
+            End::Interrupted => "it was interrupted".to_owned(),
+        };
+        writeln!(out, "The search stopped after {searched}: {why}. There is no verdict on the rest.")?;
+        Ok(status)
+    }
+
+    fn refute(
+        &self,
+        (index, property): (u32, &PropertyInfo),
+        path: Option<&Path>,
+        out: &mut dyn Write,
+    ) -> Result<(), Failure> {
+        let (name, snippet) = (property.name, self.model.snippet(property.site));
+        let Some(path) = path else {
+            let why = if property.mode == Mode::Possibly { ": no reachable state satisfies it" } else { "" };
+            return Ok(writeln!(out, "property `{name}` fails{why}\n{snippet}\n")?);
+        };
+        writeln!(
+            out,
+            "property `{name}` fails\n{snippet}\nA shortest counterexample has {}:",
+            counted(path.moves.len() as u64, "step")
+        )?;
+        let ((system, _), mut witness) = (self.trace(path, Some(name), None, out)?, Vec::new());
+        system.holds(index, &mut witness)?;
+        match property.mode {
+            Mode::Eventually => writeln!(out, "It has not held so far, and {}.", sequel(path.returns_to))?,
+            _ => writeln!(out, "It is false in this state{}:", for_whom(system.core(), &witness))?,
+        }
+        report::write_state(&*system, out)?;
+        self.save(path, name, Some(name), out)
+    }
+
+    fn show_error(&self, path: Option<&Path>, out: &mut dyn Write) -> Result<Failure, Failure> {
+        let lost =
+            || Failure::Runtime("a run-time error can be reached, but not again: is an `extern fn` impure?".to_owned());
+        let path = path.ok_or_else(lost)?;
+        writeln!(out, "A run-time error can be reached, after these steps:")?;
+        let (system, error) = self.trace(path, None, None, out)?;
+        self.save(path, "error", None, out)?;
+        out.flush()?;
+        let without_seed =
+            |error: Error| Failure::Runtime(format!("{error:#}").trim_end_matches(", with seed 0").to_owned());
+        Ok(error.or_else(|| system.first_failing_property()).map_or_else(lost, without_seed))
+    }
+
+    /// Takes the steps of `path` and writes them, to `file` as JSON or else to `out`. Gives the system
+    /// afterwards, and the error of the last step if it has one.
+    fn trace(
+        &self,
+        path: &Path,
+        violates: Option<&str>,
+        file: Option<PathBuf>,
+        out: &mut dyn Write,
+    ) -> Result<(Box<dyn Running>, Option<Error>), Failure> {
+        let format =
+            if file.is_some() { TraceFormat::Json } else { TraceFormat::named(self.flags.get_one("trace-format")) };
+        let (written, violates) = (self.setup.written.clone(), violates.map(str::to_owned));
+        let origin = Origin {
+            written,
+            indexing: Indexing::Off,
+            draws: path.draws.clone(),
+            violates,
+            returns_to: path.returns_to,
+        };
+        let (mut tracer, mut describer) =
+            (Tracer::new(&Trace { file, format, discards: false }, &origin)?, Describer::default());
+        let (mut system, mut error): (Box<dyn Running>, _) = (self.build(Script::given(&[], &path.draws))?, None);
+        tracer.begin_run(None, out)?;
+        for step in &path.moves {
+            match system.play(step, tracer.detail) {
+                Ok(record) => record.into_iter().try_for_each(|record| {
+                    tracer.write(&describer.describe(system.core(), record), &step.draws, out)
+                })?,
+                Err(raised) => tracer.write_last(system.core(), Some(error.insert(raised)), &step.draws, out)?,
+            }
+        }
+        tracer.write_last(system.core(), None, &[], out)?;
+        tracer.end_run(false, out)?;
+        Ok((system, error))
+    }
+
+    /// The verdict stands even if its counterexample cannot be saved.
+    fn save(&self, path: &Path, name: &str, violates: Option<&str>, out: &mut dyn Write) -> Result<(), Failure> {
+        let stem = std::path::Path::new(self.model.file).file_stem().unwrap_or_default().display().to_string();
+        let file =
+            self.flags.get_one::<PathBuf>("save-in").cloned().unwrap_or_default().join(format!("{stem}.{name}.jsonl"));
+        let is_ours = |text: String| text.starts_with(r#"{"version":"#);
+        let saved = match std::fs::read_to_string(&file).map_or(!file.exists(), is_ours) {
+            true => self.trace(path, violates, Some(file.clone()), out).map(drop),
+            false => Err(Failure::Usage(format!(
+                "{} is not a trace, so it was not overwritten; use --save-in",
+                file.display()
+            ))),
+        };
+        let (model, file) = (quoted(self.model.file), quoted(&file.display().to_string()));
+        match saved {
+            Ok(()) => writeln!(out, "Saved. To take these steps again: abcc run {model} --replay {file} --check\n")?,
+            Err(Failure::Usage(problem)) => tell(format_args!("warning: {problem}")),
+            Err(other) => return Err(other),
+        }
+        Ok(())
+    }
+}
+
+/// A path as one word of a shell command.
+fn quoted(path: &str) -> String {
+    if path.chars().all(|c| c.is_alphanumeric() || "./_-".contains(c)) {
+        path.to_owned()
+    } else {
+        format!("'{}'", path.replace('\'', r"'\''"))
+    }
+}

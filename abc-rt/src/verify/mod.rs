@@ -1,0 +1,19 @@
+//! The search of all interleavings, on the same step function that a run uses.
+//!
+//! A state is stored whole, as bytes, so no two are ever taken for one. The search is breadth-first,
+//! so the first counterexample is a shortest one.
+
+mod cycles;
+mod expand;
+mod explore;
+mod pack;
+mod path;
+mod search;
+mod shelf;
+mod store;
+
+pub use explore::{Explore, Explorer, Searchable};
+pub use pack::{Pack, Reader, Writer};
+pub use path::Path;
+pub use search::{End, Findings, Options, Start, Verdict, search};
+pub use shelf::{Saved, Shelf};
