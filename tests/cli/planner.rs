@@ -13,9 +13,9 @@ fn the_plan_names_an_index_for_every_form() {
         "hash index on `id`, probed for each element",
         "ordered index on `height`",
         "grid index on `x` and `y`",
-        "index of waiting threads on `call` and `channel`",
+        "index of waiting threads by `m` and `c`",
         "interval index on `this.low` and `this.high`",
-        "index of waiting threads on `tick`",
+        "to Anon10: hash index of waiting threads by `m`\n",
     ]);
     assert!(!plan.stdout.contains("scan"), "{}", plan.stdout);
 }

@@ -1,8 +1,10 @@
 //! A conformance case makes the same steps, and ends in the same state, through `abc!` as through `abcc`.
+//! A search of all its interleavings finds exactly the listed final states.
 
 use abc_rt::{Builder, Definition, Scheduler};
-use abc_tests::{abcc, to_json};
+use abc_tests::{abcc, listed_states, state_of, to_json};
 use serde_json::{Value, json};
+use std::collections::BTreeSet;
 
 const SEEDS: u64 = 100;
 
@@ -14,6 +16,16 @@ fn essence(line: &Value) -> Value {
     }
 }
 
+type Snapshot = Vec<(abc_rt::AnyHandle, Vec<(&'static str, abc_rt::Value)>)>;
+
+fn components(snapshot: Snapshot) -> Value {
+    let components = snapshot.into_iter().map(|(handle, attributes)| {
+        let attributes: Value = attributes.iter().map(|(name, value)| (*name, to_json(value))).collect();
+        json!({ "kind": handle.kind(), "label": handle.to_string(), "attributes": attributes })
+    });
+    components.collect()
+}
+
 fn run<S: Definition>(builder: Builder<S>) -> Vec<Value> {
     let (mut system, mut lines) = (builder.build().unwrap(), Vec::new());
     while let Some(step) = system.step().unwrap() {
@@ -23,12 +35,18 @@ fn run<S: Definition>(builder: Builder<S>) -> Vec<Value> {
     }
     let mut unobserved = builder.build().unwrap();
     unobserved.run().unwrap();
-    let components = unobserved.snapshot().into_iter().map(|(handle, attributes)| {
-        let attributes: Value = attributes.iter().map(|(name, value)| (*name, to_json(value))).collect();
-        json!({ "kind": handle.kind(), "label": handle.to_string(), "attributes": attributes })
-    });
-    lines.push(json!([unobserved.steps(), unobserved.deliveries(), components.collect::<Value>()]));
+    lines.push(json!([unobserved.steps(), unobserved.deliveries(), components(unobserved.snapshot())]));
     lines
+}
+
+fn search<S: Definition<Program: abc_rt::verify::Searchable>>(builder: &Builder<S>, case: &str) {
+    let found = builder.verify(10_000).unwrap();
+    let as_run = |state: Snapshot| json!({ "components": components(state) });
+    assert!(found.is_complete());
+    assert_eq!(
+        found.final_states().map(|state| state_of(&as_run(state))).collect::<BTreeSet<_>>(),
+        listed_states(case)
+    );
 }
 
 fn check<S: Definition>(builder: Builder<S>, path: &str) {
@@ -49,6 +67,7 @@ macro_rules! case {
 
         #[test]
         fn $test() {
+            search(&$test::Main::builder(), $case);
             check($test::Main::builder(), $path);
         }
     };

@@ -4,3 +4,4 @@ mod conformance;
 mod host;
 mod hygiene;
 mod rejected;
+mod verify;

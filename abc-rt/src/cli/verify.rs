@@ -113,7 +113,9 @@ impl Verifier<'_> {
             format!("{} and {}", counted(findings.states, "state"), counted(findings.transitions, "transition"));
         let why = match findings.end {
             End::Complete => {
-                return Ok(writeln!(out, "Searched all {searched}. No run-time error can be reached.").map(|()| status)?);
+                return Ok(
+                    writeln!(out, "Searched all {searched}. No run-time error can be reached.").map(|()| status)?
+                );
             }
             End::Decided => return Ok(writeln!(out, "Every property was decided after {searched}.").map(|()| status)?),
             End::RuntimeError => return Err(self.show_error(findings.error.as_ref(), out)?),

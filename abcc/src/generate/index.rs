@@ -219,12 +219,7 @@ impl Scope<'_> {
 
     fn interval(&mut self, limits: &[Limit]) -> TokenStream {
         let each = limits.iter().map(|limit| {
-            let (Limit::AtLeast(bound)
-            | Limit::Above(bound)
-            | Limit::AtMost(bound)
-            | Limit::Below(bound)
-            | Limit::Near { centre: bound, .. }) = limit;
-            let rank = self.rank(bound);
+            let rank = self.rank(limit.bound());
             match limit {
                 Limit::AtLeast(_) => quote!((#rank, f64::INFINITY)),
                 Limit::Above(_) => quote!((rt::above(#rank), f64::INFINITY)),

@@ -1,6 +1,6 @@
 //! The plan in words, for `abcc emit --plan`.
 
-use super::{Filed, Key, KindPlan, Probe, Search, Structure, Target};
+use super::{Filed, Key, KindPlan, Limit, Probe, Search, Structure, Target};
 use crate::Compiled;
 use crate::diagnostic::joined;
 use crate::ir::{Op, Typed};
@@ -96,15 +96,20 @@ impl Words<'_> {
             Structure::Grid => "grid",
             Structure::Spans => "interval",
         };
-        let on = joined(
-            &keys.iter().take(1).flat_map(|key| key.exprs()).map(|expr| self.quote(expr)).collect::<Vec<_>>(),
-            "and",
-        );
+        // Threads in several states share an index, so there it is the question that is quoted.
+        let named: Vec<&Typed> = match &index.filed {
+            Filed::Attributes(key) => key.exprs().collect(),
+            Filed::Threads(_) => {
+                let limits = probe.limits.iter().flatten().map(Limit::bound);
+                probe.equal.iter().chain(probe.each.iter().map(|(all, _)| all)).chain(limits).collect()
+            }
+        };
+        let on = joined(&named.into_iter().map(|expr| self.quote(expr)).collect::<Vec<_>>(), "and");
         let each = if probe.each.is_some() { ", probed for each element" } else { "" };
         match index.filed {
             Filed::Attributes(_) => format!("{structure} index on {on}{each}"),
             Filed::Threads(_) if on.is_empty() => "index of waiting threads".to_owned(),
-            Filed::Threads(_) => format!("{structure} index of waiting threads on {on}{each}"),
+            Filed::Threads(_) => format!("{structure} index of waiting threads by {on}{each}"),
         }
     }
 }

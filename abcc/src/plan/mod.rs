@@ -285,7 +285,7 @@ impl<'a> Planner<'a> {
         for (search, &input) in searches.iter_mut().zip(inputs).filter(|(search, _)| search.may_scan()) {
             let (goal, conditions) = self.goal(kind, Home::Kind, input, arity);
             let by_state = self.plan.kinds[kind].indexes.by_state(&goal, &conditions.iter().collect::<Vec<_>>());
-            *search = Search::race(vec![search.clone(), by_state]);
+            *search = if search.probes().is_empty() { by_state } else { Search::race(vec![search.clone(), by_state]) };
         }
         Search::union(searches)
     }

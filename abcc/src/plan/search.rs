@@ -41,6 +41,16 @@ pub enum Limit {
 }
 
 impl Limit {
+    /// The value compared with, or the centre.
+    pub fn bound(&self) -> &Typed {
+        let (Self::AtLeast(bound)
+        | Self::Above(bound)
+        | Self::AtMost(bound)
+        | Self::Below(bound)
+        | Self::Near { centre: bound, .. }) = self;
+        bound
+    }
+
     pub fn is_lower(&self) -> bool {
         !matches!(self, Self::AtMost(_) | Self::Below(_))
     }

@@ -5,6 +5,7 @@
 mod compiling;
 mod measure;
 mod scaling;
+mod search;
 mod speed;
 
 use measure::{Bench, Outcome};
@@ -19,6 +20,7 @@ const SECTIONS: &[Section] = &[
     ("memory", scaling::memory),
     ("editing", compiling::editing),
     ("size", compiling::size),
+    ("search", search::against_spin),
 ];
 
 fn main() -> Outcome<()> {
