@@ -8,3 +8,7 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/rust-api.md")]
 struct RustApi;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/verify.md")]
+struct Verify;

@@ -75,6 +75,14 @@ fn json_still_says_what_a_stored_trace_of_version_1_says() {
 }
 
 #[test]
+fn a_stored_trace_of_version_1_replays() {
+    let trace = abc_tests::root().join("tests/programs/search.trace-1.jsonl");
+    let replayed =
+        abc_tests::abcc(&["run", "tests/programs/search.abc", "--format=json", "--replay", trace.to_str().unwrap()]);
+    assert_eq!(replayed.attributes()[0]["n"], 5);
+}
+
+#[test]
 fn mermaid_is_alone_on_standard_output() {
     let expected = "\
 sequenceDiagram
