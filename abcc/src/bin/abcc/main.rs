@@ -20,6 +20,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+/// The passes make many small allocations, on which the system's allocator spends half of a check.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// What ends a command early.
 pub enum Failure {
     /// The answer is no, and why has been said.
@@ -55,8 +59,11 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     }
     let path = flags.get_one::<PathBuf>("file").cloned().unwrap_or_default();
     let mut reporter = Reporter::new(flags);
+    let source = Source::read(&path, &path.display().to_string())?;
+    let compiled =
+        if matches!(command, "check" | "graph") { abcc::check(source) } else { abcc::compile(source, false) };
     // The process is about to end, and freeing a large program takes time.
-    let compiled: &Compiled = Box::leak(abcc::compile(Source::read(&path, &path.display().to_string())?, false).into());
+    let compiled: &Compiled = Box::leak(compiled.into());
     reporter.report(&compiled.source, &compiled.diagnostics)?;
     let externs = || flags.get_one::<PathBuf>("extern").map(|path| rust::Externs::read(path)).transpose();
     match command {
