@@ -6,6 +6,8 @@
 #![doc(hidden)]
 
 pub mod diagnostic;
+#[cfg(feature = "cli")]
+mod dialects;
 pub mod generate;
 mod graph;
 pub mod ids;
@@ -13,6 +15,8 @@ pub mod infer;
 pub mod ir;
 pub mod lower;
 pub mod plan;
+#[cfg(feature = "cli")]
+pub mod print;
 mod reach;
 #[cfg(feature = "cli")]
 pub mod reference;

@@ -11,6 +11,10 @@ use crate::source::Source;
 
 /// Returns the items that could be read, whatever the errors.
 pub fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
+    #[cfg(feature = "cli")]
+    if let Some(file) = crate::dialects::parse(source, diagnostics) {
+        return file;
+    }
     let tokens = lexer::lex(source, diagnostics);
     let mut file = ast::File::default();
     let chunks = layout::split(tokens, &mut file, diagnostics);

@@ -89,6 +89,11 @@ pub fn command() -> Command {
                 "Example:\n  abcc graph model.abc | dot -Tsvg > model.svg",
             )
             .arg(diagram.help("Graphviz or Mermaid")),
+            compiling(
+                "import",
+                "Print an ABEL model, or a bπ term in a .bpi file, as a program of this language",
+                "Example:\n  abcc import term.bpi > term.abc",
+            ),
             Command::new("explain")
                 .about("Say what a diagnostic means")
                 .arg(code)

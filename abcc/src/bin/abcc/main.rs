@@ -4,6 +4,7 @@ mod args;
 mod build;
 mod cache;
 mod diagram;
+mod import;
 mod output;
 mod report;
 mod rust;
@@ -69,6 +70,7 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     match command {
         "emit" if flags.get_flag("plan") => print(&abcc::plan::describe(compiled)),
         "emit" => print(&rust::in_one_file(&rust::formatted(compiled, Target::Binary)?, externs()?.as_ref())),
+        "import" => print(&import::translated(&compiled.source)?),
         "graph" => {
             print(&diagram::draw(compiled, flags.get_one::<String>("format").is_some_and(|format| format == "mermaid")))
         }

@@ -1,0 +1,18 @@
+//! Other notations, each read into the same syntax tree as our own, with spans into the user's file.
+
+mod bpi;
+mod grammar;
+mod spelling;
+mod tokens;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::Source;
+use crate::syntax::ast::File;
+
+/// `None` if the source is in our own language.
+pub fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
+    if std::path::Path::new(&source.name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bpi")) {
+        return Some(bpi::parse(&source.text, diagnostics).unwrap_or_default());
+    }
+    None
+}

@@ -1,0 +1,73 @@
+use super::expr::{bare, expr};
+use super::{Doc, binders, block, joined, listed, text, word};
+use crate::syntax::ast::{Action, Assignment, ExprKind, Prefix, Process, ProcessKind, Update};
+
+pub fn process(process: &Process) -> Doc {
+    match &process.kind {
+        ProcessKind::Parallel(threads) => joined(threads.iter().map(choice), "|"),
+        _ => choice(process),
+    }
+}
+
+fn choice(process: &Process) -> Doc {
+    match &process.kind {
+        ProcessKind::Choice(branches) => joined(branches.iter().map(|branch| chain(branch, 2)), "+"),
+        _ => chain(process, 0),
+    }
+}
+
+/// Prefixes and what they end in. If that takes several lines, each action starts one, `indent` in.
+fn chain(mut rest: &Process, indent: isize) -> Doc {
+    let mut chain = Doc::nil();
+    while let ProcessKind::Prefixed(prefix, next) = &rest.kind {
+        rest = next;
+        let ends = !matches!(rest.kind, ProcessKind::Prefixed(..));
+        chain = match &**prefix {
+            Prefix::Guard(test) => chain.append("<").append(expr(test)).append(">").append(gap(ends)),
+            Prefix::Update(assignments) => chain.append(update(assignments)).append(gap(ends)),
+            Prefix::Action { action: done, with } => {
+                let with = with.as_ref().map(|with| Doc::line().append("with ").append(update(with)).nest(2).group());
+                let chain = chain.append(action(&done.kind)).append(with);
+                match rest.kind {
+                    ProcessKind::Nil => return chain.nest(indent).group(),
+                    _ => chain.append(" .").append(if ends { gap(true) } else { Doc::line() }),
+                }
+            }
+        };
+    }
+    let end = match &rest.kind {
+        ProcessKind::Nil => text("0"),
+        ProcessKind::Call(name, arguments) if arguments.is_empty() => word(name),
+        ProcessKind::Call(name, arguments) => word(name).append(listed("(", arguments.iter().map(expr), ")")),
+        _ => block("(", Doc::line_(), process(rest), ")"),
+    };
+    chain.append(end).nest(indent).group()
+}
+
+/// What ends a chain stays on its last line.
+fn gap(ends: bool) -> Doc {
+    if ends { text(" ") } else { Doc::softline() }
+}
+
+fn action(action: &Action) -> Doc {
+    match action {
+        Action::Output { values, predicate } => {
+            let predicate = match bare(predicate).kind {
+                ExprKind::Bool(_) => expr(predicate),
+                _ => listed("(", [expr(predicate)], ")"),
+            };
+            listed("(", values.iter().map(expr), ")@").append(predicate)
+        }
+        Action::Input { predicate, binders: bound } => listed("(", [expr(predicate)], ")").append(binders(bound)),
+    }
+}
+
+fn update(update: &Update) -> Doc {
+    let assignment = |Assignment { attribute, keys, value }: &Assignment| {
+        // `if[` would start a conditional.
+        let owner = if attribute.text == "if" { "this." } else { "" };
+        let keys = Doc::concat(keys.iter().map(|key| listed("[", [expr(key)], "]")));
+        text(owner).append(word(attribute)).append(keys).append(" := ").append(expr(value)).group()
+    };
+    listed("[", update.kind.iter().map(assignment), "]")
+}
