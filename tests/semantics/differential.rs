@@ -8,7 +8,6 @@ use abcc::reference::Limits;
 
 const SEEDS: std::ops::Range<u64> = 0..200;
 const BATCH: usize = 25;
-const MAX_STEPS: u32 = 12;
 const MAX_STATES: usize = 50;
 const MAX_FINALS: usize = 16;
 
@@ -20,10 +19,10 @@ fn case(seed: u64) -> Case {
         let Some(mut case) = Case::new(format!("seed{seed}"), text, seed % 4 == 3) else { continue };
         let interpret = |system| {
             let after = |steps| case.interpret(system, Limits { states: MAX_STATES, steps });
-            // Of a system that is large, the states after two steps are compared.
+            // Of a system that is large or never ends, the states after two steps are compared.
             let small = |expected: &batch::Expected| expected.finals.len() <= MAX_FINALS;
             let early = after(Some(2)).filter(small)?;
-            Some(after(Some(MAX_STEPS)).filter(small).unwrap_or(early))
+            Some(after(None).filter(small).unwrap_or(early))
         };
         case.systems = case.compiled.program.systems.ids().filter_map(interpret).collect();
         let talks = |expected: &&batch::Expected| expected.finals.iter().any(|state| state.contains("got = {["));

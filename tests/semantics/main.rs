@@ -6,3 +6,4 @@ mod differential;
 mod operators;
 mod random;
 mod shown;
+mod systems;

@@ -24,45 +24,115 @@ const UNARY: &[&str] = &[
 
 const BINARY: &[&str] = &["A + B", "A - B", "A = B", "A < B", "A in B", "A[B]", "min(A, B)", "if on { A } else { B }"];
 
-/// Each of the expressions is evaluated in some run. `boxed` keeps them from converting each other.
-fn program(exprs: &[String]) -> String {
-    let arms = exprs.iter().enumerate().map(|(at, expr)| format!("if pick = {at} {{ boxed({expr}) }}\n else "));
+const TESTS: &[&str] = &["A = B", "A <= B", "A in B", "B in A", "abs(A - B) < 1"];
+
+/// Makes a program in which each item is tried in some run, and has a line that starts with its number.
+type Layout = fn(&[String]) -> String;
+
+/// `boxed` keeps the expressions from converting each other.
+fn evaluating(exprs: &[String]) -> String {
+    let arms: String = exprs
+        .iter()
+        .enumerate()
+        .map(|(at, expr)| format!("\n/*{at}*/ if pick = {at} {{ boxed({expr}) }} else"))
+        .collect();
     format!(
         "names n; fn boxed(value: any) -> any = value;
-        system Main = {{ {FIELDS}, pick = rand_int(0, {}), result?: any }} : ()@ff with [result := {}{{ 0 }}];",
+        system Main = {{ {FIELDS}, pick = rand_int(0, {}), result?: any }} : ()@ff with [result := {arms} {{ 0 }}];",
         exprs.len(),
-        arms.collect::<String>()
     )
 }
 
-/// The lines of `program(exprs)` with an error belong to the expressions to leave out.
-fn accepted(exprs: &[String]) -> Vec<String> {
-    let text = program(exprs);
-    let compiled = abcc::compile(abcc::source::Source::new("", &text), false);
-    let line = |offset: usize| text[..offset].matches('\n').count();
-    let first = line(text.find("if pick").unwrap());
-    let errors = compiled.diagnostics.iter().filter(|diagnostic| diagnostic.code.is_error());
-    let refused: Vec<usize> = errors.map(|error| line(error.span.start as usize) - first).collect();
-    exprs.iter().enumerate().filter(|(at, _)| !refused.contains(at)).map(|(_, expr)| expr.clone()).collect()
+/// The predicates are those of outputs.
+fn addressing(tests: &[String]) -> String {
+    let output = |(at, test)| format!("\n/*{at}*/ ()@({test}) with [pick := {at}] +");
+    let outputs: String = tests.iter().enumerate().map(output).collect();
+    format!(
+        "names n; component Receiver {{ {FIELDS}, got = ff }} : (tt)() with [got := tt];
+        system Main = {{ {FIELDS}, pick = -1 }} : {outputs} 0 || Receiver {{}} || Receiver {{ i = 1, x = 2, xs = [], some_int = 2.0 }};"
+    )
 }
 
-#[test]
-fn operators_agree() {
-    let fill = |forms: Vec<String>, hole: &str| -> Vec<String> {
-        forms.iter().flat_map(|form| OPERANDS.iter().map(move |operand| form.replace(hole, operand))).collect()
+/// The predicates are those of inputs, between a received value and a variable of one of many waiting threads.
+fn filtering(tests: &[String]) -> String {
+    let (mut outputs, mut calls, mut processes) = (String::new(), String::new(), String::new());
+    for (at, test) in tests.iter().enumerate() {
+        let words = || test.split([' ', '(', ')']);
+        let held = words().find(|word| OPERANDS.contains(word)).unwrap();
+        let sent = words().find(|word| word.starts_with("this.")).unwrap();
+        let word = |word: &str| {
+            if word == held {
+                "held"
+            } else if word == sent {
+                "sent"
+            } else {
+                word
+            }
+            .to_owned()
+        };
+        let test = test.replace('(', "( ").replace(')', " )").split(' ').map(word).collect::<Vec<_>>().join(" ");
+        outputs += &format!("({at}, {sent})@tt with [pick := {at}] + ");
+        calls += &format!("P{at}({held}) | ");
+        processes += &format!("\n/*{at}*/ process P{at}(held) = (tag = {at} && {test})(tag, sent) with [got := tt];");
+    }
+    format!(
+        "names n; system Main = {{ {FIELDS}, pick = -1 }} : {outputs} 0 || {{ {FIELDS}, got = ff }} : {calls} 0; {processes}"
+    )
+}
+
+/// The items on whose lines the checker finds no error.
+fn accepted(layout: Layout, items: &[String]) -> Vec<String> {
+    let text = layout(items);
+    let compiled = abcc::compile(abcc::source::Source::new("", &text), false);
+    let item = |offset: u32| {
+        text[..offset as usize].rsplit("\n/*").next().unwrap().split("*/").next().unwrap().parse().unwrap()
     };
-    let owned = |forms: &[&str]| forms.iter().map(|&form| form.to_owned()).collect::<Vec<_>>();
-    let all = fill([owned(UNARY), fill(owned(BINARY), "B")].concat(), "A");
+    let errors = compiled.diagnostics.iter().filter(|diagnostic| diagnostic.code.is_error());
+    let refused: Vec<usize> = errors.map(|error| item(error.span.start)).collect();
+    items.iter().enumerate().filter(|(at, _)| !refused.contains(at)).map(|(_, item)| item.clone()).collect()
+}
+
+fn filled(forms: &[impl AsRef<str>], hole: &str, operands: &[impl AsRef<str>]) -> Vec<String> {
+    forms.iter().flat_map(|form| operands.iter().map(|operand| form.as_ref().replace(hole, operand.as_ref()))).collect()
+}
+
+fn check(name: &str, layout: Layout, all: &[String]) {
     let mut report = Report::default();
     abcc::with_deep_stack(|| {
-        let exprs: Vec<String> = all.chunks(200).flat_map(accepted).collect();
-        assert!(exprs.len() > all.len() / 3);
-        let case = |(at, exprs)| {
-            let mut case = Case::new(format!("operators{at}"), program(exprs), false).unwrap();
+        let items: Vec<String> = all.chunks(200).flat_map(|items| accepted(layout, items)).collect();
+        assert!(items.len() > all.len() / 3);
+        let case = |(at, items)| {
+            let mut case = Case::new(format!("{name}{at}"), layout(items), false).unwrap();
             case.systems.push(case.interpret(SystemId(0), Limits { states: 1000, steps: None }).unwrap());
             case
         };
-        batch::compare(&exprs.chunks(100).enumerate().map(case).collect::<Vec<_>>(), &mut report);
+        batch::compare(&items.chunks(100).enumerate().map(case).collect::<Vec<_>>(), &mut report);
     });
     assert!(report.failures.is_empty(), "{}", report.failures.join("\n"));
+}
+
+#[test]
+fn in_expressions() {
+    check(
+        "evaluating",
+        evaluating,
+        &[filled(UNARY, "A", OPERANDS), filled(&filled(BINARY, "B", OPERANDS), "A", OPERANDS)].concat(),
+    );
+}
+
+/// A third of the ways in which a type of key can meet a type of probe in an index.
+fn tests_of_attributes() -> Vec<String> {
+    let attributes: Vec<&str> = OPERANDS.iter().copied().filter(|it| !it.contains(['[', '{', '('])).collect();
+    let own: Vec<String> = attributes.iter().map(|name| format!("this.{name}")).collect();
+    filled(&filled(TESTS, "B", &own), "A", &attributes).into_iter().step_by(3).collect()
+}
+
+#[test]
+fn in_output_predicates() {
+    check("addressing", addressing, &tests_of_attributes());
+}
+
+#[test]
+fn in_input_predicates() {
+    check("filtering", filtering, &tests_of_attributes());
 }

@@ -78,8 +78,11 @@ impl Builder<'_> {
                 quote!(let #name = core.open_scope(#spelling); #body core.close_scope();)
             }
             System::For { variable, domain, body } => {
-                let (reserve, each, body) =
-                    (self.reserve(domain, body), self.scope.each(*variable, domain, false), self.system(body));
+                let (reserve, each, body) = (
+                    self.reserve(*variable, domain, body),
+                    self.scope.each(*variable, domain, false),
+                    self.system(body),
+                );
                 quote!(#reserve for #each { #body })
             }
             System::Replicate { captures, body, .. } => self.replicate(captures, body),
@@ -127,33 +130,52 @@ impl Builder<'_> {
     }
 
     /// Makes room in advance for what a loop is sure to add, so that too much is refused at once.
-    fn reserve(&mut self, domain: &Typed, body: &System<Type>) -> TokenStream {
+    fn reserve(&mut self, variable: VarId, domain: &Typed, body: &System<Type>) -> TokenStream {
         /// How many parts of the body to look at.
         const EFFORT: usize = 64;
         let (generator, at) = (self.generator, self.generator.at(domain.span));
-        let mut turns = |range: &Typed| {
-            let ends = (range.op == Op::Range).then(|| self.scope.all_owned(&range.args))?;
-            Some(quote!(rt::attempt(|| Ok(ops::range_len(#(#ends),*))).unwrap_or(0)))
-        };
-        let (mut pending, mut counts): (Vec<_>, Vec<(KindId, TokenStream)>) =
-            (Vec::from_iter(turns(domain).map(|count| (body, count))), Vec::new());
+        let mut pending = Vec::from_iter((domain.op == Op::Range).then(|| (body, vec![(variable, domain)])));
+        let mut counts: Vec<(KindId, TokenStream)> = Vec::new();
         for _ in 0..EFFORT {
-            let Some((part, count)) = pending.pop() else { break };
+            let Some((part, mut loops)) = pending.pop() else { break };
             match part {
-                System::Instance { kind, .. } => match counts.iter_mut().find(|(counted, _)| counted == kind) {
-                    Some((_, sum)) => *sum = quote!(#sum.saturating_add(#count)),
-                    None => counts.push((*kind, count)),
-                },
-                System::Named(id, _) => pending.push((&generator.typing.systems[*id], count)),
-                System::For { domain, body, .. } => {
-                    let inner = turns(domain).filter(|_| domain.variables().is_empty());
-                    pending.extend(inner.map(|inner| (&**body, quote!(#count.saturating_mul(#inner)))));
+                System::Instance { kind, .. } => {
+                    let count = self.turns(&loops);
+                    let count = quote!(rt::attempt(|| Ok(#count)).unwrap_or(0));
+                    match counts.iter_mut().find(|(counted, _)| counted == kind) {
+                        Some((_, sum)) => *sum = quote!(#sum.saturating_add(#count)),
+                        None => counts.push((*kind, count)),
+                    }
                 }
-                _ => pending.extend(part.children().iter().take(EFFORT).map(|part| (part, count.clone()))),
+                System::Named(id, _) => pending.push((&generator.typing.systems[*id], loops)),
+                System::For { variable, domain, body } => {
+                    let is_known = |read: &VarId| loops.iter().any(|(outer, _)| outer == read);
+                    if domain.op == Op::Range && domain.variables().iter().all(is_known) {
+                        loops.push((*variable, domain));
+                        pending.push((body, loops));
+                    }
+                }
+                _ => pending.extend(part.children().iter().take(EFFORT).map(|part| (part, loops.clone()))),
             }
         }
         let (tables, counts): (Vec<_>, Vec<_>) =
             counts.into_iter().map(|(kind, count)| (generator.kind_module(kind), count)).unzip();
         quote!(#(rt::reserve(&mut world.tables.#tables, #counts, Some(#at))?;)*)
+    }
+
+    /// How often the body of nested loops over ranges runs, or some number that no table can hold.
+    fn turns(&mut self, loops: &[(VarId, &Typed)]) -> TokenStream {
+        let [(variable, range), inner @ ..] = loops else { return quote!(1u64) };
+        let turns = self.turns(inner);
+        if !inner.iter().any(|(_, range)| range.variables().contains(variable)) {
+            let ends = self.scope.all_owned(&range.args);
+            return quote!(ops::range_len(#(#ends),*).saturating_mul(#turns));
+        }
+        let each = self.scope.each(*variable, range, false);
+        quote!({
+            let mut total = 0u64;
+            for #each { total = total.saturating_add(#turns); if total > u64::from(u32::MAX) { break; } }
+            total
+        })
     }
 }

@@ -75,9 +75,10 @@ impl Generator {
             return known.unwrap_or_else(|| self.expr(sort, scope, depth));
         }
         match self.below(100) {
-            0..5 => format!("boxed({})", self.expr(sort, scope, depth)),
+            _ if self.chance(self.boxing) => format!("boxed({})", self.expr(sort, scope, depth)),
+            _ if scope.in_predicate && self.chance(self.slips) => self.expr(Any, scope, depth),
             _ if depth == 0 => self.leaf(sort, scope),
-            5..35 => self.leaf(sort, scope),
+            0..35 => self.leaf(sort, scope),
             35..50 => self.extracted(sort, scope, depth - 1),
             _ => self.computed(sort, scope, depth - 1),
         }

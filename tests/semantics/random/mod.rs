@@ -75,6 +75,9 @@ struct Generator {
     kinds: Vec<Kind>,
     scoped: bool,
     replicates: bool,
+    /// In percent, how often an expression hides its type, and how often it has the wrong one.
+    boxing: u32,
+    slips: u32,
 }
 
 pub fn program(rng: &mut fastrand::Rng) -> String {
@@ -86,6 +89,8 @@ pub fn program(rng: &mut fastrand::Rng) -> String {
         signatures: Vec::new(),
         kinds: Vec::new(),
         scoped: rng.u32(..100) < 45,
+        boxing: [2, 5, 25][rng.usize(..3)],
+        slips: [0, 0, 3][rng.usize(..3)],
         replicates: rng.u32(..100) < 40,
     };
     generator.items();
@@ -219,8 +224,10 @@ impl Generator {
                 format!("!{body}")
             }
             60..85 if start == Start::Listening || self.chance(20) => {
+                let outer = scope.known.last().filter(|known| known.sort == Int);
+                let dependent = format!("0..{}", outer.map_or("2", |known| &known.text));
                 let (variable, domain) =
-                    (self.bind(Int, &mut inner), self.pick(&["0..2", "0..3", "odd", "[1, 1]", "-1..4"]));
+                    (self.bind(Int, &mut inner), self.pick(&["0..2", "0..3", "odd", "[1, 1]", "-1..4", &dependent]));
                 format!("for {variable} in {domain} {{ {} }}", self.part(&inner, start, anonymous, depth - 1))
             }
             _ if anonymous && self.chance(20) => {

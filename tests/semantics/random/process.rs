@@ -100,7 +100,7 @@ impl Generator {
             parts.extend(tag.map(str::to_owned));
             for sort in sorts {
                 // Now and then a value of another sort, so that binders become `any`.
-                let sort = if self.chance(4) { Any } else { sort };
+                let sort = if self.chance(3 + 5 * self.slips) { Any } else { sort };
                 parts.push(self.expr(sort, &Scope { draws: true, ..scope.clone() }, 1));
             }
             (format!("({})@({})", parts.join(", "), self.address(scope)), Vec::new())
