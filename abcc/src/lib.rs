@@ -26,7 +26,7 @@ pub mod syntax;
 pub mod types;
 
 use diagnostic::Diagnostic;
-use source::Source;
+use source::{Source, Span};
 use syntax::ast::File;
 
 /// A program after every pass but generation. With errors, it has no state machines and no plan.
@@ -81,22 +81,23 @@ fn analyse(
     plan: impl FnOnce(&ir::Program, &infer::Types, &lower::Machines, &mut Vec<Diagnostic>) -> plan::Plan,
 ) -> Compiled {
     let mut diagnostics = Vec::new();
-    let file = syntax::parse(&source, &mut diagnostics);
+    let mut file = syntax::parse(&source, &mut diagnostics);
     let program = resolve::resolve(&file, &mut diagnostics);
+    // Later passes can reuse the tree's memory.
+    let items: Vec<Span> = std::mem::take(&mut file.items).into_iter().map(|item| item.span).collect();
     let typing = infer::infer(&program, &mut diagnostics);
     let lowered = (!has_errors(&diagnostics)).then(|| lower::lower(&program, &typing));
     let lowered = lowered.and_then(|lowered| lowered.map_err(|error| diagnostics.push(*error)).ok());
     let machines = lowered.unwrap_or_else(|| lower::Machines::idle(&program));
     let plan = plan(&program, &typing.types, &machines, &mut diagnostics);
-    Compiled { source, diagnostics: worth_showing(diagnostics, &file), program, typing, machines, plan }
+    Compiled { source, diagnostics: worth_showing(diagnostics, &file, &items), program, typing, machines, plan }
 }
 
-fn worth_showing(mut diagnostics: Vec<Diagnostic>, file: &File) -> Vec<Diagnostic> {
+fn worth_showing(mut diagnostics: Vec<Diagnostic>, file: &File, items: &[Span]) -> Vec<Diagnostic> {
     let allowed = |warning: &Diagnostic| {
-        let item = file.items.get(file.items.partition_point(|item| item.span.end < warning.span.end));
-        let annotations = item
-            .filter(|item| item.span.contains(warning.span))
-            .and_then(|item| file.annotations_at.get(&item.span.start));
+        let item = items.get(items.partition_point(|item| item.end < warning.span.end));
+        let annotations =
+            item.filter(|item| item.contains(warning.span)).and_then(|item| file.annotations_at.get(&item.start));
         annotations
             .into_iter()
             .chain([&file.annotations])

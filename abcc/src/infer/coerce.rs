@@ -40,7 +40,7 @@ impl Typer<'_> {
             _ => return self.coerce_whole(value, ty, needer),
         };
         let parts = std::mem::take(&mut value.args).into_iter().zip(part_types.into_iter().cycle());
-        let args = parts.map(|(part, ty)| self.coerce_for(as_written(part), ty, needer)).collect();
+        let args = parts.map(|(part, ty)| self.coerce_for(as_written(part, ty), ty, needer)).collect();
         Typed { args, ty: ty.clone(), ..value }
     }
 
@@ -57,7 +57,7 @@ impl Typer<'_> {
         }
         let branches = std::mem::take(&mut value.args).into_iter().enumerate();
         let args = branches
-            .map(|(at, arg)| if is_value(at) { self.coerce_for(as_written(arg), ty, needer) } else { arg })
+            .map(|(at, arg)| if is_value(at) { self.coerce_for(as_written(arg, ty), ty, needer) } else { arg })
             .collect();
         Typed { args, ty: ty.clone(), ..value }
     }
@@ -90,7 +90,12 @@ pub fn convert(value: Typed, ty: &Type) -> Typed {
     if value.ty == *ty { value } else { Typed { op: Op::Coerce, span: value.span, ty: ty.clone(), args: vec![value] } }
 }
 
-/// Without the conversion that made it like its siblings.
-fn as_written(mut part: Typed) -> Typed {
-    if part.op == Op::Coerce { part.args.remove(0) } else { part }
+/// Without the conversion that made it like its siblings, if that only boxed it or cannot give a `wanted`.
+/// An int that has become a float stays one, or its value would depend on where it goes.
+fn as_written(mut part: Typed, wanted: &Type) -> Typed {
+    if part.op == Op::Coerce && (part.args[0].ty.join(&part.ty) == part.ty || !part.ty.fits(wanted)) {
+        part.args.remove(0)
+    } else {
+        part
+    }
 }

@@ -82,7 +82,8 @@ impl<'a, 'd> Lexer<'a, 'd> {
     }
 
     fn eat(&mut self, prefix: &str) -> bool {
-        let found = self.rest().starts_with(prefix);
+        // Most calls fail on the first byte, which is much cheaper to test alone.
+        let found = self.text.as_bytes().get(self.at) == prefix.as_bytes().first() && self.rest().starts_with(prefix);
         self.at += if found { prefix.len() } else { 0 };
         found
     }
@@ -124,6 +125,11 @@ impl<'a, 'd> Lexer<'a, 'd> {
             let error = Diagnostic::new(Code::Habit, self.span(), format!("`{mark}` does not start a comment"));
             self.diagnostics.push(error.replace_with("//"));
             self.eat_while(|c| c != '\n');
+            None
+        } else if self.eat("\x1b[") {
+            self.eat_while(|c| c.is_ascii_digit() || c == ';');
+            self.eat("m");
+            self.diagnostics.push(self.error("this is a terminal's colour code").fix("remove it", self.span(), ""));
             None
         } else {
             Some(self.symbol(first))
@@ -238,9 +244,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
         if let Some((text, meant)) = foreign.into_iter().find(|(text, _)| self.eat(text)) {
             return self.mistaken_for(text, meant);
         }
-        if let Some(&symbol) =
-            Sym::ALL.iter().find(|symbol| symbol.text().starts_with(first) && self.eat(symbol.text()))
-        {
+        if let Some(&symbol) = Sym::ALL.iter().find(|symbol| self.eat(symbol.text())) {
             return Token::Sym(symbol);
         }
         self.at += first.len_utf8();

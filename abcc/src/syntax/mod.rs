@@ -15,9 +15,9 @@ pub fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
     if let Some(file) = crate::dialects::parse(source, diagnostics) {
         return file;
     }
-    let tokens = lexer::lex(source, diagnostics);
+    let mut tokens = lexer::lex(source, diagnostics);
     let mut file = ast::File::default();
-    let chunks = layout::split(tokens, &mut file, diagnostics);
+    let chunks = layout::split(&mut tokens, &mut file, diagnostics);
     parser::parse(&chunks, &mut file, diagnostics);
     file
 }

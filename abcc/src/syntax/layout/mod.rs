@@ -15,34 +15,39 @@ pub const ITEM_KEYWORDS: [&str; 10] =
 
 /// The tokens of one item; never none.
 pub struct Chunk<'a> {
-    pub tokens: Vec<Spanned<'a>>,
+    pub tokens: &'a [Spanned<'a>],
     /// Its brackets match and it is within the limits, so it can be parsed.
     pub sound: bool,
 }
 
-pub fn split<'a>(tokens: Vec<Spanned<'a>>, file: &mut File, diagnostics: &mut Vec<Diagnostic>) -> Vec<Chunk<'a>> {
-    let tokens = annotations::extract(tokens, file, diagnostics);
+pub fn split<'a>(
+    tokens: &'a mut Vec<Spanned<'_>>,
+    file: &mut File,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Chunk<'a>> {
+    *tokens = annotations::extract(std::mem::take(tokens), file, diagnostics);
     let (mut chunks, mut start, mut depth) = (Vec::new(), 0, 0_usize);
     for at in 0..tokens.len() {
         let token = tokens[at].0;
         depth = (depth + usize::from(token.closer().is_some())).saturating_sub(usize::from(token.is_closer()));
         let next_starts = starts_item(&tokens[at + 1..]) && !matches!(token, Token::Word("extern" | "pub"));
         if (token.is(Sym::Semicolon) && depth == 0) || next_starts || at + 1 == tokens.len() {
-            chunks.push(chunk(tokens[start..=at].to_vec(), diagnostics));
+            chunks.push((start..at + 1, prepare(&mut tokens[start..=at], diagnostics)));
             (start, depth) = (at + 1, 0);
         }
     }
-    chunks
+    chunks.into_iter().map(|(range, sound)| Chunk { tokens: &tokens[range], sound }).collect()
 }
 
-fn chunk<'a>(mut tokens: Vec<Spanned<'a>>, diagnostics: &mut Vec<Diagnostic>) -> Chunk<'a> {
+/// Tells whether the item is sound.
+fn prepare(tokens: &mut [Spanned<'_>], diagnostics: &mut Vec<Diagnostic>) -> bool {
     // A broken string or comment may have swallowed a bracket.
     let is_broken = tokens.iter().any(|(token, _)| *token == Token::Broken);
-    let checked = brackets::pair(&tokens).and_then(|partners| {
-        roles::assign(&mut tokens, &partners);
-        brackets::check_lengths(&tokens)
+    let checked = brackets::pair(tokens).and_then(|partners| {
+        roles::assign(tokens, &partners);
+        brackets::check_lengths(tokens)
     });
-    Chunk { tokens, sound: checked.map_err(|error| diagnostics.extend((!is_broken).then_some(*error))).is_ok() }
+    checked.map_err(|error| diagnostics.extend((!is_broken).then_some(*error))).is_ok()
 }
 
 /// A keyword and a name stand side by side only at the start of an item.

@@ -16,16 +16,24 @@ pub fn boolean<'a>() -> impl Parse<'a, ExprKind> {
 }
 
 pub fn expr<'a>() -> Rule<'a, Expr> {
-    recursive(|expr| operators(operand(expr.boxed()))).boxed()
+    // Most expressions are one token, for which no operator need be tried.
+    let ends = select! { Token::Sym(Sym::Comma | Sym::CloseParen | Sym::CloseSquare | Sym::CloseBrace) => () };
+    let lone = select! { Token::Int(_) | Token::Word(_) => () }.then(ends).rewind();
+    let lone = lone.ignore_then(choice((literal(), boolean(), any_word().map(ExprKind::Ident))));
+    let lone = lone.map_with(|kind, extra| Expr::new(kind, extra.span()));
+    recursive(|expr| lone.or(operators(operand(expr.boxed())))).boxed()
 }
 
-fn atom<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
-    let literal = select! {
+fn literal<'a>() -> impl Parse<'a, ExprKind> {
+    select! {
         Token::Int(int) => ExprKind::Int(int),
         Token::Float(float) => ExprKind::Float(float),
         Token::Broken => ExprKind::Error,
         Token::Str(body, escapes) => ExprKind::Str(string(body, escapes)),
-    };
+    }
+}
+
+fn atom<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
     let owner = select! { Token::Word("this") => ExprKind::This as fn(Ident) -> ExprKind, Token::Word("sender") => ExprKind::Sender };
     let attribute = owner.then_ignore(sym(Sym::Dot)).then(ident()).map(|(of, name)| of(name));
     let arguments = enclosed(Sym::Paren, commas(expr.clone()), |span| vec![error(span)]);
@@ -43,7 +51,7 @@ fn atom<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
         enclosed(Sym::Square, commas(expr.clone()).map(ExprKind::List), |_| ExprKind::Error),
         enclosed(Sym::Brace, set_or_map(expr.clone()), |_| ExprKind::Error),
     ));
-    choice((literal, boolean(), attribute, named, brackets, compound(expr)))
+    choice((literal(), boolean(), attribute, named, brackets, compound(expr)))
         .map_with(|kind, extra| Expr::new(kind, extra.span()))
         .boxed()
 }
