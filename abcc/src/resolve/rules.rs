@@ -51,7 +51,9 @@ fn updates(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
                 warning.help("an update takes no step of its own: put `()@ff` after it, or write `action with […]`"),
             );
         }
+        // In a row of such updates, the last one answers for all.
         if let Some(draw) = first_draw(update.exprs())
+            && !matches!(&rest.kind, TermKind::Update(next, _) if first_draw(next.exprs()).is_some())
             && let Some(test) = first_test(rest, program)
         {
             let error =
