@@ -7,6 +7,7 @@ mod data;
 mod diagnostics;
 mod docs;
 mod diagnostics;
+mod docs;
 mod errors;
 mod graph;
 mod planner;
