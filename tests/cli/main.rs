@@ -6,8 +6,6 @@ mod conformance;
 mod data;
 mod diagnostics;
 mod docs;
-mod diagnostics;
-mod docs;
 mod errors;
 mod graph;
 mod planner;
