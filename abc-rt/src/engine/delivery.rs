@@ -213,24 +213,33 @@ impl<K: Behaviour> Parts<'_, K> {
             Audience::Where(test) => self.directory.address(core, of, sent, |other, _, _| Ok(test(other)))?,
             _ => self.directory.address_all(core, of, sent)?,
         }
-        self.deliver(core, Id::OUTSIDE, message)
+        self.broadcast(core, Id::OUTSIDE, message)
     }
 
-    /// Hands `message` to the addressed components that accept it.
+    /// Like [`Self::deliver`], after a predicate that may have left every component a candidate.
+    #[inline(always)]
+    pub fn broadcast<M>(self, core: &mut Core, sender: Id, message: &M) -> Fallible<()>
+    where
+        K: Receive<M>,
+    {
+        if !K::TENTATIVE && self.directory.everyone {
+            if !core.is_recording() {
+                let (indexes, own) = (&mut self.directory.indexes, own_slot::<K>(sender));
+                return deliver_to_all(self.table, indexes, self.globals, core, own, message);
+            }
+            list_all(&mut self.directory.found.slots, self.table.len());
+        }
+        self.deliver(core, sender, message)
+    }
+
+    /// Hands `message` to the listed components that accept it.
     #[inline(always)]
     pub fn deliver<M>(self, core: &mut Core, sender: Id, message: &M) -> Fallible<()>
     where
         K: Receive<M>,
     {
-        let Self { table, directory, globals } = self;
-        let Directory { indexes, found, everyone, ways } = directory;
+        let Self { table, directory: Directory { indexes, found, ways, .. }, globals } = self;
         let (own, recording) = (own_slot::<K>(sender), core.is_recording());
-        if !K::TENTATIVE && *everyone {
-            if !recording {
-                return deliver_to_all(table, indexes, globals, core, own, message);
-            }
-            list_all(&mut found.slots, table.len());
-        }
         let (table, mut delivered) = (&mut table[..], 0);
         for (at, &slot) in found.slots.iter().enumerate() {
             if slot != own {

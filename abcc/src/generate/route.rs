@@ -57,6 +57,7 @@ impl Generator<'_> {
         let goes = self.reach(route);
         let targets = route.targets.iter().map(|target| self.address(route, target));
         let modules = route.targets.iter().map(|target| self.kind_module(target.kind));
+        let verbs = route.targets.iter().map(|target| if target.predicate.op == Op::TRUE { quote!(broadcast) } else { quote!(deliver) });
         let values = shape.values.iter().enumerate().map(|(at, ty)| {
             let at = number(at);
             types::to_value(ty, quote!(&message.#at))
@@ -88,7 +89,7 @@ impl Generator<'_> {
             }
             #inlining
             fn #deliver(globals: &Globals, world: &mut World, core: &mut Core, sender: rt::Id, message: &#message) -> Fallible<()> {
-                #(#modules::parts(globals, world).deliver(core, sender, message)?;)*
+                #(#modules::parts(globals, world).#verbs(core, sender, message)?;)*
                 Ok(())
             }
             #[cold]
