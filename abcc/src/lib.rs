@@ -65,21 +65,12 @@ pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 /// `hosted` also plans for messages from a Rust host. Call this, and drop its result, inside
 /// [`with_deep_stack`].
 pub fn compile(source: Source, hosted: bool) -> Compiled {
-    analyse(source, |program, types, machines, diagnostics| plan::plan(program, types, machines, hosted, diagnostics))
+    let checked = check(source);
+    Compiled { plan: plan::plan(&checked.program, &checked.typing.types, &checked.machines, hosted), ..checked }
 }
 
 /// Like [`compile`], with the same diagnostics, but it leaves the plan empty.
 pub fn check(source: Source) -> Compiled {
-    analyse(source, |program, types, machines, diagnostics| {
-        reach::check(program, types, machines, diagnostics);
-        plan::Plan::default()
-    })
-}
-
-fn analyse(
-    source: Source,
-    plan: impl FnOnce(&ir::Program, &infer::Types, &lower::Machines, &mut Vec<Diagnostic>) -> plan::Plan,
-) -> Compiled {
     let mut diagnostics = Vec::new();
     let mut file = syntax::parse(&source, &mut diagnostics);
     let program = resolve::resolve(&file, &mut diagnostics);
@@ -89,7 +80,8 @@ fn analyse(
     let lowered = (!has_errors(&diagnostics)).then(|| lower::lower(&program, &typing));
     let lowered = lowered.and_then(|lowered| lowered.map_err(|error| diagnostics.push(*error)).ok());
     let machines = lowered.unwrap_or_else(|| lower::Machines::idle(&program));
-    let plan = plan(&program, &typing.types, &machines, &mut diagnostics);
+    reach::check(&program, &typing.types, &machines, &mut diagnostics);
+    let plan = plan::Plan::default();
     Compiled { source, diagnostics: worth_showing(diagnostics, &file, &items), program, typing, machines, plan }
 }
 

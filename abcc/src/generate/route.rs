@@ -57,7 +57,10 @@ impl Generator<'_> {
         let goes = self.reach(route);
         let targets = route.targets.iter().map(|target| self.address(route, target));
         let modules = route.targets.iter().map(|target| self.kind_module(target.kind));
-        let verbs = route.targets.iter().map(|target| if target.predicate.op == Op::TRUE { quote!(broadcast) } else { quote!(deliver) });
+        let verbs = route
+            .targets
+            .iter()
+            .map(|target| if target.predicate.op == Op::TRUE { quote!(broadcast) } else { quote!(deliver) });
         let values = shape.values.iter().enumerate().map(|(at, ty)| {
             let at = number(at);
             types::to_value(ty, quote!(&message.#at))

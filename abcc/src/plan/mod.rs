@@ -6,13 +6,11 @@ mod conditions;
 mod describe;
 mod indexes;
 mod search;
-mod warnings;
 
 pub use describe::describe;
 pub use indexes::{Filed, Home, Index, Key, Structure};
 pub use search::{Limit, Probe, Search};
 
-use crate::diagnostic::Diagnostic;
 use crate::ids::*;
 use crate::infer::{self, Signature, Types};
 use crate::ir::{Address, Communication, Expr, Op, Program, Role, Typed};
@@ -103,13 +101,7 @@ struct Planner<'a> {
 }
 
 /// `hosted` adds the plans for messages from a Rust host.
-pub fn plan(
-    program: &Program,
-    types: &Types,
-    machines: &Machines,
-    hosted: bool,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Plan {
+pub fn plan(program: &Program, types: &Types, machines: &Machines, hosted: bool) -> Plan {
     let mut planner = Planner {
         program,
         types,
@@ -131,7 +123,6 @@ pub fn plan(
             planner.plan_awakening(kind, state, branch);
         }
     }
-    warnings::check(&planner, diagnostics);
     if hosted {
         planner.plan_host_messages();
     }
@@ -237,10 +228,9 @@ impl<'a> Planner<'a> {
         if addressed == Search::Nobody {
             return None;
         }
-        let listening = self.reception(kind, route.shape, inputs, addressed.may_scan());
-        let exact = matches!(addressed, Search::Probe(_))
-            && listening == Search::All
-            && atoms::is_one_int_key(&goal, &predicate);
+        let by_int = matches!(addressed, Search::Probe(_)) && atoms::is_one_int_key(&goal, &predicate);
+        let listening = self.reception(kind, route.shape, inputs, !by_int);
+        let exact = by_int && listening == Search::All;
         Some(Target { kind, predicate, search: Search::race(vec![addressed, listening]), exact })
     }
 
@@ -253,8 +243,8 @@ impl<'a> Planner<'a> {
     }
 
     /// Lets `inputs` take messages of a shape. Returns how to find the components in which one may.
-    /// `unaddressed` tells that the sender's predicate is no help with that.
-    fn reception(&mut self, kind: KindId, shape: ShapeId, inputs: &[Input<'_>], unaddressed: bool) -> Search {
+    /// `crowded` tells that many may be addressed, as by a role, of whom few wait for this message.
+    fn reception(&mut self, kind: KindId, shape: ShapeId, inputs: &[Input<'_>], crowded: bool) -> Search {
         let arity = self.plan.shapes[shape].values.len() as u64;
         let mut searches = Vec::new();
         for &input @ (_, branch) in inputs {
@@ -278,7 +268,7 @@ impl<'a> Planner<'a> {
             searches.push(self.waiting[&branch.id].clone());
         }
         let filters = searches.iter().any(|search| !search.probes().is_empty());
-        if !filters && (!unaddressed || self.always_listens(kind, inputs)) {
+        if !filters && (!crowded || self.always_listens(kind, inputs)) {
             return Search::All;
         }
         // Where an input does not filter, the few that wait on it are still found without a scan.

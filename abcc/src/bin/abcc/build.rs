@@ -13,7 +13,7 @@ use abcc::generate::{Target, extern_items};
 use std::path::PathBuf;
 
 /// Past this many bytes of Rust, compiling on all cores is worth a little speed in the result.
-const LARGE: usize = 200_000;
+const LARGE: usize = 60_000;
 
 pub fn our_bug(details: &str) -> String {
     format!(

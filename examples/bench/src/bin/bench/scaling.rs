@@ -53,9 +53,11 @@ pub fn instructions(bench: &Bench) -> Outcome<()> {
 
 pub fn allocations(bench: &Bench) -> Outcome<()> {
     println!("| program | allocations per step |\n|---|--:|");
-    for (name, messages) in [("ring", 5000), ("pubsub", 5000), ("broadcast", 100), ("nearby", 5000)] {
+    for (name, messages) in [("ring", 5000), ("pubsub", 5000), ("broadcast", 2000), ("nearby", 5000)] {
         let count = |line: &Line| valgrind("--undef-value-errors=no", "total heap usage:", line);
-        println!("| {name} | {:.4} |", marginal(count, &bench.built(name)?, messages, "steps")?);
+        // The thread that watches memory allocates a little as time passes, in either run.
+        let hundredths = (100.0 * marginal(count, &bench.built(name)?, messages, "steps")?).round() as i64;
+        println!("| {name} | {:.2} |", hundredths as f64 / 100.0);
     }
     Ok(())
 }
