@@ -8,6 +8,8 @@
 pub mod diagnostic;
 #[cfg(feature = "cli")]
 mod dialects;
+#[cfg(feature = "cli")]
+pub mod equiv;
 pub mod generate;
 mod graph;
 pub mod ids;

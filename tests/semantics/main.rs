@@ -3,6 +3,7 @@
 mod batch;
 mod conformance;
 mod differential;
+mod equivalence;
 mod operators;
 mod random;
 mod shown;

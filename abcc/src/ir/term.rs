@@ -176,6 +176,15 @@ impl<T> Term<T> {
 }
 
 impl Term {
+    /// The actions that it can start with, through calls.
+    pub fn first_actions<'a>(&'a self, program: &'a Program) -> Vec<&'a Action> {
+        let called = self
+            .unguarded()
+            .filter_map(Self::callee)
+            .flat_map(|callee| program.processes[callee].body.first_actions(program));
+        self.unguarded().filter_map(Self::action).chain(called).collect()
+    }
+
     /// Like [`Self::exprs`], with the predicate of an output.
     pub fn written(&self) -> Vec<&Expr> {
         let mut exprs = self.exprs();

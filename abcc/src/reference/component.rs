@@ -103,6 +103,7 @@ impl<'a> Interpreter<'a> {
                 // Rcv, FRcv
                 (Communication::Input { predicate, binders }, Wanted::Input(message)) => {
                     let Some(variables) = self.accepted(message, predicate, binders, frame) else { return Vec::new() };
+                    self.listeners.borrow_mut().iter_mut().for_each(|listeners| listeners.push(attributes.clone()));
                     let frame = Frame::inside(kind, attributes, &variables);
                     self.every_draw(action.span, || Ok((None, self.after(kind, action, rest, frame)?)))
                 }
@@ -161,7 +162,7 @@ impl<'a> Interpreter<'a> {
         let mut attributes = frame.own.clone();
         for assignment in &update.assignments {
             let (id, span) = (assignment.attribute, assignment.span);
-            let mut ty = self.types.field(self.program, kind, id).unwrap_or(&Type::Any);
+            let mut ty = self.field_type(kind, id);
             let Some((last, _)) = assignment.keys.split_last() else {
                 attributes.insert(id, self.value_as(&assignment.value, ty, frame)?);
                 continue;

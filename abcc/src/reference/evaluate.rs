@@ -1,13 +1,14 @@
 //! ⟦E⟧Γ, and the satisfaction of predicates (Table 2).
 
 use super::convert::conform;
+use super::terms::NO_VARIABLES;
 use super::{Attributes, Cause, Error, Interpreter, Outcome, Variables};
 use crate::ids::*;
 use crate::ir::{Arith, Builtin, Compare, Expr, Literal, Op, Quantifier};
 use crate::source::Span;
 use crate::types::Type;
 use abc_rt::engine::{self as rt, any, ops};
-use abc_rt::{Name, Value};
+use abc_rt::{Data, Name, Value};
 use std::cmp::Ordering;
 
 /// How many operations one evaluation may take.
@@ -72,7 +73,8 @@ pub fn literal(literal: &Literal, program: &crate::ir::Program) -> Value {
 pub fn placed<T>(result: rt::Fallible<T>, span: Span) -> Outcome<T> {
     result.map_err(|fault| {
         let (message, absent) = any::explain(fault);
-        Error::new(if absent { Cause::Absent } else { Cause::Failed }, span, message)
+        let cause = if message.starts_with("wrong type") { Cause::WrongType } else { Cause::Failed };
+        Error::new(if absent { Cause::Absent } else { cause }, span, message)
     })
 }
 
@@ -81,7 +83,7 @@ pub fn checked(value: &Value, ty: &Type, span: Span) -> Outcome<Value> {
 }
 
 fn wrong_type(value: &Value, ty: &Type, span: Span) -> Error {
-    Error::new(Cause::Failed, span, format!("wrong type: expected `{ty}`, found `{value}`"))
+    Error::new(Cause::WrongType, span, format!("wrong type: expected `{ty}`, found `{value}`"))
 }
 
 fn int(value: &Value, span: Span) -> Outcome<i64> {
@@ -93,7 +95,7 @@ impl Interpreter<'_> {
         self.fuel.set(FUEL);
     }
 
-    fn spend(&self, work: u64, span: Span) -> Outcome<()> {
+    pub(super) fn spend(&self, work: u64, span: Span) -> Outcome<()> {
         let left = u32::try_from(work).ok().and_then(|work| self.fuel.get().checked_sub(work));
         self.fuel.set(left.ok_or_else(|| Error::new(Cause::Limit, span, "this takes too long to evaluate"))?);
         Ok(())
@@ -145,6 +147,14 @@ impl Interpreter<'_> {
             Err(error) if error.cause == Cause::Absent && frame.in_predicate => Ok(false),
             Err(error) => Err(error),
         }
+    }
+
+    /// The value of an expression that reads and draws nothing. A range, which may be long, is left alone.
+    pub fn constant(&self, expr: &Expr) -> Option<Value> {
+        let varies =
+            |op: &Op| op.is_draw() || matches!(op, Op::Var(_) | Op::Own(_) | Op::Other(_) | Op::Sender(_) | Op::Range);
+        self.refuel();
+        if expr.has(varies) { None } else { self.value(expr, Frame::outside(&NO_VARIABLES)).ok() }
     }
 
     pub(super) fn value_as(&self, expr: &Expr, ty: &Type, frame: Frame<'_>) -> Outcome<Value> {
@@ -252,6 +262,17 @@ impl Interpreter<'_> {
     }
 
     fn operator(&self, op: &Op, args: Vec<Value>, span: Span) -> Outcome<Value> {
+        // Joining can double a value each time, so it costs what it copies.
+        if *op == Op::Arith(Arith::Add) {
+            self.spend(
+                args.iter()
+                    .filter(|arg| arg.rank().is_none())
+                    .filter_map(|arg| any::len(arg, 0).ok())
+                    .sum::<i64>()
+                    .unsigned_abs(),
+                span,
+            )?;
+        }
         let result = match (op, &args[..]) {
             (Op::Tuple, _) => Ok(Value::Tuple(args)),
             (Op::List, _) => Ok(Value::List(args)),

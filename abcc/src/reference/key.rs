@@ -2,6 +2,7 @@
 
 use super::{System, is_made, renamed};
 use abc_rt::{Name, Value};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::fmt::{Debug, Write};
 
@@ -70,7 +71,8 @@ impl System<'_> {
     /// Systems with the same key behave alike.
     pub fn key(&self) -> String {
         let Shape { text, blanks } = Shape::of(self);
-        let firsts: Vec<_> = blanks.iter().filter_map(|name| blanks.iter().position(|first| first == name)).collect();
+        let mut seen = FxHashMap::default();
+        let firsts: Vec<usize> = blanks.iter().enumerate().map(|(at, name)| *seen.entry(name).or_insert(at)).collect();
         format!("{text}{firsts:?}")
     }
 }

@@ -12,6 +12,7 @@ mod search;
 mod system;
 mod terms;
 
+pub use convert::conform;
 pub use predicate::{Atom, Predicate};
 pub use search::{Limits, Outcomes};
 pub use system::{Input, Label};
@@ -22,6 +23,7 @@ use crate::ids::*;
 use crate::infer::Types;
 use crate::ir::Program;
 use crate::source::Span;
+use crate::types::Type;
 use abc_rt::Value;
 use std::cell::{Cell, RefCell};
 
@@ -36,6 +38,8 @@ pub struct Error {
 pub enum Cause {
     /// A run-time error of the program.
     Failed,
+    /// The same, for an operation that cannot take its operand.
+    WrongType,
     /// The same, but in a predicate it only makes a comparison false.
     Absent,
     /// The program needs `rand()` or something `extern`.
@@ -47,13 +51,13 @@ pub enum Cause {
 pub type Outcome<T> = Result<T, Error>;
 
 impl Error {
-    fn new(cause: Cause, span: Span, message: impl Into<String>) -> Self {
+    pub(crate) fn new(cause: Cause, span: Span, message: impl Into<String>) -> Self {
         Self { cause, message: message.into(), span }
     }
 
     /// Whether it is the program's error, and not the interpreter giving up.
     pub fn is_programs(&self) -> bool {
-        matches!(self.cause, Cause::Failed | Cause::Absent)
+        matches!(self.cause, Cause::Failed | Cause::WrongType | Cause::Absent)
     }
 }
 
@@ -70,6 +74,8 @@ pub struct Interpreter<'a> {
     serial: Cell<u64>,
     /// In how many ways a message may be received.
     max_ways: Cell<usize>,
+    /// While somebody asks, the Γ of each input that accepts.
+    listeners: RefCell<Option<Vec<Attributes>>>,
     doubt: RefCell<Option<Error>>,
 }
 
@@ -85,6 +91,7 @@ impl<'a> Interpreter<'a> {
             fuel: Cell::new(0),
             serial: Cell::new(0),
             max_ways: Cell::new(10_000),
+            listeners: RefCell::default(),
             doubt: RefCell::default(),
         };
         for &id in &program.global_order {
@@ -99,10 +106,21 @@ impl<'a> Interpreter<'a> {
         self.globals[id].as_ref()
     }
 
+    pub fn field_type(&self, kind: KindId, attribute: AttrId) -> &'a Type {
+        self.types.field(self.program, kind, attribute).unwrap_or(&Type::Any)
+    }
+
+    /// The type that an `attribute` item gives, if no kind has another. Otherwise `any`.
+    pub fn declared_type(&self, id: AttrId) -> &'a Type {
+        if self.program.attributes[id].declared.is_some() { self.types.attribute(id) } else { &Type::Any }
+    }
+
     /// An error, since the last call, in a predicate, a guard or an update that was only tried.
     /// A compiled program may skip those. Here the test counted as false and the run went on.
+    /// If the interpreter gave up on one, that is told at every call.
     pub fn take_doubt(&self) -> Option<Error> {
-        self.doubt.take()
+        let mut doubt = self.doubt.borrow_mut();
+        doubt.take_if(|error| error.is_programs()).or_else(|| doubt.clone())
     }
 
     fn unless_doubted<T>(&self, outcome: Outcome<T>) -> Option<T> {

@@ -2,7 +2,7 @@
 
 use super::evaluate::Frame;
 use super::terms::NO_VARIABLES;
-use super::{Attributes, Cause, Interpreter, is_made};
+use super::{Attributes, Cause, Interpreter, is_made, renamed};
 use crate::ids::VarId;
 use crate::ir::{Compare, Expr, Op};
 use abc_rt::{Name, Value};
@@ -16,6 +16,8 @@ pub enum Predicate {
     Not(Rc<Predicate>),
     And(Vec<Predicate>),
     Or(Vec<Predicate>),
+    /// One from the environment, known only by its meaning.
+    Given(Rc<dyn Fn(&Attributes) -> bool>),
 }
 
 /// A comparison, or any other test that is not a connective.
@@ -41,6 +43,7 @@ impl Predicate {
         match self {
             Self::Constant(truth) => Some(*truth),
             Self::Atom(atom) => atom.known,
+            Self::Given(_) => None,
             Self::Not(inner) => inner.folded().map(|truth| !truth),
             Self::And(parts) | Self::Or(parts) => {
                 let (decisive, parts) = (matches!(self, Self::Or(_)), parts.iter().map(Self::folded));
@@ -76,9 +79,25 @@ impl Predicate {
         })
     }
 
-    pub fn with_atoms(&self, replace: &mut impl FnMut(&Rc<Atom>) -> Self) -> Self {
+    pub fn atoms(&self) -> Vec<Rc<Atom>> {
+        let mut atoms = Vec::new();
+        self.with_atoms(&mut |atom| {
+            atoms.push(atom.clone());
+            Self::Constant(true)
+        });
+        atoms
+    }
+
+    pub fn renamed(&self, rename: &mut impl FnMut(Name) -> Name) -> Self {
+        self.with_atoms(&mut |atom| {
+            let holes = atom.holes.iter().map(|hole| hole.as_ref().map(|value| renamed(value, rename))).collect();
+            Self::Atom(Atom { holes, ..Atom::clone(atom) }.into())
+        })
+    }
+
+    fn with_atoms(&self, replace: &mut impl FnMut(&Rc<Atom>) -> Self) -> Self {
         match self {
-            Self::Constant(_) => self.clone(),
+            Self::Constant(_) | Self::Given(_) => self.clone(),
             Self::Atom(atom) => replace(atom),
             Self::Not(inner) => Self::Not(inner.with_atoms(replace).into()),
             Self::And(parts) => Self::And(parts.iter().map(|part| part.with_atoms(replace)).collect()),
@@ -95,6 +114,7 @@ impl Interpreter<'_> {
             Predicate::Atom(atom) => atom
                 .known
                 .unwrap_or_else(|| self.holds(&atom.test, Frame::outside(&NO_VARIABLES).facing(receiver, &atom.holes))),
+            Predicate::Given(holds) => holds(receiver),
             Predicate::Not(inner) => !self.satisfies(receiver, inner),
             Predicate::And(parts) => parts.iter().all(|part| self.satisfies(receiver, part)),
             Predicate::Or(parts) => parts.iter().any(|part| self.satisfies(receiver, part)),

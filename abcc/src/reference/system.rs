@@ -56,6 +56,22 @@ impl<'a> Interpreter<'a> {
         self.inputs(&state.system, message).map(|next| self.state(next))
     }
 
+    /// The Γ of each input that would accept the message, with the updates before that input.
+    pub fn listeners(&self, state: &State<'a>, message: &Message) -> Vec<Attributes> {
+        self.listeners.replace(Some(Vec::new()));
+        self.receive(state, message);
+        self.listeners.take().unwrap_or_default()
+    }
+
+    /// With its next copy in place of each `!`.
+    pub fn with_copies(&self, system: &System<'a>) -> Outcome<System<'a>> {
+        match system {
+            System::Component(_) => Ok(system.clone()),
+            System::Replicate(body, variables) => self.with_copies(&self.copied(body, variables)?),
+            _ => system.parts().iter().map(|part| self.with_copies(part)).collect::<Outcome<_>>().map(System::Parallel),
+        }
+    }
+
     fn state(&self, system: System<'a>) -> State<'a> {
         State { system, serial: self.serial.get() }
     }
@@ -150,7 +166,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// The C of a `!C`, with fresh names. It draws nothing.
-    pub fn copied(&self, body: &'a ir::System, variables: &Variables) -> Outcome<System<'a>> {
+    fn copied(&self, body: &'a ir::System, variables: &Variables) -> Outcome<System<'a>> {
         self.refuel();
         self.built(body, variables)
     }
@@ -179,6 +195,8 @@ impl<'a> Interpreter<'a> {
             ir::System::Replicate { body, captures, .. } if self.built(body, variables)?.has_action() => {
                 let mut variables = variables.clone();
                 variables.retain(|variable, _| captures.contains(variable));
+                // Every `!S` is then the same term.
+                let body = if let ir::System::Named(id, _) = **body { &self.program.systems[id].body } else { body };
                 System::Replicate(body, Rc::new(variables))
             }
             ir::System::Replicate { .. } => System::EMPTY,
@@ -187,6 +205,7 @@ impl<'a> Interpreter<'a> {
 
     fn instance(&self, id: KindId, given: &[Option<Expr>], variables: &Variables) -> Outcome<Component<'a>> {
         let (kind, mut attributes) = (&self.program.kinds[id], Attributes::new());
+        self.spend(100, kind.head.span)?;
         for ((field, given), ty) in kind.fields.iter().zip(given).zip(&self.types.fields[id]) {
             let value = match (given, &field.default) {
                 (Some(given), _) => self.value_as(given, ty, Frame::outside(variables))?,

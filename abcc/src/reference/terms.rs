@@ -81,6 +81,56 @@ impl<'a> System<'a> {
         }
     }
 
+    /// Those of its attributes and its variables.
+    pub fn values(&self) -> Vec<&Value> {
+        match self {
+            Self::Component(component) => {
+                let variables = component.threads.iter().flat_map(|thread| thread.variables.values());
+                component.attributes.values().chain(variables).collect()
+            }
+            Self::Replicate(_, variables) => variables.values().collect(),
+            _ => self.parts().iter().flat_map(Self::values).collect(),
+        }
+    }
+
+    pub fn renamed(&self, rename: &mut impl FnMut(Name) -> Name) -> Self {
+        fn each<K: Copy + Ord>(
+            values: &BTreeMap<K, Value>,
+            rename: &mut impl FnMut(Name) -> Name,
+        ) -> BTreeMap<K, Value> {
+            values.iter().map(|(&key, value)| (key, renamed(value, rename))).collect()
+        }
+        match self {
+            Self::Component(old) => {
+                let attributes = each(&old.attributes, rename);
+                let thread =
+                    |old: &Thread<'a>| Thread { term: old.term, variables: each(&old.variables, rename).into() };
+                Self::Component(
+                    Component { kind: old.kind, attributes, threads: old.threads.iter().map(thread).collect() }.into(),
+                )
+            }
+            Self::Parallel(parts) => Self::Parallel(parts.iter().map(|part| part.renamed(rename)).collect()),
+            Self::Restrict(name, body) => Self::Restrict(rename(*name), body.renamed(rename).into()),
+            Self::Replicate(body, variables) => Self::Replicate(body, each(variables, rename).into()),
+            Self::Copy(body) => Self::Copy(body.renamed(rename).into()),
+        }
+    }
+
+    /// Without what can make no difference to its transitions: finished components, and names that nothing holds.
+    pub fn tidied(&self) -> Self {
+        let inside = || Self::parallel(self.parts().iter().map(Self::tidied));
+        match self {
+            Self::Component(_) | Self::Replicate(..) => Self::parallel(self.has_action().then(|| self.clone())),
+            Self::Restrict(name, _) => match inside() {
+                body if body.values().into_iter().flat_map(names_in).any(|held| held == *name) => {
+                    Self::parallel([Self::Restrict(*name, body.into())])
+                }
+                body => body,
+            },
+            Self::Parallel(_) | Self::Copy(_) => inside(),
+        }
+    }
+
     pub fn has_action(&self) -> bool {
         match self {
             Self::Component(component) => !component.threads.is_empty(),
