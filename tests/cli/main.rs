@@ -6,6 +6,7 @@ mod conformance;
 mod data;
 mod diagnostics;
 mod docs;
+mod equiv;
 mod errors;
 mod graph;
 mod planner;

@@ -1,5 +1,6 @@
 //! The commands and their flags.
 
+use crate::equiv;
 use abc_rt::cli::{run_flags, verify_flags};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
@@ -13,10 +14,11 @@ Examples:
   abcc run model.abc --trace              Run, and show each step
   abcc run model.abc --runs 1000          Count the outcomes of a thousand seeds
   abcc verify model.abc                   Check the properties on all interleavings
+  abcc equiv model.abc Spec Impl          Tell whether two systems behave alike
   abcc build model.abc -o model           Make a binary that needs neither the source nor abcc
   abcc explain E007                       Say what a diagnostic means
 
-Exit status: 0 success; 1 compile errors, or a property fails; 2 wrong usage or unreadable input;
+Exit status: 0 success; 1 compile errors, a property fails, or not equivalent; 2 wrong usage or unreadable input;
 3 a run-time error; 4 no verdict within a limit.";
 
 const RUN_EXAMPLES: &str = "\
@@ -94,6 +96,7 @@ pub fn command() -> Command {
                 "Print an ABEL model, or a bπ term in a .bpi file, as a program of this language",
                 "Example:\n  abcc import term.bpi > term.abc",
             ),
+            compiling("equiv", equiv::ABOUT, equiv::EXAMPLES).args(equiv::args()),
             Command::new("explain")
                 .about("Say what a diagnostic means")
                 .arg(code)

@@ -4,6 +4,7 @@ mod args;
 mod build;
 mod cache;
 mod diagram;
+mod equiv;
 mod import;
 mod output;
 mod report;
@@ -62,9 +63,13 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     let mut reporter = Reporter::new(flags);
     let source = Source::read(&path, &path.display().to_string())?;
     let compiled =
-        if matches!(command, "check" | "graph") { abcc::check(source) } else { abcc::compile(source, false) };
+        if matches!(command, "check" | "graph" | "equiv") { abcc::check(source) } else { abcc::compile(source, false) };
     // The process is about to end, and freeing a large program takes time.
     let compiled: &Compiled = Box::leak(compiled.into());
+    if command == "equiv" {
+        reporter.report(&compiled.source, &equiv::relevant(&compiled.diagnostics))?;
+        return equiv::run(compiled, flags);
+    }
     reporter.report(&compiled.source, &compiled.diagnostics)?;
     let externs = || flags.get_one::<PathBuf>("extern").map(|path| rust::Externs::read(path)).transpose();
     match command {
