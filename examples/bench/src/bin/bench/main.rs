@@ -2,6 +2,7 @@
 //!
 //! `cargo run --release -p abc-bench [SECTION…]`. Instruction and allocation counts need valgrind.
 
+mod checking;
 mod compiling;
 mod measure;
 mod scaling;
@@ -18,6 +19,7 @@ const SECTIONS: &[Section] = &[
     ("scaling", scaling::instructions),
     ("allocations", scaling::allocations),
     ("memory", scaling::memory),
+    ("checking", checking::by_lines),
     ("editing", compiling::editing),
     ("size", compiling::size),
     ("search", search::against_spin),
