@@ -208,3 +208,10 @@ fn a_terminal_shows_progress_and_erases_it() {
     assert!(progress.ends_with(b", 0 deliveries (Ctrl-C stops)"));
     assert!(rest.contains("\r\x1b[Kcomponent ") && rest.contains("Interrupted after"), "{rest:?}");
 }
+
+#[test]
+fn a_range_beside_a_set_is_a_set() {
+    let model = "system Main = { id = 1, others = (0..4) - {id}, more = {7} + (0..2), rest = (0..3) - [1] } : 0;";
+    let state = Folder::with_model(model).run("--format json").attributes();
+    assert_eq!(state[0].to_string(), r#"{"id":1,"more":[0,1,7],"others":[0,2,3],"rest":[0,2]}"#);
+}

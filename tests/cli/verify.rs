@@ -62,6 +62,13 @@ fn states_are_equal_up_to_private_names_and_thread_order() {
 }
 
 #[test]
+fn a_live_copy_and_a_fixed_component_both_get_their_turn() {
+    verify(&searched(), "--system Copied --set top=2")
+        .ok()
+        .prints(&["`arrives` holds", "all 5 states and 5 transitions"]);
+}
+
+#[test]
 fn a_limit_gives_no_verdict_unless_something_has_failed() {
     let folder = searched();
     let cut = verify(&folder, "--system Endless --set top=1000 --max-states 50").exits(4);

@@ -186,6 +186,11 @@ impl Registry {
         of_kind.vacant.push(id.slot);
     }
 
+    /// Makes new components take the lowest free slots, whatever the order in which they were freed.
+    pub fn sort_vacant(&mut self) {
+        self.kinds.iter_mut().for_each(|of_kind| of_kind.vacant.sort_unstable_by(|a, b| b.cmp(a)));
+    }
+
     #[inline]
     pub fn entry(&self, id: Id) -> Entry {
         self.kinds[id.kind as usize].entries.get(id.slot)

@@ -171,6 +171,8 @@ impl Explorer {
             return Ok(());
         }
         system.core_mut().copies.clear().into_iter().for_each(|id| system.remove(id));
+        // Turns name slots, so each load of one state must put its copies into the same ones.
+        system.core_mut().registry.sort_vacant();
         for _ in 0..input.number() {
             let copy = system.core_mut().load_copy(&mut input);
             for _ in 0..input.number() {

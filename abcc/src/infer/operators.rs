@@ -46,7 +46,16 @@ impl Typer<'_> {
         operands.iter().fold(diagnostic, describe)
     }
 
+    /// Beside a set, a range stands for a set.
+    fn ranges_as_sets(&mut self, args: Vec<Typed>) -> Vec<Typed> {
+        if !args.iter().any(|arg| matches!(arg.ty, Set(_) | Braces)) {
+            return args;
+        }
+        args.into_iter().map(|arg| if arg.op == Op::Range { self.coerce(arg, &Type::set(Int)) } else { arg }).collect()
+    }
+
     fn arithmetic(&mut self, operator: Arith, args: Vec<Typed>, span: Span) -> Typed {
+        let args = self.ranges_as_sets(args);
         let (op, left, right) = (Op::Arith(operator), &args[0].ty, &args[1].ty);
         let may_take = |ty: &Type| match operator {
             Arith::Add => ty.is_number() || is_collection(ty) || matches!(ty, Str | Any),
