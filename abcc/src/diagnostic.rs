@@ -56,6 +56,7 @@ codes! {
     Unused "W006" "unused",
     BareAttribute "W007" "bare_attribute",
     LegacyEncoding "W008" "legacy_encoding",
+    LooseModel "W009" "loose_model",
 }
 
 impl Code {

@@ -6,7 +6,6 @@
 #![doc(hidden)]
 
 pub mod diagnostic;
-#[cfg(feature = "cli")]
 mod dialects;
 #[cfg(feature = "cli")]
 pub mod equiv;

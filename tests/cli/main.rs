@@ -5,6 +5,7 @@ mod build;
 mod conformance;
 mod data;
 mod diagnostics;
+mod diagnostics;
 mod docs;
 mod equiv;
 mod errors;

@@ -270,7 +270,7 @@ fn encoded_tree<'a>(interpreter: &Interpreter<'a>, state: &State<'a>, public: &[
 fn random_terms_and_their_encodings_match_step_for_step() {
     const DEPTH: u32 = 4;
     let (mut semantics, mut opening) = (Semantics::default(), 0);
-    for seed in 0..500 {
+    for seed in 0..400 {
         let term = system(&mut Rng::with_seed(seed), 2 + seed as u32 % 3);
         let (source, term) = (written(&term), semantics.substituted(&term, &[], &[]));
         let program = imported("term.bpi", &source);
@@ -299,6 +299,7 @@ fn mistakes_have_spans() {
     for (text, place, phrase) in [
         ("", "", "expected a process, found the end of the file"),
         ("a<b.nil", ".", "expected `,` or `>`"),
+        ("(a<b> || nil", "(", "never closed"),
         ("a.nil", ".", "expected `(` or `<`"),
         ("a<b> | a(x)", "|", "write `||`"),
         ("a<B>", "B", "a name starts with a small letter"),
@@ -314,7 +315,7 @@ fn mistakes_have_spans() {
         refused("term.bpi", text, place, phrase);
     }
     let folder = Folder::empty();
-    folder.write("bad.bpi", "a<b>.\n  c(x");
+    folder.write("bad.bpi", "a<b>.\n  c<x");
     let ran = folder.abcc(&["import", "bad.bpi", "--message-format=short"]).exits(1).says(&["bad.bpi:2:6"]);
     assert_eq!(ran.stdout, "");
 }

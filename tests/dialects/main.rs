@@ -1,5 +1,6 @@
 //! Tests of the printer, and of the notations that `abcc import` reads.
 
+mod abel;
 mod bpi;
 mod printing;
 

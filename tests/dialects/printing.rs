@@ -97,7 +97,7 @@ const GRAMMAR: &[(char, usize, &[&str])] = &[
             "extern type X;",
             "process K($B) = $P;",
             "#[allow(unused)] process K = $P;",
-            "/// A kind.\ncomponent C { $F, $F } : $P;",
+            "/// A kind.\n#[observe(a, b)] component C { $F, $F } : $P;",
             "system S = $S;",
             "property p: finally $E;",
         ],
@@ -127,7 +127,9 @@ fn shape(file: &File) -> String {
     let mut annotations: Vec<_> = file.annotations_at.iter().collect();
     annotations.sort_by_key(|(offset, _)| **offset);
     let annotations = annotations.into_iter().map(|(_, each)| each).chain([&file.annotations]);
-    let annotations: Vec<_> = annotations.map(|each| (&each.docs, &each.allowed)).collect();
+    let annotations: Vec<_> = annotations
+        .map(|each| (&each.docs, &each.allowed, Vec::from_iter(each.observed.iter().map(|name| &name.text))))
+        .collect();
     let text = format!("{:?}", file.items).replace("Node { kind: ", "");
     let text: String =
         text.split("Span {").map(|piece| piece.split_once('}').map_or(piece, |(_, rest)| rest)).collect();

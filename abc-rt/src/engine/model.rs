@@ -34,6 +34,8 @@ pub struct KindInfo {
     /// Declared with `component`, so that instances can be added from outside.
     pub named: bool,
     pub fields: &'static [Field],
+    /// The positions of the fields that a table shows; all, if there are none.
+    pub observed: &'static [usize],
 }
 
 pub struct Field {

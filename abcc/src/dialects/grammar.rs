@@ -1,7 +1,7 @@
 //! Pieces that the dialects' grammars share.
 
 use super::tokens::{Spanned, Token};
-use crate::diagnostic::{Code, Diagnostic, joined};
+use crate::diagnostic::{self, Code, Diagnostic};
 use crate::source::Span;
 use chumsky::error::RichPattern;
 use chumsky::input::MappedInput;
@@ -25,6 +25,14 @@ pub fn listed<'a, T: 'a>(open: Rule<'a, ()>, element: Rule<'a, T>, close: &'stat
     element.separated_by(need(",")).allow_trailing().collect().delimited_by(open, need(close)).boxed()
 }
 
+/// One part, or the `join` of several.
+pub fn joined<'a, T: 'a>(part: Rule<'a, T>, operator: Rule<'a, ()>, join: fn(Vec<T>, Span) -> T) -> Rule<'a, T> {
+    let parts = part.separated_by(operator).at_least(1).collect::<Vec<_>>();
+    parts
+        .map_with(move |mut parts, extra| if parts.len() == 1 { parts.remove(0) } else { join(parts, extra.span()) })
+        .boxed()
+}
+
 /// Reads all of `tokens`, or says what is wrong at the furthest point that any reading reaches.
 pub fn read<'a, T>(rule: &Rule<'a, T>, tokens: &'a [Spanned<'a>]) -> Result<T, Box<Diagnostic>> {
     let end = tokens.last().map_or(Span::default(), |(_, span)| span.after());
@@ -41,23 +49,11 @@ pub fn read<'a, T>(rule: &Rule<'a, T>, tokens: &'a [Spanned<'a>]) -> Result<T, B
 }
 
 fn unexpected(found: Option<&Spanned<'_>>, end: Span, mut expected: Vec<String>) -> Diagnostic {
-    let (found, span) = match found {
-        Some(&(Token::Sym("'" | "\""), span)) => {
-            return Diagnostic::new(Code::BadToken, span, "this quote is not closed on its line");
-        }
-        Some(&(Token::Sym(text), span)) if text.starts_with("/*") => {
-            return Diagnostic::new(
-                Code::BadToken,
-                Span { end: span.start + 2, ..span },
-                "this comment is never closed",
-            );
-        }
-        Some((token, span)) => (token.to_string(), *span),
-        None => ("the end of the file".to_owned(), end),
-    };
+    let (found, span) =
+        found.map_or(("the end of the file".to_owned(), end), |(token, span)| (token.to_string(), *span));
     expected.sort();
     expected.dedup();
-    match joined(&expected, "or") {
+    match diagnostic::joined(&expected, "or") {
         expected if expected.is_empty() => Diagnostic::new(Code::Syntax, span, format!("unexpected {found}")),
         expected => Diagnostic::new(Code::Syntax, span, format!("expected {expected}, found {found}"))
             .label(format!("expected {expected}")),

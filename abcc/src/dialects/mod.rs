@@ -1,5 +1,7 @@
 //! Other notations, each read into the same syntax tree as our own, with spans into the user's file.
 
+mod abel;
+#[cfg(feature = "cli")]
 mod bpi;
 mod grammar;
 mod spelling;
@@ -11,8 +13,9 @@ use crate::syntax::ast::File;
 
 /// `None` if the source is in our own language.
 pub fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
+    #[cfg(feature = "cli")]
     if std::path::Path::new(&source.name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bpi")) {
         return Some(bpi::parse(&source.text, diagnostics).unwrap_or_default());
     }
-    None
+    abel::recognises(&source.text).then(|| abel::parse(&source.text, diagnostics).unwrap_or_default())
 }

@@ -1,7 +1,7 @@
-//! Finds identifiers that our language takes, for those of a dialect.
+//! Finds identifiers that our language takes for those of a dialect, and builds small expressions.
 
 use crate::source::Span;
-use crate::syntax::ast::{Expr, ExprKind, Ident};
+use crate::syntax::ast::{Binary, Compare, Expr, ExprKind, Ident};
 
 /// Whether a use of the word would be read as something else.
 pub fn is_reserved(word: &str) -> bool {
@@ -26,4 +26,16 @@ pub fn ident(text: impl Into<String>, span: Span) -> Ident {
 
 pub fn mention(text: impl Into<String>, span: Span) -> Expr {
     Expr::new(ExprKind::Ident(ident(text, span)), span)
+}
+
+pub fn call(function: &str, arguments: Vec<Expr>, span: Span) -> Expr {
+    Expr::new(ExprKind::Call(ident(function, span), arguments), span)
+}
+
+pub fn binary(operator: Binary, left: Expr, right: Expr, span: Span) -> Expr {
+    Expr::new(ExprKind::Binary(operator, left.into(), right.into()), span)
+}
+
+pub fn equal(left: Expr, right: Expr, span: Span) -> Expr {
+    binary(Binary::Compare(Compare::Eq), left, right, span)
 }

@@ -7,6 +7,7 @@ use unicode_ident::{is_xid_continue, is_xid_start};
 
 /// Leaves room under our own language's limit, for the brackets that a translation adds.
 const MAX_NESTING: usize = 100;
+const MAX_LINKS: usize = 2000;
 
 pub type Spanned<'a> = (Token<'a>, Span);
 
@@ -54,7 +55,7 @@ fn number_length(text: &str) -> usize {
 }
 
 impl Lexicon {
-    /// A quote that its line does not close is a symbol, which no grammar takes.
+    /// A quote or a comment that is never closed is a symbol, for [`check`] to report.
     pub fn tokens<'a>(&self, text: &'a str) -> impl Iterator<Item = Spanned<'a>> {
         let mut at = 0;
         std::iter::from_fn(move || {
@@ -102,29 +103,40 @@ fn quoted(text: &str) -> Option<&str> {
     (closer == quote).then(|| &text[1..end])
 }
 
-/// Refuses what is too deep to parse and walk by recursion. `links` tells whether a token lengthens a
-/// chain or ends it, if either.
-pub fn check_depth(tokens: &[Spanned<'_>], links: impl Fn(Token<'_>) -> Option<bool>) -> Result<(), Box<Diagnostic>> {
-    const MAX_LINKS: usize = 2000;
-    let (mut outer, mut base, mut now) = (Vec::new(), 0, 0);
+/// Refuses what is not closed, and what is too deep to parse and walk by recursion. `links` tells whether a
+/// token lengthens a chain or ends it, if either.
+pub fn check(tokens: &[Spanned<'_>], mut links: impl FnMut(Token<'_>) -> Option<bool>) -> Result<(), Box<Diagnostic>> {
+    let unclosed =
+        |opener: &str, span| Diagnostic::new(Code::Unbalanced, span, format!("this `{opener}` is never closed"));
+    let (mut open, mut base, mut now) = (Vec::new(), 0, 0);
     for &(token, span) in tokens {
-        match (token, links(token)) {
-            (Token::Sym("(" | "[" | "{"), _) => {
-                now += usize::from(token == Token::Sym("["));
-                outer.push((base, now));
+        let refuse = |code, message: String| Err(Diagnostic::new(code, span, message).into());
+        match token {
+            Token::Sym("'" | "\"") => return refuse(Code::BadToken, "this quote is not closed on its line".into()),
+            Token::Sym(text) if text.starts_with("/*") => {
+                return Err(unclosed("/*", Span { end: span.start + 2, ..span }).into());
+            }
+            Token::Sym(opener @ ("(" | "[" | "{")) => {
+                now += usize::from(opener == "[");
+                open.push((opener, span, base, now));
                 base = now;
             }
-            (Token::Sym(")" | "]" | "}"), _) => (base, now) = outer.pop().unwrap_or_default(),
-            (_, Some(true)) => now += 1,
-            (_, Some(false)) => now = base,
-            (_, None) => {}
+            Token::Sym(closer @ (")" | "]" | "}")) => match (open.pop(), closer) {
+                (Some(("(", _, a, b)), ")") | (Some(("[", _, a, b)), "]") | (Some(("{", _, a, b)), "}") => {
+                    (base, now) = (a, b)
+                }
+                (Some((opener, at, ..)), _) => {
+                    return Err(unclosed(opener, at).related(span, "still open here").into());
+                }
+                (None, _) => return refuse(Code::Unbalanced, format!("this `{closer}` closes nothing")),
+            },
+            _ => now = links(token).map_or(now, |lengthens| if lengthens { now + 1 } else { base }),
         }
-        let message = match () {
-            () if outer.len() > MAX_NESTING => format!("brackets nest more than {MAX_NESTING} deep"),
-            () if now > MAX_LINKS => format!("more than {MAX_LINKS} prefixes or operators in a row"),
-            () => continue,
-        };
-        return Err(Diagnostic::new(Code::Limit, span, message).into());
+        if open.len() > MAX_NESTING {
+            return refuse(Code::Limit, format!("brackets nest more than {MAX_NESTING} deep"));
+        } else if now > MAX_LINKS {
+            return refuse(Code::Limit, format!("more than {MAX_LINKS} prefixes or operators in a row"));
+        }
     }
-    Ok(())
+    open.pop().map_or(Ok(()), |(opener, span, ..)| Err(unclosed(opener, span).into()))
 }

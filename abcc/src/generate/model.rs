@@ -24,13 +24,13 @@ impl Generator<'_> {
     pub fn model(&self) -> TokenStream {
         let (program, source) = (self.program, self.source);
         let kinds = program.kinds.iter().map(|(id, kind)| {
-            let (name, named) = (&kind.head.name, kind.named);
+            let (name, named, observed) = (&kind.head.name, kind.named, kind.observed.iter().map(|&at| number(at)));
             let fields = kind
                 .fields
                 .iter()
                 .zip(&self.types.fields[id])
                 .map(|(each, ty)| field(&each.head.name, ty, each.is_required()));
-            quote!(rt::KindInfo { name: #name, named: #named, fields: &[#(#fields),*] })
+            quote!(rt::KindInfo { name: #name, named: #named, fields: &[#(#fields),*], observed: &[#(#observed),*] })
         });
         let names = program.names.all().iter().map(|head| &head.name);
         let systems = program.systems.all().iter().map(|system| &system.head.name);

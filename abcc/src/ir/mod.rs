@@ -98,6 +98,8 @@ pub struct Kind {
     pub captures: Vec<VarId>,
     /// It can stand under a `!`.
     pub copied: bool,
+    /// The positions of the fields that a table shows; all, if there are none.
+    pub observed: Vec<usize>,
 }
 
 impl Kind {

@@ -75,8 +75,10 @@ fn annotations(annotations: &Annotations, comment: &str, attribute: &str) -> Doc
     // A fourth `/` would make it a plain comment.
     let docs = docs.map(|line| format!("{comment}{}{}", if line.starts_with('/') { " " } else { "" }, line.trim_end()));
     let lints: Vec<_> = annotations.allowed.iter().filter_map(|code| code.lint()).collect();
-    let allow = (!lints.is_empty()).then(|| format!("{attribute}[allow({})]", lints.join(", ")));
-    Doc::concat(docs.chain(allow).map(|line| text(line).append(Doc::hardline())))
+    let observed = annotations.observed.iter().map(|name| name.text.as_str()).collect();
+    let lists = [("allow", lints), ("observe", observed)].into_iter().filter(|(_, words)| !words.is_empty());
+    let lists = lists.map(|(name, words)| format!("{attribute}[{name}({})]", words.join(", ")));
+    Doc::concat(docs.chain(lists).map(|line| text(line).append(Doc::hardline())))
 }
 
 fn annotated(file: &File, offset: u32, body: Doc) -> Doc {

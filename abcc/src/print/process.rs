@@ -18,35 +18,35 @@ fn choice(process: &Process) -> Doc {
 
 /// Prefixes and what they end in. If that takes several lines, each action starts one, `indent` in.
 fn chain(mut rest: &Process, indent: isize) -> Doc {
-    let mut chain = Doc::nil();
+    let (mut chain, mut after_action) = (Doc::nil(), None);
     while let ProcessKind::Prefixed(prefix, next) = &rest.kind {
-        rest = next;
-        let ends = !matches!(rest.kind, ProcessKind::Prefixed(..));
-        chain = match &**prefix {
-            Prefix::Guard(test) => chain.append("<").append(expr(test)).append(">").append(gap(ends)),
-            Prefix::Update(assignments) => chain.append(update(assignments)).append(gap(ends)),
-            Prefix::Action { action: done, with } => {
-                let with = with.as_ref().map(|with| Doc::line().append("with ").append(update(with)).nest(2).group());
-                let chain = chain.append(action(&done.kind)).append(with);
-                match rest.kind {
-                    ProcessKind::Nil => return chain.nest(indent).group(),
-                    _ => chain.append(" .").append(if ends { gap(true) } else { Doc::line() }),
-                }
-            }
+        let (link, with) = match &**prefix {
+            Prefix::Guard(test) => (text("<").append(expr(test)).append(">"), &None),
+            Prefix::Update(assignments) => (update(assignments), &None),
+            Prefix::Action { action: done, with } => (action(&done.kind), with),
         };
+        let link = match after_action {
+            None => link,
+            Some(true) => text(" .").append(Doc::line()).append(link),
+            Some(false) => Doc::line().append(link).group(),
+        };
+        let with = with.as_ref().map(|with| Doc::line().append("with ").append(update(with)).nest(2).group());
+        (chain, rest) = (chain.append(link).append(with), next);
+        after_action = Some(matches!(**prefix, Prefix::Action { .. }));
     }
+    let gap = match (after_action, &rest.kind) {
+        (Some(true), ProcessKind::Nil) => return chain.nest(indent).group(),
+        (Some(true), _) => " . ",
+        (Some(false), _) => " ",
+        (None, _) => "",
+    };
     let end = match &rest.kind {
         ProcessKind::Nil => text("0"),
         ProcessKind::Call(name, arguments) if arguments.is_empty() => word(name),
         ProcessKind::Call(name, arguments) => word(name).append(listed("(", arguments.iter().map(expr), ")")),
         _ => block("(", Doc::line_(), process(rest), ")"),
     };
-    chain.append(end).nest(indent).group()
-}
-
-/// What ends a chain stays on its last line.
-fn gap(ends: bool) -> Doc {
-    if ends { text(" ") } else { Doc::softline() }
+    chain.append(gap).append(end).nest(indent).group()
 }
 
 fn action(action: &Action) -> Doc {

@@ -4,6 +4,7 @@ mod contradictions;
 mod declare;
 mod expr;
 mod labels;
+mod observed;
 mod process;
 mod recursion;
 mod rules;
@@ -98,6 +99,7 @@ pub fn resolve(file: &File, diagnostics: &mut Vec<Diagnostic>) -> Program {
     });
     let properties = items.split_off(items.partition_point(|item| !matches!(item.kind, ItemKind::Property { .. })));
     items.into_iter().for_each(|item| resolver.define(item));
+    resolver.observe();
     resolver.provide_main();
     recursion::check(&mut resolver.program, resolver.diagnostics);
     labels::find_repeated(&mut resolver.program);

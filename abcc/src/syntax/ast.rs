@@ -20,6 +20,8 @@ pub struct File {
 pub struct Annotations {
     pub docs: Vec<String>,
     pub allowed: Vec<Code>,
+    /// From `#[observe(…)]`.
+    pub observed: Vec<Ident>,
 }
 
 #[derive(Clone, Debug)]

@@ -11,7 +11,6 @@ use crate::source::Source;
 
 /// Returns the items that could be read, whatever the errors.
 pub fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
-    #[cfg(feature = "cli")]
     if let Some(file) = crate::dialects::parse(source, diagnostics) {
         return file;
     }

@@ -32,7 +32,7 @@ pub fn write(run: &Finished, out: &mut dyn Write) -> io::Result<()> {
 /// A table for each set of attributes, then who waits for what.
 pub fn write_state(system: &dyn Running, out: &mut dyn Write) -> io::Result<()> {
     let model = system.core().model;
-    let names = |kind: &engine::KindInfo| kind.fields.iter().map(|field| field.name).collect::<Vec<_>>();
+    let names = |kind: &engine::KindInfo| columns(kind).into_iter().map(|at| kind.fields[at].name).collect::<Vec<_>>();
     let mut tables: Vec<(Vec<&str>, Vec<Id>)> = Vec::new();
     let mut table_of_kind = vec![None; model.kinds.len()];
     let components = system.components();
@@ -52,6 +52,10 @@ pub fn write_state(system: &dyn Running, out: &mut dyn Write) -> io::Result<()> 
     write_waits(system, &components, out)
 }
 
+fn columns(kind: &engine::KindInfo) -> Vec<usize> {
+    if kind.observed.is_empty() { (0..kind.fields.len()).collect() } else { kind.observed.to_vec() }
+}
+
 fn write_table(system: &dyn Running, names: &[&str], ids: &[Id], out: &mut dyn Write) -> io::Result<()> {
     let left_out = if ids.len() > MAX_ROWS { ids.len() - FIRST_ROWS - LAST_ROWS } else { 0 };
     let shown = ids.iter().enumerate().filter(|(at, _)| !(FIRST_ROWS..FIRST_ROWS + left_out).contains(at));
@@ -60,7 +64,8 @@ fn write_table(system: &dyn Running, names: &[&str], ids: &[Id], out: &mut dyn W
     let mut numeric = vec![true; names.len()];
     for (_, &id) in shown {
         let mut row = vec![system.core().registry.label(id)];
-        for (value, numeric) in system.values(id).iter().zip(&mut numeric) {
+        let (values, kind) = (system.values(id), &system.core().model.kinds[id.kind as usize]);
+        for (value, numeric) in columns(kind).into_iter().map(|at| &values[at]).zip(&mut numeric) {
             *numeric &= matches!(value, None | Some(Value::Int(_) | Value::Float(_)));
             row.push(value.as_ref().map_or_else(|| "-".to_owned(), cell));
         }

@@ -2,9 +2,9 @@
 
 use super::{Prefix, Term, TermKind};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::dialects::spelling::{fresh, ident, mention};
+use crate::dialects::spelling::{equal, fresh, ident, mention};
 use crate::source::Span;
-use crate::syntax::ast::{self, Action, Binary, Binder, Compare, Expr, ExprKind, File, Ident, Item, ItemKind, Node};
+use crate::syntax::ast::{self, Action, Binder, Expr, ExprKind, File, Ident, Item, ItemKind, Node};
 use crate::syntax::ast::{Process, ProcessKind, System, SystemKind};
 use abc_rt::text::counted;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -106,10 +106,6 @@ impl<'a> Mentions<'a> {
         }
         self.bound.truncate(outer);
     }
-}
-
-fn equal(left: Expr, right: Expr, span: Span) -> Expr {
-    Expr::new(ExprKind::Binary(Binary::Compare(Compare::Eq), left.into(), right.into()), span)
 }
 
 fn untyped(names: impl IntoIterator<Item = Ident>) -> Vec<Binder> {

@@ -2,9 +2,9 @@
 
 mod encode;
 
-use super::grammar::{Rule, listed, maybe, need, read};
+use super::grammar::{Rule, joined, listed, maybe, need, read};
 use super::spelling::ident;
-use super::tokens::{Lexicon, Token, check_depth};
+use super::tokens::{Lexicon, Token, check};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{File, Ident, Node};
 use chumsky::prelude::*;
@@ -37,7 +37,7 @@ pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
         Token::Sym("||") => Some(false),
         _ => None,
     };
-    let term = check_depth(&tokens, links).and_then(|()| read(&term(), &tokens));
+    let term = check(&tokens, links).and_then(|()| read(&term(), &tokens));
     let term = term.map_err(|error| diagnostics.push(advise(*error, text))).ok()?;
     encode::encode(&term, diagnostics)
 }
@@ -60,15 +60,6 @@ fn word<'a>(is_capital: bool, label: &'static str) -> Rule<'a, Ident> {
         word.starts_with(char::is_uppercase) == is_capital && !matches!(word, "nil" | "tau" | "new" | "in" | "rec")
     };
     select! { Token::Word(word) = extra if fits(word) => ident(word, extra.span()) }.labelled(label).boxed()
-}
-
-fn joined<'a>(part: Rule<'a, Term>, operator: &'static str, kind: fn(Vec<Term>) -> TermKind) -> Rule<'a, Term> {
-    let parts = part.separated_by(need(operator)).at_least(1).collect::<Vec<_>>();
-    let join = move |mut parts: Vec<Term>, span| match parts.len() {
-        1 => parts.remove(0),
-        _ => Term::new(kind(parts), span),
-    };
-    parts.map_with(move |parts, extra| join(parts, extra.span())).boxed()
 }
 
 fn term<'a>() -> Rule<'a, Term> {
@@ -105,7 +96,8 @@ fn term<'a>() -> Rule<'a, Term> {
                 .labelled("a process")
                 .boxed()
         });
-        joined(joined(part.boxed(), "+", TermKind::Choice), "||", TermKind::Parallel)
+        let choice = joined(part.boxed(), need("+"), |parts, span| Term::new(TermKind::Choice(parts), span));
+        joined(choice, need("||"), |parts, span| Term::new(TermKind::Parallel(parts), span))
     });
     whole.boxed()
 }

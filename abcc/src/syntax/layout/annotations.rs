@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Code, Diagnostic, listed};
 use crate::source::Span;
-use crate::syntax::ast::{Annotations, File};
+use crate::syntax::ast::{Annotations, File, Ident};
 use crate::syntax::token::{Spanned, Sym, Token};
 
 pub fn extract<'a>(tokens: Vec<Spanned<'a>>, file: &mut File, diagnostics: &mut Vec<Diagnostic>) -> Vec<Spanned<'a>> {
@@ -73,9 +73,34 @@ fn read_attribute(tokens: &[Spanned<'_>], hash: Span, target: &mut Annotations, 
                 }
             }
         }
+        [
+            (S(Square), _),
+            (Token::Word("observe"), _),
+            (S(Paren), _),
+            names @ ..,
+            (S(CloseParen), _),
+            (S(CloseSquare), _),
+        ] => {
+            for &(token, span) in names.iter().filter(|(token, _)| !token.is(Comma)) {
+                match token {
+                    Token::Word(word) => {
+                        target.observed.push(Ident { text: crate::syntax::parser::normalised(word), span })
+                    }
+                    _ => diagnostics.push(Diagnostic::new(
+                        Code::Syntax,
+                        span,
+                        format!("expected a field, found {token}"),
+                    )),
+                }
+            }
+        }
         _ => {
             let span = tokens.iter().take(2).fold(hash, |span, (_, next)| span.to(*next));
-            diagnostics.push(Diagnostic::new(Code::Syntax, span, "only `#[allow(…)]` can stand here"));
+            diagnostics.push(Diagnostic::new(
+                Code::Syntax,
+                span,
+                "only `#[allow(…)]` or `#[observe(…)]` can stand here",
+            ));
         }
     }
 }

@@ -8,7 +8,7 @@ mod problem;
 mod process;
 mod system;
 
-pub use basics::string;
+pub use basics::{normalised, string};
 
 use super::ast::File;
 use super::layout::Chunk;

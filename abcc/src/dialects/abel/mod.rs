@@ -1,0 +1,102 @@
+//! The dialect of the ABEL tools. It is untyped and loose, so several passes make it say what ours needs.
+
+mod attributes;
+mod emit;
+mod expression;
+mod helpers;
+mod infer;
+mod parser;
+mod scope;
+mod shape;
+mod tree;
+mod updates;
+mod values;
+
+use super::grammar::read;
+use super::tokens::{Lexicon, Spanned, Token, check};
+use crate::diagnostic::{Code, Diagnostic, closest};
+use crate::syntax::ast::File;
+
+const LEXICON: Lexicon = Lexicon {
+    comments: &["%", "//"],
+    symbols: &["::=", "=/=", "=:=", ":=", "->", "=>", "==", "=<", "/=", "!=", "<>", "<=", ">=", "++", "--", "&&", "||"],
+};
+
+const SECTIONS: [&str; 5] = ["attributes", "observables", "interface", "behaviour", "behavior"];
+
+/// Whether the text has `component Name` and then a section, where our language has a brace.
+pub fn recognises(text: &str) -> bool {
+    let is_section = |word| SECTIONS.contains(&word) || closest(word, SECTIONS).is_some();
+    let mut before = [Token::Sym(""); 2];
+    let mut starts_section = |token| match (std::mem::replace(&mut before, [Token::Sym(""); 2]), token) {
+        ([Token::Word("component"), Token::Word(_)], Token::Word(word)) if is_section(word) => true,
+        ([_, last], _) => {
+            before = [last, token];
+            false
+        }
+    };
+    (text.contains("attributes") || text.contains("behavio"))
+        && LEXICON.tokens(text).any(|(token, _)| starts_section(token))
+}
+
+pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
+    let tokens: Vec<_> = LEXICON.tokens(text).collect();
+    let model = refuse_replication(&tokens).and_then(|()| check(&tokens, links()));
+    let model = model.and_then(|()| read(&parser::model(), &tokens).map_err(|error| advise(*error, &tokens).into()));
+    let mut model = model.map_err(|error| diagnostics.push(*error)).ok()?;
+    let picked = attributes::gather(&mut model, diagnostics);
+    scope::resolve(&mut model, diagnostics);
+    let foreign = attributes::complete(&mut model, diagnostics);
+    updates::attach(&mut model, diagnostics);
+    if diagnostics.iter().any(|diagnostic| diagnostic.code.is_error()) {
+        return None;
+    }
+    let names = values::names(&mut model);
+    let shapes = infer::infer(&mut model);
+    Some(emit::file(model, &picked, foreign, names, &shapes, diagnostics))
+}
+
+fn links() -> impl FnMut(Token<'_>) -> Option<bool> {
+    // In a system, `||` makes a flat list.
+    let mut in_system = false;
+    move |token| match token {
+        Token::Sym(separator @ ("," | ":=" | ":" | "::=")) | Token::Word(separator @ "component") => {
+            in_system = separator == "::=";
+            Some(false)
+        }
+        _ if in_system => None,
+        Token::Sym(_) | Token::Word("and" | "or" | "not" | "div" | "mod" | "rem" | "in" | "notin") => Some(true),
+        _ => None,
+    }
+}
+
+fn refuse_replication(tokens: &[Spanned<'_>]) -> Result<(), Box<Diagnostic>> {
+    match tokens.windows(2).find(|pair| (pair[0].0, pair[1].0) == (Token::Sym("|"), Token::Sym("^"))) {
+        Some(pair) => {
+            let error =
+                Diagnostic::new(Code::Syntax, pair[0].1.to(pair[1].1), "bounded replication, `|^`, is not supported");
+            Err(error
+                .help("write `P | K` to start a thread with no bound, or count the threads in an attribute")
+                .into())
+        }
+        None => Ok(()),
+    }
+}
+
+fn advise(error: Diagnostic, tokens: &[Spanned<'_>]) -> Diagnostic {
+    let at = tokens.partition_point(|(_, span)| span.start < error.span.start);
+    let token = |at: usize| tokens.get(at).map(|(token, _)| *token);
+    let wants = |what: &str| error.label.as_ref().is_some_and(|label| label.contains(what));
+    match (token(at.wrapping_sub(1)), token(at)) {
+        (_, Some(Token::Sym("="))) if wants("`:=`") => error.replace_with(":="),
+        (_, Some(Token::Word("with"))) => error.help("in this dialect an update follows the dot: `action.[a := e]P`"),
+        (Some(Token::Sym(")")), Some(Token::Word(_) | Token::Sym("["))) if wants("`.`") => {
+            error.help("a `.` goes between an action and what follows it")
+        }
+        (_, Some(Token::Word(word))) => {
+            let keywords = SECTIONS.into_iter().chain(["component", "let", "init", "end"]);
+            error.did_you_mean(word, keywords.filter(|_| word.len() > 2))
+        }
+        _ => error,
+    }
+}
