@@ -206,6 +206,8 @@ fn mistakes_are_told_in_the_dialects_terms() {
         ("let { P := nil }", "", "end", "expected `init`"),
         ("init ('a')@(tt) P", "", "P", "a `.` goes between"),
         ("init ('a', 1 +)@(tt).nil", "", ")", "expected an expression"),
+        ("init <a > 1 ('a')@(tt).nil", "", "(", "expected `>`"),
+        ("init ('a').nil", "", "'a'", "an output is `(values)@(predicate)`"),
         ("init (x = 1)(x, 2).nil", "", "2", "a variable"),
         ("init ()@(ff).[a = 1]nil", "", "=", "write `:=`"),
         ("init ('a)@(tt).nil", "", "'", "not closed on its line"),

@@ -21,7 +21,7 @@ pub fn truth<'a>() -> Rule<'a, Expr> {
 pub fn expressions<'a>() -> (Rule<'a, Expr>, Rule<'a, Expr>) {
     let expr = recursive(|expr| condition(sum(expr.boxed()), empty().boxed())).boxed();
     // In `<a > b>P`, a `>` compares only if the guard can go on or close after the operand.
-    let goes_on = maybe(&[">", "and", "or", "&&", "||"]).rewind().boxed();
+    let goes_on = need(">").or(maybe(&["and", "or", "&&", "||"])).rewind().boxed();
     (expr.clone(), condition(sum(expr), goes_on))
 }
 

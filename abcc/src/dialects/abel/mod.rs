@@ -89,9 +89,16 @@ fn advise(error: Diagnostic, tokens: &[Spanned<'_>]) -> Diagnostic {
     let wants = |what: &str| error.label.as_ref().is_some_and(|label| label.contains(what));
     match (token(at.wrapping_sub(1)), token(at)) {
         (_, Some(Token::Sym("="))) if wants("`:=`") => error.replace_with(":="),
+        (Some(Token::Word(word)), Some(Token::Sym(":"))) if closest(word, SECTIONS).is_some() => {
+            Diagnostic::new(Code::Syntax, tokens[at - 1].1, format!("a component has no section `{word}`"))
+                .did_you_mean(word, SECTIONS)
+        }
         (_, Some(Token::Word("with"))) => error.help("in this dialect an update follows the dot: `action.[a := e]P`"),
         (Some(Token::Sym(")")), Some(Token::Word(_) | Token::Sym("["))) if wants("`.`") => {
             error.help("a `.` goes between an action and what follows it")
+        }
+        (Some(Token::Sym("(")), _) if wants("a process") => {
+            error.help("an output is `(values)@(predicate)`, and an input is `(predicate)(variables)`")
         }
         (_, Some(Token::Word(word))) => {
             let keywords = SECTIONS.into_iter().chain(["component", "let", "init", "end"]);
