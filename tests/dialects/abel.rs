@@ -60,6 +60,7 @@ fn the_greatest_id_is_elected() {
         assert_eq!(with(&state, "role", "leader")["id"], 9);
     }
     assert_eq!(warnings(&text), ["`id` is listed twice", "the process `Resign` is never used"]);
+    assert_eq!(warnings(&format!("% Quiet.\n#![allow(unused)] #![allow(loose_model)]\n{text}")), [""; 0]);
     translation_has(&text, &["leader: any", "id = 0", "process Announce(n)", "sender.role = leader"]);
 }
 

@@ -15,7 +15,8 @@ mod values;
 use super::grammar::read;
 use super::tokens::{Lexicon, Spanned, Token, check};
 use crate::diagnostic::{Code, Diagnostic, closest};
-use crate::syntax::ast::File;
+use crate::source::Source;
+use crate::syntax::ast::{Annotations, File};
 
 const LEXICON: Lexicon = Lexicon {
     comments: &["%", "//"],
@@ -40,7 +41,8 @@ pub fn recognises(text: &str) -> bool {
 }
 
 pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
-    let tokens: Vec<_> = LEXICON.tokens(text).collect();
+    let mut tokens: Vec<_> = LEXICON.tokens(text).collect();
+    let annotations = take_annotations(text, &mut tokens, diagnostics);
     let model = refuse_replication(&tokens).and_then(|()| check(&tokens, links()));
     let model = model.and_then(|()| read(&parser::model(), &tokens).map_err(|error| advise(*error, &tokens).into()));
     let mut model = model.map_err(|error| diagnostics.push(*error)).ok()?;
@@ -53,7 +55,21 @@ pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
     }
     let names = values::names(&mut model);
     let shapes = infer::infer(&mut model);
-    Some(emit::file(model, &picked, foreign, names, &shapes, diagnostics))
+    Some(File { annotations, ..emit::file(model, &picked, foreign, names, &shapes, diagnostics) })
+}
+
+/// Our own `#![allow(…)]`, at the top of the file.
+fn take_annotations(text: &str, tokens: &mut Vec<Spanned<'_>>, diagnostics: &mut Vec<Diagnostic>) -> Annotations {
+    let lists = tokens.split_inclusive(|(token, _)| *token == Token::Sym("]"));
+    let is_annotation = |list: &&[Spanned<'_>]| {
+        let is_plain = !list.iter().any(|(token, _)| *token == Token::Word("component"));
+        is_plain && matches!(list, [(Token::Sym("#"), _), (Token::Sym("!"), _), ..])
+    };
+    let (count, mut alone) = (lists.take_while(is_annotation).map(<[_]>::len).sum::<usize>(), String::new());
+    for (_, span) in tokens.drain(..count) {
+        alone += &(" ".repeat(span.start as usize - alone.len()) + &text[span.range()]);
+    }
+    crate::syntax::parse(&Source::new("", alone), diagnostics).annotations
 }
 
 fn links() -> impl FnMut(Token<'_>) -> Option<bool> {
