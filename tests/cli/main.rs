@@ -5,7 +5,6 @@ mod build;
 mod conformance;
 mod data;
 mod diagnostics;
-mod diagnostics;
 mod docs;
 mod equiv;
 mod errors;
