@@ -10,8 +10,9 @@ use abcc::source::Source;
 use std::collections::BTreeSet;
 use std::process::Command;
 
-/// How many seeded runs are made, in turn, before a final state counts as missing.
-const RUNS: &[u32] = &[30, 300, 3_000, 40_000];
+/// How many seeded runs are made, in turn, before a final state counts as missing. The search of all
+/// interleavings makes that needless, except where it stops at an error or there is a horizon.
+const RUNS: &[u32] = &[100, 3_000, 40_000];
 
 /// What the interpreter says of one system.
 pub struct Expected {
@@ -57,7 +58,7 @@ impl Case {
     }
 
     fn rust(&self) -> String {
-        let target = if self.hosted { Target::Host(&|_| proc_macro2::Span::call_site()) } else { Target::Binary };
+        let target = if self.hosted { Target::Host(&|_| proc_macro2::Span::call_site()) } else { Target::Search };
         generate::module(&self.compiled, &proc_macro2::Ident::new(&self.name, proc_macro2::Span::call_site()), target)
             .to_string()
     }
@@ -124,7 +125,9 @@ fn judge(folder: &Folder, program: usize, expected: &Expected) -> Result<u64, St
         let args = [program as u32, expected.system.0, runs].into_iter().chain(expected.horizon);
         let ran = Ran::of(Command::new(folder.path("driver")).args(args.map(|arg| arg.to_string())));
         let said = |word| ran.stdout.lines().filter_map(move |line| line.strip_prefix(word));
-        let finals: BTreeSet<String> = said("final ").map(str::to_owned).collect();
+        let searched = said("searched ").next().is_some();
+        let found: BTreeSet<String> = said("found ").map(str::to_owned).collect();
+        let finals: BTreeSet<String> = said("final ").chain(said("found ")).map(str::to_owned).collect();
         let may_fail = expected.error.is_some() || expected.doubt.is_some();
         if ran.status != Some(0) {
             return Err(format!("the compiled program crashed: {}", ran.stderr));
@@ -142,7 +145,9 @@ fn judge(folder: &Folder, program: usize, expected: &Expected) -> Result<u64, St
                 expected.error
             ));
         }
-        let failed = said("error ").next().is_some();
+        // Seeded runs use indexes, and so may test a predicate that the search does not.
+        let failed = said("error ").next().is_some() && !searched;
+        let finals = if searched { found } else { finals };
         // The interpreter goes on past a doubt, so it may reach more than a program that stops there.
         let missing = expected.finals.difference(&finals).next().filter(|_| !(failed && expected.doubt.is_some()));
         lacking = match (missing, &expected.error) {
@@ -150,6 +155,9 @@ fn judge(folder: &Folder, program: usize, expected: &Expected) -> Result<u64, St
             (None, Some(error)) if !failed => format!("only the interpreter fails: {error}"),
             _ => return Ok(said("deliveries ").next().unwrap().parse().unwrap()),
         };
+        if searched {
+            return Err(format!("by the search, {lacking}"));
+        }
     }
     Err(lacking)
 }

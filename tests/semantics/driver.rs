@@ -1,63 +1,56 @@
 //! The `main` of a batch of generated programs. `batch.rs` adds them, and `PROGRAMS`.
 //!
-//! `driver PROGRAM SYSTEM RUNS [HORIZON]` prints what the runs came to, each finding once.
+//! `driver PROGRAM SYSTEM RUNS [HORIZON]` prints what seeded runs came to, each finding once. With no
+//! horizon it then searches all interleavings.
 
 mod shown;
 
-use abc_rt::engine::{Core, Detail, Engine, Indexing, Program, Record, Settings};
-use abc_rt::{Error, Scheduler, Value};
+use abc_rt::engine::{Detail, Engine, Indexing, Running, Settings};
+use abc_rt::verify::{self, End, Explore, Options, Searchable};
+use abc_rt::{Error, Scheduler};
 use std::collections::BTreeSet;
 
 /// A run that goes round a cycle for this long is given up.
 const MAX_STEPS: u64 = 300;
+const MAX_STATES: u64 = 200_000;
+const TRACED_STEPS: u64 = 20;
 const TRACED_RUNS: u64 = 6;
 
-/// Keeps the code that is compiled for each program small.
-trait Running {
-    fn run(&mut self, limit: u64) -> Result<bool, Error>;
-    fn step(&mut self) -> Result<Option<Record>, Error>;
-    fn core(&self) -> &Core;
-    fn values(&self, kind: u32, slot: u32) -> Vec<Option<Value>>;
-}
+type Start = fn(Settings) -> Result<Box<dyn Explore>, Error>;
 
-impl<P: Program> Running for Engine<P> {
-    fn run(&mut self, limit: u64) -> Result<bool, Error> {
-        Engine::run(self, limit)
-    }
-
-    fn step(&mut self) -> Result<Option<Record>, Error> {
-        Engine::step(self, Detail::Discards)
-    }
-
-    fn core(&self) -> &Core {
-        &self.core
-    }
-
-    fn values(&self, kind: u32, slot: u32) -> Vec<Option<Value>> {
-        self.program.inspect(kind).values(slot)
-    }
-}
-
-type Start = fn(Settings) -> Result<Box<dyn Running>, Error>;
-
-fn start<P: Program>(settings: Settings) -> Result<Box<dyn Running>, Error> {
+fn start<P: Searchable>(settings: Settings) -> Result<Box<dyn Explore>, Error> {
     Ok(Box::new(Engine::<P>::new(&Settings { params: vec![None; P::MODEL.params.len()], ..settings })?))
+}
+
+/// Prints the final states, or that an error is reachable.
+fn search(start: Start, system: u32) {
+    let start =
+        |script| start(Settings { system, script: Some(script), indexing: Indexing::Off, ..Settings::default() });
+    match verify::search(&start, &Options { max_states: MAX_STATES, exhaustive: true, progress: &|_, _| true }) {
+        Ok(findings) if findings.end == End::Complete => {
+            findings.final_states().for_each(|running| println!("found {}", state(&*running)));
+            println!("searched all");
+        }
+        Ok(findings) if findings.end != End::RuntimeError => panic!("the search does not end"),
+        Ok(findings) if findings.error.is_none() => panic!("the search cannot retrace its way to an error"),
+        _ => println!("error that the search found"),
+    }
 }
 
 fn state(running: &dyn Running) -> String {
     let core = running.core();
-    let components = core.registry.in_creation_order(0..core.model.kinds.len() as u32).into_iter().map(|id| {
+    let components = running.components().into_iter().map(|id| {
         let kind = &core.model.kinds[id.kind as usize];
-        let fields = kind.fields.iter().zip(running.values(id.kind, id.slot));
+        let fields = kind.fields.iter().zip(running.values(id));
         (kind.name, fields.filter_map(|(field, value)| Some((field.name, value?))).collect())
     });
     shown::state(components.collect())
 }
 
-fn trace(start: Start, settings: Settings) -> Result<Vec<String>, Error> {
+fn trace(start: Start, settings: Settings, steps: u64) -> Result<Vec<String>, Error> {
     let (mut running, mut lines) = (start(settings)?, Vec::new());
-    while lines.len() < 20 {
-        let Some(record) = running.step()? else { break };
+    for _ in 0..steps {
+        let Some(record) = running.step(Detail::Discards)? else { break };
         let parties = record.parties.iter().map(|party| (party.id.kind, party.id.slot, party.branch, &party.after));
         lines.push(format!("{:?} {:?}", record.values, parties.collect::<Vec<_>>()));
     }
@@ -76,9 +69,12 @@ fn main() {
             deliveries = deliveries.max(running.core().deliveries);
             Ok((horizon.is_some() || !unfinished).then(|| format!("final {}", state(&*running))))
         });
-        findings.extend(ended.unwrap_or_else(|error| Some(format!("error {}", error.to_string().split(" (").next().unwrap()))));
+        findings.extend(
+            ended.unwrap_or_else(|error| Some(format!("error {}", error.to_string().split(" (").next().unwrap()))),
+        );
         if seed < TRACED_RUNS {
-            let [sorted, off] = [Indexing::Sorted, Indexing::Off].map(|indexing| trace(start, settings(indexing)));
+            let [sorted, off] = [Indexing::Sorted, Indexing::Off]
+                .map(|indexing| trace(start, settings(indexing), horizon.unwrap_or(TRACED_STEPS)));
             match (sorted, off) {
                 (Ok(sorted), Ok(off)) if sorted != off => findings.insert(format!("indexes {seed}")),
                 (Err(error), _) | (_, Err(error)) => findings.insert(format!("error {error}")),
@@ -88,4 +84,7 @@ fn main() {
     }
     findings.iter().for_each(|finding| println!("{finding}"));
     println!("deliveries {deliveries}");
+    if horizon.is_none() {
+        search(start, system);
+    }
 }
