@@ -67,7 +67,7 @@ pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 /// [`with_deep_stack`].
 pub fn compile(source: Source, hosted: bool) -> Compiled {
     let checked = check(source);
-    Compiled { plan: plan::plan(&checked.program, &checked.typing.types, &checked.machines, hosted), ..checked }
+    Compiled { plan: plan::plan(&checked.program, &checked.typing, &checked.machines, hosted), ..checked }
 }
 
 /// Like [`compile`], with the same diagnostics, but it leaves the plan empty.

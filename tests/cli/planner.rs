@@ -47,3 +47,23 @@ fn the_receivers_are_the_same_with_indexes_off() {
         }
     }
 }
+
+const IMPLIED: &str = "tests/programs/implied.abc";
+
+#[test]
+fn distances_lookups_overlaps_and_calls_use_an_index() {
+    let plan =
+        abcc(&["emit", "--plan", IMPLIED]).ok().prints(&["grid index on `x` and `y`", "inverted index on `stock`"]);
+    assert!(!plan.stdout.contains("scan"), "{}", plan.stdout);
+}
+
+#[test]
+fn a_weaker_test_loses_no_receiver() {
+    for seed in 0..20 {
+        let run =
+            |indexes| abcc(&["run", IMPLIED, "--format=json", &format!("--seed={seed}"), "--indexes", indexes]).ok();
+        let (sorted, off) = (run("sorted"), run("off"));
+        assert!(sorted.stdout == off.stdout, "seed {seed}");
+        assert!(off.lines()[0]["deliveries"].as_u64() > Some(1000), "seed {seed}");
+    }
+}

@@ -48,10 +48,18 @@ impl Cutter<'_, '_> {
     }
 
     fn hole(&mut self, expr: Typed, role: Role) -> Expr {
-        let hole = Expr::new(Op::Hole(self.holes.len()), Vec::new(), expr.span);
-        let cannot_fail = expr.args.is_empty();
-        self.holes.push(Hole { expr, role, needs: if cannot_fail { Vec::new() } else { self.needs.clone() } });
-        hole
+        /// How far back to look for the same number, so that the planner can recognise a square.
+        const RECENT: usize = 4;
+        let (span, cannot_fail) = (expr.span, expr.args.is_empty());
+        let needs = if cannot_fail { Vec::new() } else { self.needs.clone() };
+        let is_same =
+            |hole: &Hole<Type>| expr.ty.is_number() && (&hole.expr, hole.role, &hole.needs) == (&expr, role, &needs);
+        let known = (0..self.holes.len()).rev().take(RECENT).find(|&at| is_same(&self.holes[at]));
+        let at = known.unwrap_or_else(|| {
+            self.holes.push(Hole { expr, role, needs });
+            self.holes.len() - 1
+        });
+        Expr::new(Op::Hole(at), Vec::new(), span)
     }
 
     fn test(&mut self, expr: &Expr) -> Expr {

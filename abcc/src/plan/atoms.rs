@@ -3,7 +3,8 @@
 
 use super::Limit;
 use super::indexes::{Goal, Home};
-use crate::ir::{Arith, Builtin, Compare, Op, Role, Typed};
+use crate::ids::VarId;
+use crate::ir::{Arith, Builtin, Compare, Op, Quantifier, Role, Typed};
 use crate::types::Type;
 
 /// What an expression's value depends on.
@@ -24,6 +25,8 @@ pub enum Demand {
     Among(Typed),
     /// This is an element of the key.
     Contains(Typed),
+    /// This and the key have an element in common.
+    Meets(Typed),
     Within(Limit),
 }
 
@@ -35,6 +38,10 @@ pub struct Atom {
 
 fn is_rankable(expr: &Typed) -> bool {
     matches!(expr.ty, Type::Int | Type::Float | Type::Any)
+}
+
+fn without_test(expr: &Typed) -> &Typed {
+    if expr.op == Op::Test { &expr.args[0] } else { expr }
 }
 
 impl Goal<'_> {
@@ -84,7 +91,15 @@ impl Goal<'_> {
 
     /// What an index can make of one conjunct.
     pub fn atoms(&self, conjunct: &Typed) -> Vec<Atom> {
-        let (Op::Test, [atom]) = (&conjunct.op, &conjunct.args[..]) else { return Vec::new() };
+        let atom = without_test(conjunct);
+        if let (Op::Quantify(Quantifier::Exists, variable), [domain, body]) = (&atom.op, &atom.args[..])
+            && let Some(found) = self.some_element(*variable, domain.unboxed(), without_test(body))
+        {
+            return vec![found];
+        }
+        if conjunct.op != Op::Test {
+            return Vec::new();
+        }
         let operands: Vec<&Typed> = atom.args.iter().map(Typed::unboxed).collect();
         let found = match (&atom.op, &operands[..]) {
             (Op::Compare(compare), [left, right]) => vec![self.comparison(left, *compare, right)],
@@ -94,13 +109,31 @@ impl Goal<'_> {
                     self.comparison(value, Compare::Lt, &range.args[1]),
                 ]
             }
-            (Op::In, [value, all]) => {
-                let among = self.atom(value, all, Demand::Among).filter(|atom| atom.side != Side::Constant);
-                vec![among.or_else(|| self.atom(all, value, Demand::Contains))]
-            }
+            (Op::In, [value, all]) => vec![self.membership(value, all)],
             _ => vec![self.atom(atom, &Typed::boolean(true, atom.span), Demand::Equals)],
         };
         found.into_iter().flatten().collect()
+    }
+
+    fn membership(&self, value: &Typed, all: &Typed) -> Option<Atom> {
+        let among = self.atom(value, all, Demand::Among).filter(|atom| atom.side != Side::Constant);
+        among.or_else(|| self.atom(all, value, Demand::Contains))
+    }
+
+    /// `exists k in domain { k = x }` is `x in domain`, and with `k in other` the two overlap.
+    fn some_element(&self, variable: VarId, domain: &Typed, body: &Typed) -> Option<Atom> {
+        let [left, right] = &body.args[..] else { return None };
+        let (left, right, element) = (left.unboxed(), right.unboxed(), Op::Var(variable));
+        match body.op {
+            // A range is too long to file under each element.
+            _ if domain.op == Op::Range || right.op == Op::Range => None,
+            Op::Compare(Compare::Eq) if left.op == element => self.membership(right, domain),
+            Op::Compare(Compare::Eq) if right.op == element => self.membership(left, domain),
+            Op::In if left.op == element => {
+                self.atom(right, domain, Demand::Meets).or_else(|| self.atom(domain, right, Demand::Meets))
+            }
+            _ => None,
+        }
     }
 
     fn comparison(&self, left: &Typed, compare: Compare, right: &Typed) -> Option<Atom> {

@@ -3,7 +3,7 @@
 use super::atoms::{Atom, Demand, Side};
 use super::{HoleType, Limit, Probe, Search};
 use crate::ids::*;
-use crate::ir::{Kind, Op, Typed};
+use crate::ir::{Kind, Op, Program, Typed};
 use crate::lower::State;
 use crate::types::Type;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -59,6 +59,8 @@ pub struct Index {
 
 /// The search to plan.
 pub struct Goal<'a> {
+    pub program: &'a Program,
+    pub functions: &'a Table<FnId, Option<Typed>>,
     pub kind: &'a Kind,
     pub home: Home,
     /// Where the candidates wait, if the predicate is theirs and not a sender's.
@@ -106,6 +108,8 @@ impl Indexes {
     }
 
     fn conjunction(&mut self, goal: &Goal<'_>, conjuncts: Vec<&Typed>) -> Search {
+        let implied: Vec<Typed> = conjuncts.iter().flat_map(|conjunct| goal.implied(conjunct)).collect();
+        let conjuncts: Vec<&Typed> = conjuncts.into_iter().chain(&implied).collect();
         if conjuncts.iter().any(|conjunct| conjunct.op == Op::FALSE) {
             return Search::Nobody;
         }
@@ -225,6 +229,11 @@ impl Access {
                 access.probe.equal.push(element.clone());
                 access.probe.repeats = !matches!(&atom.key.ty, Type::Set(key) | Type::Map(key, _) if **key == Type::Int)
                     || atom.key.op == Op::Set;
+            }
+            Demand::Meets(all) => {
+                access.key.each = Some(atom.key.clone());
+                access.probe.each = Some((all.clone(), Vec::new()));
+                access.probe.repeats = true;
             }
             _ => return None,
         }

@@ -4,6 +4,7 @@
 mod atoms;
 mod conditions;
 mod describe;
+mod implied;
 mod indexes;
 mod search;
 
@@ -12,7 +13,7 @@ pub use indexes::{Filed, Home, Index, Key, Structure};
 pub use search::{Limit, Probe, Search};
 
 use crate::ids::*;
-use crate::infer::{self, Signature, Types};
+use crate::infer::{self, Signature, Types, Typing};
 use crate::ir::{Address, Communication, Expr, Op, Program, Role, Typed};
 use crate::lower::{Branch, Machines, Threads};
 use crate::source::Span;
@@ -90,6 +91,7 @@ type RouteKey = (ShapeId, Expr, Vec<Span>, Vec<HoleType>, Vec<FilterId>);
 struct Planner<'a> {
     program: &'a Program,
     types: &'a Types,
+    functions: &'a Table<FnId, Option<Typed>>,
     machines: &'a Machines,
     plan: Plan,
     inputs: Table<FilterId, Vec<(KindId, Input<'a>)>>,
@@ -101,10 +103,11 @@ struct Planner<'a> {
 }
 
 /// `hosted` adds the plans for messages from a Rust host.
-pub fn plan(program: &Program, types: &Types, machines: &Machines, hosted: bool) -> Plan {
+pub fn plan(program: &Program, Typing { types, functions, .. }: &Typing, machines: &Machines, hosted: bool) -> Plan {
     let mut planner = Planner {
         program,
         types,
+        functions,
         machines,
         plan: Plan { kinds: program.kinds.map(|_| KindPlan::default()), ..Plan::default() },
         inputs: types.flow.inlets.map(|_| Vec::new()),
@@ -217,6 +220,8 @@ impl<'a> Planner<'a> {
         // The sender's predicate sees these as the pending update leaves them, not as they are filed.
         let pending = inputs.iter().flat_map(|(_, input)| input.pending()).collect();
         let goal = Goal {
+            program: self.program,
+            functions: self.functions,
             kind: &self.program.kinds[kind],
             home: Home::Kind,
             state: None,
@@ -237,7 +242,16 @@ impl<'a> Planner<'a> {
     fn goal(&self, kind: KindId, home: Home, (state, branch): Input<'_>, group: u64) -> (Goal<'a>, Vec<Typed>) {
         let state = Some((state, &self.machines.of_kind[kind].states[state]));
         (
-            Goal { kind: &self.program.kinds[kind], home, state, pending: branch.pending(), holes: &[], group },
+            Goal {
+                program: self.program,
+                functions: self.functions,
+                kind: &self.program.kinds[kind],
+                home,
+                state,
+                pending: branch.pending(),
+                holes: &[],
+                group,
+            },
             conditions::of(branch),
         )
     }
