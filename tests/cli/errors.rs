@@ -61,7 +61,8 @@ fn an_error_in_a_default_comes_before_the_first_step() {
 
 #[test]
 fn the_trace_shows_the_steps_before_the_error() {
-    assert_eq!(run("--set fault=1 --trace-format json").exits(3).lines().len(), 1);
+    let lines = run("--set fault=1 --trace-format json").exits(3).lines();
+    assert_eq!(lines.iter().map(|line| line["error"].is_string()).collect::<Vec<_>>(), [false, true]);
 }
 
 #[test]

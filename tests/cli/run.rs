@@ -215,3 +215,14 @@ fn a_range_beside_a_set_is_a_set() {
     let state = Folder::with_model(model).run("--format json").attributes();
     assert_eq!(state[0].to_string(), r#"{"id":1,"more":[0,1,7],"others":[0,2,3],"rest":[0,2]}"#);
 }
+
+#[test]
+fn a_private_name_on_both_sides_of_a_comparison_is_restricted() {
+    let model = "
+        process Log = (tt)(x) with [got := got + [x]] . Log;
+        component Ear { ns: set<name> = {}, b = 0, got: list<int> = [] } : Log;
+        system Main = Ear {} || new k in (Ear {} || {} : (1)@(k in ns + {k} || b = 2) . (2)@(head(ns + {k}) = k)
+            . (3)@(k != head(ns + {k})) . (4)@(k != head(ns - {k})));";
+    let ears = Folder::with_model(model).run("--format json").attributes();
+    assert_eq!([0, 1].map(|at| ears[at]["got"].to_string()), ["[3]", "[1,2]"]);
+}

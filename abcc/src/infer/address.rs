@@ -3,7 +3,7 @@
 
 use super::expr::{Receiver, Typer};
 use crate::ids::VarId;
-use crate::ir::{Address, Expr, Hole, Literal, Op, Role, Typed};
+use crate::ir::{Address, Compare, Expr, Hole, Literal, Op, Role, Typed};
 use crate::types::Type;
 
 /// `a in {x, y}` keeps its form up to this many elements, so that no set is built to send it.
@@ -73,9 +73,38 @@ impl Cutter<'_, '_> {
                 let parts = if expr.op == Op::Not { vec![&expr.args[0]] } else { expr.operands(&expr.op) };
                 self.connective(&expr.op, expr.span, parts, Self::test)
             }
-            Op::Compare(_) | Op::In => self.parts(expr, Position::Operand),
+            Op::Compare(_) | Op::In => {
+                let atom = self.parts(expr, Position::Operand);
+                self.restricted(atom)
+            }
             _ => self.parts(expr, Position::Inside),
         }
+    }
+
+    /// No attribute outside a scope holds its name, so most comparisons with it need no restricting.
+    /// But in `k in ns + {k}` the sender supplies it twice, and the test must be told where it is.
+    fn restricted(&mut self, atom: Expr) -> Expr {
+        let value = |part: &Expr| if let Op::Hole(at) = part.op { Some(&self.holes[at].expr) } else { None };
+        let name_beside = |name: &Expr, other: &Expr| {
+            let supplied = other.walk().filter_map(value).any(|part| part.ty.may_hold_name());
+            value(name).filter(|name| supplied && matches!(name.ty, Type::Name | Type::Any)).cloned()
+        };
+        let name = match (&atom.op, &atom.args[..]) {
+            _ if !self.typer.program.scoped => None,
+            (Op::In, [name, all]) => name_beside(name, all),
+            (Op::Compare(compare), [a, b]) if compare.is_equality() => name_beside(a, b).or_else(|| name_beside(b, a)),
+            _ => None,
+        };
+        let Some(name) = name else { return atom };
+        let (span, unequal) = (atom.span, atom.op == Op::Compare(Compare::Ne));
+        let compare = Op::Compare(if unequal { Compare::Ne } else { Compare::Eq });
+        let itself = self.hole(Typed::typed(compare, vec![name.clone(), name], span, Type::Bool), Role::Closed);
+        if !unequal {
+            return Expr::new(Op::And, vec![itself, atom], span);
+        }
+        let hidden_but_equal =
+            Expr::new(Op::And, vec![itself, Expr { op: Op::Compare(Compare::Eq), ..atom.clone() }], span);
+        Expr::new(Op::Or, vec![atom, hidden_but_equal], span)
     }
 
     fn connective<T>(
