@@ -28,6 +28,8 @@ pub enum ErrorKind {
     MessageType,
     /// The model uses `rand()`, whose values a search cannot go through.
     Unsearchable,
+    /// A node cannot use the server or the run's log, or does not belong to the run.
+    Cluster,
 }
 
 impl Error {
@@ -38,6 +40,8 @@ impl Error {
     /// `step` is the number, from 1, of the step that failed.
     #[cold]
     pub(crate) fn runtime(fault: Fault, core: &Core, step: Option<u64>) -> Self {
+        #[cfg(feature = "cluster")]
+        let step = step.map(|step| step + core.share.as_ref().map_or(0, |share| share.steps_elsewhere));
         let when = match step {
             Some(step) => format!("at step {step}"),
             None if core.steps == 0 => "before step 1".to_owned(),

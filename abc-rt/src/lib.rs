@@ -8,6 +8,9 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cluster")]
+#[doc(hidden)]
+pub mod cluster;
 #[doc(hidden)]
 pub mod engine;
 mod error;
@@ -37,9 +40,29 @@ macro_rules! if_verify {
     ($($token:tt)*) => {};
 }
 
+/// The same for the code that only a node of a cluster needs.
+#[cfg(feature = "cluster")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! if_cluster {
+    ($($token:tt)*) => { $($token)* };
+}
+
+#[cfg(not(feature = "cluster"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! if_cluster {
+    ($($token:tt)*) => {};
+}
+
+#[cfg(feature = "cluster")]
+#[doc(inline)]
+pub use cluster::Cluster;
 #[doc(inline)]
 pub use engine::Scheduler;
 pub use error::{Error, ErrorKind};
+#[cfg(feature = "cluster")]
+pub use host::Node;
 pub use host::{AnyHandle, Builder, Definition, Handle, Instance, Kind, Message, Param, Property, Step, Stop, System};
 #[cfg(feature = "verify")]
 pub use host::{Run, Verdict, Verification};

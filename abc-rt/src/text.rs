@@ -67,6 +67,30 @@ fn windows_1252(byte: u8) -> char {
     differs.unwrap_or(byte.into())
 }
 
+/// FNV-1a, which unlike the standard hashers is `const` and the same on every machine.
+pub const fn hash_text(text: &str) -> u64 {
+    hash_on(0xcbf2_9ce4_8422_2325, text.as_bytes())
+}
+
+/// Takes more bytes into a hash.
+pub const fn hash_on(mut hash: u64, bytes: &[u8]) -> u64 {
+    let mut at = 0;
+    while at < bytes.len() {
+        hash = (hash ^ bytes[at] as u64).wrapping_mul(0x0100_0000_01b3);
+        at += 1;
+    }
+    hash
+}
+
+/// `text` without the login of any URL in it.
+pub fn without_logins(text: &str) -> String {
+    let clean = |line: &str| {
+        let login = line.split_once("://").and_then(|(before, after)| Some((before, after.rsplit_once('@')?.1)));
+        login.map_or_else(|| line.to_owned(), |(before, after)| format!("{before}://***@{after}"))
+    };
+    text.split_inclusive('\n').map(clean).collect()
+}
+
 /// The line and the column of a byte offset, both from 1, the column in characters.
 pub fn position(text: &str, offset: usize) -> (usize, usize) {
     let before = &text[..offset];

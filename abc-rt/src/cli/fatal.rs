@@ -3,16 +3,27 @@
 use super::tell;
 use crate::engine::Core;
 use crate::text::grouped;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 const STATUS: i32 = 3;
+
+type LastWords = Box<dyn Fn(&str) + Send + Sync>;
+
+static LAST_WORDS: OnceLock<LastWords> = OnceLock::new();
+
+/// Passes the message of a panic on, before the process ends.
+#[cfg(feature = "cluster")]
+pub fn on_panic(tell: impl Fn(&str) + Send + Sync + 'static) {
+    _ = LAST_WORDS.set(Box::new(tell));
+}
 
 pub fn watch() {
     // An `extern fn` can panic.
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         report(panic);
+        LAST_WORDS.get().inspect(|tell| tell(&panic.to_string()));
         std::process::exit(STATUS);
     }));
     // Rust aborts when an allocation fails or the stack overflows, after saying which.

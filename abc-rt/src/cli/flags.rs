@@ -1,4 +1,5 @@
 use crate::engine::Model;
+use crate::text::without_logins;
 use clap::{Arg, ArgAction, value_parser};
 use std::path::PathBuf;
 
@@ -63,6 +64,45 @@ pub fn run_flags() -> Vec<Arg> {
             .value_parser(["on", "sorted", "off"])
             .default_value("on"),
     ])
+}
+
+/// The flags of a node of a cluster. `abcc run` has them too.
+pub fn cluster_flags() -> Vec<Arg> {
+    let file = |name, help| option(name, "FILE", help).value_parser(value_parser!(PathBuf));
+    let with_server = [
+        option("run-name", "NAME", "The run to join; its nodes share this name"),
+        option("node", "I/N", "Be node I, from 1, of N").value_parser(node).allow_hyphen_values(true),
+        switch("remove-run", "Delete the run's log from the server, and run nothing"),
+        file(
+            "nats-creds",
+            "Log in with a .creds file or an NKey seed [or set NATS_USER and NATS_PASSWORD, or NATS_TOKEN]",
+        ),
+        file("nats-ca", "Use TLS, and trust these authorities"),
+        file("nats-cert", "Use TLS, and show this certificate").requires("nats-key"),
+        file("nats-key", "The certificate's private key").requires("nats-cert"),
+        number("nats-patience", "Give up on a server that has been lost for N seconds [default: 60]"),
+    ];
+    let server = option("nats", "URL", "Run as one node of a cluster, through this NATS server").requires("run-name");
+    let all = [server].into_iter().chain(with_server.map(|flag| flag.requires("nats")));
+    all.map(|flag| flag.help_heading("Cluster")).collect()
+}
+
+/// Like `get_matches`, but an error that quotes a misplaced URL leaves its password out.
+pub fn matches(command: clap::Command) -> clap::ArgMatches {
+    command.try_get_matches().unwrap_or_else(|error| {
+        let (text, clean) = (error.to_string(), without_logins(&error.to_string()));
+        if error.use_stderr() && clean != text {
+            super::tell(clean.trim_end());
+            std::process::exit(error.exit_code());
+        }
+        error.exit()
+    })
+}
+
+fn node(text: &str) -> Result<(u32, u32), String> {
+    let numbers =
+        text.split_once('/').and_then(|(node, nodes)| node.trim().parse().ok().zip(nodes.trim().parse().ok()));
+    numbers.ok_or_else(|| "expected this node's number and the number of nodes, such as 1/3".to_owned())
 }
 
 fn count(text: &str) -> Result<u64, String> {

@@ -49,8 +49,8 @@ impl Job {
             script: origin.map(|origin| Script::given(&[], &origin.draws)),
             ..Settings::default()
         };
-        let setup =
-            Setup::new(model, origin.map_or_else(Written::default, |origin| origin.written.clone()).with(flags))?;
+        let written = origin.map_or_else(Written::default, |origin| origin.written.clone()).with(flags);
+        let setup = if word("nats").is_some() { Setup::without_records } else { Setup::new }(model, written)?;
         let trace = trace(flags);
         if let Some(file) = trace.as_ref().and_then(|trace| trace.file.as_deref()) {
             refuse_to_overwrite(file, setup.paths().chain([model.file]).chain(word("replay")))?;

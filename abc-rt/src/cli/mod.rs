@@ -6,6 +6,8 @@ mod data;
 mod fatal;
 mod flags;
 mod job;
+#[cfg(feature = "cluster")]
+mod node;
 mod progress;
 mod replay;
 mod report;
@@ -13,7 +15,7 @@ mod run;
 mod setup;
 mod verify;
 
-pub use flags::{run_flags, verify_flags};
+pub use flags::{cluster_flags, matches, run_flags, verify_flags};
 
 use crate::engine::{Engine, Model, Program};
 use crate::verify::Searchable;
@@ -37,7 +39,8 @@ enum Failure {
 
 impl From<crate::Error> for Failure {
     fn from(error: crate::Error) -> Self {
-        Self::Runtime(format!("{error:#}"))
+        let message = format!("{error:#}");
+        if error.kind() == crate::ErrorKind::Cluster { Self::Usage(message) } else { Self::Runtime(message) }
     }
 }
 
@@ -65,7 +68,23 @@ pub fn search<P: Searchable>() -> ExitCode {
 }
 
 fn run_main(model: &'static Model, start: setup::Start<dyn crate::engine::Running>) -> ExitCode {
-    dispatch(model, run_flags(), &|flags, out| batch::run_all(&job::Job::new(model, start, flags)?, out))
+    let hidden = cluster_flags().into_iter().map(|flag| flag.hide(true));
+    dispatch(model, run_flags().into_iter().chain(hidden).collect(), &|flags, out| {
+        if flags.contains_id("nats") {
+            return Err(Failure::Usage("`--nats` needs a binary that was built with `abcc build --cluster`".into()));
+        }
+        batch::run_all(&job::Job::new(model, start, flags)?, out)
+    })
+}
+
+/// The `main` of a binary that `abcc build --cluster` makes. Without `--nats` it runs alone.
+#[cfg(feature = "cluster")]
+pub fn node<P: crate::cluster::Clustered>() -> ExitCode {
+    node::main(
+        P::MODEL,
+        |settings| Ok(Box::new(Engine::<P>::new(settings)?)),
+        |settings| Ok(Box::new(crate::cluster::unpopulated::<P>(settings)?)),
+    )
 }
 
 type Command<'a> = &'a (dyn Fn(&clap::ArgMatches, &mut dyn Write) -> Result<Status, Failure> + Sync);
@@ -73,7 +92,7 @@ type Command<'a> = &'a (dyn Fn(&clap::ArgMatches, &mut dyn Write) -> Result<Stat
 fn dispatch(model: &'static Model, flags: Vec<clap::Arg>, command: Command<'_>) -> ExitCode {
     fatal::watch();
     let about = format!("Runs the AbC model {}", model.file);
-    let matches = clap::Command::new("model").about(about).args(flags).after_help(flags::contents(model)).get_matches();
+    let matches = matches(clap::Command::new("model").about(about).args(flags).after_help(flags::contents(model)));
     let work = || {
         let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
         let status = command(&matches, &mut out);

@@ -73,6 +73,22 @@ impl Progress {
         Self::counting(["state", "transitions"], None, true)
     }
 
+    #[cfg(feature = "cluster")]
+    pub fn of_node() -> Self {
+        Self::counting(["step", "deliveries here"], None, true)
+    }
+
+    /// Writes a line to standard error without mixing with the progress line.
+    #[cfg(feature = "cluster")]
+    pub fn teller(&self) -> impl Fn(&str) + use<> {
+        let line = self.line.clone();
+        move |text| {
+            let mut state = line.as_ref().map(|line| line.state.lock().unwrap_or_else(PoisonError::into_inner));
+            state.iter_mut().for_each(|state| state.erase());
+            super::tell(text);
+        }
+    }
+
     fn counting(nouns: [&'static str; 2], runs: Option<u64>, wanted: bool) -> Self {
         let capable = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
         let line = (capable && wanted).then(Arc::<Line>::default);
@@ -130,5 +146,11 @@ impl Progress {
             state.erase();
             state.ended = true;
         }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.end();
     }
 }

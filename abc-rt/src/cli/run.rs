@@ -32,6 +32,14 @@ pub struct Finished {
     pub system: Box<dyn Running>,
     pub stop: Stop,
     pub checker: Checker,
+    pub node: Option<NodeSummary>,
+}
+
+/// Where the system is one node's share, whose own steps and deliveries are all that it counts.
+pub struct NodeSummary {
+    pub number: u32,
+    pub nodes: u32,
+    pub run_steps: u64,
 }
 
 /// Ctrl-C and the progress line are looked at between bursts of steps of about this length.
@@ -78,7 +86,7 @@ pub fn run(
         }
     };
     checker.test_end(&*system, stop)?;
-    Ok(Finished { system, stop, checker })
+    Ok(Finished { system, stop, checker, node: None })
 }
 
 /// Takes one step, the replay's next if there is a replay, and tells whether there was one.

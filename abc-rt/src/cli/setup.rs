@@ -1,6 +1,7 @@
 //! What a system is built from: `--system`, `--set` and `--data`.
 
-use super::{Failure, data, suggestion};
+use super::data::{self, NearNames};
+use super::{Failure, suggestion};
 use crate::engine::{Model, Running, Settings};
 use crate::{Error, Value};
 use clap::ArgMatches;
@@ -31,17 +32,34 @@ pub struct Setup {
     pub written: Written,
     system: u32,
     params: Vec<Option<Value>>,
-    files: Vec<DataFile>,
+    pub files: Vec<DataFile>,
 }
 
-struct DataFile {
-    path: String,
-    kind: u32,
+pub struct DataFile {
+    pub path: String,
+    pub kind: u32,
     records: Vec<data::Record>,
+}
+
+impl DataFile {
+    fn read(&mut self, model: &Model) -> Result<(), String> {
+        let (Self { path, kind, records }, mut near) = (self, NearNames::of(model));
+        data::File::load(path)?.read(&model.kinds[*kind as usize], &mut |record| {
+            near.warn(&record, || format!("in record {} of {path}", records.len() + 1));
+            records.push(record);
+        })
+    }
 }
 
 impl Setup {
     pub fn new(model: &Model, written: Written) -> Result<Self, Failure> {
+        let mut setup = Self::without_records(model, written)?;
+        setup.files.iter_mut().try_for_each(|file| file.read(model)).map_err(Failure::Usage)?;
+        Ok(setup)
+    }
+
+    /// For a node of a cluster, which keeps only some of them.
+    pub fn without_records(model: &Model, written: Written) -> Result<Self, Failure> {
         let checked = || {
             let (system, params) =
                 (system(model, written.system.as_deref())?, params(model, &pairs(&written.set, "set", "NAME=VALUE")?)?);
@@ -57,9 +75,13 @@ impl Setup {
         self.files.iter().map(|file| file.path.as_str())
     }
 
+    pub fn settings(&self, rest: Settings) -> Settings {
+        Settings { system: self.system, params: self.params.clone(), ..rest }
+    }
+
     /// Builds the system with the rest of `settings`.
     pub fn build<T: Running + ?Sized>(&self, start: Start<T>, settings: Settings) -> Result<Box<T>, Error> {
-        let mut system = start(&Settings { system: self.system, params: self.params.clone(), ..settings })?;
+        let mut system = start(&self.settings(settings))?;
         for DataFile { path, kind, records } in &self.files {
             for (number, record) in (1..).zip(records) {
                 system
@@ -101,7 +123,7 @@ fn params(model: &Model, given: &[(&str, &str)]) -> Result<Vec<Option<Value>>, S
         let value = data::setting(text, model.params[at].ty);
         values[at] = Some(value.map_err(|problem| format!("--set {name}: {problem}"))?);
     }
-    data::warn_of_near_names(model, std::slice::from_ref(&values), |_| "--set".to_owned());
+    NearNames::of(model).warn(&values, || "--set".to_owned());
     Ok(values)
 }
 
@@ -110,7 +132,5 @@ fn data_file(model: &Model, name: &str, path: &str) -> Result<DataFile, String> 
         let names = model.kinds.iter().filter(|kind| kind.named).map(|kind| kind.name);
         return Err(format!("there is no component kind `{name}`{}", suggestion(name, names)));
     };
-    let records = data::read(path, &model.kinds[kind])?;
-    data::warn_of_near_names(model, &records, |at| format!("in record {} of {path}", at + 1));
-    Ok(DataFile { path: path.to_owned(), kind: kind as u32, records })
+    Ok(DataFile { path: path.to_owned(), kind: kind as u32, records: Vec::new() })
 }

@@ -14,10 +14,11 @@ pub enum Indexing {
     Off,
 }
 
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "cli", feature = "cluster"))]
 impl Indexing {
     const NAMES: [(&str, Self); 3] = [("on", Self::On), ("sorted", Self::Sorted), ("off", Self::Off)];
 
+    #[cfg(feature = "cli")]
     pub(crate) fn named(name: Option<&str>) -> Self {
         Self::NAMES.into_iter().find(|(known, _)| Some(*known) == name).map_or(Self::On, |(_, indexing)| indexing)
     }
@@ -61,10 +62,13 @@ pub struct Core {
     pub(crate) listeners: Listeners,
     /// Present while somebody observes the step.
     pub(crate) record: Option<Box<Record>>,
+    /// Present on a node of a cluster.
+    #[cfg(feature = "cluster")]
+    pub(crate) share: Option<Box<crate::cluster::Share>>,
 }
 
 impl Core {
-    pub(super) fn new(model: &'static Model, settings: &Settings) -> Self {
+    pub(crate) fn new(model: &'static Model, settings: &Settings) -> Self {
         let mut listeners = Listeners::default();
         listeners.exhaustive = settings.indexing == Indexing::Off;
         let mut schedule = Schedule::new(settings.scheduler, settings.seed);
@@ -84,6 +88,8 @@ impl Core {
             indexing: settings.indexing,
             listeners,
             record: None,
+            #[cfg(feature = "cluster")]
+            share: None,
         }
     }
 
@@ -104,9 +110,18 @@ impl Core {
 
     /// Starts `new k in …`. Components go inside it until [`Self::close_scope`].
     pub fn open_scope(&mut self, spelling: u32) -> Name {
-        let (scope, name) = self.scopes.open(self.place.scope, spelling);
+        let serial = self.next_serial(spelling);
+        let (scope, name) = self.scopes.open(self.place.scope, spelling, serial);
         self.place.scope = scope;
         name
+    }
+
+    fn next_serial(&mut self, spelling: u32) -> u64 {
+        #[cfg(feature = "cluster")]
+        if let Some(share) = self.share.as_mut().filter(|_| self.place.copy != 0) {
+            return share.next_serial(spelling);
+        }
+        self.scopes.next_serial(spelling)
     }
 
     pub fn close_scope(&mut self) {

@@ -43,7 +43,7 @@ pub use replication::replicate;
 pub use rng::Rng;
 pub use running::Running;
 pub use schedule::{Schedule, Scheduler, Turn, Way, Ways};
-pub use scopes::{Closed, Reach, Scopes, is_hidden};
+pub use scopes::{Closed, ROOT, Reach, Scopes, is_hidden};
 pub use script::{Move, Odometer, Script};
 pub use table::{Acting, Component, Inspect, Parts, Table, reserve};
 pub use threads::{Inline, Listeners, Owner, Pool, Threads};

@@ -52,8 +52,10 @@ impl Entry {
 /// The entries of one kind.
 #[derive(Clone)]
 enum Entries {
-    /// What a plain `for` makes, in no memory: slot `i` was creation `first + i * stride`.
+    /// What a plain `for` makes, in no memory: slot `i` was creation `first + i * stride`, and has the
+    /// number `skipped + i`.
     Regular {
+        skipped: u64,
         first: u64,
         stride: u64,
         len: u32,
@@ -72,9 +74,8 @@ impl Entries {
     #[inline]
     fn get(&self, slot: u32) -> Entry {
         match self {
-            Self::Regular { first, stride, .. } => {
-                let number = u64::from(slot);
-                let life = Life::Live { order: first + number * stride, number };
+            Self::Regular { skipped, first, stride, .. } => {
+                let life = Life::Live { order: first + u64::from(slot) * stride, number: skipped + u64::from(slot) };
                 Entry { life, place: Place::default(), label: None }
             }
             Self::Listed(entries) => entries[slot as usize],
@@ -93,10 +94,11 @@ impl Entries {
 
     /// Appends an unlabelled component outside every scope, if that keeps the entries regular.
     #[inline]
-    fn extend_regular(&mut self, order: u64) -> Option<u32> {
-        let Self::Regular { first, stride, len } = self else { return None };
+    fn extend_regular(&mut self, order: u64, number: u64) -> Option<u32> {
+        let Self::Regular { skipped, first, stride, len } = self else { return None };
         match *len {
-            0 => *first = order,
+            0 => (*first, *skipped) = (order, number),
+            slot if number != *skipped + u64::from(slot) => return None,
             1 => *stride = order - *first,
             slot if order != *first + u64::from(slot) * *stride => return None,
             _ => {}
@@ -120,17 +122,19 @@ pub struct Registry {
     /// For each label: how many components got it, and the last one.
     labels: Vec<(u64, Option<Id>)>,
     created: u64,
+    /// How far apart the numbers of new components are.
+    spacing: u64,
 }
 
 impl Registry {
     pub fn new(model: &'static Model) -> Self {
         let empty = |_| KindEntries {
-            entries: Entries::Regular { first: 0, stride: 0, len: 0 },
+            entries: Entries::Regular { skipped: 0, first: 0, stride: 0, len: 0 },
             vacant: Vec::new(),
             created: 0,
         };
         let kinds = model.kinds.iter().map(empty).collect();
-        Self { model, kinds, labels: vec![(0, None); model.labels.len()], created: 0 }
+        Self { model, kinds, labels: vec![(0, None); model.labels.len()], created: 0, spacing: 1 }
     }
 
     /// Finds a slot for a new component. Inside a `!` it starts as a spare.
@@ -139,7 +143,7 @@ impl Registry {
         let of_kind = &mut self.kinds[kind as usize];
         if place == Place::default()
             && label.is_none()
-            && let Some(slot) = of_kind.entries.extend_regular(self.created)
+            && let Some(slot) = of_kind.entries.extend_regular(self.created, of_kind.created)
         {
             of_kind.created += 1;
             self.created += 1;
@@ -169,11 +173,25 @@ impl Registry {
         let mut number = of_kind.created;
         if let Some(label) = entry.label {
             let (count, last) = &mut self.labels[label as usize];
-            (number, *count, *last) = (*count, *count + 1, Some(id));
+            (number, *count, *last) = (*count, *count + self.spacing, Some(id));
         }
         entry.life = Life::Live { order: self.created, number };
-        of_kind.created += 1;
+        of_kind.created += self.spacing;
         self.created += 1;
+    }
+
+    /// Counts a component that another node holds.
+    pub fn skip(&mut self, kind: u32, label: Option<u32>) {
+        self.kinds[kind as usize].created += 1;
+        self.created += 1;
+        label.into_iter().for_each(|label| self.labels[label as usize].0 += 1);
+    }
+
+    /// From now on takes only one in `nodes` of the numbers, so that no two nodes make the same label.
+    pub fn interleave(&mut self, node: u64, nodes: u64) {
+        let labelled = self.labels.iter_mut().map(|(count, _)| count);
+        self.kinds.iter_mut().map(|of_kind| &mut of_kind.created).chain(labelled).for_each(|next| *next += node);
+        self.spacing = nodes;
     }
 
     pub fn remove(&mut self, id: Id) {

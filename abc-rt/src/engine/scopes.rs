@@ -92,11 +92,19 @@ impl Scopes {
         }
     }
 
+    pub fn next_serial(&mut self, spelling: u32) -> u64 {
+        self.serials[spelling as usize] += 1;
+        self.serials[spelling as usize]
+    }
+
+    /// By spelling: the last serial number that was given.
+    pub fn serials(&self) -> &[u64] {
+        &self.serials
+    }
+
     /// Starts a scope inside `parent`, for a fresh name.
-    pub fn open(&mut self, parent: u32, spelling: u32) -> (u32, Name) {
-        let serial = &mut self.serials[spelling as usize];
-        *serial += 1;
-        let name = Name::fresh(&self.model.fresh[spelling as usize], spelling, *serial);
+    pub fn open(&mut self, parent: u32, spelling: u32, serial: u64) -> (u32, Name) {
+        let name = Name::fresh(&self.model.fresh[spelling as usize], spelling, serial);
         let scope = self.open_nameless(parent);
         self.restrict(name, Edge { depth: Reverse(self.scopes[scope as usize].depth), rank: Reverse(0), scope });
         (scope, name)

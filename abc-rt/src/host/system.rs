@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// A run-time error leaves a step half done. The attributes can still be read, but every later
 /// call that would change the system returns that same error.
 pub struct System<S: Definition> {
-    engine: Engine<S::Program>,
+    pub(super) engine: Engine<S::Program>,
     /// Tells this system's handles from another's.
     serial: u64,
     failure: Option<Error>,

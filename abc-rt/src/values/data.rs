@@ -1,5 +1,5 @@
-use super::name::hash_text;
 use super::{Map, Name, Set, Value};
+use crate::text::hash_text;
 use std::cmp::Ordering;
 use std::fmt::Debug;
 

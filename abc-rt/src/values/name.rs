@@ -1,3 +1,4 @@
+use crate::text::hash_text;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -55,6 +56,11 @@ impl Name {
         (self.code >> SERIAL_BITS) as u32
     }
 
+    /// For a name made by `new`.
+    pub(crate) fn serial(self) -> Option<u64> {
+        self.is_fresh().then_some(self.code & ((1 << SERIAL_BITS) - 1))
+    }
+
     pub(crate) fn is_fresh(self) -> bool {
         self.code & PUBLIC == 0
     }
@@ -63,18 +69,6 @@ impl Name {
     pub(crate) fn bits(self) -> u64 {
         self.code
     }
-}
-
-/// FNV-1a, which unlike the standard hashers is `const` and the same on every machine.
-pub(super) const fn hash_text(text: &str) -> u64 {
-    let bytes = text.as_bytes();
-    let mut hash = 0xcbf2_9ce4_8422_2325_u64;
-    let mut at = 0;
-    while at < bytes.len() {
-        hash = (hash ^ bytes[at] as u64).wrapping_mul(0x0100_0000_01b3);
-        at += 1;
-    }
-    hash
 }
 
 impl Ord for Name {
@@ -91,11 +85,9 @@ impl PartialOrd for Name {
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.is_fresh() {
-            let serial = self.code & ((1 << SERIAL_BITS) - 1);
-            f.pad(&format!("{}#{serial}", self.text))
-        } else {
-            f.pad(self.text)
+        match self.serial() {
+            Some(serial) => f.pad(&format!("{}#{serial}", self.text)),
+            None => f.pad(self.text),
         }
     }
 }

@@ -210,12 +210,17 @@ impl Generator<'_> {
         let send = scope.send(self.plan.route_of[&branch.id], values, address);
         (scope.this, scope.core) = acting;
         let finish = scope.finish(kind, branch, None);
+        let announce = self.on_node(|| {
+            let (id, at) = (number(branch.id.0), self.at(branch.action.span));
+            quote!(core.sends(#id, #at);)
+        });
         quote! {
             let mut me = parts(globals, world).acting(core, slot);
             let sender = me.id();
             #take
             #path
             let this = &world.tables.#table[slot as usize].attributes;
+            #announce
             #send
             let mut me = parts(globals, world).acting(core, slot);
             #finish

@@ -7,6 +7,7 @@
 mod api;
 mod branch;
 mod builtins;
+mod cluster;
 mod code;
 mod expr;
 mod externs;
@@ -45,6 +46,8 @@ pub enum Target<'a> {
     Binary,
     /// A binary whose `main` searches all interleavings.
     Search,
+    /// A binary that can be a node of a cluster, with the checksum of its `--extern` file.
+    Node { externs: Option<u64> },
     /// An `abc!` block. The closure tells where a span is in the Rust source.
     Host(&'a dyn Fn(Span) -> proc_macro2::Span),
 }
@@ -90,6 +93,7 @@ pub fn module(compiled: &Compiled, name: &proc_macro2::Ident, target: Target<'_>
         generator.program(),
         generator.host(),
         generator.saving(),
+        generator.clustered(),
         // Last, since the others add to its table of sites.
         generator.model(),
     ];

@@ -23,7 +23,11 @@ impl Generator<'_> {
             self.typing.properties.iter().map(|condition| self.property(condition)),
         );
         let replicates = self.program.replicates;
-        let entry = if let Target::Search = self.target { quote!(search) } else { quote!(main) };
+        let entry = match self.target {
+            Target::Search => quote!(search),
+            Target::Node { .. } => quote!(node),
+            Target::Binary | Target::Host(_) => quote!(main),
+        };
         let main = quote!(pub fn main() -> ::std::process::ExitCode { ::abc_rt::cli::#entry::<Program>() });
         let main = (!self.is_hosted()).then_some(main);
         quote! {

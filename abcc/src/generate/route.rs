@@ -10,7 +10,7 @@ use crate::types::Type;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-fn hole_name(hole: usize) -> Ident {
+pub fn hole_name(hole: usize) -> Ident {
     format_ident!("hole{hole}")
 }
 
@@ -29,7 +29,11 @@ fn name_in(ty: &Type, reference: TokenStream) -> Option<TokenStream> {
 }
 
 /// `with` of a reference to the hole's value, which gives an `Option`; `None` if there is no value.
-fn from_hole(at: usize, hole: &HoleType, with: impl FnOnce(TokenStream) -> Option<TokenStream>) -> Option<TokenStream> {
+pub fn from_hole(
+    at: usize,
+    hole: &HoleType,
+    with: impl FnOnce(TokenStream) -> Option<TokenStream>,
+) -> Option<TokenStream> {
     let name = hole_name(at);
     let inner = with(if hole.ty.is_copy() { quote!(&#name) } else { quote!(#name) })?;
     Some(if hole.optional { quote!(#name.and_then(|#name| #inner)) } else { inner })
@@ -74,7 +78,7 @@ impl Generator<'_> {
             let boxed = |value| Some(types::to_value(&hole.ty, value)).map(|value| quote!(Some(#value)));
             from_hole(at, hole, boxed).filter(|_| hole.role == Role::Value).unwrap_or(quote!(None))
         });
-        let explain = self.explain(route);
+        let (explain, export) = (self.explain(route), self.export(route));
         // A small program is worth inlining whole. In a large one the optimiser's time would grow faster than it does.
         let outputs = self.plan.route_of.len();
         let inlining =
@@ -87,7 +91,7 @@ impl Generator<'_> {
             ) -> Fallible<bool> {
                 let goes = #goes;
                 if core.is_recording() { #record(globals, tables, core, goes, sender, message, #(#names),*); }
-                if goes { #(#targets)* #(core.carry(&#carried);)* }
+                if goes { #export #(#targets)* #(core.carry(&#carried);)* }
                 Ok(goes)
             }
             #inlining

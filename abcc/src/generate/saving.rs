@@ -22,7 +22,7 @@ fn packing(ty: &Type, optional: bool, reference: TokenStream) -> (TokenStream, T
 
 impl Generator<'_> {
     pub fn saving(&self) -> TokenStream {
-        if matches!(self.target, Target::Binary) {
+        if matches!(self.target, Target::Binary | Target::Node { .. }) {
             return TokenStream::new();
         }
         let (kinds, modules): (Vec<_>, Vec<_>) =

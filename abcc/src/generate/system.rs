@@ -16,6 +16,8 @@ struct Builder<'a> {
     scope: Scope<'a>,
     /// For each `!`, the code that makes a copy from `variables`.
     copies: Vec<TokenStream>,
+    /// How many `new`s and `!`s have been given a number.
+    groups: usize,
 }
 
 impl Generator<'_> {
@@ -29,7 +31,7 @@ impl Generator<'_> {
     }
 
     pub fn systems(&self) -> TokenStream {
-        let mut builder = Builder { generator: self, scope: self.scope(None), copies: Vec::new() };
+        let mut builder = Builder { generator: self, scope: self.scope(None), copies: Vec::new(), groups: 0 };
         let bodies: Vec<_> =
             self.typing.systems.all().iter().map(|system| (!self.skeleton).then(|| builder.system(system))).collect();
         let names = self.program.systems.ids().map(|system| self.system_function(system));
@@ -61,7 +63,11 @@ impl Builder<'_> {
                 let name = generator.system_function(*id);
                 quote!(self::#name(globals, world, core)?;)
             }
-            System::Instance { kind, given, label } => self.instance(*kind, given, *label),
+            System::Instance { kind, given, label } => {
+                let label = label.map(|label| number(label.0)).map_or(quote!(None), |label| quote!(Some(#label)));
+                let (add, kind) = (self.instance(*kind, given, &label), number(kind.0));
+                self.unless_elsewhere(quote!(core.leaves_out(#kind, #label)), add)
+            }
             System::Parallel(parts) => {
                 let mut parts: Vec<TokenStream> = parts.iter().map(|part| self.system(part)).collect();
                 while parts.len() > PARTS_IN_A_FUNCTION {
@@ -75,7 +81,11 @@ impl Builder<'_> {
             System::Restrict(variable, body) => {
                 let (name, spelling, body) =
                     (generator.variable(*variable), number(generator.spelling(*variable)), self.system(body));
-                quote!(let #name = core.open_scope(#spelling); #body core.close_scope();)
+                // Another node's group is gone through too, to count its names and its components.
+                let group = self.next_group();
+                let [enter, leave] = [quote!(core.enter_group(#group);), quote!(core.leave_group();)]
+                    .map(|call| generator.on_node(|| call));
+                quote!(#enter let #name = core.open_scope(#spelling); #body core.close_scope(); #leave)
             }
             System::For { variable, domain, body } => {
                 let (reserve, each, body) = (
@@ -85,14 +95,29 @@ impl Builder<'_> {
                 );
                 quote!(#reserve for #each { #body })
             }
-            System::Replicate { captures, body, .. } => self.replicate(captures, body),
+            System::Replicate { captures, body, .. } => {
+                let (start, group) = (self.replicate(captures, body), self.next_group());
+                self.unless_elsewhere(quote!(core.leaves_out_copies(#group)), start)
+            }
         }
     }
 
-    fn instance(&mut self, id: KindId, given: &[Option<Typed>], label: Option<LabelId>) -> TokenStream {
+    fn next_group(&mut self) -> proc_macro2::Literal {
+        self.groups += 1;
+        number(self.groups - 1)
+    }
+
+    /// A node of a cluster skips `code` if `test` holds.
+    fn unless_elsewhere(&self, test: TokenStream, code: TokenStream) -> TokenStream {
+        match self.generator.on_node(|| quote!(if #test { break 'unit; })) {
+            Some(skip) => quote!('unit: { #skip #code }),
+            None => code,
+        }
+    }
+
+    fn instance(&mut self, id: KindId, given: &[Option<Typed>], label: &TokenStream) -> TokenStream {
         let generator = self.generator;
         let (kind, module, name) = (&generator.program.kinds[id], generator.kind_module(id), generator.kind_struct(id));
-        let label = label.map(|label| number(label.0)).map_or(quote!(None), |label| quote!(Some(#label)));
         if !kind.named {
             let captures = kind
                 .captures
@@ -160,7 +185,8 @@ impl Builder<'_> {
         }
         let (tables, counts): (Vec<_>, Vec<_>) =
             counts.into_iter().map(|(kind, count)| (generator.kind_module(kind), count)).unzip();
-        quote!(#(rt::reserve(&mut world.tables.#tables, #counts, Some(#at))?;)*)
+        let share = generator.on_node(|| quote!(let more = core.share_of(more);));
+        quote!(#({ let more = #counts; #share rt::reserve(&mut world.tables.#tables, more, Some(#at))?; })*)
     }
 
     /// How often the body of nested loops over ranges runs, or some number that no table can hold.

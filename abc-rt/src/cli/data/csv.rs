@@ -1,8 +1,7 @@
 //! CSV and TSV as spreadsheets and people write them.
 
 use super::cell::{self, Mark};
-use super::{Input, Record, columns};
-use crate::cli::tell;
+use super::{Input, Record, Sink, columns};
 use crate::engine::Type;
 use crate::text::counted;
 
@@ -23,23 +22,25 @@ struct Sheet<'a> {
     fields: Vec<Option<usize>>,
 }
 
-pub fn read(input: &Input<'_>) -> Result<Vec<Record>, String> {
+pub fn read(input: &Input<'_>, sink: Sink<'_>) -> Result<(), String> {
     let (skipped, delimiter) = find_header(input)?;
     let start: usize = input.text.split_inclusive('\n').take(skipped).map(str::len).sum();
     let text = strip_padding(&input.text[start..], delimiter)
         .map_err(|quote| input.at(start + quote, "this quote is never closed"))?;
-    let mut rows =
-        rows(&text, delimiter, skipped + 1).filter(|row| row.cells.iter().any(|cell| !cell.trim().is_empty()));
-    let Some(header) = rows.next() else { return Ok(Vec::new()) };
+    let filled =
+        || rows(&text, delimiter, skipped + 1).filter(|row| row.cells.iter().any(|cell| !cell.trim().is_empty()));
+    let Some(header) = filled().next() else { return Ok(()) };
     let sheet = Sheet::new(input, delimiter, header)?;
     // Joining files repeats the header. In a single column it could as well be a value.
-    let rows: Vec<Row> = rows.filter(|row| row.cells.len() == 1 || row.cells != sheet.header.cells).collect();
-    if let Some(short) = rows.iter().find(|row| sheet.fields.iter().skip(row.cells.len()).any(Option::is_some)) {
-        let message = "the row has fewer cells than the header; the rest are taken to be empty";
-        tell(format_args!("warning: {}", sheet.at(short, short.cells.len(), message)));
-    }
-    let mark = sheet.decimal_mark(&rows);
-    rows.iter().map(|row| sheet.record(row, mark)).collect()
+    let rows = || filled().skip(1).filter(|row| row.cells.len() == 1 || row.cells != sheet.header.cells);
+    let (mark, mut warned) = (sheet.decimal_mark(rows()), false);
+    rows().try_for_each(|row| {
+        if sheet.fields.iter().skip(row.cells.len()).any(Option::is_some) && !std::mem::replace(&mut warned, true) {
+            let message = "the row has fewer cells than the header; the rest are taken to be empty";
+            input.warn_in_full(sheet.at(&row, row.cells.len(), message));
+        }
+        sheet.record(&row, mark).map(&mut *sink)
+    })
 }
 
 /// The number of lines above the header, and the delimiter: those that name the most fields.
@@ -105,7 +106,7 @@ impl<'a> Sheet<'a> {
             if field.is_some() && sheet.fields.contains(&field) {
                 return Err(at("an earlier column has the same name"));
             } else if field.is_none() && !name.is_empty() {
-                tell(format_args!("warning: {}", at(&columns::unknown(input.kind, "column", name))));
+                input.warn_in_full(at(&columns::unknown(input.kind, "column", name)));
             }
             sheet.fields.push(field);
         }
@@ -126,11 +127,14 @@ impl<'a> Sheet<'a> {
     }
 
     /// The mark that the file's unambiguous numbers use, or else the one that its delimiter implies.
-    fn decimal_mark(&self, rows: &[Row]) -> Option<Mark> {
+    fn decimal_mark(&self, rows: impl Iterator<Item = Row>) -> Option<Mark> {
         let is_float = |field: &Option<usize>| field.is_some_and(|at| self.input.kind.fields[at].ty == Type::Float);
-        let floats =
-            rows.iter().flat_map(|row| row.cells.iter().zip(&self.fields)).filter(|(_, field)| is_float(field));
-        let mut certain = floats.filter_map(|(cell, _)| Mark::of(cell)).filter(|(_, ambiguous)| !ambiguous);
+        let marks = |row: Row| {
+            let floats = row.cells.iter().zip(&self.fields).filter(|(_, field)| is_float(field));
+            floats.filter_map(|(cell, _)| Mark::of(cell)).collect::<Vec<_>>()
+        };
+        let any_float = self.fields.iter().any(is_float);
+        let mut certain = rows.take_while(|_| any_float).flat_map(marks).filter(|(_, ambiguous)| !ambiguous);
         match certain.next() {
             Some((first, _)) => certain.all(|(mark, _)| mark == first).then_some(first),
             None => Some(if self.delimiter == ';' { Mark::Comma } else { Mark::Point }),

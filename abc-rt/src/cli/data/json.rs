@@ -1,7 +1,7 @@
 //! A JSON array of records, or one record after another as in JSON Lines.
 
 use super::untyped::{MAX_DEPTH, Untyped};
-use super::{Input, Record, columns};
+use super::{Input, Record, Sink, columns};
 use serde_core::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use std::collections::HashMap;
@@ -36,16 +36,15 @@ struct Reader<'a> {
     fields: HashMap<String, Option<usize>>,
 }
 
-pub fn read(input: &Input<'_>) -> Result<Vec<Record>, String> {
+pub fn read(input: &Input<'_>, sink: Sink<'_>) -> Result<(), String> {
     let mut reader = Reader { input, fields: HashMap::new() };
-    let mut records = Vec::new();
     for top in serde_json::Deserializer::from_str(input.text).into_iter::<&RawValue>() {
         let top = top.map_err(|error| syntax_error(input, &error))?;
         for object in serde_json::from_str(top.get()).unwrap_or_else(|_| vec![top]) {
-            records.push(reader.record(object)?);
+            sink(reader.record(object)?);
         }
     }
-    Ok(records)
+    Ok(())
 }
 
 fn syntax_error(input: &Input<'_>, error: &serde_json::Error) -> String {

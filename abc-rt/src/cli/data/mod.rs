@@ -25,9 +25,23 @@ struct Input<'a> {
     path: &'a str,
     text: &'a str,
     kind: &'a KindInfo,
+    /// It has been read before, with its warnings.
+    quiet: bool,
 }
 
 impl Input<'_> {
+    fn read(&self, sink: Sink<'_>) -> Result<(), String> {
+        let has_extension = |wanted: &[&str]| wanted.iter().any(|ending| self.path.to_lowercase().ends_with(ending));
+        let looks_like_json = self.text.trim_start().starts_with(['[', '{']) && !has_extension(&[".csv", ".tsv"]);
+        if self.text.trim().is_empty() {
+            Ok(())
+        } else if looks_like_json || has_extension(&[".json", ".jsonl", ".ndjson"]) {
+            json::read(self, sink)
+        } else {
+            csv::read(self, sink)
+        }
+    }
+
     /// A message about the text at a byte offset.
     fn at(&self, offset: usize, message: impl std::fmt::Display) -> String {
         let (line, column) = text::position(self.text, offset);
@@ -35,48 +49,79 @@ impl Input<'_> {
     }
 
     fn warn(&self, offset: usize, message: impl std::fmt::Display) {
-        tell(format_args!("warning: {}", self.at(offset, message)));
+        self.warn_in_full(self.at(offset, message));
+    }
+
+    fn warn_in_full(&self, message: impl std::fmt::Display) {
+        if !self.quiet {
+            tell(format_args!("warning: {message}"));
+        }
     }
 }
 
-pub fn read(path: &str, kind: &KindInfo) -> Result<Vec<Record>, String> {
-    let decoded = load(path).map_err(|problem| format!("cannot read {path}: {problem}"))?;
-    let input = Input { path, text: &decoded.text, kind };
-    if let Some(&offset) = decoded.guessed.first() {
-        let character = decoded.text[offset..].chars().next().unwrap_or_default();
-        input.warn(
-            offset,
-            format_args!("the file is not UTF-8; it was read as Windows-1252, which gives `{character}` here"),
-        );
-    }
-    let has_extension = |wanted: &[&str]| wanted.iter().any(|extension| path.to_lowercase().ends_with(extension));
-    let looks_like_json = input.text.trim_start().starts_with(['[', '{']) && !has_extension(&[".csv", ".tsv"]);
-    let records = if input.text.trim().is_empty() {
-        Vec::new()
-    } else if looks_like_json || has_extension(&[".json", ".jsonl", ".ndjson"]) {
-        json::read(&input)?
-    } else {
-        csv::read(&input)?
-    };
-    if records.is_empty() {
-        tell(format_args!("warning: {path} has no records"));
-    }
-    Ok(records)
+/// What takes each record of a file.
+pub type Sink<'a> = &'a mut dyn FnMut(Record);
+
+pub struct File {
+    pub path: String,
+    decoded: text::Decoded,
 }
 
-/// Any text is a good name, so `Server` for `server` would only make messages vanish. `place` says where a
-/// record is from, by its index.
-pub fn warn_of_near_names(model: &Model, records: &[Record], place: impl Fn(usize) -> String) {
-    let declared: Vec<_> = model.names.iter().map(|&name| (name, columns::loose(name))).collect();
-    let mut seen: HashSet<&str> = model.names.iter().copied().collect();
-    for (at, record) in records.iter().enumerate().filter(|_| !declared.is_empty()) {
+impl File {
+    pub fn load(path: &str) -> Result<Self, String> {
+        let decoded = load(path).map_err(|problem| format!("cannot read {path}: {problem}"))?;
+        Ok(Self { path: path.to_owned(), decoded })
+    }
+
+    pub fn read(&self, kind: &KindInfo, sink: Sink<'_>) -> Result<(), String> {
+        let Self { path, decoded } = self;
+        let (input, mut any) = (Input { path, text: &decoded.text, kind, quiet: false }, false);
+        if let Some(&offset) = decoded.guessed.first() {
+            let character = decoded.text[offset..].chars().next().unwrap_or_default();
+            input.warn(
+                offset,
+                format_args!("the file is not UTF-8; it was read as Windows-1252, which gives `{character}` here"),
+            );
+        }
+        input.read(&mut |record| {
+            any = true;
+            sink(record);
+        })?;
+        if !any {
+            tell(format_args!("warning: {path} has no records"));
+        }
+        Ok(())
+    }
+
+    /// After [`Self::read`] has succeeded, so there is nothing more to report.
+    #[cfg(feature = "cluster")]
+    pub fn read_again(&self, kind: &KindInfo, sink: Sink<'_>) {
+        _ = Input { path: &self.path, text: &self.decoded.text, kind, quiet: true }.read(sink);
+    }
+}
+
+/// Any text is a good name, so `Server` for `server` would only make messages vanish.
+pub struct NearNames {
+    declared: Vec<(&'static str, String)>,
+    seen: HashSet<&'static str>,
+}
+
+impl NearNames {
+    pub fn of(model: &Model) -> Self {
+        let names = model.names.iter().copied();
+        Self { declared: names.clone().map(|name| (name, columns::loose(name))).collect(), seen: names.collect() }
+    }
+
+    /// `place` says where the record is from.
+    pub fn warn(&mut self, record: &Record, place: impl Fn() -> String) {
+        let Self { declared, seen } = self;
         let mut visit = |name: crate::Name| {
             let loose = seen.insert(name.as_str()).then(|| columns::loose(name.as_str()));
             if let Some((meant, _)) = loose.and_then(|loose| declared.iter().find(|(_, known)| *known == loose)) {
-                tell(format_args!("warning: {}: the name `{name}` does not equal the declared `{meant}`", place(at)));
+                tell(format_args!("warning: {}: the name `{name}` does not equal the declared `{meant}`", place()));
             }
         };
-        record.iter().flatten().for_each(|value| value.each_name(&mut visit));
+        record.iter().flatten().filter(|_| !declared.is_empty()).for_each(|value| value.each_name(&mut visit));
     }
 }
 

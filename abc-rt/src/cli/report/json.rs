@@ -1,5 +1,5 @@
 use crate::Value;
-use crate::cli::run::Finished;
+use crate::cli::run::{Finished, NodeSummary};
 use crate::engine::{Field, Running};
 use std::fmt::{self, Display};
 use std::io::{self, Write};
@@ -54,10 +54,17 @@ impl Display for Json<(&[Field], &[Option<Value>])> {
     }
 }
 
-pub fn write(Finished { system, stop, .. }: &Finished, with_components: bool, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(
+    Finished { system, stop, node, .. }: &Finished,
+    with_components: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let core = system.core();
     let (seed, stop, steps, deliveries) = (core.seed, stop.key(), core.steps, core.deliveries);
     write!(out, r#"{{"seed":{seed},"stop":"{stop}","steps":{steps},"deliveries":{deliveries}"#)?;
+    if let Some(NodeSummary { number, nodes, run_steps }) = node {
+        write!(out, r#","node":{number},"nodes":{nodes},"run_steps":{run_steps}"#)?;
+    }
     if with_components {
         write!(out, ",")?;
         components(&**system, out)?;

@@ -1,7 +1,7 @@
 //! The final state for a person to read.
 
 use super::waits::describe;
-use crate::cli::run::{Finished, Stop};
+use crate::cli::run::{Finished, NodeSummary, Stop};
 use crate::engine::Running;
 use crate::engine::{Id, Model, Wait};
 use crate::text::{counted, grouped, shorten};
@@ -26,7 +26,11 @@ pub fn write(run: &Finished, out: &mut dyn Write) -> io::Result<()> {
         Stop::Interrupted => "Interrupted",
     };
     let deliveries = if core.deliveries == 1 { "1 delivery".into() } else { grouped(core.deliveries) + " deliveries" };
-    writeln!(out, "{stop} after {} and {deliveries} (seed {}).", counted(core.steps, "step"), core.seed)
+    let here = run.node.as_ref().map(|NodeSummary { number, nodes, run_steps }| {
+        format!(" on node {number} of {nodes}, and {} in all", counted(*run_steps, "step"))
+    });
+    let (steps, here) = (counted(core.steps, "step"), here.unwrap_or_default());
+    writeln!(out, "{stop} after {steps} and {deliveries}{here} (seed {}).", core.seed)
 }
 
 /// A table for each set of attributes, then who waits for what.

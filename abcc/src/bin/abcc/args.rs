@@ -1,7 +1,7 @@
 //! The commands and their flags.
 
 use crate::equiv;
-use abc_rt::cli::{run_flags, verify_flags};
+use abc_rt::cli::{cluster_flags, run_flags, verify_flags};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
@@ -57,6 +57,10 @@ pub fn command() -> Command {
         .long("plan")
         .action(ArgAction::SetTrue)
         .help("Tell which index each output uses, or why it scans");
+    let cluster = || {
+        let help = "Let the program run as a node of a cluster, with --nats";
+        Arg::new("cluster").long("cluster").action(ArgAction::SetTrue).help(help)
+    };
     let diagram =
         Arg::new("format").long("format").value_name("FORMAT").value_parser(["dot", "mermaid"]).default_value("dot");
     let code = Arg::new("code").value_name("CODE").help("Such as E007 or unused; without one, all are listed");
@@ -73,7 +77,10 @@ pub fn command() -> Command {
                 "Report errors and warnings; needs no Rust toolchain",
                 "Example:\n  abcc check model.abc --message-format short",
             ),
-            compiling("run", "Build if anything changed, then run", RUN_EXAMPLES).arg(externs()).args(run_flags()),
+            compiling("run", "Build if anything changed, then run", RUN_EXAMPLES)
+                .arg(externs())
+                .args(run_flags())
+                .args(cluster_flags()),
             compiling("verify", "Check every property on all interleavings", VERIFY_EXAMPLES)
                 .arg(externs())
                 .args(verify_flags()),
@@ -82,9 +89,12 @@ pub fn command() -> Command {
                 "Make an optimised native binary",
                 "Example:\n  abcc build model.abc -o model && ./model --seed 7",
             )
-            .args([output, externs()]),
-            compiling("emit", "Print the generated Rust", "Example:\n  abcc emit model.abc --plan")
-                .args([plan, externs()]),
+            .args([output, externs(), cluster()]),
+            compiling("emit", "Print the generated Rust", "Example:\n  abcc emit model.abc --plan").args([
+                plan,
+                externs(),
+                cluster(),
+            ]),
             compiling(
                 "graph",
                 "Draw each kind's state machine",

@@ -47,7 +47,7 @@ pub fn binary(
     );
     cache.entry(&name, |scratch| {
         let toolchain = Toolchain::find(&cache)?;
-        let runtime = toolchain.runtime()?;
+        let runtime = toolchain.runtime(matches!(target, Target::Node { .. }))?;
         toolchain::announce(format_args!("Compiling {}", compiled.source.name));
         let compile = |model: &str| {
             for (name, text) in rust::in_files(model, externs) {

@@ -11,7 +11,7 @@ mod report;
 mod rust;
 mod toolchain;
 
-use abc_rt::cli::{run_flags, tell, verify_flags};
+use abc_rt::cli::{cluster_flags, run_flags, tell, verify_flags};
 use abcc::Compiled;
 use abcc::diagnostic::{Code, Diagnostic};
 use abcc::generate::Target;
@@ -41,7 +41,7 @@ impl From<String> for Failure {
 }
 
 fn main() -> ExitCode {
-    let matches = args::command().get_matches();
+    let matches = abc_rt::cli::matches(args::command());
     let Some((command, flags)) = matches.subcommand() else { return ExitCode::from(2) };
     match abcc::with_deep_stack(|| dispatch(command, flags)) {
         Ok(status) => status,
@@ -71,23 +71,30 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
         return equiv::run(compiled, flags);
     }
     reporter.report(&compiled.source, &compiled.diagnostics)?;
-    let externs = || flags.get_one::<PathBuf>("extern").map(|path| rust::Externs::read(path)).transpose();
+    let externs = flags.try_get_one::<PathBuf>("extern").unwrap_or_default();
+    let externs = externs.map(|path| rust::Externs::read(path)).transpose()?;
+    let externs = externs.as_ref();
+    let target =
+        |cluster| if cluster { Target::Node { externs: externs.map(rust::Externs::checksum) } } else { Target::Binary };
     match command {
         "emit" if flags.get_flag("plan") => print(&abcc::plan::describe(compiled)),
-        "emit" => print(&rust::in_one_file(&rust::formatted(compiled, Target::Binary)?, externs()?.as_ref())),
+        "emit" => print(&rust::in_one_file(&rust::formatted(compiled, target(flags.get_flag("cluster")))?, externs)),
         "import" => print(&import::translated(&compiled.source)?),
         "graph" => {
             print(&diagram::draw(compiled, flags.get_one::<String>("format").is_some_and(|format| format == "mermaid")))
         }
         "build" => {
             let inputs = [Some(&path), flags.get_one::<PathBuf>("extern")];
-            let target = output::choose(flags.get_one::<PathBuf>("output"), &path, inputs.into_iter().flatten())?;
-            output::install(&build::binary(compiled, Target::Binary, externs()?.as_ref(), &mut reporter)?, &target)?;
+            let place = output::choose(flags.get_one::<PathBuf>("output"), &path, inputs.into_iter().flatten())?;
+            output::install(
+                &build::binary(compiled, target(flags.get_flag("cluster")), externs, &mut reporter)?,
+                &place,
+            )?;
             Ok(ExitCode::SUCCESS)
         }
         "run" => run(
-            &build::binary(compiled, Target::Binary, externs()?.as_ref(), &mut reporter)?,
-            args::forwarded(run_flags(), flags),
+            &build::binary(compiled, target(flags.contains_id("nats")), externs, &mut reporter)?,
+            args::forwarded([run_flags(), cluster_flags()].concat(), flags),
         ),
         "verify" => {
             let refusal = compiled.typing.first_rand().map(|span| {
@@ -98,7 +105,7 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
                     .help("draw with `rand_int`, whose values are all tried")
             });
             reporter.report(&compiled.source, refusal.as_slice())?;
-            let binary = build::binary(compiled, Target::Search, externs()?.as_ref(), &mut reporter)?;
+            let binary = build::binary(compiled, Target::Search, externs, &mut reporter)?;
             run(&binary, args::forwarded(verify_flags(), flags))
         }
         _ => Ok(ExitCode::SUCCESS),

@@ -14,6 +14,10 @@ impl Externs {
     pub fn read(path: &Path) -> Result<Self, String> {
         Source::read(path, &path.display().to_string()).map(Self)
     }
+
+    pub fn checksum(&self) -> u64 {
+        abc_rt::text::hash_text(self.0.text.trim())
+    }
 }
 
 fn generated(compiled: &Compiled, target: Target<'_>) -> TokenStream {

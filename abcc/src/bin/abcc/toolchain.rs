@@ -1,6 +1,7 @@
 //! Runs cargo and rustc. Cargo builds the runtime once; each program then needs only one rustc.
 
 use crate::cache::{Cache, digest};
+use std::ffi::OsStr;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
@@ -86,13 +87,18 @@ impl<'a> Toolchain<'a> {
         self.version.lines().find_map(|line| line.strip_prefix(key)?.strip_prefix(": ")).unwrap_or_default()
     }
 
-    /// The folder with the compiled runtime and its dependencies.
-    pub fn runtime(&self) -> Result<PathBuf, String> {
-        let name = format!("runtime-{}", digest([runtime_digest().as_str(), &self.version]));
+    /// The folder with the compiled runtime and its dependencies. Only with `cluster` is the NATS client among them.
+    pub fn runtime(&self, cluster: bool) -> Result<PathBuf, String> {
+        let manifest = if cluster { MANIFEST.replace(r#"["cli"]"#, r#"["cli", "cluster"]"#) } else { MANIFEST.into() };
+        let name = format!("runtime-{}", digest([runtime_digest().as_str(), &manifest, &self.version]));
         self.cache.entry(&name, |scratch| {
-            announce(format_args!("Building the runtime. This happens once."));
+            announce(format_args!(
+                "Building the runtime{}. This happens once.",
+                if cluster { " for clusters" } else { "" }
+            ));
             let runtime = abc_rt::source::FILES.iter().map(|&(path, text)| (scratch.join("abc-rt").join(path), text));
-            for (path, text) in runtime.chain([(scratch.join("Cargo.toml"), MANIFEST), (scratch.join("lib.rs"), "")]) {
+            for (path, text) in runtime.chain([(scratch.join("Cargo.toml"), &*manifest), (scratch.join("lib.rs"), "")])
+            {
                 let written = std::fs::create_dir_all(path.parent().unwrap_or(scratch))
                     .and_then(|()| std::fs::write(&path, text));
                 written.map_err(|error| self.cache.failure(&error))?;
@@ -169,7 +175,9 @@ fn collect_libraries(cargo_messages: &str, libraries: &Path) -> std::io::Result<
     for message in cargo_messages.lines().filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok()) {
         let files =
             message["filenames"].as_array().into_iter().flatten().filter_map(|file| file.as_str()).map(Path::new);
-        for file in files.filter(|file| file.extension().is_some_and(|extension| extension == "rlib")) {
+        // rustc also wants the macros that a library was built with.
+        let is_library = |extension: &OsStr| extension == "rlib" || extension == std::env::consts::DLL_EXTENSION;
+        for file in files.filter(|file| file.extension().is_some_and(is_library)) {
             let name = if message["target"]["name"] == "abc_rt" {
                 "libabc_rt.rlib".as_ref()
             } else {

@@ -18,7 +18,7 @@ use crate::diagnostic::{Code, Diagnostic, closest};
 use crate::source::Source;
 use crate::syntax::ast::{Annotations, File};
 
-const LEXICON: Lexicon = Lexicon {
+pub const LEXICON: Lexicon = Lexicon {
     comments: &["%", "//"],
     symbols: &["::=", "=/=", "=:=", ":=", "->", "=>", "==", "=<", "/=", "!=", "<>", "<=", ">=", "++", "--", "&&", "||"],
 };

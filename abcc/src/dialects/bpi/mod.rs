@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{File, Ident, Node};
 use chumsky::prelude::*;
 
-const LEXICON: Lexicon = Lexicon { comments: &["//"], symbols: &["||"] };
+pub const LEXICON: Lexicon = Lexicon { comments: &["//"], symbols: &["||"] };
 
 type Term = Node<TermKind>;
 

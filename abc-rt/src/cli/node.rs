@@ -1,0 +1,152 @@
+//! `--nats`: running as one node of a cluster.
+
+use super::check::Checker;
+use super::data::{self, NearNames};
+use super::job::Job;
+use super::progress::Progress;
+use super::run::{Finished, NodeSummary, Stop};
+use super::setup::Start;
+use super::{Failure, Status, batch, cluster_flags, fatal, report, run_flags, tell};
+use crate::cluster::{Digest, Identity, Member, Participant, Seat};
+use crate::engine::{Model, Running, Settings};
+use crate::text::counted;
+use crate::{Cluster, Error};
+use clap::ArgMatches;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+/// A `--data` file. Only its text is kept, since most of its records are other nodes'.
+struct Records {
+    file: data::File,
+    kind: u32,
+    count: u64,
+    summary: String,
+}
+
+impl Records {
+    /// Every node reads all the records, so that all refuse a bad file.
+    fn survey(job: &Job, kind: u32, path: &str) -> Result<Self, String> {
+        let (info, file) = (&job.model.kinds[kind as usize], data::File::load(path)?);
+        let (mut count, mut digest, mut near) = (0, Digest::default(), NearNames::of(job.model));
+        file.read(info, &mut |record| {
+            count += 1;
+            near.warn(&record, || format!("in record {count} of {path}"));
+            record.iter().for_each(|value| digest.add(value.as_ref()));
+        })?;
+        Ok(Self { file, kind, count, summary: format!("{} of {} ({digest})", counted(count, "record"), info.name) })
+    }
+
+    fn add_own(self, system: &mut dyn Member) -> Result<(), Error> {
+        let (info, mut number, mut added) = (&system.core().model.kinds[self.kind as usize], 0, Ok(()));
+        self.file.read_again(info, &mut |record| {
+            number += 1;
+            if added.is_ok() && !system.core_mut().leaves_out(self.kind, None) {
+                let place = |error: Error| error.within(&format!("in record {number} of {}", self.file.path));
+                added = system.add_record(self.kind, &record).map_err(place);
+            }
+        });
+        added
+    }
+}
+
+pub fn main(model: &'static Model, alone: Start<dyn Running>, as_node: Start<dyn Member>) -> ExitCode {
+    super::dispatch(model, [run_flags(), cluster_flags()].concat(), &|flags, out| match flags.contains_id("nats") {
+        true if flags.get_flag("remove-run") => remove_run(flags),
+        true => run(&Job::new(model, alone, flags)?, as_node, flags, out),
+        false => batch::run_all(&Job::new(model, alone, flags)?, out),
+    })
+}
+
+fn cluster(flags: &ArgMatches) -> Cluster {
+    let word = |flag| flags.get_one::<String>(flag).cloned().unwrap_or_default();
+    let path = |flag| flags.get_one::<PathBuf>(flag);
+    let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
+    let mut cluster = Cluster::new(word("nats"), word("run-name"));
+    if let Some(token) = variable("NATS_TOKEN") {
+        cluster = cluster.token(token);
+    }
+    if let Some(user) = variable("NATS_USER") {
+        cluster = cluster.user(user, variable("NATS_PASSWORD").unwrap_or_default());
+    }
+    if let Some(file) = path("nats-creds").cloned().or_else(|| variable("NATS_CREDS").map(PathBuf::from)) {
+        cluster = cluster.credentials(file);
+    }
+    if let Some(file) = path("nats-ca") {
+        cluster = cluster.root_certificates(file);
+    }
+    if let Some((certificate, key)) = path("nats-cert").zip(path("nats-key")) {
+        cluster = cluster.client_certificate(certificate, key);
+    }
+    if let Some(&seconds) = flags.get_one::<u64>("nats-patience") {
+        cluster = cluster.patience(Duration::from_secs(seconds));
+    }
+    cluster
+}
+
+fn remove_run(flags: &ArgMatches) -> Result<Status, Failure> {
+    let (removed, run) = (cluster(flags).remove()?, flags.get_one::<String>("run-name").map_or("", String::as_str));
+    tell(if removed { format!("Removed run `{run}`.") } else { format!("The server has no run `{run}`.") });
+    Ok(Status::Success)
+}
+
+fn refuse_what_needs_one_machine(flags: &ArgMatches, job: &Job) -> Result<(), Failure> {
+    let (flag, why) = match () {
+        () if job.check => ("--check", "a property reads all components, and a node has only its own"),
+        () if job.trace.is_some() => ("--trace", "a node does not learn who else received a message"),
+        () if flags.contains_id("runs") => ("--runs", "a run name stands for one run"),
+        () if flags.contains_id("replay") => ("--replay", "a trace is of one machine"),
+        () => return Ok(()),
+    };
+    Err(Failure::Usage(format!("`{flag}` cannot be used with `--nats`: {why}")))
+}
+
+fn run(job: &Job, start: Start<dyn Member>, flags: &ArgMatches, out: &mut dyn Write) -> Result<Status, Failure> {
+    refuse_what_needs_one_machine(flags, job)?;
+    let missing = || Failure::Usage("`--nats` needs `--node I/N`, such as `--node 1/3`".into());
+    let &(number, nodes) = flags.get_one::<(u32, u32)>("node").ok_or_else(missing)?;
+    let seat = Seat::new(number, nodes)?;
+    let files = job.setup.files.iter().map(|file| Records::survey(job, file.kind, &file.path));
+    let files = files.collect::<Result<Vec<_>, _>>().map_err(Failure::Usage)?;
+    let settings = job.setup.settings(Settings { seed: *job.seeds.start(), ..job.settings.clone() });
+    let mut system = start(&settings)?;
+
+    let summaries: Vec<_> = files.iter().map(|file| file.summary.clone()).collect();
+    let identity = Identity::new(&*system, &settings, seat, &summaries, job.max_steps);
+    let progress = Progress::of_node();
+    let mut participant =
+        Participant::connect(&cluster(flags).on_notice(progress.teller()), seat, identity, job.max_steps)?;
+    fatal::on_panic(participant.last_words());
+    let counts: Vec<_> = files.iter().map(|file| (file.kind, file.count)).collect();
+    let built =
+        system.build((&settings, seat), &counts, |system| files.into_iter().try_for_each(|file| file.add_own(system)));
+    participant.start(&mut *system, built);
+
+    let stop = take_part(&mut participant, &mut *system, &progress)?;
+    progress.end();
+    let node = Some(NodeSummary { number, nodes, run_steps: participant.steps() });
+    let finished = Finished { system, stop, checker: Checker::new(job), node };
+    report::write(job, &finished, out)?;
+    // The process is about to end, and freeing millions of values one by one takes time.
+    std::mem::forget(finished);
+    Ok(Status::Success)
+}
+
+fn take_part(participant: &mut Participant, system: &mut dyn Member, progress: &Progress) -> Result<Stop, Error> {
+    progress.catch_interrupts();
+    loop {
+        let (steps, deliveries) = (participant.steps(), system.core().deliveries);
+        match participant.advance(system) {
+            Ok(None)
+                if progress.is_interrupted() && (participant.is_settled() || participant.has_lost_the_server()) =>
+            {
+                break Ok(Stop::Interrupted);
+            }
+            Ok(None) => progress.advance(participant.steps() - steps, system.core().deliveries - deliveries),
+            Ok(Some(crate::Stop::Quiescent)) => break Ok(Stop::Quiescent),
+            Ok(Some(_)) => break Ok(Stop::StepLimit),
+            Err(error) => break Err(error),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! A node's part of a running system.
+
+use super::{Damaged, Reader, Seat, Share};
+use crate::engine::{Core, Engine, Fallible, Program, Reach, Running, Settings};
+use crate::{Error, Value};
+
+/// Whether a message could be read, and then whether it could be delivered.
+pub type Heard = Result<Fallible<()>, Damaged>;
+
+/// What generated code implements for a program that can run on a cluster.
+pub trait Clustered: Program {
+    /// Of the program's tokens, and of the file given to `--extern` if `abcc` built it.
+    const CHECKSUMS: (u64, Option<u64>);
+
+    /// The value of each parameter, whether it was given or not.
+    fn params(&self) -> Vec<Option<Value>>;
+
+    /// Reads the rest of a message that the output `branch` sent on another node, and delivers it.
+    fn hear(&mut self, core: &mut Core, branch: u32, input: &mut Reader<'_>) -> Heard;
+}
+
+/// The same with the program's type erased, so that the rest of the cluster is compiled once.
+pub trait Member: Running {
+    fn checksums(&self) -> (u64, Option<u64>);
+    fn params(&self) -> Vec<Option<Value>>;
+    fn populate(&mut self, system: u32) -> Result<(), Error>;
+    fn hear(&mut self, branch: u32, input: &mut Reader<'_>) -> Result<Result<(), Error>, Damaged>;
+}
+
+/// A system that has its constants, and no component yet.
+pub fn unpopulated<P: Clustered>(settings: &Settings) -> Result<Engine<P>, Error> {
+    let core = Core::new(P::MODEL, settings);
+    let program = P::new(&settings.params).map_err(|fault| Error::runtime(fault, &core, None))?;
+    Ok(Engine { program, core })
+}
+
+impl<P: Clustered> Member for Engine<P> {
+    fn checksums(&self) -> (u64, Option<u64>) {
+        P::CHECKSUMS
+    }
+
+    fn params(&self) -> Vec<Option<Value>> {
+        self.program.params()
+    }
+
+    fn populate(&mut self, system: u32) -> Result<(), Error> {
+        self.program.populate(&mut self.core, system).map_err(|fault| Error::runtime(fault, &self.core, None))
+    }
+
+    fn hear(&mut self, branch: u32, input: &mut Reader<'_>) -> Result<Result<(), Error>, Damaged> {
+        self.core.reach = Reach::EVERYWHERE;
+        let delivered = self.program.hear(&mut self.core, branch, input)?.and_then(|()| self.settle());
+        Ok(delivered.map_err(|fault| Error::runtime(fault, &self.core, Some(self.core.steps + 1))))
+    }
+}
+
+impl dyn Member + '_ {
+    /// Makes this node's share of the system. `records` has the kind and the number of the instances
+    /// that `add_records` goes through.
+    pub fn build(
+        &mut self,
+        (settings, seat): (&Settings, Seat),
+        records: &[(u32, u64)],
+        add_records: impl FnOnce(&mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut core = Core::new(self.core().model, &Settings { seed: seat.seed(settings.seed), ..settings.clone() });
+        core.seed = settings.seed;
+        self.core_mut().share = Some(Share::counting(seat).into());
+        self.populate(settings.system)?;
+        records.iter().for_each(|&(kind, count)| _ = self.share().count(kind as usize, count));
+        let counted = std::mem::replace(self.core_mut(), core);
+        self.core_mut().share = counted.share.map(|share| share.deal(counted.scopes.serials()).into());
+        self.populate(settings.system)?;
+        add_records(self)?;
+        self.core_mut().registry.interleave(seat.index.into(), seat.nodes.into());
+        Ok(())
+    }
+
+    pub(super) fn share(&mut self) -> &mut Share {
+        self.core_mut().share.as_mut().expect("a node is built before it runs")
+    }
+
+    /// Whether an output is enabled. If none is, the schedule is cleared of the turns that have lapsed.
+    /// That changes later choices, so it is done after each batch, also in a replay.
+    pub(super) fn is_able(&mut self) -> Result<bool, Error> {
+        if self.is_quiescent() { self.run(1) } else { Ok(true) }
+    }
+}

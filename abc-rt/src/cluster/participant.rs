@@ -1,0 +1,348 @@
+//! What a node does: read the log, and append what it has to say.
+
+use super::batch::{self, Batch};
+use super::entry::{Entry, Event, Then};
+use super::identity::difference;
+use super::ledger::{End, Ledger};
+use super::log::{Arrival, Log};
+use super::presence::{self, Presence};
+use super::{Cluster, Identity, Member, Seat, trouble};
+use crate::text::{grouped, shorten};
+use crate::{Error, ErrorKind, Stop};
+use std::collections::VecDeque;
+use std::hash::{BuildHasher, RandomState};
+use std::time::{Duration, Instant};
+
+/// How long a caller waits at most for `advance`, while the server answers.
+const TICK: Duration = Duration::from_millis(100);
+/// A node with nothing to send says so only after this lull, and not after every message.
+const LULL: Duration = Duration::from_millis(2);
+/// After this long without an entry, a node tells who is missing.
+const STALL: Duration = Duration::from_secs(1);
+
+/// What this node has to append. It is appended once for as long as this stays the same.
+#[derive(Clone, Copy, PartialEq)]
+enum Errand {
+    Join,
+    /// Another node's request can take the place, and the batch is then offered for the next.
+    Steps {
+        after: u64,
+    },
+    Want,
+    Rest {
+        steps: u64,
+    },
+    Fail,
+}
+
+fn failure(message: &str, room: usize) -> Event<'static> {
+    // A character takes up to four bytes.
+    Event::Fail { message: shorten(message, room / 4) }
+}
+
+pub struct Participant {
+    cluster: Cluster,
+    seat: Seat,
+    identity: Identity,
+    max_steps: u64,
+    log: Log,
+    presence: Option<Presence>,
+    ledger: Ledger,
+    /// That of the first entry, which decides what the run is.
+    founder: Option<Identity>,
+    /// Tells this process from earlier and later ones with its number.
+    process: u64,
+    earlier_processes: Vec<u64>,
+    /// The entries from before this process are read before it joins, so a run that has ended stays as it is.
+    backlog: u64,
+    joined: bool,
+    /// An output is enabled here.
+    able: bool,
+    /// Steps that have been taken, and not yet read in the log.
+    unconfirmed: VecDeque<(Batch, Then)>,
+    /// After one, the system is half changed, and only the ledger is kept up.
+    failure: Option<Error>,
+    appended: Option<Errand>,
+    last_entry: Instant,
+    next_roll_call: Instant,
+    last_notice: String,
+}
+
+impl Participant {
+    /// Refuses a run that is not this one, or a node number that is taken.
+    pub fn connect(cluster: &Cluster, seat: Seat, identity: Identity, max_steps: u64) -> Result<Self, Error> {
+        let (log, first) = Log::open(cluster)?;
+        let mut this = Self {
+            cluster: cluster.clone(),
+            seat,
+            identity,
+            max_steps,
+            backlog: log.known_length(),
+            log,
+            presence: None,
+            ledger: Ledger::new(seat.nodes),
+            founder: None,
+            process: RandomState::new().hash_one((std::process::id(), std::time::SystemTime::now())),
+            earlier_processes: Vec::new(),
+            joined: false,
+            able: false,
+            unconfirmed: VecDeque::new(),
+            failure: None,
+            appended: None,
+            last_entry: Instant::now(),
+            next_roll_call: Instant::now(),
+            last_notice: String::new(),
+        };
+        if let Some(first) = first {
+            this.check_founder(&Entry::decode(&first, &cluster.run).map_err(|problem| this.bad_entry(1, &problem))?)?;
+        }
+        this.presence = Some(Presence::claim(cluster, seat.index)?);
+        Ok(this)
+    }
+
+    /// Takes the outcome of building the system. An error there stops the other nodes, as any does.
+    pub fn start(&mut self, system: &mut dyn Member, built: Result<(), Error>) {
+        self.note(built.and_then(|()| system.is_able()));
+        if self.failure.is_none() && system.share().is_empty() && self.seat.nodes > 1 {
+            let number = self.seat.index + 1;
+            (self.cluster.notify)(&format!(
+                "note: node {number} has no component; a `new` or a `!` stays on one node, with all that is in it"
+            ));
+        }
+    }
+
+    /// A way to stop the other nodes when this process cannot return to [`Self::advance`].
+    #[cfg(feature = "cli")]
+    pub fn last_words(&self) -> impl Fn(&str) + use<> {
+        let (cluster, node, room) = (self.cluster.clone(), self.seat.index, self.log.room());
+        let join = Event::Join { process: self.process, identity: self.identity.clone() };
+        move |message| {
+            let entries =
+                [join.clone(), failure(message, room)].map(|event| Entry { node, event }.encode(&cluster.run));
+            super::log::append_at_last(&cluster, entries);
+        }
+    }
+
+    fn note(&mut self, able: Result<bool, Error>) {
+        (self.able, self.failure) = (matches!(able, Ok(true)), able.err());
+    }
+
+    /// The steps of all nodes that this one has read.
+    #[cfg(feature = "cli")]
+    pub fn steps(&self) -> u64 {
+        self.ledger.steps
+    }
+
+    /// Whether the system is just as the log so far leaves it.
+    pub fn is_settled(&self) -> bool {
+        self.unconfirmed.is_empty() && self.failure.is_none()
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn has_lost_the_server(&self) -> bool {
+        self.log.is_lost()
+    }
+
+    /// Makes some progress, or waits a moment for it. Tells how the run ended, once it has.
+    pub fn advance(&mut self, system: &mut dyn Member) -> Result<Option<Stop>, Error> {
+        let outcome = self.exchange(system).map_err(|error| self.failure.clone().unwrap_or(error));
+        let outcome = outcome.and_then(|()| self.ending());
+        if !matches!(outcome, Ok(None)) {
+            self.presence = None;
+        }
+        outcome
+    }
+
+    fn exchange(&mut self, system: &mut dyn Member) -> Result<(), Error> {
+        if self.ledger.end.is_some() {
+            return Ok(());
+        }
+        let (errand, delay) = self.errand(system);
+        if errand != std::mem::replace(&mut self.appended, errand) {
+            errand.into_iter().try_for_each(|errand| self.append(errand))?;
+        }
+        match self.log.next(delay)? {
+            Arrival::Entry(bytes) => self.read(system, &bytes)?,
+            Arrival::Resumed => self.appended = None,
+            Arrival::Nothing => self.call_roll(),
+        }
+        if self.ledger.end.is_some() && self.log.read <= self.backlog {
+            (self.cluster.notify)(&format!("note: run `{}` had already ended; this is its result", self.cluster.run));
+        }
+        Ok(())
+    }
+
+    fn ending(&self) -> Result<Option<Stop>, Error> {
+        match (&self.ledger.end, &self.failure) {
+            (None, _) => Ok(None),
+            (Some(End::Failed { node, message }), own) if own.is_none() || *node != self.seat.index => {
+                Err(Error::new(ErrorKind::Runtime, format!("on node {}: {message}", node + 1), None))
+            }
+            (_, Some(own)) => Err(own.clone()),
+            (Some(End::StepLimit), _) => Ok(Some(Stop::StepLimit)),
+            (Some(_), _) => Ok(Some(Stop::Quiescent)),
+        }
+    }
+
+    /// Takes steps if it is this node's turn. Gives what to append, and how long to wait for an entry.
+    fn errand(&mut self, system: &mut dyn Member) -> (Option<Errand>, Duration) {
+        let (me, steps) = (self.seat.index, self.ledger.steps);
+        if !self.joined {
+            return ((self.log.read >= self.backlog).then_some(Errand::Join), TICK);
+        }
+        let (has_turn, started) = (self.ledger.turn() == Some(me), self.ledger.not_joined().next().is_none());
+        let may_step = self.able && steps < self.max_steps;
+        if has_turn && may_step && self.unconfirmed.is_empty() {
+            let limits = (self.max_steps - steps, self.log.room());
+            let able = batch::take(system, limits, self.ledger.follower(me), &mut self.unconfirmed);
+            self.note(able);
+        }
+        let errand = match () {
+            () if !self.unconfirmed.is_empty() => Errand::Steps { after: self.log.read },
+            () if self.failure.is_some() => Errand::Fail,
+            () if !started || self.ledger.rests(me) => return (None, TICK),
+            () if may_step && self.ledger.has_asked(me) => return (None, TICK),
+            () if may_step => Errand::Want,
+            () if has_turn || self.appended == Some(Errand::Rest { steps }) => Errand::Rest { steps },
+            () if self.ledger.turn().is_some() => return (None, TICK),
+            () if self.last_entry.elapsed() < LULL => return (None, LULL),
+            () => Errand::Rest { steps },
+        };
+        (Some(errand), TICK)
+    }
+
+    fn own_steps<'a>(ledger: &Ledger, (batch, then): &'a mut (Batch, Then)) -> Event<'a> {
+        Event::Steps {
+            before: ledger.steps,
+            history: ledger.history,
+            count: batch.count,
+            then: *then,
+            items: batch.items(),
+        }
+    }
+
+    fn append(&mut self, errand: Errand) -> Result<(), Error> {
+        let event = match (errand, self.unconfirmed.front_mut(), &self.failure) {
+            (Errand::Join, ..) => Event::Join { process: self.process, identity: self.identity.clone() },
+            (_, Some(batch), _) => Self::own_steps(&self.ledger, batch),
+            (_, _, Some(error)) => failure(&format!("{error:#}"), self.log.room()),
+            (Errand::Rest { steps }, ..) => Event::Rest { steps, able: self.able },
+            _ => Event::Want,
+        };
+        let entry = Entry { node: self.seat.index, event }.encode(&self.cluster.run);
+        self.log.append(entry, matches!(errand, Errand::Steps { .. }))
+    }
+
+    fn read(&mut self, system: &mut dyn Member, bytes: &[u8]) -> Result<(), Error> {
+        let number = self.log.read;
+        let entry = Entry::decode(bytes, &self.cluster.run).map_err(|problem| self.bad_entry(number, &problem))?;
+        let is_mine = entry.node == self.seat.index;
+        if number == 1 {
+            self.check_founder(&entry)?;
+        }
+        if let Event::Join { process, identity } = &entry.event {
+            // Its process started before it could see the first entry, and has stopped by itself.
+            if self.founder.as_ref().is_some_and(|founder| difference(&founder.of_run, &identity.of_run).is_some()) {
+                return Ok(());
+            } else if is_mine {
+                self.admit(*process, identity)?;
+            }
+        }
+        let expected = self.unconfirmed.front_mut().map(|batch| Self::own_steps(&self.ledger, batch) == entry.event);
+        self.ledger.apply(&entry).map_err(|problem| self.bad_entry(number, problem))?;
+        if let Event::Steps { count, items, .. } = entry.event {
+            match expected {
+                Some(true) => _ = self.unconfirmed.pop_front(),
+                _ if is_mine && self.joined => {
+                    return Err(self.bad_entry(number, "is foreign: this node did not write it"));
+                }
+                _ if self.failure.is_some() => {}
+                _ => self.follow(system, is_mine, count, items)?,
+            }
+            self.last_notice.clear();
+        }
+        self.last_entry = Instant::now();
+        Ok(())
+    }
+
+    /// Brings the system up to date with steps of another node, or of an earlier process of this one.
+    fn follow(&mut self, system: &mut dyn Member, is_mine: bool, count: u64, items: &[u8]) -> Result<(), Error> {
+        let followed = match is_mine {
+            true if batch::retake(system, count, items) => Ok(()),
+            true => {
+                let problem = "has steps of this node that now come out differently; \
+                               an `extern fn` must give the same result each time";
+                return Err(self.bad_entry(self.log.read, problem));
+            }
+            false => batch::deliver(system, count, items).map_err(|_| {
+                self.bad_entry(self.log.read, "is corrupt: it has a message that this program cannot send")
+            })?,
+        };
+        self.note(followed.and_then(|()| system.is_able()));
+        Ok(())
+    }
+
+    fn check_founder(&mut self, first: &Entry<'_>) -> Result<(), Error> {
+        let Event::Join { identity, .. } = &first.event else {
+            return Err(self.bad_entry(1, "is foreign: a run does not start with it"));
+        };
+        if let Some(difference) = difference(&identity.of_run, &self.identity.of_run) {
+            let run = &self.cluster.run;
+            return Err(trouble(format!(
+                "run `{run}` was started with {difference}\nhelp: pick another run name, or remove that run"
+            )));
+        }
+        self.founder = Some(identity.clone());
+        Ok(())
+    }
+
+    /// A process has joined under this node's number. The latest to do so is the node.
+    fn admit(&mut self, process: u64, identity: &Identity) -> Result<(), Error> {
+        let (number, run) = (self.seat.index + 1, &self.cluster.run);
+        if process == self.process {
+            self.joined = true;
+        } else if self.earlier_processes.contains(&process) {
+            // The same entry, appended twice.
+        } else if self.joined {
+            return Err(trouble(format!("another process has taken over as node {number} of run `{run}`")));
+        } else if let Some(difference) = difference(&identity.of_node, &self.identity.of_node) {
+            return Err(trouble(format!("node {number} of run `{run}` was started with {difference}")));
+        } else {
+            self.earlier_processes.push(process);
+        }
+        Ok(())
+    }
+
+    fn bad_entry(&self, number: u64, problem: &str) -> Error {
+        trouble(format!("entry {} in the log of run `{}` {problem}", grouped(number), self.cluster.run))
+    }
+
+    /// When nothing happens, tells which of the nodes that hold up the run are not running.
+    fn call_roll(&mut self) {
+        if !self.joined
+            || self.log.is_lost()
+            || self.last_entry.elapsed() < STALL
+            || Instant::now() < self.next_roll_call
+        {
+            return;
+        }
+        let others = (0..self.seat.nodes).filter(|&node| node != self.seat.index);
+        let missing = presence::silent(&self.log.connection, &self.cluster.run, others.collect());
+        self.next_roll_call = Instant::now() + STALL;
+        let never_joined = missing.iter().all(|node| self.ledger.not_joined().any(|absent| absent == *node));
+        let numbers = shorten(&missing.iter().map(|node| (node + 1).to_string()).collect::<Vec<_>>().join(", "), 80);
+        let (noun, why) = match (missing.len(), never_joined) {
+            (0, _) => return,
+            (1, true) => ("node", "has not joined"),
+            (_, true) => ("nodes", "have not joined"),
+            (1, false) => ("node", "is not running"),
+            (_, false) => ("nodes", "are not running"),
+        };
+        let notice =
+            format!("run `{}` is waiting for {noun} {numbers} of {}, which {why}", self.cluster.run, self.seat.nodes);
+        if notice != self.last_notice {
+            (self.cluster.notify)(&notice);
+            self.last_notice = notice;
+        }
+    }
+}
