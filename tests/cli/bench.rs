@@ -17,6 +17,7 @@ fn every_benchmark_ends_with_the_steps_and_deliveries_that_it_should() {
         ("colouring", "--system=Generated --set=n=100", 100, 400),
         ("counters", "--set=n=3", 21, 0),
         ("groups", "--set=n=10 --set=messages=20", 20, 200),
+        ("hops", "--system=Erratic --set=messages=20", 20, 20),
         ("nearby", "--set=side=2 --set=messages=20", 20, 80),
         ("planner", "--system=Conjunction --set=n=16 --set=messages=20", 20, 20),
         ("pubsub", "--set=n=100 --set=messages=20", 20, 200),

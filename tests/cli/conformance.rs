@@ -15,13 +15,4 @@ fn check(case: &str, path: &str) {
     assert!(listed.contains(reached(&["--scheduler=round-robin"]).first().unwrap()));
 }
 
-macro_rules! case {
-    ($test:ident, $case:literal, $path:literal) => {
-        #[test]
-        fn $test() {
-            check($case, $path);
-        }
-    };
-}
-
-include!(concat!(env!("OUT_DIR"), "/cases.rs"));
+abc_tests::check_each_case!();

@@ -1,7 +1,7 @@
 //! Compiles many programs in one run of rustc, unoptimised, and holds each against the interpreter.
 
 use crate::shown;
-use abc_tests::{Folder, Ran, runtime_library};
+use abc_tests::{Folder, Ran, compile_with_runtime};
 use abcc::Compiled;
 use abcc::generate::{self, Target};
 use abcc::ids::SystemId;
@@ -109,12 +109,7 @@ fn compile(folder: &Folder, cases: &[&Case]) -> Result<(), String> {
     let modules = each(&|name| format!("include!(\"{name}.rs\");\n"));
     let starts = each(&|name| format!("start::<{name}::machine::Program>,"));
     folder.write("driver.rs", format!("{}{modules}const PROGRAMS: &[Start] = &[{starts}];", include_str!("driver.rs")));
-    let runtime = runtime_library();
-    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-    rustc.current_dir(folder.path("")).args(["driver.rs", "--edition=2024", "--error-format=short", "-Cpanic=abort"]);
-    rustc.args(["-Cstrip=debuginfo", "-Cdebug-assertions=off", "-Ccodegen-units=2", "-Awarnings"]);
-    rustc.arg(format!("--extern=abc_rt={}", runtime.display())).arg("-L").arg(runtime.parent().unwrap());
-    let ran = Ran::of(&mut rustc);
+    let ran = compile_with_runtime(folder);
     if ran.status == Some(0) { Ok(()) } else { Err(ran.stderr) }
 }
 

@@ -18,13 +18,4 @@ fn check(case: &str, path: &str) {
     assert_eq!(listed_states(case), finals.map(|all| state_of(&json!({ "components": all }))).collect());
 }
 
-macro_rules! case {
-    ($test:ident, $case:literal, $path:literal) => {
-        #[test]
-        fn $test() {
-            check($case, $path);
-        }
-    };
-}
-
-include!(concat!(env!("OUT_DIR"), "/cases.rs"));
+abc_tests::check_each_case!();

@@ -17,19 +17,22 @@ static BUILT: LazyLock<Vec<Value>> = LazyLock::new(|| {
     {
         cargo.env_remove(name);
     }
-    Ran::of(cargo.current_dir(root()).args(["build", "--workspace", "--bin=abcc", "--message-format=json"]))
-        .ok()
-        .lines()
+    cargo.current_dir(root()).args(["build", "--workspace", "--bin=abcc", "--message-format=json"]);
+    Ran::of(cargo.args(cfg!(feature = "cluster").then_some("--features=cluster"))).ok().lines()
 });
 
 static BINARY: LazyLock<PathBuf> =
     LazyLock::new(|| BUILT.iter().find_map(|message| message["executable"].as_str().map(PathBuf::from)).unwrap());
 
-/// The unoptimised runtime that the binary was built with. Its dependencies are in the same folder.
-pub fn runtime_library() -> &'static Path {
+/// Compiles `driver.rs` in `folder` to `driver`, unoptimised, with the runtime that the binary was built with.
+pub fn compile_with_runtime(folder: &Folder) -> Ran {
     let built =
         BUILT.iter().find(|message| message["reason"] == "compiler-artifact" && message["target"]["name"] == "abc_rt");
-    Path::new(built.unwrap()["filenames"][0].as_str().unwrap())
+    let runtime = Path::new(built.unwrap()["filenames"][0].as_str().unwrap());
+    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+    rustc.current_dir(folder.path("")).args(["driver.rs", "--edition=2024", "--error-format=short", "-Cpanic=abort"]);
+    rustc.args(["-Cstrip=debuginfo", "-Cdebug-assertions=off", "-Ccodegen-units=2", "-Awarnings"]);
+    Ran::of(rustc.arg(format!("--extern=abc_rt={}", runtime.display())).arg("-L").arg(runtime.parent().unwrap()))
 }
 
 /// `abcc` in the workspace's folder, with a cache of the tests' own.

@@ -4,6 +4,8 @@ use super::check::Checker;
 use super::data::{self, NearNames};
 use super::job::Job;
 use super::progress::Progress;
+use super::replay::Origin;
+use super::report::{Describer, Step, TraceFormat, Tracer};
 use super::run::{Finished, NodeSummary, Stop};
 use super::setup::Start;
 use super::{Failure, Status, batch, cluster_flags, fatal, report, run_flags, tell};
@@ -94,7 +96,9 @@ fn remove_run(flags: &ArgMatches) -> Result<Status, Failure> {
 fn refuse_what_needs_one_machine(flags: &ArgMatches, job: &Job) -> Result<(), Failure> {
     let (flag, why) = match () {
         () if job.check => ("--check", "a property reads all components, and a node has only its own"),
-        () if job.trace.is_some() => ("--trace", "a node does not learn who else received a message"),
+        () if job.trace.as_ref().is_some_and(|trace| trace.format == TraceFormat::Json) => {
+            ("--trace-format json", "that is for replays, and a node does not learn who else received a message")
+        }
         () if flags.contains_id("runs") => ("--runs", "a run name stands for one run"),
         () if flags.contains_id("replay") => ("--replay", "a trace is of one machine"),
         () => return Ok(()),
@@ -107,6 +111,7 @@ fn run(job: &Job, start: Start<dyn Member>, flags: &ArgMatches, out: &mut dyn Wr
     let missing = || Failure::Usage("`--nats` needs `--node I/N`, such as `--node 1/3`".into());
     let &(number, nodes) = flags.get_one::<(u32, u32)>("node").ok_or_else(missing)?;
     let seat = Seat::new(number, nodes)?;
+    let mut tracer = job.trace.as_ref().map(|trace| Tracer::new(trace, &Origin::default())).transpose()?;
     let files = job.setup.files.iter().map(|file| Records::survey(job, file.kind, &file.path));
     let files = files.collect::<Result<Vec<_>, _>>().map_err(Failure::Usage)?;
     let settings = job.setup.settings(Settings { seed: *job.seeds.start(), ..job.settings.clone() });
@@ -114,7 +119,7 @@ fn run(job: &Job, start: Start<dyn Member>, flags: &ArgMatches, out: &mut dyn Wr
 
     let summaries: Vec<_> = files.iter().map(|file| file.summary.clone()).collect();
     let identity = Identity::new(&*system, &settings, seat, &summaries, job.max_steps);
-    let progress = Progress::of_node();
+    let progress = Progress::start(job);
     let mut participant =
         Participant::connect(&cluster(flags).on_notice(progress.teller()), seat, identity, job.max_steps)?;
     fatal::on_panic(participant.last_words());
@@ -123,8 +128,14 @@ fn run(job: &Job, start: Start<dyn Member>, flags: &ArgMatches, out: &mut dyn Wr
         system.build((&settings, seat), &counts, |system| files.into_iter().try_for_each(|file| file.add_own(system)));
     participant.start(&mut *system, built);
 
-    let stop = take_part(&mut participant, &mut *system, &progress)?;
+    system.share().trail = tracer.as_ref().map(|tracer| (tracer.detail, Vec::new()));
+    tracer.iter_mut().try_for_each(|tracer| tracer.begin_run(None, out))?;
+    let stop = take_part(&mut participant, &mut *system, &progress, &mut |step| {
+        tracer.iter_mut().try_for_each(|tracer| tracer.write(step, &[], out))
+    });
     progress.end();
+    tracer.iter_mut().try_for_each(|tracer| tracer.end_run(false, out))?;
+    let stop = stop?;
     let node = Some(NodeSummary { number, nodes, run_steps: participant.steps() });
     let finished = Finished { system, stop, checker: Checker::new(job), node };
     report::write(job, &finished, out)?;
@@ -133,20 +144,28 @@ fn run(job: &Job, start: Start<dyn Member>, flags: &ArgMatches, out: &mut dyn Wr
     Ok(Status::Success)
 }
 
-fn take_part(participant: &mut Participant, system: &mut dyn Member, progress: &Progress) -> Result<Stop, Error> {
+fn take_part(
+    participant: &mut Participant,
+    system: &mut dyn Member,
+    progress: &Progress,
+    trace: &mut dyn FnMut(&Step) -> std::io::Result<()>,
+) -> Result<Stop, Failure> {
+    let mut describer = Describer::default();
     progress.catch_interrupts();
     loop {
-        let (steps, deliveries) = (participant.steps(), system.core().deliveries);
-        match participant.advance(system) {
-            Ok(None)
-                if progress.is_interrupted() && (participant.is_settled() || participant.has_lost_the_server()) =>
-            {
-                break Ok(Stop::Interrupted);
+        let (steps, deliveries) = (system.core().steps, system.core().deliveries);
+        let advanced = participant.advance(system);
+        progress.advance(system.core().steps - steps, system.core().deliveries - deliveries);
+        for (number, record) in system.share().trail.as_mut().map(|(_, new)| std::mem::take(new)).unwrap_or_default() {
+            trace(&Step { number, ..describer.describe(system.core(), record) })?;
+        }
+        match advanced? {
+            Some(crate::Stop::Quiescent) => return Ok(Stop::Quiescent),
+            Some(_) => return Ok(Stop::StepLimit),
+            None if progress.is_interrupted() && (participant.is_settled() || participant.has_lost_the_server()) => {
+                return Ok(Stop::Interrupted);
             }
-            Ok(None) => progress.advance(participant.steps() - steps, system.core().deliveries - deliveries),
-            Ok(Some(crate::Stop::Quiescent)) => break Ok(Stop::Quiescent),
-            Ok(Some(_)) => break Ok(Stop::StepLimit),
-            Err(error) => break Err(error),
+            None => {}
         }
     }
 }

@@ -73,11 +73,6 @@ impl Progress {
         Self::counting(["state", "transitions"], None, true)
     }
 
-    #[cfg(feature = "cluster")]
-    pub fn of_node() -> Self {
-        Self::counting(["step", "deliveries here"], None, true)
-    }
-
     /// Writes a line to standard error without mixing with the progress line.
     #[cfg(feature = "cluster")]
     pub fn teller(&self) -> impl Fn(&str) + use<> {

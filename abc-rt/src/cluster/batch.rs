@@ -6,7 +6,7 @@
 use super::entry::Then;
 use super::wire::{MAX_DEPTH, Unsendable};
 use super::{Damaged, Member, Reader, Writer};
-use crate::engine::{Fault, Model};
+use crate::engine::Fault;
 use crate::text::grouped;
 use crate::{Error, Value};
 use std::time::{Duration, Instant};
@@ -51,7 +51,7 @@ impl Batch {
 /// Takes a step if there is one, and gives its message, which is empty unless it leaves the node.
 fn step(system: &mut dyn Member, room: usize) -> Result<Option<&[u8]>, Error> {
     system.share().message.bytes.clear();
-    if !system.run(1)? {
+    if !system.traced(None, |system| system.run(1))? {
         return Ok(None);
     }
     let message = &system.share().message;
@@ -124,15 +124,17 @@ fn next_item(input: &mut Reader<'_>) -> Result<Option<Item>, Damaged> {
 }
 
 /// Delivers another node's steps to this node's components.
-pub fn deliver(system: &mut dyn Member, count: u64, items: &[u8]) -> Result<Result<(), Error>, Damaged> {
+pub fn deliver(system: &mut dyn Member, node: u32, count: u64, items: &[u8]) -> Result<Result<(), Error>, Damaged> {
     let (mut input, mut left) = (Reader::new(items, system.core().model.fresh), count);
     while let Some(item) = next_item(&mut input)? {
         let steps = match item {
             Item::Unseen(steps) => steps,
-            Item::Message { branch } => match system.hear(branch, &mut input)? {
-                Ok(()) => 1,
-                failure => return Ok(failure),
-            },
+            Item::Message { branch } => {
+                match system.traced(Some((node, branch)), |system| system.hear(branch, &mut input))? {
+                    Ok(()) => 1,
+                    failure => return Ok(failure),
+                }
+            }
         };
         left = left.checked_sub(steps).ok_or(Damaged)?;
         system.share().steps_elsewhere += steps;
@@ -141,9 +143,9 @@ pub fn deliver(system: &mut dyn Member, count: u64, items: &[u8]) -> Result<Resu
 }
 
 /// The values of each step's message, or `None` where it did not leave its node. Tests hold these
-/// against the rules.
-pub fn messages(items: &[u8], model: &Model) -> Result<Vec<Option<Vec<Value>>>, Damaged> {
-    let (mut input, mut steps) = (Reader::new(items, model.fresh), Vec::new());
+/// against the rules. `fresh` has the spellings of the names that `new` makes.
+pub fn messages(items: &[u8], fresh: &'static [&'static str]) -> Result<Vec<Option<Vec<Value>>>, Damaged> {
+    let (mut input, mut steps) = (Reader::new(items, fresh), Vec::new());
     while let Some(item) = next_item(&mut input)? {
         match item {
             Item::Unseen(count) => steps.extend((0..count).map(|_| None)),

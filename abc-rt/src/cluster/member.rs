@@ -1,7 +1,7 @@
 //! A node's part of a running system.
 
 use super::{Damaged, Reader, Seat, Share};
-use crate::engine::{Core, Engine, Fallible, Program, Reach, Running, Settings};
+use crate::engine::{Core, Engine, Fallible, Program, Reach, Record, Running, Settings};
 use crate::{Error, Value};
 
 /// Whether a message could be read, and then whether it could be delivered.
@@ -76,8 +76,19 @@ impl dyn Member + '_ {
         Ok(())
     }
 
-    pub(super) fn share(&mut self) -> &mut Share {
+    pub fn share(&mut self) -> &mut Share {
         self.core_mut().share.as_mut().expect("a node is built before it runs")
+    }
+
+    /// Takes or delivers one step, and keeps a record if there is a trace. See [`Record::remote`].
+    pub(super) fn traced<T>(&mut self, remote: Option<(u32, u32)>, step: impl FnOnce(&mut Self) -> T) -> T {
+        let Some((detail, _)) = self.share().trail else { return step(self) };
+        let number = self.core().steps + self.share().steps_elsewhere + 1;
+        self.core_mut().record = Some(Record { detail, remote, ..Record::default() }.into());
+        let result = step(self);
+        let record = self.core_mut().record.take().filter(|record| record.is_whole);
+        self.share().trail.iter_mut().zip(record).for_each(|((_, records), record)| records.push((number, *record)));
+        result
     }
 
     /// Whether an output is enabled. If none is, the schedule is cleared of the turns that have lapsed.

@@ -154,7 +154,7 @@ impl Participant {
     }
 
     fn exchange(&mut self, system: &mut dyn Member) -> Result<(), Error> {
-        if self.ledger.end.is_some() {
+        if self.has_ended() {
             return Ok(());
         }
         let (errand, delay) = self.errand(system);
@@ -166,14 +166,19 @@ impl Participant {
             Arrival::Resumed => self.appended = None,
             Arrival::Nothing => self.call_roll(),
         }
-        if self.ledger.end.is_some() && self.log.read <= self.backlog {
+        if self.has_ended() && self.log.read == self.backlog {
             (self.cluster.notify)(&format!("note: run `{}` had already ended; this is its result", self.cluster.run));
         }
         Ok(())
     }
 
+    /// Entries from before this process are checked even if they follow the end.
+    fn has_ended(&self) -> bool {
+        self.ledger.end.is_some() && self.log.read >= self.backlog
+    }
+
     fn ending(&self) -> Result<Option<Stop>, Error> {
-        match (&self.ledger.end, &self.failure) {
+        match (self.ledger.end.as_ref().filter(|_| self.has_ended()), &self.failure) {
             (None, _) => Ok(None),
             (Some(End::Failed { node, message }), own) if own.is_none() || *node != self.seat.index => {
                 Err(Error::new(ErrorKind::Runtime, format!("on node {}: {message}", node + 1), None))
@@ -239,6 +244,8 @@ impl Participant {
         let is_mine = entry.node == self.seat.index;
         if number == 1 {
             self.check_founder(&entry)?;
+        } else if self.ledger.end.is_some() {
+            return Ok(());
         }
         if let Event::Join { process, identity } = &entry.event {
             // Its process started before it could see the first entry, and has stopped by itself.
@@ -257,7 +264,7 @@ impl Participant {
                     return Err(self.bad_entry(number, "is foreign: this node did not write it"));
                 }
                 _ if self.failure.is_some() => {}
-                _ => self.follow(system, is_mine, count, items)?,
+                _ => self.follow(system, entry.node, count, items)?,
             }
             self.last_notice.clear();
         }
@@ -266,15 +273,15 @@ impl Participant {
     }
 
     /// Brings the system up to date with steps of another node, or of an earlier process of this one.
-    fn follow(&mut self, system: &mut dyn Member, is_mine: bool, count: u64, items: &[u8]) -> Result<(), Error> {
-        let followed = match is_mine {
+    fn follow(&mut self, system: &mut dyn Member, node: u32, count: u64, items: &[u8]) -> Result<(), Error> {
+        let followed = match node == self.seat.index {
             true if batch::retake(system, count, items) => Ok(()),
             true => {
                 let problem = "has steps of this node that now come out differently; \
                                an `extern fn` must give the same result each time";
                 return Err(self.bad_entry(self.log.read, problem));
             }
-            false => batch::deliver(system, count, items).map_err(|_| {
+            false => batch::deliver(system, node, count, items).map_err(|_| {
                 self.bad_entry(self.log.read, "is corrupt: it has a message that this program cannot send")
             })?,
         };

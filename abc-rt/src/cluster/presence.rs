@@ -18,8 +18,8 @@ fn subject(run: &str, node: Option<u32>) -> String {
     node.map_or_else(|| format!("abc.{run}.node.any"), |node| format!("abc.{run}.node.{}", node + 1))
 }
 
-fn asks(connection: &Connection, subject: String) -> impl Future<Output = bool> {
-    async { connection.client.send_request(subject, Request::new().timeout(Some(ANSWER))).await.is_ok() }
+async fn asks(connection: &Connection, subject: String) -> bool {
+    connection.client.send_request(subject, Request::new().timeout(Some(ANSWER))).await.is_ok()
 }
 
 pub fn any_answers(connection: &Connection, run: &str) -> bool {

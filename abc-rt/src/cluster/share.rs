@@ -6,7 +6,7 @@
 
 use super::{Writer, trouble};
 use crate::Error;
-use crate::engine::{Core, Id, ROOT, Site};
+use crate::engine::{Core, Detail, Id, ROOT, Record, Site};
 use std::fmt;
 use std::ops::Range;
 
@@ -75,6 +75,8 @@ pub struct Share {
     branch: u32,
     pub site: Site,
     pub message: Writer,
+    /// For a trace: how much to record, and the records that have not been collected, with their steps' numbers.
+    pub trail: Option<(Detail, Vec<(u64, Record)>)>,
 }
 
 impl Share {
@@ -90,6 +92,7 @@ impl Share {
             branch: 0,
             site: 0,
             message: Writer::default(),
+            trail: None,
         }
     }
 

@@ -40,6 +40,10 @@ pub struct Record {
     pub addressed: Vec<(Id, Entry, Vec<Wait>)>,
     /// The turn in which a run-time error came.
     pub failed: Option<Turn>,
+    /// In a cluster: the sender's node and its branch, where that is another node. It is then no party.
+    pub remote: Option<(u32, u32)>,
+    /// The step came to its end.
+    pub is_whole: bool,
 }
 
 impl Record {
@@ -93,7 +97,8 @@ impl Core {
                 party.after = values(party.id);
             }
         }
-        record.parties[1..].sort_by_key(|party| party.entry.order());
+        record.is_whole = true;
+        record.parties[usize::from(record.remote.is_none())..].sort_by_key(|party| party.entry.order());
     }
 }
 

@@ -13,11 +13,8 @@ use crate::source::Source;
 /// nodes of one run. Cluster logs store it.
 pub fn checksum(source: &Source) -> u64 {
     let words: Vec<&str> = crate::dialects::words(source).unwrap_or_else(|| {
-        let tokens = lexer::lex(source, &mut Vec::new()).into_iter();
-        tokens
-            .filter(|(token, _)| !matches!(token, token::Token::Doc(..)))
-            .map(|(_, span)| source.slice(span))
-            .collect()
+        let tokens = layout::extract(lexer::lex(source, &mut Vec::new()), &mut ast::File::default(), &mut Vec::new());
+        tokens.into_iter().map(|(_, span)| source.slice(span)).collect()
     });
     abc_rt::text::hash_text(&words.join("\n"))
 }
@@ -32,4 +29,20 @@ pub fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
     let chunks = layout::split(&mut tokens, &mut file, diagnostics);
     parser::parse(&chunks, &mut file, diagnostics);
     file
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_checksum_follows_only_the_tokens() {
+        let of = |text: &str| checksum(&Source::new("model.abc", text));
+        let plain = of("system Main = { a = \"x y\" } : 0;");
+        assert_eq!(
+            plain,
+            of("/// Docs.\n#[doc = \"More.\"] #[allow(unused)] system Main={a=\"x y\"}/* ! */:\n0; // End.")
+        );
+        assert_ne!(plain, of("system Main = { a = \"x  y\" } : 0;"));
+    }
 }

@@ -42,24 +42,35 @@ impl Describer {
         let discards = record.addressed.iter().filter(|(id, ..)| !took_it.contains(id)).map(|(id, entry, waits)| {
             (label(model, id.kind, *entry), reason_for_discard(model, waits, record.values.len()))
         });
+        let remote = record.remote.map(|(node, branch)| Actor {
+            label: format!("node {}", node + 1),
+            position: self.position(model, branch),
+            updates: Vec::new(),
+        });
         Step {
             number: core.steps,
             seed: core.seed,
             ways: record.ways(),
             predicate: predicate(model, &record),
             discards: discards.collect(),
-            parties: record.parties.into_iter().map(|party| self.actor(model, party)).collect(),
+            parties: remote
+                .into_iter()
+                .chain(record.parties.into_iter().map(|party| self.actor(model, party)))
+                .collect(),
             values: record.values,
         }
+    }
+
+    fn position(&mut self, model: &Model, branch: u32) -> (usize, usize) {
+        *self.positions.entry(branch).or_insert_with(|| model.position(model.actions[branch as usize].site))
     }
 
     fn actor(&mut self, model: &Model, party: Party) -> Actor {
         let fields = model.kinds[party.id.kind as usize].fields;
         let changed = fields.iter().zip(party.before).zip(party.after).filter(|((_, before), after)| before != after);
-        let site = model.actions[party.branch as usize].site;
         Actor {
             label: label(model, party.id.kind, party.entry),
-            position: *self.positions.entry(party.branch).or_insert_with(|| model.position(site)),
+            position: self.position(model, party.branch),
             updates: changed.filter_map(|((field, _), after)| Some((field.name, after?))).collect(),
         }
     }
@@ -67,7 +78,8 @@ impl Describer {
 
 /// The predicate with the sender's values filled in.
 fn predicate(model: &Model, record: &Record) -> String {
-    let action = &model.actions[record.parties[0].branch as usize];
+    let branch = record.remote.map_or_else(|| record.parties[0].branch, |(_, branch)| branch);
+    let action = &model.actions[branch as usize];
     let mut text = String::new();
     for (at, piece) in action.predicate.iter().enumerate() {
         text += piece;

@@ -52,47 +52,15 @@ fn read_attribute(tokens: &[Spanned<'_>], hash: Span, target: &mut Annotations, 
         }
         [
             (S(Square), _),
-            (Token::Word("allow"), _),
+            (Token::Word(name @ ("allow" | "observe")), _),
             (S(Paren), _),
-            lints @ ..,
+            arguments @ ..,
             (S(CloseParen), _),
             (S(CloseSquare), _),
         ] => {
-            for &(token, span) in lints.iter().filter(|(token, _)| !token.is(Comma)) {
-                let word = if let Token::Word(word) = token { word } else { "" };
-                let all = Code::ALL.iter().filter(|code| !code.is_error());
-                let known =
-                    all.clone().filter(|code| word == "warnings" || code.lint() == Some(word) || code.id() == word);
-                let before = target.allowed.len();
-                target.allowed.extend(known);
-                if target.allowed.len() == before {
-                    let names = all.filter_map(|code| code.lint());
-                    let error = Diagnostic::new(Code::Unknown, span, format!("there is no warning called {token}"));
-                    diagnostics
-                        .push(error.did_you_mean(word, names.clone()).or_help(format!("they are {}", listed(names))));
-                }
-            }
-        }
-        [
-            (S(Square), _),
-            (Token::Word("observe"), _),
-            (S(Paren), _),
-            names @ ..,
-            (S(CloseParen), _),
-            (S(CloseSquare), _),
-        ] => {
-            for &(token, span) in names.iter().filter(|(token, _)| !token.is(Comma)) {
-                match token {
-                    Token::Word(word) => {
-                        target.observed.push(Ident { text: crate::syntax::parser::normalised(word), span })
-                    }
-                    _ => diagnostics.push(Diagnostic::new(
-                        Code::Syntax,
-                        span,
-                        format!("expected a field, found {token}"),
-                    )),
-                }
-            }
+            let read = if *name == "allow" { allow } else { observe };
+            let arguments = arguments.iter().filter(|(token, _)| !token.is(Comma));
+            diagnostics.extend(arguments.filter_map(|&argument| read(argument, target)));
         }
         _ => {
             let span = tokens.iter().take(2).fold(hash, |span, (_, next)| span.to(*next));
@@ -103,4 +71,25 @@ fn read_attribute(tokens: &[Spanned<'_>], hash: Span, target: &mut Annotations, 
             ));
         }
     }
+}
+
+fn allow((token, span): Spanned<'_>, target: &mut Annotations) -> Option<Diagnostic> {
+    let word = if let Token::Word(word) = token { word } else { "" };
+    let (all, before) = (Code::ALL.iter().filter(|code| !code.is_error()), target.allowed.len());
+    target
+        .allowed
+        .extend(all.clone().filter(|code| word == "warnings" || code.lint() == Some(word) || code.id() == word));
+    (target.allowed.len() == before).then(|| {
+        let names = all.filter_map(|code| code.lint());
+        let error = Diagnostic::new(Code::Unknown, span, format!("there is no warning called {token}"));
+        error.did_you_mean(word, names.clone()).or_help(format!("they are {}", listed(names)))
+    })
+}
+
+fn observe((token, span): Spanned<'_>, target: &mut Annotations) -> Option<Diagnostic> {
+    let Token::Word(word) = token else {
+        return Some(Diagnostic::new(Code::Syntax, span, format!("expected a field, found {token}")));
+    };
+    target.observed.push(Ident { text: crate::syntax::parser::normalised(word), span });
+    None
 }

@@ -6,6 +6,8 @@ mod annotations;
 mod brackets;
 mod roles;
 
+pub use annotations::extract;
+
 use super::ast::File;
 use super::token::{Spanned, Sym, Token};
 use crate::diagnostic::Diagnostic;
@@ -25,7 +27,7 @@ pub fn split<'a>(
     file: &mut File,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Chunk<'a>> {
-    *tokens = annotations::extract(std::mem::take(tokens), file, diagnostics);
+    *tokens = extract(std::mem::take(tokens), file, diagnostics);
     let (mut chunks, mut start, mut depth) = (Vec::new(), 0, 0_usize);
     for at in 0..tokens.len() {
         let token = tokens[at].0;

@@ -3,6 +3,7 @@
 //! `cargo run --release -p abc-bench [SECTION…]`. Instruction and allocation counts need valgrind.
 
 mod checking;
+mod cluster;
 mod compiling;
 mod measure;
 mod scaling;
@@ -23,6 +24,7 @@ const SECTIONS: &[Section] = &[
     ("editing", compiling::editing),
     ("size", compiling::size),
     ("search", search::against_spin),
+    ("cluster", cluster::against_round_trips),
 ];
 
 fn main() -> Outcome<()> {

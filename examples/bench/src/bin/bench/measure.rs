@@ -11,7 +11,7 @@ pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// A tool that is not installed.
 #[derive(Debug)]
-pub struct Missing(String);
+pub struct Missing(pub String);
 
 impl std::fmt::Display for Missing {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -118,8 +118,18 @@ impl Bench {
 
     /// The binary of `NAME.abc`, set to print a summary.
     pub fn built(&self, name: &str) -> Outcome<Line> {
+        self.built_with(name, "")
+    }
+
+    pub fn built_with(&self, name: &str, flags: &str) -> Outcome<Line> {
         let binary = Line::of(self.scratch.path().join(name));
-        self.abcc.with("build").then(&Line::of(Self::file(&format!("{name}.abc")))).with("-o").then(&binary).run()?;
+        self.abcc
+            .with("build")
+            .with(flags)
+            .then(&Line::of(Self::file(&format!("{name}.abc"))))
+            .with("-o")
+            .then(&binary)
+            .run()?;
         Ok(binary.with("--format summary --scheduler round-robin"))
     }
 }
