@@ -1,6 +1,6 @@
 //! The benchmarks and the swarm build and run, and the colouring is right.
 
-use abc_tests::{Folder, Ran, abcc, root};
+use abc_tests::{Folder, Ran, abcc, dimacs_graph};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
@@ -71,9 +71,7 @@ fn the_colouring_is_the_greedy_one() {
     folder.write("graph.json", records.to_string());
     assert_eq!(coloured(&folder.path("graph.json")), (json!(N), json!(neighbours.concat().len() / 2), greedy));
 
-    // The DIMACS graph is not ours to ship, so it is tried only where it has been put beside the workspace.
-    let dimacs = root().join("../shared/data/dsjc500.1.jsonl");
-    if dimacs.exists() {
+    if let Some(dimacs) = dimacs_graph() {
         let (steps, deliveries, colours) = coloured(&dimacs);
         assert_eq!((steps, deliveries), (json!(500), json!(12_458)));
         assert_eq!((BTreeSet::from_iter(&colours).len(), colours.iter().sum::<u64>()), (20, 3992));

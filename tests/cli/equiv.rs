@@ -40,6 +40,10 @@ fn limits_give_no_verdict() {
         .exits(4)
         .prints(&["no verdict", "50 states"]);
     equiv("for i in 0..5000 { {} : (i)@tt }", "0", &[]).exits(4).prints(&["no verdict"]);
+    Folder::with_model("process Nest(v) = ()@ff . Nest((v, v, v, v)); system A = {} : Nest(1); system B = 0;")
+        .abcc(&["equiv", "model.abc", "A", "B"])
+        .exits(4)
+        .prints(&["no verdict: a value grows too large"]);
 }
 
 #[test]

@@ -112,8 +112,7 @@ fn the_colouring_is_proper() {
     };
     folder.write("graph.jsonl", (0..60).map(vertex).collect::<String>());
     colours_properly(&folder.path("graph.jsonl"));
-    let benchmark = root().join("../shared/data/dsjc500.1.jsonl");
-    if benchmark.exists() {
+    if let Some(benchmark) = abc_tests::dimacs_graph() {
         colours_properly(&benchmark);
     }
 }

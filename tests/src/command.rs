@@ -1,4 +1,5 @@
 use serde_json::Value;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::LazyLock;
@@ -6,6 +7,16 @@ use std::sync::LazyLock;
 /// The workspace's folder.
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// The DIMACS graph dsjc500.1. It is not ours to ship, so it is tried only where it has been put beside the workspace.
+pub fn dimacs_graph() -> Option<PathBuf> {
+    let path = Some(root().join("../shared/data/dsjc500.1.jsonl")).filter(|path| path.exists());
+    if path.is_none() {
+        // Unlike `eprintln!`, this gets past the capture of a test's output.
+        _ = writeln!(std::io::stderr(), "note: dsjc500.1.jsonl is absent, so that graph is not coloured");
+    }
+    path
 }
 
 /// Cargo tells only a package's own tests where its binary is, so this asks it for a build.

@@ -13,6 +13,8 @@ use std::cmp::Ordering;
 
 /// How many operations one evaluation may take.
 const FUEL: u32 = 20_000_000;
+/// A value that holds itself twice doubles at each step, for very few operations.
+const MAX_PARTS: usize = 1 << 20;
 const MAX_CALL_DEPTH: u32 = 5_000;
 /// How many results the draws of one evaluation may have.
 const MAX_DRAWS: usize = 10_000;
@@ -84,6 +86,16 @@ pub fn checked(value: &Value, ty: &Type, span: Span) -> Outcome<Value> {
 
 fn wrong_type(value: &Value, ty: &Type, span: Span) -> Error {
     Error::new(Cause::WrongType, span, format!("wrong type: expected `{ty}`, found `{value}`"))
+}
+
+fn parts(value: &Value) -> usize {
+    1 + match value {
+        Value::Str(text) => text.len() / size_of::<Value>(),
+        Value::Tuple(all) | Value::List(all) => all.iter().map(parts).sum(),
+        Value::Set(set) => set.iter().map(parts).sum(),
+        Value::Map(map) => map.keys().chain(map.values()).map(parts).sum(),
+        _ => 0,
+    }
 }
 
 fn int(value: &Value, span: Span) -> Outcome<i64> {
@@ -185,6 +197,9 @@ impl Interpreter<'_> {
             }
             other => other?,
         };
+        if matches!(expr.op, Op::Var(_) | Op::Own(_)) && parts(&value) > MAX_PARTS {
+            return Err(Error::new(Cause::Limit, expr.span, "a value grows too large"));
+        }
         match (self.conversions.get(&(frame.kind, expr.span)), value) {
             (Some(ty @ Type::Set(_)), Value::List(range)) if expr.op == Op::Range => {
                 checked(&Value::Set(range.into_iter().collect()), ty, expr.span)
