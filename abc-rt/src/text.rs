@@ -82,15 +82,6 @@ pub const fn hash_on(mut hash: u64, bytes: &[u8]) -> u64 {
     hash
 }
 
-/// `text` without the login of any URL in it.
-pub fn without_logins(text: &str) -> String {
-    let clean = |line: &str| {
-        let login = line.split_once("://").and_then(|(before, after)| Some((before, after.rsplit_once('@')?.1)));
-        login.map_or_else(|| line.to_owned(), |(before, after)| format!("{before}://***@{after}"))
-    };
-    text.split_inclusive('\n').map(clean).collect()
-}
-
 /// The line and the column of a byte offset, both from 1, the column in characters.
 pub fn position(text: &str, offset: usize) -> (usize, usize) {
     let before = &text[..offset];

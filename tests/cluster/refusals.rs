@@ -1,6 +1,6 @@
 //! What a node refuses, and how it says so.
 
-use crate::nodes::{CHATTER, COLOURING, MISHAPS, assert_one_conversation, results};
+use crate::nodes::{CHATTER, COLOURING, MISHAPS, assert_one_conversation, results, signal};
 use crate::server::Server;
 use abc_rt::cluster::{Entry, Event};
 use abc_tests::Folder;
@@ -147,4 +147,33 @@ fn wrong_flags() {
     folder.abcc(&["build", "model.abc"]).ok();
     let alone = crate::nodes::Program { binary: folder.path("model"), variables: Vec::new() };
     alone.node(&url, "a", "1/2", "").finish().exits(2).says(&["built with `abcc build --cluster`"]);
+}
+
+#[test]
+fn a_stream_that_only_has_the_name_of_a_run_is_left_alone() {
+    let server = Server::start();
+    server.streams().create("orders", Config { subjects: vec!["orders".into()], ..Config::default() });
+    for flag in ["--node 1/1", "--remove-run"] {
+        let ran = CHATTER.start(&format!("--nats {} --run-name orders {flag}", server.url())).finish();
+        ran.exits(2).says(&["the stream abc_orders is not a run's"]);
+    }
+    assert_eq!(server.streams().length("orders"), Some(0));
+}
+
+#[test]
+fn a_node_that_has_read_more_than_the_server_kept() {
+    let server = Server::start();
+    let streams = server.streams();
+    // The second time, the log has grown again, by an entry that is harmless in itself.
+    for (run, regrown) in [("a", None), ("b", Some(Entry { node: 0, event: Event::Want }.encode("b")))] {
+        let [first, _second] = ["1/3", "2/3"].map(|seat| CHATTER.node(&server.url(), run, seat, ""));
+        first.wait_until_it_says("waiting for node 3 of 3");
+        signal(&first.child, "STOP");
+        let mut entries = streams.entries(run);
+        entries.truncate(1);
+        entries.extend(std::iter::repeat_n(regrown, 5).flatten());
+        streams.replace(run, &entries);
+        signal(&first.child, "CONT");
+        first.finish().exits(2).says(&["as this node read it, so the server has lost data"]);
+    }
 }

@@ -2,6 +2,7 @@
 
 use crate::nodes::{CHATTER, COLOURING, MISHAPS, assert_one_conversation, components, results, signal, total};
 use crate::server::Server;
+use abc_rt::cluster::{Entry, Event};
 use abc_tests::{Folder, abcc};
 use serde_json::Value;
 
@@ -20,6 +21,21 @@ fn the_nodes_print_between_them_what_one_machine_does() {
     }
     // The steps went in batches.
     assert!(server.streams().length("run3").unwrap() < 2000);
+}
+
+#[test]
+fn steps_are_stored_only_after_every_earlier_entry_was_seen() {
+    let server = Server::start();
+    results(CHATTER.nodes(&server.url(), "run", 3, "--set rounds=20"));
+    let mut batches = server.streams().messages("run");
+    batches.retain(|stored| matches!(Entry::decode(&stored.payload, "run").unwrap().event, Event::Steps { .. }));
+    assert!(batches.len() >= 40);
+    for batch in batches {
+        assert_eq!(
+            batch.headers.get("Nats-Expected-Last-Sequence").unwrap().as_str(),
+            (batch.sequence - 1).to_string()
+        );
+    }
 }
 
 #[test]

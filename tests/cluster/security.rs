@@ -34,6 +34,7 @@ fn passwords_and_tokens() {
     refused(&CHATTER, &server.url(), "", "refuses the login");
     refused(&CHATTER, "nats://ann:hush", "", "URL is not valid");
     refused(&CHATTER, &server.url(), &url("ann:hush", &server), "unexpected argument");
+    refused(&CHATTER, &server.url(), "--seed ann:hush@127.0.0.1", "invalid value");
     refused(&CHATTER, &server.url(), &format!("--run-name {}", url("ann:hush", &server)), "the run's name");
     let waiting = CHATTER.node(&url("ann:hush/@:#", &server), "lost", "1/2", "--nats-patience 0");
     waiting.wait_until_it_says("waiting for node 2");

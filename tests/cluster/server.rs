@@ -93,17 +93,22 @@ impl Streams {
     }
 
     pub fn entries(&self, run: &str) -> Vec<Vec<u8>> {
+        self.messages(run).into_iter().map(|message| message.payload.to_vec()).collect()
+    }
+
+    pub fn messages(&self, run: &str) -> Vec<jetstream::message::StreamMessage> {
         self.runtime.block_on(async {
             let (stream, mut entries) = (self.jetstream.get_stream(format!("abc_{run}")).await.unwrap(), Vec::new());
             for sequence in 1..=stream.cached_info().state.last_sequence {
-                entries.push(stream.get_raw_message(sequence).await.unwrap().payload.to_vec());
+                entries.push(stream.get_raw_message(sequence).await.unwrap());
             }
             entries
         })
     }
 
     pub fn create(&self, run: &str, config: Config) {
-        let config = Config { name: format!("abc_{run}"), subjects: vec![format!("abc.{run}.log")], ..config };
+        let subjects = if config.subjects.is_empty() { vec![format!("abc.{run}.log")] } else { config.subjects };
+        let config = Config { name: format!("abc_{run}"), subjects, ..config };
         self.runtime.block_on(self.jetstream.create_stream(config)).unwrap();
     }
 

@@ -1,5 +1,4 @@
 use crate::engine::Model;
-use crate::text::without_logins;
 use clap::{Arg, ArgAction, value_parser};
 use std::path::PathBuf;
 
@@ -97,6 +96,15 @@ pub fn matches(command: clap::Command) -> clap::ArgMatches {
         }
         error.exit()
     })
+}
+
+/// Hides all from a line's first quote to its last `@`.
+fn without_logins(message: &str) -> String {
+    let clean = |line: &str| {
+        let parts = line.split_once('\'').and_then(|(before, quoted)| Some((before, quoted.rsplit_once('@')?.1)));
+        parts.map_or_else(|| line.to_owned(), |(before, after)| format!("{before}'***@{after}"))
+    };
+    message.split_inclusive('\n').map(clean).collect()
 }
 
 fn node(text: &str) -> Result<(u32, u32), String> {

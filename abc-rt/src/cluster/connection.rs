@@ -3,6 +3,7 @@
 use super::address::{Address, Login};
 use super::{Cluster, trouble};
 use crate::{Error, text};
+use async_nats::jetstream::{self, Context};
 use async_nats::{Client, ConnectError, ConnectErrorKind, ConnectOptions, Event, ServerError};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -24,6 +25,7 @@ struct News {
 /// It runs on the caller's thread, during [`Self::wait`], which saves two thread switches a message.
 pub struct Connection {
     pub client: Client,
+    pub jetstream: Context,
     /// The URL without its secrets.
     pub server: String,
     news: Arc<News>,
@@ -62,7 +64,10 @@ impl Connection {
         let began = Instant::now();
         loop {
             match runtime.wait(options.clone().connect(address.clone())) {
-                Ok(client) => return Ok(Self { client, server, news, runtime }),
+                Ok(client) => {
+                    let jetstream = runtime.wait(async { jetstream::new(client.clone()) });
+                    return Ok(Self { client, jetstream, server, news, runtime });
+                }
                 Err(error) if error.kind() == ConnectErrorKind::Io && began.elapsed() < FIRST_CONTACT => {
                     std::thread::sleep(RETRY);
                 }
@@ -78,6 +83,17 @@ impl Connection {
     /// `None` if `work` takes longer than `limit`.
     pub fn within<T: Send>(&self, limit: Duration, work: impl Future<Output = T> + Send) -> Option<T> {
         self.wait(async { tokio::time::timeout(limit, work).await.ok() })
+    }
+
+    /// Unlike a sleep, this keeps the connection going.
+    pub fn pause(&self, length: Duration) {
+        self.within(length, std::future::pending::<()>());
+    }
+
+    /// A request that is denied only times out, so a denial is the better explanation.
+    pub fn unusable(&self, cause: &dyn std::fmt::Display) -> Error {
+        let problem = || trouble(format!("cannot use JetStream at {}: {cause}", self.server));
+        self.check_permissions().err().unwrap_or_else(problem)
     }
 
     /// Whether the connection was made anew since the last call, so that messages may have been lost.

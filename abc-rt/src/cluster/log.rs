@@ -1,17 +1,16 @@
-//! A run's JetStream stream: its entries in order, each once, whatever happens to the connection.
+//! A run's log: its entries in order, each once, whatever happens to the connection.
 //!
 //! An append may be lost, and no acknowledgement is relied on. A node knows that an entry is in the log
 //! when it reads it there, and appends it again whenever [`Arrival::Resumed`] says so.
 
 use super::connection::{ANSWER, Connection, RETRY};
-use super::{Cluster, entry, trouble};
+use super::{Cluster, entry, stream, trouble};
 use crate::Error;
 use async_nats::connection::State;
 use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, pull};
-use async_nats::jetstream::context::{CreateStreamErrorKind, GetStreamErrorKind};
 use async_nats::jetstream::response::Response;
-use async_nats::jetstream::stream::{Config, Stream};
-use async_nats::jetstream::{self, Context, ErrorCode};
+use async_nats::jetstream::stream::Stream;
+use async_nats::jetstream::{self, ErrorCode};
 use async_nats::{HeaderMap, Message, Subject, Subscriber, header};
 use bytes::Bytes;
 use futures_util::StreamExt;
@@ -43,7 +42,6 @@ struct Feed {
 pub struct Log {
     pub connection: Connection,
     cluster: Cluster,
-    jetstream: Context,
     stream: Stream,
     subject: Subject,
     feed: Option<Feed>,
@@ -58,69 +56,16 @@ pub struct Log {
     refusals: u32,
 }
 
-fn stream_name(run: &str) -> String {
-    format!("abc_{run}")
-}
-
-fn subject(run: &str) -> String {
-    format!("abc.{run}.log")
-}
-
-/// Tries once, on a connection of its own.
-#[cfg(feature = "cli")]
-pub fn append_at_last(cluster: &Cluster, entries: [Vec<u8>; 2]) {
-    let Ok(connection) = Connection::open(cluster) else { return };
-    for entry in entries {
-        _ = connection.wait(connection.client.request(subject(&cluster.run), entry.into()));
-    }
-}
-
-fn unusable(connection: &Connection, cause: &dyn std::fmt::Display) -> Error {
-    let problem = || trouble(format!("cannot use JetStream at {}: {cause}", connection.server));
-    connection.check_permissions().err().unwrap_or_else(problem)
-}
-
-pub fn remove(connection: &Connection, run: &str) -> Result<bool, Error> {
-    match connection.wait(async { jetstream::new(connection.client.clone()).delete_stream(stream_name(run)).await }) {
-        Ok(_) => Ok(true),
-        Err(error) if is_absent(&error.kind()) => Ok(false),
-        Err(error) => Err(unusable(connection, &error)),
-    }
-}
-
-fn is_absent(error: &GetStreamErrorKind) -> bool {
-    matches!(error, GetStreamErrorKind::JetStream(error) if error.kind() == ErrorCode::STREAM_NOT_FOUND)
-}
-
 impl Log {
     /// Makes the stream if there is none. Also gives its first entry, if it has one.
     pub fn open(cluster: &Cluster) -> Result<(Self, Option<Bytes>), Error> {
-        let (connection, run) = (Connection::open(cluster)?, &cluster.run);
-        let jetstream = connection.wait(async { jetstream::new(connection.client.clone()) });
-        let subject = subject(run);
-        let config = Config { name: stream_name(run), subjects: vec![subject.clone()], ..Config::default() };
-        let open = || {
-            let stream = connection.wait(jetstream.get_or_create_stream(config.clone())).map_err(|error| {
-                let off = error.kind() == CreateStreamErrorKind::JetStreamUnavailable;
-                unusable(&connection, if off { &"it is not enabled; start the server with `-js`" } else { &error })
-            })?;
-            let state = &stream.cached_info().state;
-            let first =
-                (state.first_sequence == 1 && state.messages > 0).then(|| connection.wait(stream.get_raw_message(1)));
-            let first = first.transpose().map_err(|error| unusable(&connection, &error))?;
-            Ok((stream, first.map(|first| first.payload)))
-        };
-        // Nodes that start together race to make the stream, and a server may be just starting or stopping.
-        let (stream, first) = retrying(&connection, open)?;
-        if !stream.cached_info().config.subjects.contains(&subject) {
-            return Err(trouble(format!("the stream {} is foreign: it lacks the subject {subject}", config.name)));
-        }
+        let connection = Connection::open(cluster)?;
+        let (stream, first) = stream::open(&connection, &cluster.run)?;
         let log = Self {
             connection,
             cluster: cluster.clone(),
-            jetstream,
             stream,
-            subject: subject.into(),
+            subject: stream::subject(&cluster.run).into(),
             feed: None,
             read: 0,
             last: Vec::new(),
@@ -153,7 +98,7 @@ impl Log {
         let Some(feed) = &self.feed else { return Ok(()) };
         if entry.len() > self.room() + entry::OVERHEAD / 2 {
             let cause = format!("an entry of {} bytes is too large for its `max_payload`", entry.len());
-            return Err(unusable(&self.connection, &cause));
+            return Err(self.connection.unusable(&cause));
         }
         let mut headers = HeaderMap::new();
         if next {
@@ -190,7 +135,7 @@ impl Log {
     }
 
     fn entry(&mut self, message: Message) -> Result<Arrival, Error> {
-        let message = jetstream::Message { message, context: self.jetstream.clone() };
+        let message = jetstream::Message { message, context: self.connection.jetstream.clone() };
         let (sequence, bytes) = (message.info().map_or(0, |info| info.stream_sequence), message.message.payload);
         self.feed.iter_mut().for_each(|feed| feed.asked = feed.asked.saturating_sub(1));
         let start = &bytes[..bytes.len().min(entry::FRAME)];
@@ -211,7 +156,7 @@ impl Log {
             Ok(Response::Ok(_)) => self.refusals = 0,
             Ok(Response::Err { error }) if error.kind() == ErrorCode::STREAM_WRONG_LAST_SEQUENCE => {}
             Ok(Response::Err { error }) if self.refusals + 1 >= REFUSALS => {
-                return Err(unusable(&self.connection, &format_args!("it refuses to store an entry: {error}")));
+                return Err(self.connection.unusable(&format_args!("it refuses to store an entry: {error}")));
             }
             Ok(Response::Err { .. }) => self.refusals += 1,
             // A status: the stream or the consumer has gone.
@@ -222,7 +167,7 @@ impl Log {
 
     fn check_if_due(&mut self, limit: Duration) -> Result<Arrival, Error> {
         if Instant::now() < self.next_check {
-            self.connection.within(limit, std::future::pending::<()>());
+            self.connection.pause(limit);
             return Ok(Arrival::Nothing);
         }
         let (answered, server, notify) = (self.check()?, &self.connection.server, &self.cluster.notify);
@@ -252,9 +197,9 @@ impl Log {
             return Ok(false);
         }
         let began = Instant::now();
-        match connection.wait(self.jetstream.get_stream(stream_name(&self.cluster.run))) {
+        match connection.wait(connection.jetstream.get_stream(stream::name(&self.cluster.run))) {
             Ok(stream) => self.stream = stream,
-            Err(error) if is_absent(&error.kind()) => {
+            Err(error) if stream::is_absent(&error) => {
                 return Err(trouble(format!("the log of run `{}` is no longer on the server", self.cluster.run)));
             }
             // A connection can die without a word.
@@ -303,15 +248,4 @@ impl Log {
         let inbox = Subject::from(self.connection.client.new_inbox());
         Some(Feed { messages: self.connection.client.subscribe(inbox.clone()).await.ok()?, inbox, name, asked: 0 })
     }
-}
-
-fn retrying<T>(connection: &Connection, attempt: impl Fn() -> Result<T, Error>) -> Result<T, Error> {
-    for _ in 0..2 {
-        if let Ok(done) = attempt() {
-            return Ok(done);
-        }
-        connection.check_permissions()?;
-        connection.within(3 * RETRY, std::future::pending::<()>());
-    }
-    attempt()
 }

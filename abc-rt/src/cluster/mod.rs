@@ -5,6 +5,7 @@
 //! deliver its messages to their own components.
 
 mod address;
+mod admission;
 mod batch;
 mod connection;
 mod entry;
@@ -16,6 +17,7 @@ mod options;
 mod participant;
 mod presence;
 mod share;
+mod stream;
 mod wire;
 
 pub use batch::messages;

@@ -1,6 +1,6 @@
 use super::address::{Address, Login};
 use super::connection::Connection;
-use super::{log, presence, trouble};
+use super::{presence, stream, trouble};
 use crate::Error;
 use std::fmt;
 use std::io::Write;
@@ -84,7 +84,7 @@ impl Cluster {
         if presence::any_answers(&connection, &self.run) {
             return Err(trouble(format!("a node of run `{}` is still running; stop it first", self.run)));
         }
-        log::remove(&connection, &self.run)
+        stream::remove(&connection, &self.run)
     }
 
     /// The name becomes part of a stream's and of a subject's.

@@ -1,8 +1,8 @@
 //! What a node does: read the log, and append what it has to say.
 
+use super::admission::Admission;
 use super::batch::{self, Batch};
 use super::entry::{Entry, Event, Then};
-use super::identity::difference;
 use super::ledger::{End, Ledger};
 use super::log::{Arrival, Log};
 use super::presence::{self, Presence};
@@ -10,7 +10,6 @@ use super::{Cluster, Identity, Member, Seat, trouble};
 use crate::text::{grouped, shorten};
 use crate::{Error, ErrorKind, Stop};
 use std::collections::VecDeque;
-use std::hash::{BuildHasher, RandomState};
 use std::time::{Duration, Instant};
 
 /// How long a caller waits at most for `advance`, while the server answers.
@@ -43,19 +42,13 @@ fn failure(message: &str, room: usize) -> Event<'static> {
 pub struct Participant {
     cluster: Cluster,
     seat: Seat,
-    identity: Identity,
+    admission: Admission,
     max_steps: u64,
     log: Log,
     presence: Option<Presence>,
     ledger: Ledger,
-    /// That of the first entry, which decides what the run is.
-    founder: Option<Identity>,
-    /// Tells this process from earlier and later ones with its number.
-    process: u64,
-    earlier_processes: Vec<u64>,
     /// The entries from before this process are read before it joins, so a run that has ended stays as it is.
     backlog: u64,
-    joined: bool,
     /// An output is enabled here.
     able: bool,
     /// Steps that have been taken, and not yet read in the log.
@@ -65,7 +58,7 @@ pub struct Participant {
     appended: Option<Errand>,
     last_entry: Instant,
     next_roll_call: Instant,
-    last_notice: String,
+    last_notice: Option<String>,
 }
 
 impl Participant {
@@ -75,26 +68,22 @@ impl Participant {
         let mut this = Self {
             cluster: cluster.clone(),
             seat,
-            identity,
+            admission: Admission::new(&cluster.run, seat.index, identity),
             max_steps,
             backlog: log.known_length(),
             log,
             presence: None,
             ledger: Ledger::new(seat.nodes),
-            founder: None,
-            process: RandomState::new().hash_one((std::process::id(), std::time::SystemTime::now())),
-            earlier_processes: Vec::new(),
-            joined: false,
             able: false,
             unconfirmed: VecDeque::new(),
             failure: None,
             appended: None,
             last_entry: Instant::now(),
             next_roll_call: Instant::now(),
-            last_notice: String::new(),
+            last_notice: None,
         };
         if let Some(first) = first {
-            this.check_founder(&Entry::decode(&first, &cluster.run).map_err(|problem| this.bad_entry(1, &problem))?)?;
+            this.check_first(&Entry::decode(&first, &cluster.run).map_err(|problem| this.bad_entry(1, &problem))?)?;
         }
         this.presence = Some(Presence::claim(cluster, seat.index)?);
         Ok(this)
@@ -106,7 +95,7 @@ impl Participant {
         if self.failure.is_none() && system.share().is_empty() && self.seat.nodes > 1 {
             let number = self.seat.index + 1;
             (self.cluster.notify)(&format!(
-                "note: node {number} has no component; a `new` or a `!` stays on one node, with all that is in it"
+                "note: node {number} has no component: there are too few to go round, since a whole `new` or `!` counts as one"
             ));
         }
     }
@@ -115,11 +104,11 @@ impl Participant {
     #[cfg(feature = "cli")]
     pub fn last_words(&self) -> impl Fn(&str) + use<> {
         let (cluster, node, room) = (self.cluster.clone(), self.seat.index, self.log.room());
-        let join = Event::Join { process: self.process, identity: self.identity.clone() };
+        let join = self.admission.request();
         move |message| {
             let entries =
                 [join.clone(), failure(message, room)].map(|event| Entry { node, event }.encode(&cluster.run));
-            super::log::append_at_last(&cluster, entries);
+            super::stream::append_at_last(&cluster, entries);
         }
     }
 
@@ -192,7 +181,7 @@ impl Participant {
     /// Takes steps if it is this node's turn. Gives what to append, and how long to wait for an entry.
     fn errand(&mut self, system: &mut dyn Member) -> (Option<Errand>, Duration) {
         let (me, steps) = (self.seat.index, self.ledger.steps);
-        if !self.joined {
+        if !self.admission.has_joined {
             return ((self.log.read >= self.backlog).then_some(Errand::Join), TICK);
         }
         let (has_turn, started) = (self.ledger.turn() == Some(me), self.ledger.not_joined().next().is_none());
@@ -228,7 +217,7 @@ impl Participant {
 
     fn append(&mut self, errand: Errand) -> Result<(), Error> {
         let event = match (errand, self.unconfirmed.front_mut(), &self.failure) {
-            (Errand::Join, ..) => Event::Join { process: self.process, identity: self.identity.clone() },
+            (Errand::Join, ..) => self.admission.request(),
             (_, Some(batch), _) => Self::own_steps(&self.ledger, batch),
             (_, _, Some(error)) => failure(&format!("{error:#}"), self.log.room()),
             (Errand::Rest { steps }, ..) => Event::Rest { steps, able: self.able },
@@ -243,16 +232,15 @@ impl Participant {
         let entry = Entry::decode(bytes, &self.cluster.run).map_err(|problem| self.bad_entry(number, &problem))?;
         let is_mine = entry.node == self.seat.index;
         if number == 1 {
-            self.check_founder(&entry)?;
+            self.check_first(&entry)?;
         } else if self.ledger.end.is_some() {
             return Ok(());
         }
         if let Event::Join { process, identity } = &entry.event {
-            // Its process started before it could see the first entry, and has stopped by itself.
-            if self.founder.as_ref().is_some_and(|founder| difference(&founder.of_run, &identity.of_run).is_some()) {
+            if self.admission.is_stranger(identity) {
                 return Ok(());
             } else if is_mine {
-                self.admit(*process, identity)?;
+                self.admission.admit(*process, identity)?;
             }
         }
         let expected = self.unconfirmed.front_mut().map(|batch| Self::own_steps(&self.ledger, batch) == entry.event);
@@ -260,13 +248,13 @@ impl Participant {
         if let Event::Steps { count, items, .. } = entry.event {
             match expected {
                 Some(true) => _ = self.unconfirmed.pop_front(),
-                _ if is_mine && self.joined => {
+                _ if is_mine && self.admission.has_joined => {
                     return Err(self.bad_entry(number, "is foreign: this node did not write it"));
                 }
                 _ if self.failure.is_some() => {}
                 _ => self.follow(system, entry.node, count, items)?,
             }
-            self.last_notice.clear();
+            self.last_notice = None;
         }
         self.last_entry = Instant::now();
         Ok(())
@@ -289,67 +277,26 @@ impl Participant {
         Ok(())
     }
 
-    fn check_founder(&mut self, first: &Entry<'_>) -> Result<(), Error> {
-        let Event::Join { identity, .. } = &first.event else {
-            return Err(self.bad_entry(1, "is foreign: a run does not start with it"));
-        };
-        if let Some(difference) = difference(&identity.of_run, &self.identity.of_run) {
-            let run = &self.cluster.run;
-            return Err(trouble(format!(
-                "run `{run}` was started with {difference}\nhelp: pick another run name, or remove that run"
-            )));
+    fn check_first(&mut self, first: &Entry<'_>) -> Result<(), Error> {
+        match &first.event {
+            Event::Join { identity, .. } => self.admission.check_founder(identity),
+            _ => Err(self.bad_entry(1, "is foreign: a run does not start with it")),
         }
-        self.founder = Some(identity.clone());
-        Ok(())
-    }
-
-    /// A process has joined under this node's number. The latest to do so is the node.
-    fn admit(&mut self, process: u64, identity: &Identity) -> Result<(), Error> {
-        let (number, run) = (self.seat.index + 1, &self.cluster.run);
-        if process == self.process {
-            self.joined = true;
-        } else if self.earlier_processes.contains(&process) {
-            // The same entry, appended twice.
-        } else if self.joined {
-            return Err(trouble(format!("another process has taken over as node {number} of run `{run}`")));
-        } else if let Some(difference) = difference(&identity.of_node, &self.identity.of_node) {
-            return Err(trouble(format!("node {number} of run `{run}` was started with {difference}")));
-        } else {
-            self.earlier_processes.push(process);
-        }
-        Ok(())
     }
 
     fn bad_entry(&self, number: u64, problem: &str) -> Error {
         trouble(format!("entry {} in the log of run `{}` {problem}", grouped(number), self.cluster.run))
     }
 
-    /// When nothing happens, tells which of the nodes that hold up the run are not running.
+    /// When nothing happens, tells which nodes are not running.
     fn call_roll(&mut self) {
-        if !self.joined
-            || self.log.is_lost()
-            || self.last_entry.elapsed() < STALL
-            || Instant::now() < self.next_roll_call
-        {
+        let stalled = self.last_entry.elapsed() >= STALL && Instant::now() >= self.next_roll_call;
+        if !stalled || !self.admission.has_joined || self.log.is_lost() {
             return;
         }
-        let others = (0..self.seat.nodes).filter(|&node| node != self.seat.index);
-        let missing = presence::silent(&self.log.connection, &self.cluster.run, others.collect());
-        self.next_roll_call = Instant::now() + STALL;
-        let never_joined = missing.iter().all(|node| self.ledger.not_joined().any(|absent| absent == *node));
-        let numbers = shorten(&missing.iter().map(|node| (node + 1).to_string()).collect::<Vec<_>>().join(", "), 80);
-        let (noun, why) = match (missing.len(), never_joined) {
-            (0, _) => return,
-            (1, true) => ("node", "has not joined"),
-            (_, true) => ("nodes", "have not joined"),
-            (1, false) => ("node", "is not running"),
-            (_, false) => ("nodes", "are not running"),
-        };
-        let notice =
-            format!("run `{}` is waiting for {noun} {numbers} of {}, which {why}", self.cluster.run, self.seat.nodes);
-        if notice != self.last_notice {
-            (self.cluster.notify)(&notice);
-            self.last_notice = notice;
-        }
+        let not_joined: Vec<u32> = self.ledger.not_joined().collect();
+        let notice = presence::who_is_missing(&self.log.connection, &self.cluster.run, self.seat, &not_joined);
+        notice.iter().filter(|_| notice != self.last_notice).for_each(|notice| (self.cluster.notify)(notice));
+        (self.last_notice, self.next_roll_call) = (notice, Instant::now() + STALL);
     }
 }
