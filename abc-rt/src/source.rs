@@ -47,6 +47,7 @@ pub static FILES: &[(&str, &str)] = files![
     "src/cluster/member.rs",
     "src/cluster/mod.rs",
     "src/cluster/options.rs",
+    "src/cluster/pace.rs",
     "src/cluster/participant.rs",
     "src/cluster/presence.rs",
     "src/cluster/share.rs",

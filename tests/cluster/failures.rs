@@ -1,6 +1,6 @@
 //! A run-time error on one node stops them all.
 
-use crate::nodes::{MISHAPS, components, results};
+use crate::nodes::{MISHAPS, components, results, signal};
 use crate::server::Server;
 
 #[track_caller]
@@ -27,6 +27,25 @@ fn in_a_receiver() {
 }
 
 #[test]
+fn the_earliest_error_is_the_one_that_counts() {
+    let server = Server::start();
+    let node = |run, seat| MISHAPS.node(&server.url(), run, seat, "--system InBoth");
+    for run in ["a", "b", "c", "d", "e"] {
+        for node in ["1/3", "2/3", "3/3"].map(|seat| node(run, seat)) {
+            node.finish().exits(3).says(&["10 / n", "at step 1"]);
+        }
+    }
+    // A node that cannot be asked holds up no other, and has its say later.
+    let frozen = node("run", "2/2");
+    frozen.wait_until_it_says("waiting for node 1");
+    signal(&frozen.child, "STOP");
+    node("run", "1/2").finish().exits(3).says(&["at step 2", "an earlier step may have failed on node 2 of 2"]);
+    signal(&frozen.child, "CONT");
+    frozen.finish().exits(3).says(&["at step 1"]);
+    node("run", "1/2").finish().exits(3).says(&["on node 2: ", "at step 1"]);
+}
+
+#[test]
 fn while_a_share_is_built() {
     all_stop(&Server::start(), "--system InBuilding", 3, &["6 / (2 - i)", "before step 1"]);
 }
@@ -48,7 +67,7 @@ fn a_value_of_an_extern_type_stays_on_its_node() {
 
 #[test]
 fn a_message_is_too_large_for_the_server() {
-    let phrases = ["too large: it takes 2,000,0", "`max_payload`", "(text(size))@tt"];
+    let phrases = ["too large: it takes 2,000,0", "`max_payload`", "(text(size))@tt", "in component Anon"];
     all_stop(&Server::start(), "--system Large --set size=2000000", 1, &phrases);
 }
 

@@ -123,6 +123,9 @@ fn a_server_that_cannot_hold_the_run() {
     let server = Server::start();
     server.streams().create("run", Config { max_messages: 5, discard: DiscardPolicy::New, ..Config::default() });
     node(&server).says(&["refuses to store an entry", "maximum messages exceeded"]);
+    server.streams().delete("run");
+    server.streams().create("run", Config { max_messages: 5, ..Config::default() });
+    node(&server).says(&["could drop entries", "discards the old"]);
 }
 
 #[test]

@@ -55,6 +55,15 @@ fn records_are_shared_out_however_each_node_saved_them() {
 }
 
 #[test]
+fn the_nodes_agree_on_the_columns_of_csv() {
+    let server = Server::start();
+    let nodes = MISHAPS.nodes(&server.url(), "run", 3, "--system Large --format csv");
+    let headers: Vec<_> =
+        nodes.into_iter().map(|node| node.finish().ok().stdout.lines().next().unwrap().to_owned()).collect();
+    assert!(headers[0].contains("length") && headers.iter().all(|header| *header == headers[0]));
+}
+
+#[test]
 fn nodes_start_in_any_order_and_say_whom_they_wait_for() {
     let server = Server::start();
     let node = |seat, seed| CHATTER.node(&server.url(), "run", seat, &format!("--seed {seed}"));
@@ -64,7 +73,7 @@ fn nodes_start_in_any_order_and_say_whom_they_wait_for() {
     third.wait_until_it_says("waiting for node 2 of 3, which has not joined");
     drop(first);
     let second = node("2/3", 3);
-    second.wait_until_it_says("waiting for node 1 of 3, which is not running");
+    second.wait_until_it_says("waiting for node 1 of 3, which does not answer");
     assert_one_conversation(&results(vec![node("1/3", 2), second, third]), 150);
 }
 
@@ -100,6 +109,19 @@ fn a_busy_node_starves_no_other() {
     let printed = results(nodes);
     assert!(printed.iter().all(|node| node["stop"] == "interrupted"));
     assert_eq!(printed[1]["steps"], 2);
+}
+
+#[test]
+fn a_quick_node_does_not_run_far_ahead_of_a_slow_or_a_missing_one() {
+    const LONGEST_LEAD: u64 = 1 << 15;
+    let server = Server::start();
+    let printed = results(MISHAPS.nodes(&server.url(), "slow", 2, "--system Lagging --set size=100000"));
+    assert!(total(&printed, "steps") < 3 * LONGEST_LEAD, "{}", printed[0]);
+
+    let mut nodes = MISHAPS.nodes(&server.url(), "missing", 3, "--system Busy");
+    server.streams().wait_for("missing", 20);
+    nodes.pop();
+    nodes[0].wait_until_it_says("waiting for node 3 of 3");
 }
 
 #[test]

@@ -74,7 +74,7 @@ fn an_nkey_seed() {
     assert!(!refused(&CHATTER, &server.url(), &flag(&seed), "refuses the login").stderr.contains(&seed));
     refused(&CHATTER, &server.url(), &flag("SUhush"), "the NKey seed is not valid");
     refused(&CHATTER, &server.url(), &flag("hush"), "neither a NATS credentials file nor an NKey seed");
-    refused(&CHATTER, &server.url(), "--nats-creds absent.creds", "cannot read absent.creds");
+    refused(&CHATTER, &server.url(), "--nats-creds SUhush", "cannot read the credentials file");
 }
 
 fn jwt(issuer: &KeyPair, subject: &KeyPair, nats: Value) -> String {
@@ -137,8 +137,9 @@ fn tls() {
     admitted(&CHATTER, &tls(&open), &trust("ca.pem"));
     admitted(&CHATTER.with("SSL_CERT_FILE", path("ca.pem")), &open.url(), "");
     admitted(&CHATTER, &strict.url(), &with_certificate);
-    refused(&CHATTER, &tls(&open), &trust("stranger.pem"), "cannot set up TLS");
-    refused(&CHATTER, &tls(&strict), &trust("ca.pem"), "cannot set up TLS");
-    refused(&CHATTER, &tls(&plain), &trust("ca.pem"), "cannot set up TLS");
+    refused(&CHATTER, &tls(&open), &trust("stranger.pem"), "unknown authority");
+    refused(&CHATTER, &tls(&strict), &trust("ca.pem"), "it wants a client certificate");
+    refused(&CHATTER, &tls(&plain), &trust("ca.pem"), "the server does not offer it");
+    refused(&CHATTER, &tls(&strict), &with_certificate.replace("client.key", "ca.key"), "does not fit");
     refused(&CHATTER, &tls(&open), &trust("ca.key"), "ca.key holds no certificate");
 }

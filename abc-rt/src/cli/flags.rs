@@ -41,7 +41,7 @@ pub fn verify_flags() -> Vec<Arg> {
 /// The flags of `abcc run` and of a built binary.
 pub fn run_flags() -> Vec<Arg> {
     with_setup([
-        number("seed", "The same seed gives the same run").default_value("0"),
+        number("seed", "The same seed gives the same run, on one machine").default_value("0"),
         option("scheduler", "WHICH", "How the next step is picked")
             .value_parser(["random", "round-robin"])
             .default_value("random"),
@@ -74,7 +74,7 @@ pub fn cluster_flags() -> Vec<Arg> {
         switch("remove-run", "Delete the run's log from the server, and run nothing"),
         file(
             "nats-creds",
-            "Log in with a .creds file or an NKey seed [or set NATS_USER and NATS_PASSWORD, or NATS_TOKEN]",
+            "Log in with a .creds file, or a file with an NKey seed [or set NATS_USER and NATS_PASSWORD, or NATS_TOKEN]",
         ),
         file("nats-ca", "Use TLS, and trust these authorities"),
         file("nats-cert", "Use TLS, and show this certificate").requires("nats-key"),

@@ -1,7 +1,7 @@
 //! `--nats`: running as one node of a cluster.
 
 use super::check::Checker;
-use super::data::{self, NearNames};
+use super::data::{self, Names, NearNames};
 use super::job::Job;
 use super::progress::Progress;
 use super::replay::Origin;
@@ -31,23 +31,25 @@ impl Records {
     /// Every node reads all the records, so that all refuse a bad file.
     fn survey(job: &Job, kind: u32, path: &str) -> Result<Self, String> {
         let (info, file) = (&job.model.kinds[kind as usize], data::File::load(path)?);
-        let (mut count, mut digest, mut near) = (0, Digest::default(), NearNames::of(job.model));
-        file.read(info, &mut |record| {
+        let (mut count, mut digest) = (0, Digest::default());
+        file.read(info, &mut |read| {
             count += 1;
-            near.warn(&record, || format!("in record {count} of {path}"));
-            record.iter().for_each(|value| digest.add(value.as_ref()));
+            read(Names::Passing).map(|record| record.iter().for_each(|value| digest.add(value.as_ref())))
         })?;
         Ok(Self { file, kind, count, summary: format!("{} of {} ({digest})", counted(count, "record"), info.name) })
     }
 
     fn add_own(self, system: &mut dyn Member) -> Result<(), Error> {
-        let (info, mut number, mut added) = (&system.core().model.kinds[self.kind as usize], 0, Ok(()));
-        self.file.read_again(info, &mut |record| {
+        let (model, mut number, mut added) = (system.core().model, 0, Ok(()));
+        let mut near = NearNames::of(model);
+        self.file.read_again(&model.kinds[self.kind as usize], &mut |read| {
             number += 1;
             if added.is_ok() && !system.core_mut().leaves_out(self.kind, None) {
-                let place = |error: Error| error.within(&format!("in record {number} of {}", self.file.path));
-                added = system.add_record(self.kind, &record).map_err(place);
+                let (record, place) = (read(Names::Kept)?, || format!("in record {number} of {}", self.file.path));
+                near.warn(&record, place);
+                added = system.add_record(self.kind, &record).map_err(|error| error.within(&place()));
             }
+            Ok(())
         });
         added
     }

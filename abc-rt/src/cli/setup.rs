@@ -1,6 +1,6 @@
 //! What a system is built from: `--system`, `--set` and `--data`.
 
-use super::data::{self, NearNames};
+use super::data::{self, Names, NearNames};
 use super::{Failure, suggestion};
 use crate::engine::{Model, Running, Settings};
 use crate::{Error, Value};
@@ -44,9 +44,11 @@ pub struct DataFile {
 impl DataFile {
     fn read(&mut self, model: &Model) -> Result<(), String> {
         let (Self { path, kind, records }, mut near) = (self, NearNames::of(model));
-        data::File::load(path)?.read(&model.kinds[*kind as usize], &mut |record| {
+        data::File::load(path)?.read(&model.kinds[*kind as usize], &mut |read| {
+            let record = read(Names::Kept)?;
             near.warn(&record, || format!("in record {} of {path}", records.len() + 1));
             records.push(record);
+            Ok(())
         })
     }
 }

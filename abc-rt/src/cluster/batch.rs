@@ -67,8 +67,8 @@ fn step(system: &mut dyn Member, room: usize) -> Result<Option<&[u8]>, Error> {
             format!("this message nests more than {MAX_DEPTH} deep, so it cannot leave its node")
         }
     };
-    let (site, core) = (system.share().site, system.core());
-    Err(Error::runtime(Fault::new(site, problem), core, Some(core.steps)))
+    let (site, sender, core) = (system.share().site, system.share().sender, system.core());
+    Err(Error::runtime(Fault::new(site, problem).of(sender), core, Some(core.steps)))
 }
 
 /// Uses a turn, for up to `limit` steps. No batch has more than `room` bytes of messages, so there may be two.

@@ -5,6 +5,7 @@ use super::{Cluster, trouble};
 use crate::{Error, text};
 use async_nats::jetstream::{self, Context};
 use async_nats::{Client, ConnectError, ConnectErrorKind, ConnectOptions, Event, ServerError};
+use std::io::Read;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -137,35 +138,38 @@ fn options(cluster: &Cluster, login: Option<Login>) -> Result<ConnectOptions, Er
         options = with_credentials(options, path)?;
     }
     if let Some(path) = &cluster.roots {
-        options = options.add_root_certificates(pem(path, "CERTIFICATE")?.into());
+        options = options.add_root_certificates(pem(path, "CERTIFICATE", "authorities'")?.into());
     }
     if let Some((certificate, key)) = &cluster.certificate {
-        options =
-            options.add_client_certificate(pem(certificate, "CERTIFICATE")?.into(), pem(key, "PRIVATE KEY")?.into());
+        options = options.add_client_certificate(
+            pem(certificate, "CERTIFICATE", "client certificate")?.into(),
+            pem(key, "PRIVATE KEY", "private key")?.into(),
+        );
     }
     Ok(options)
 }
 
-fn read(path: &Path) -> Result<String, Error> {
+/// The file is called `sort` until it has been read, since `path` may be a secret that was given in its place.
+fn read(path: &Path, sort: &str) -> Result<String, Error> {
     const LIMIT: u64 = 16 << 20;
-    let failure = |cause: &dyn std::fmt::Display| trouble(format!("cannot read {}: {cause}", path.display()));
     let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| std::io::Read::read_to_end(&mut std::io::Read::take(file, LIMIT), &mut bytes))
-        .map_err(|error| failure(&error))?;
-    text::decode(&bytes).map(|decoded| decoded.text).map_err(|cause| failure(&cause))
+    std::fs::File::open(path).and_then(|file| file.take(LIMIT).read_to_end(&mut bytes)).map_err(|error| {
+        trouble(format!("cannot read the {sort} file: {error}\nhelp: give the path of a file, and not what is in it"))
+    })?;
+    let decoded = text::decode(&bytes).map_err(|cause| trouble(format!("cannot read {}: {cause}", path.display())))?;
+    Ok(decoded.text)
 }
 
 /// The client's own errors about these files do not name them.
-fn pem<'a>(path: &'a Path, sort: &str) -> Result<&'a Path, Error> {
-    if read(path)?.contains(&format!("{sort}-----")) {
+fn pem<'a>(path: &'a Path, label: &str, sort: &str) -> Result<&'a Path, Error> {
+    if read(path, sort)?.contains(&format!("{label}-----")) {
         return Ok(path);
     }
-    Err(trouble(format!("{} holds no {} in PEM form", path.display(), sort.to_lowercase())))
+    Err(trouble(format!("{} holds no {} in PEM form", path.display(), label.to_lowercase())))
 }
 
 fn with_credentials(options: ConnectOptions, path: &Path) -> Result<ConnectOptions, Error> {
-    let text = read(path)?;
+    let text = read(path, "credentials")?;
     let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
     if !text.contains("JWT--")
         && let Some(seed) = lines.iter().find(|line| line.starts_with("SU"))
@@ -185,7 +189,23 @@ fn explain(error: &ConnectError, server: &str) -> String {
             format!("the NATS server at {server} refuses the login: the credentials are missing or wrong")
         }
         ConnectErrorKind::Authentication => format!("cannot log in at {server}: the NKey seed is not valid"),
-        kind if kind == ConnectErrorKind::Tls || about_tls => format!("cannot set up TLS with {server}: {cause}"),
+        kind if kind == ConnectErrorKind::Tls || about_tls => {
+            format!("cannot set up TLS with {server}: {}", explain_tls(&cause))
+        }
         _ => format!("cannot reach the NATS server at {server}: {cause}"),
     }
+}
+
+fn explain_tls(cause: &str) -> &str {
+    const KNOWN: [(&str, &str); 5] = [
+        ("does not offer it", "the server does not offer it"),
+        ("UnknownIssuer", "its certificate is from an unknown authority; give that with `--nats-ca`"),
+        (
+            "BadCertificate",
+            "it wants a client certificate that it trusts; give one with `--nats-cert` and `--nats-key`",
+        ),
+        ("CertificateRequired", "it wants a client certificate; give one with `--nats-cert` and `--nats-key`"),
+        ("could not add certificate or key", "the private key does not fit the client certificate"),
+    ];
+    KNOWN.iter().find(|(sign, _)| cause.contains(sign)).map_or(cause, |(_, words)| words)
 }

@@ -27,8 +27,10 @@ pub enum Event<'a> {
     Want,
     /// The node will take no step after the first `steps`. It is `able` if only the step limit stops it.
     Rest { steps: u64, able: bool },
-    /// A run-time error, as it is printed.
-    Fail { message: String },
+    /// The other nodes may take this many steps in all.
+    Allow { steps: u64 },
+    /// A run-time error, as it is printed, in the step with this number from 1. It is 0 before the first.
+    Fail { step: u64, message: String },
 }
 
 /// Who has the turn after a batch of steps.
@@ -68,7 +70,8 @@ impl<'a> Entry<'a> {
             }
             Event::Want => _ = out.list(2).put("want").put(node),
             Event::Rest { steps, able } => _ = out.list(4).put("rest").put(node).put(steps).put(able),
-            Event::Fail { message } => _ = out.list(3).put("fail").put(node).put(message),
+            Event::Allow { steps } => _ = out.list(3).put("allow").put(node).put(steps),
+            Event::Fail { step, message } => _ = out.list(4).put("fail").put(node).put(step).put(message),
         }
         [&MAGIC[..], &[VERSION], &checksum(run, &out.bytes), &out.bytes].concat()
     }
@@ -108,7 +111,8 @@ impl<'a> Entry<'a> {
             }
             ("want", 2) => Event::Want,
             ("rest", 4) => Event::Rest { steps: input.take()?, able: input.take()? },
-            ("fail", 3) => Event::Fail { message: input.take()? },
+            ("allow", 3) => Event::Allow { steps: input.take()? },
+            ("fail", 4) => Event::Fail { step: input.take()?, message: input.take()? },
             _ => return Err(Damaged),
         };
         if input.rest().is_empty() { Ok(Self { node, event }) } else { Err(Damaged) }
@@ -130,7 +134,8 @@ mod tests {
             steps(Then::Offer(1000)),
             Event::Want,
             Event::Rest { steps: 4, able: true },
-            Event::Fail { message: "no".into() },
+            Event::Allow { steps: 5 },
+            Event::Fail { step: 3, message: "no".into() },
         ];
         for entry in events.map(|event| Entry { node: 1000, event }) {
             let bytes = entry.encode("demo");

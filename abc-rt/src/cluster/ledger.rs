@@ -7,6 +7,9 @@
 use super::entry::{Entry, Event, Then};
 use std::collections::VecDeque;
 
+/// How many steps of the others a node allows before it says anything.
+pub const FIRST_ALLOWANCE: u64 = 128;
+
 #[derive(Clone, Default)]
 struct Node {
     joined: bool,
@@ -14,13 +17,24 @@ struct Node {
     rests: Option<bool>,
     /// The node that last took the steps after this one's.
     follower: Option<u32>,
+    steps: u64,
+    /// How many steps the others may take in all.
+    allows: u64,
+    failed: bool,
+}
+
+#[derive(Clone)]
+pub struct Failure {
+    pub node: u32,
+    step: u64,
+    pub message: String,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum End {
     Quiescent,
     StepLimit,
-    Failed { node: u32, message: String },
+    Failed,
 }
 
 pub struct Ledger {
@@ -31,13 +45,25 @@ pub struct Ledger {
     pub steps: u64,
     /// A checksum of all the steps.
     pub history: u32,
+    /// That of the earliest step. A node's later steps can fail before another has found out that they
+    /// should never have been taken, so the run ends only when all have delivered every step.
+    pub failure: Option<Failure>,
     pub end: Option<End>,
 }
 
 impl Ledger {
     pub fn new(nodes: u32) -> Self {
-        let nodes = vec![Node::default(); nodes as usize];
-        Self { nodes, turn: None, queue: VecDeque::new(), last_to_step: None, steps: 0, history: 0, end: None }
+        let nodes = vec![Node { allows: FIRST_ALLOWANCE, ..Node::default() }; nodes as usize];
+        Self {
+            nodes,
+            turn: None,
+            queue: VecDeque::new(),
+            last_to_step: None,
+            steps: 0,
+            history: 0,
+            failure: None,
+            end: None,
+        }
     }
 
     /// An error is the rest of a sentence that starts with the entry.
@@ -52,20 +78,29 @@ impl Ledger {
                 }
                 self.step(node, count, items, then).ok_or("is corrupt: it cannot be read")?;
             }
-            Event::Want if state.rests.is_none() && !self.has_asked(node) => self.queue.push_back(node),
+            Event::Want => self.queue.extend((!self.rests(node) && !self.has_asked(node)).then_some(node)),
             Event::Rest { steps, able } if steps == self.steps => {
                 self.nodes[node as usize].rests = Some(able);
                 self.queue.retain(|&other| other != node);
                 self.turn.take_if(|turn| *turn == node);
             }
-            Event::Want | Event::Rest { .. } => {}
-            Event::Fail { ref message } => self.end = Some(End::Failed { node, message: message.clone() }),
+            Event::Rest { .. } => {}
+            Event::Allow { steps } => state.allows = state.allows.max(steps),
+            Event::Fail { step, ref message } => {
+                state.failed = true;
+                if self.failure.as_ref().is_none_or(|known| step < known.step) {
+                    self.failure = Some(Failure { node, step, message: message.clone() });
+                }
+            }
         }
         self.turn = self.turn.or_else(|| self.queue.pop_front());
-        if self.nodes.iter().all(|node| node.rests.is_some()) {
-            let able = self.nodes.iter().any(|node| node.rests == Some(true));
-            self.end.get_or_insert(if able { End::StepLimit } else { End::Quiescent });
-        }
+        self.end = match self.failure {
+            Some(Failure { step: 0, .. }) => Some(End::Failed),
+            _ if self.unfinished().next().is_some() => None,
+            Some(_) => Some(End::Failed),
+            None if self.nodes.iter().any(|node| node.rests == Some(true)) => Some(End::StepLimit),
+            None => Some(End::Quiescent),
+        };
         Ok(())
     }
 
@@ -73,6 +108,7 @@ impl Ledger {
         let mut history = crc32fast::Hasher::new_with_initial(self.history);
         history.update(items);
         (self.steps, self.history) = (self.steps.checked_add(count)?, history.finalize());
+        self.nodes[node as usize].steps += count;
         if let Some(earlier) = self.last_to_step.replace(node).filter(|&earlier| earlier != node) {
             self.nodes[earlier as usize].follower = Some(node);
         }
@@ -99,6 +135,28 @@ impl Ledger {
 
     pub fn rests(&self, node: u32) -> bool {
         self.nodes[node as usize].rests.is_some()
+    }
+
+    pub fn has_failed(&self, node: u32) -> bool {
+        self.nodes[node as usize].failed
+    }
+
+    /// The nodes that keep the run from ending.
+    pub fn unfinished(&self) -> impl Iterator<Item = u32> {
+        (0..self.nodes.len() as u32).filter(|&node| !self.rests(node) && !self.has_failed(node))
+    }
+
+    /// The steps of the other nodes, and how many of them `node` allows.
+    pub fn heard_and_allowed(&self, node: u32) -> (u64, u64) {
+        let node = &self.nodes[node as usize];
+        (self.steps - node.steps, node.allows)
+    }
+
+    /// How many more steps the others let `node` take.
+    pub fn allowance(&self, node: u32) -> u64 {
+        let others =
+            (0..self.nodes.len() as u32).filter(|&other| other != node).map(|other| self.heard_and_allowed(other));
+        others.map(|(heard, allowed)| allowed.saturating_sub(heard)).min().unwrap_or(u64::MAX)
     }
 
     /// The node that is likeliest to have something to send after `node`.

@@ -156,7 +156,10 @@ impl Log {
             Ok(Response::Ok(_)) => self.refusals = 0,
             Ok(Response::Err { error }) if error.kind() == ErrorCode::STREAM_WRONG_LAST_SEQUENCE => {}
             Ok(Response::Err { error }) if self.refusals + 1 >= REFUSALS => {
-                return Err(self.connection.unusable(&format_args!("it refuses to store an entry: {error}")));
+                let help = "if its storage is full, remove old runs or raise its limits, and start this node again";
+                return Err(self
+                    .connection
+                    .unusable(&format_args!("it refuses to store an entry: {error}\nhelp: {help}")));
             }
             Ok(Response::Err { .. }) => self.refusals += 1,
             // A status: the stream or the consumer has gone.
@@ -229,8 +232,8 @@ impl Log {
 
     fn rewritten(&self) -> Error {
         trouble(format!(
-            "the log of run `{}` no longer has entry {} as this node read it, so the server has lost data; \
-             start every node again, and the run goes on from what is left",
+            "the log of run `{}` no longer has entry {} as this node read it, so the server has lost data, or the \
+             run was removed and started anew\nhelp: start every node again, and they go on from what is there now",
             self.cluster.run, self.read
         ))
     }

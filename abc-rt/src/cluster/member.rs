@@ -80,10 +80,15 @@ impl dyn Member + '_ {
         self.core_mut().share.as_mut().expect("a node is built before it runs")
     }
 
+    /// Its number in the whole run.
+    pub(super) fn next_step(&mut self) -> u64 {
+        self.core().steps + self.share().steps_elsewhere + 1
+    }
+
     /// Takes or delivers one step, and keeps a record if there is a trace. See [`Record::remote`].
     pub(super) fn traced<T>(&mut self, remote: Option<(u32, u32)>, step: impl FnOnce(&mut Self) -> T) -> T {
         let Some((detail, _)) = self.share().trail else { return step(self) };
-        let number = self.core().steps + self.share().steps_elsewhere + 1;
+        let number = self.next_step();
         self.core_mut().record = Some(Record { detail, remote, ..Record::default() }.into());
         let result = step(self);
         let record = self.core_mut().record.take().filter(|record| record.is_whole);

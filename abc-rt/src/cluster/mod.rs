@@ -14,6 +14,7 @@ mod ledger;
 mod log;
 mod member;
 mod options;
+mod pace;
 mod participant;
 mod presence;
 mod share;

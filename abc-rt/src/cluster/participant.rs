@@ -5,6 +5,7 @@ use super::batch::{self, Batch};
 use super::entry::{Entry, Event, Then};
 use super::ledger::{End, Ledger};
 use super::log::{Arrival, Log};
+use super::pace::Pace;
 use super::presence::{self, Presence};
 use super::{Cluster, Identity, Member, Seat, trouble};
 use crate::text::{grouped, shorten};
@@ -34,9 +35,9 @@ enum Errand {
     Fail,
 }
 
-fn failure(message: &str, room: usize) -> Event<'static> {
+fn failure(step: u64, message: &str, room: usize) -> Event<'static> {
     // A character takes up to four bytes.
-    Event::Fail { message: shorten(message, room / 4) }
+    Event::Fail { step, message: shorten(message, room / 4) }
 }
 
 pub struct Participant {
@@ -53,9 +54,13 @@ pub struct Participant {
     able: bool,
     /// Steps that have been taken, and not yet read in the log.
     unconfirmed: VecDeque<(Batch, Then)>,
-    /// After one, the system is half changed, and only the ledger is kept up.
-    failure: Option<Error>,
+    /// After one, the system is half changed, and only the ledger is kept up. It comes with its step.
+    failure: Option<(u64, Error)>,
+    /// The run has failed, and the nodes that could have failed earlier do not answer.
+    has_given_up: bool,
+    pace: Pace,
     appended: Option<Errand>,
+    allowance_appended: u64,
     last_entry: Instant,
     next_roll_call: Instant,
     last_notice: Option<String>,
@@ -77,7 +82,10 @@ impl Participant {
             able: false,
             unconfirmed: VecDeque::new(),
             failure: None,
+            has_given_up: false,
+            pace: Pace::new(),
             appended: None,
+            allowance_appended: 0,
             last_entry: Instant::now(),
             next_roll_call: Instant::now(),
             last_notice: None,
@@ -91,7 +99,8 @@ impl Participant {
 
     /// Takes the outcome of building the system. An error there stops the other nodes, as any does.
     pub fn start(&mut self, system: &mut dyn Member, built: Result<(), Error>) {
-        self.note(built.and_then(|()| system.is_able()));
+        let able = built.and_then(|()| system.is_able());
+        self.note(able, 0);
         if self.failure.is_none() && system.share().is_empty() && self.seat.nodes > 1 {
             let number = self.seat.index + 1;
             (self.cluster.notify)(&format!(
@@ -100,20 +109,22 @@ impl Participant {
         }
     }
 
-    /// A way to stop the other nodes when this process cannot return to [`Self::advance`].
+    /// A way to stop the other nodes when this process cannot return to [`Self::advance`]. The step is not
+    /// known then, so any other error counts as earlier.
     #[cfg(feature = "cli")]
     pub fn last_words(&self) -> impl Fn(&str) + use<> {
         let (cluster, node, room) = (self.cluster.clone(), self.seat.index, self.log.room());
         let join = self.admission.request();
         move |message| {
-            let entries =
-                [join.clone(), failure(message, room)].map(|event| Entry { node, event }.encode(&cluster.run));
+            let entries = [join.clone(), failure(u64::MAX, message, room)]
+                .map(|event| Entry { node, event }.encode(&cluster.run));
             super::stream::append_at_last(&cluster, entries);
         }
     }
 
-    fn note(&mut self, able: Result<bool, Error>) {
-        (self.able, self.failure) = (matches!(able, Ok(true)), able.err());
+    /// `step` is the one that failed, if one did.
+    fn note(&mut self, able: Result<bool, Error>, step: u64) {
+        (self.able, self.failure) = (matches!(able, Ok(true)), able.err().map(|error| (step, error)));
     }
 
     /// The steps of all nodes that this one has read.
@@ -124,7 +135,7 @@ impl Participant {
 
     /// Whether the system is just as the log so far leaves it.
     pub fn is_settled(&self) -> bool {
-        self.unconfirmed.is_empty() && self.failure.is_none()
+        self.unconfirmed.is_empty() && self.failure.is_none() && self.ledger.failure.is_none()
     }
 
     #[cfg(feature = "cli")]
@@ -134,7 +145,7 @@ impl Participant {
 
     /// Makes some progress, or waits a moment for it. Tells how the run ended, once it has.
     pub fn advance(&mut self, system: &mut dyn Member) -> Result<Option<Stop>, Error> {
-        let outcome = self.exchange(system).map_err(|error| self.failure.clone().unwrap_or(error));
+        let outcome = self.exchange(system).map_err(|error| self.failure.clone().map_or(error, |(_, own)| own));
         let outcome = outcome.and_then(|()| self.ending());
         if !matches!(outcome, Ok(None)) {
             self.presence = None;
@@ -150,9 +161,10 @@ impl Participant {
         if errand != std::mem::replace(&mut self.appended, errand) {
             errand.into_iter().try_for_each(|errand| self.append(errand))?;
         }
+        self.allow_more()?;
         match self.log.next(delay)? {
             Arrival::Entry(bytes) => self.read(system, &bytes)?,
-            Arrival::Resumed => self.appended = None,
+            Arrival::Resumed => (self.appended, self.allowance_appended) = (None, 0),
             Arrival::Nothing => self.call_roll(),
         }
         if self.has_ended() && self.log.read == self.backlog {
@@ -163,19 +175,21 @@ impl Participant {
 
     /// Entries from before this process are checked even if they follow the end.
     fn has_ended(&self) -> bool {
-        self.ledger.end.is_some() && self.log.read >= self.backlog
+        (self.ledger.end.is_some() || self.has_given_up) && self.log.read >= self.backlog
     }
 
     fn ending(&self) -> Result<Option<Stop>, Error> {
-        match (self.ledger.end.as_ref().filter(|_| self.has_ended()), &self.failure) {
-            (None, _) => Ok(None),
-            (Some(End::Failed { node, message }), own) if own.is_none() || *node != self.seat.index => {
-                Err(Error::new(ErrorKind::Runtime, format!("on node {}: {message}", node + 1), None))
+        let error = match (&self.ledger.failure, &self.failure) {
+            _ if !self.has_ended() => return Ok(None),
+            (Some(first), Some((_, own))) if first.node == self.seat.index => own.clone(),
+            (Some(first), _) => {
+                Error::new(ErrorKind::Runtime, format!("on node {}: {}", first.node + 1, first.message), None)
             }
-            (_, Some(own)) => Err(own.clone()),
-            (Some(End::StepLimit), _) => Ok(Some(Stop::StepLimit)),
-            (Some(_), _) => Ok(Some(Stop::Quiescent)),
-        }
+            (None, Some((_, own))) => own.clone(),
+            (None, None) if self.ledger.end == Some(End::StepLimit) => return Ok(Some(Stop::StepLimit)),
+            (None, None) => return Ok(Some(Stop::Quiescent)),
+        };
+        Err(error)
     }
 
     /// Takes steps if it is this node's turn. Gives what to append, and how long to wait for an entry.
@@ -185,16 +199,20 @@ impl Participant {
             return ((self.log.read >= self.backlog).then_some(Errand::Join), TICK);
         }
         let (has_turn, started) = (self.ledger.turn() == Some(me), self.ledger.not_joined().next().is_none());
-        let may_step = self.able && steps < self.max_steps;
-        if has_turn && may_step && self.unconfirmed.is_empty() {
-            let limits = (self.max_steps - steps, self.log.room());
-            let able = batch::take(system, limits, self.ledger.follower(me), &mut self.unconfirmed);
-            self.note(able);
+        let stopping = self.ledger.failure.is_some();
+        let may_step = self.able && steps < self.max_steps && !stopping;
+        let limit = self.max_steps.saturating_sub(steps).min(self.ledger.allowance(me));
+        if has_turn && may_step && limit > 0 && self.unconfirmed.is_empty() {
+            let able = batch::take(system, (limit, self.log.room()), self.ledger.follower(me), &mut self.unconfirmed);
+            self.note(able, system.next_step());
         }
         let errand = match () {
             () if !self.unconfirmed.is_empty() => Errand::Steps { after: self.log.read },
+            () if self.ledger.has_failed(me) => return (None, TICK),
             () if self.failure.is_some() => Errand::Fail,
-            () if !started || self.ledger.rests(me) => return (None, TICK),
+            () if self.ledger.rests(me) => return (None, TICK),
+            () if stopping => Errand::Rest { steps },
+            () if !started => return (None, TICK),
             () if may_step && self.ledger.has_asked(me) => return (None, TICK),
             () if may_step => Errand::Want,
             () if has_turn || self.appended == Some(Errand::Rest { steps }) => Errand::Rest { steps },
@@ -203,6 +221,15 @@ impl Participant {
             () => Errand::Rest { steps },
         };
         (Some(errand), TICK)
+    }
+
+    fn allow_more(&mut self) -> Result<(), Error> {
+        let (node, steps) = (self.seat.index, self.pace.allowed());
+        if !self.admission.has_joined || steps <= self.ledger.heard_and_allowed(node).1.max(self.allowance_appended) {
+            return Ok(());
+        }
+        self.allowance_appended = steps;
+        self.log.append(Entry { node, event: Event::Allow { steps } }.encode(&self.cluster.run), false)
     }
 
     fn own_steps<'a>(ledger: &Ledger, (batch, then): &'a mut (Batch, Then)) -> Event<'a> {
@@ -219,7 +246,7 @@ impl Participant {
         let event = match (errand, self.unconfirmed.front_mut(), &self.failure) {
             (Errand::Join, ..) => self.admission.request(),
             (_, Some(batch), _) => Self::own_steps(&self.ledger, batch),
-            (_, _, Some(error)) => failure(&format!("{error:#}"), self.log.room()),
+            (_, _, Some((step, error))) => failure(*step, &format!("{error:#}"), self.log.room()),
             (Errand::Rest { steps }, ..) => Event::Rest { steps, able: self.able },
             _ => Event::Want,
         };
@@ -245,6 +272,9 @@ impl Participant {
         }
         let expected = self.unconfirmed.front_mut().map(|batch| Self::own_steps(&self.ledger, batch) == entry.event);
         self.ledger.apply(&entry).map_err(|problem| self.bad_entry(number, problem))?;
+        if self.ledger.failure.is_some() {
+            self.unconfirmed.clear();
+        }
         if let Event::Steps { count, items, .. } = entry.event {
             match expected {
                 Some(true) => _ = self.unconfirmed.pop_front(),
@@ -262,6 +292,7 @@ impl Participant {
 
     /// Brings the system up to date with steps of another node, or of an earlier process of this one.
     fn follow(&mut self, system: &mut dyn Member, node: u32, count: u64, items: &[u8]) -> Result<(), Error> {
+        let began = Instant::now();
         let followed = match node == self.seat.index {
             true if batch::retake(system, count, items) => Ok(()),
             true => {
@@ -273,7 +304,11 @@ impl Participant {
                 self.bad_entry(self.log.read, "is corrupt: it has a message that this program cannot send")
             })?,
         };
-        self.note(followed.and_then(|()| system.is_able()));
+        let able = followed.and_then(|()| system.is_able());
+        self.note(able, system.next_step());
+        if node != self.seat.index {
+            self.pace.delivered(count, began.elapsed(), self.ledger.heard_and_allowed(self.seat.index).0);
+        }
         Ok(())
     }
 
@@ -288,14 +323,24 @@ impl Participant {
         trouble(format!("entry {} in the log of run `{}` {problem}", grouped(number), self.cluster.run))
     }
 
-    /// When nothing happens, tells which nodes are not running.
+    /// When nothing happens, tells which nodes are missing. A run that has failed does not wait for them.
     fn call_roll(&mut self) {
         let stalled = self.last_entry.elapsed() >= STALL && Instant::now() >= self.next_roll_call;
         if !stalled || !self.admission.has_joined || self.log.is_lost() {
             return;
         }
-        let not_joined: Vec<u32> = self.ledger.not_joined().collect();
-        let notice = presence::who_is_missing(&self.log.connection, &self.cluster.run, self.seat, &not_joined);
+        let (run, stopping) = (&self.cluster.run, self.ledger.failure.is_some());
+        let others = (0..self.seat.nodes).filter(|&node| node != self.seat.index);
+        let awaited: Vec<u32> = if stopping { self.ledger.unfinished().collect() } else { others.collect() };
+        let missing = presence::silent(&self.log.connection, run, &awaited);
+        let who = presence::describe(&missing, self.seat.nodes, &self.ledger.not_joined().collect::<Vec<_>>());
+        let notice = match who {
+            Some(who) if stopping && missing == awaited => {
+                self.has_given_up = true;
+                Some(format!("note: an earlier step may have failed on {who}"))
+            }
+            who => who.filter(|_| !stopping).map(|who| format!("run `{run}` is waiting for {who}")),
+        };
         notice.iter().filter(|_| notice != self.last_notice).for_each(|notice| (self.cluster.notify)(notice));
         (self.last_notice, self.next_roll_call) = (notice, Instant::now() + STALL);
     }

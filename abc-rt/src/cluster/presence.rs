@@ -2,7 +2,7 @@
 //! keeps two processes from acting as one node.
 
 use super::connection::Connection;
-use super::{Cluster, Seat, trouble};
+use super::{Cluster, trouble};
 use crate::Error;
 use crate::text::shorten;
 use async_nats::Request;
@@ -28,24 +28,23 @@ pub fn any_answers(connection: &Connection, run: &str) -> bool {
 }
 
 /// Those of `nodes` that do not answer.
-fn silent(connection: &Connection, run: &str, nodes: Vec<u32>) -> Vec<u32> {
+pub fn silent(connection: &Connection, run: &str, nodes: &[u32]) -> Vec<u32> {
     let questions = nodes.iter().map(|&node| asks(connection, subject(run, Some(node))));
     let answers = connection.wait(futures_util::future::join_all(questions));
-    nodes.into_iter().zip(answers).filter(|(_, answered)| !answered).map(|(node, _)| node).collect()
+    nodes.iter().copied().zip(answers).filter(|(_, answered)| !answered).map(|(node, _)| node).collect()
 }
 
-/// A line that names the other nodes that do not answer, if there are any.
-pub fn who_is_missing(connection: &Connection, run: &str, seat: Seat, not_joined: &[u32]) -> Option<String> {
-    let missing = silent(connection, run, (0..seat.nodes).filter(|&node| node != seat.index).collect());
+/// As in "node 2 of 3, which has not joined".
+pub fn describe(missing: &[u32], nodes: u32, not_joined: &[u32]) -> Option<String> {
     let (noun, why) = match (missing.len(), missing.iter().all(|node| not_joined.contains(node))) {
         (0, _) => return None,
         (1, true) => ("node", "has not joined"),
         (_, true) => ("nodes", "have not joined"),
-        (1, false) => ("node", "is not running"),
-        (_, false) => ("nodes", "are not running"),
+        (1, false) => ("node", "does not answer"),
+        (_, false) => ("nodes", "do not answer"),
     };
     let numbers = shorten(&missing.iter().map(|node| (node + 1).to_string()).collect::<Vec<_>>().join(", "), 80);
-    Some(format!("run `{run}` is waiting for {noun} {numbers} of {}, which {why}", seat.nodes))
+    Some(format!("{noun} {numbers} of {nodes}, which {why}"))
 }
 
 /// Answers for a node until it is dropped. It has a thread and a connection of its own, so that a busy
@@ -58,7 +57,7 @@ pub struct Presence {
 impl Presence {
     pub fn claim(cluster: &Cluster, node: u32) -> Result<Self, Error> {
         let (connection, run) = (Connection::open(cluster)?, &cluster.run);
-        if silent(&connection, run, vec![node]).is_empty() {
+        if silent(&connection, run, &[node]).is_empty() {
             return Err(trouble(format!("another process is already running as node {} of run `{run}`", node + 1)));
         }
         let (stop, stopped) = oneshot::channel();

@@ -71,9 +71,10 @@ pub struct Share {
     /// By spelling: the next serial number for a name in a copy of a `!`.
     serials: Vec<u64>,
     pub steps_elsewhere: u64,
-    /// The output of the present step, and its message if that leaves the node.
+    /// The present step's output and sender, and its message if that leaves the node.
     branch: u32,
     pub site: Site,
+    pub sender: Id,
     pub message: Writer,
     /// For a trace: how much to record, and the records that have not been collected, with their steps' numbers.
     pub trail: Option<(Detail, Vec<(u64, Record)>)>,
@@ -91,6 +92,7 @@ impl Share {
             steps_elsewhere: 0,
             branch: 0,
             site: 0,
+            sender: Id::OUTSIDE,
             message: Writer::default(),
             trail: None,
         }
@@ -181,8 +183,8 @@ impl Core {
     }
 
     #[inline]
-    pub fn sends(&mut self, branch: u32, site: Site) {
-        self.share.iter_mut().for_each(|share| (share.branch, share.site) = (branch, site));
+    pub fn sends(&mut self, sender: Id, branch: u32, site: Site) {
+        self.share.iter_mut().for_each(|share| (share.sender, share.branch, share.site) = (sender, branch, site));
     }
 
     /// Whether other nodes must hear the current message.

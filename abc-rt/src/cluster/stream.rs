@@ -5,7 +5,7 @@ use super::trouble;
 use crate::Error;
 use async_nats::jetstream::ErrorCode;
 use async_nats::jetstream::context::{CreateStreamErrorKind, GetStreamError, GetStreamErrorKind};
-use async_nats::jetstream::stream::{Config, Stream};
+use async_nats::jetstream::stream::{Config, DiscardPolicy, RetentionPolicy, Stream};
 use bytes::Bytes;
 
 pub fn name(run: &str) -> String {
@@ -40,6 +40,7 @@ fn open_once(connection: &Connection, run: &str) -> Result<(Stream, Option<Bytes
         connection.unusable(if off { &"it is not enabled; start the server with `-js`" } else { &error })
     })?;
     check_is_ours(&stream, run)?;
+    check_keeps_all(&stream)?;
     let state = &stream.cached_info().state;
     let first = (state.first_sequence == 1 && state.messages > 0).then(|| connection.wait(stream.get_raw_message(1)));
     let first = first.transpose().map_err(|error| connection.unusable(&error))?;
@@ -50,7 +51,21 @@ fn check_is_ours(stream: &Stream, run: &str) -> Result<(), Error> {
     if stream.cached_info().config.subjects.contains(&subject(run)) {
         return Ok(());
     }
-    Err(trouble(format!("the stream {} is not a run's: it lacks the subject {}", name(run), subject(run))))
+    Err(trouble(format!("the stream {} is not a run's: its subjects do not list {}", name(run), subject(run))))
+}
+
+/// A stream that an administrator made may drop old entries, and no node could then recover.
+fn check_keeps_all(stream: &Stream) -> Result<(), Error> {
+    let config = &stream.cached_info().config;
+    let is_limited = config.max_messages > 0 || config.max_bytes > 0;
+    let setting = match () {
+        () if config.retention != RetentionPolicy::Limits => "its retention policy is not `limits`",
+        () if !config.max_age.is_zero() => "it has a `max_age`",
+        () if config.max_messages_per_subject > 0 => "it has a `max_msgs_per_subject`",
+        () if is_limited && config.discard == DiscardPolicy::Old => "it has a limit, and discards the old",
+        () => return Ok(()),
+    };
+    Err(trouble(format!("the stream {} could drop entries, which a run needs to recover: {setting}", config.name)))
 }
 
 /// Tells whether there was one.

@@ -274,7 +274,7 @@ impl Put for Value {
     fn put(&self, out: &mut Writer) {
         out.depth += 1;
         match self {
-            _ if out.depth > MAX_DEPTH => out.unsendable = Some(Unsendable::TooDeep),
+            _ if out.depth > MAX_DEPTH + 1 => out.unsendable = Some(Unsendable::TooDeep),
             Self::Int(int) => int.put(out),
             Self::Float(float) => float.put(out),
             Self::Bool(flag) => flag.put(out),
@@ -294,7 +294,7 @@ impl Take for Value {
     fn take(input: &mut Reader<'_>) -> Result<Self, Damaged> {
         input.depth += 1;
         let value = match input.cbor.datatype()? {
-            _ if input.depth > MAX_DEPTH => Err(Damaged),
+            _ if input.depth > MAX_DEPTH + 1 => Err(Damaged),
             Type::Bool => input.take().map(Self::Bool),
             Type::F64 => input.take().map(Self::Float),
             Type::String => input.take().map(Self::Str),
@@ -357,7 +357,7 @@ mod tests {
 
     #[test]
     fn nesting_is_limited_alike_at_both_ends() {
-        let nested = |depth| (1..depth).fold(Value::Int(0), |inner, _| Value::List(vec![inner]));
+        let nested = |depth| (0..depth).fold(Value::Int(0), |inner, _| Value::List(vec![inner]));
         assert!(Reader::new(&bytes(&nested(MAX_DEPTH)), &[]).take::<Value>().is_ok());
         assert!(Writer::default().put(&nested(MAX_DEPTH + 1)).unsendable.is_some());
         assert!(Reader::new(&[0x81; 1 << 20], &[]).take::<Value>().is_err());

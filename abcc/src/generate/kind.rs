@@ -212,7 +212,7 @@ impl Generator<'_> {
         let finish = scope.finish(kind, branch, None);
         let announce = self.on_node(|| {
             let (id, at) = (number(branch.id.0), self.at(branch.action.span));
-            quote!(core.sends(#id, #at);)
+            quote!(core.sends(sender, #id, #at);)
         });
         quote! {
             let mut me = parts(globals, world).acting(core, slot);

@@ -1,9 +1,9 @@
 //! One value written as bare text: a CSV cell, or the value of `--set`.
 
 use super::literal;
-use super::untyped::{self, Untyped, mismatch, quoted};
+use super::untyped::{self, Names, Untyped, mismatch, quoted};
+use crate::Value;
 use crate::engine::Type;
-use crate::{Name, Value};
 
 /// What a file uses between a number's whole part and its fraction.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,26 +38,27 @@ pub fn needs_apostrophe(text: &str) -> bool {
 
 /// Whether a cell of CSV output would be read as this value.
 pub fn reads_back(cell: &str, ty: Type, value: &Value) -> bool {
-    !cell.trim().is_empty() && read(cell, ty, Some(Mark::Point)).is_ok_and(|read| read.to_string() == value.to_string())
+    !cell.trim().is_empty()
+        && read(cell, ty, Some(Mark::Point), Names::Kept).is_ok_and(|read| read.to_string() == value.to_string())
 }
 
 /// The value of `--set`. Text may be bare or in quotes.
 pub fn setting(text: &str, ty: Type) -> Result<Value, String> {
     match (ty, literal::parse(text)) {
-        (Type::Str | Type::Name, Ok(string @ Untyped::Quoted(_))) => string.read_as(ty),
+        (Type::Str | Type::Name, Ok(string @ Untyped::Quoted(_))) => string.read_as(ty, Names::Kept),
         (Type::Str, _) => Ok(Value::Str(text.to_owned())),
         (_, _) if text.trim().is_empty() => Err(mismatch(ty, "nothing")),
-        _ => read(text, ty, Some(Mark::Point)),
+        _ => read(text, ty, Some(Mark::Point), Names::Kept),
     }
 }
 
 /// `mark` settles numbers like `1,234`; without one they are refused.
-pub fn read(cell: &str, ty: Type, mark: Option<Mark>) -> Result<Value, String> {
+pub fn read(cell: &str, ty: Type, mark: Option<Mark>, names: Names) -> Result<Value, String> {
     let guarded = cell.strip_prefix('\'').filter(|_| needs_apostrophe(cell));
     let text = guarded.unwrap_or(cell);
     match ty {
         Type::Str => Ok(Value::Str(text.to_owned())),
-        Type::Name => Ok(Value::Name(Name::new(text.trim()))),
+        Type::Name => Ok(names.read(text.trim())),
         Type::Int | Type::Float => number(text.trim(), ty, mark),
         Type::Bool => match text.trim().to_lowercase().as_str() {
             "tt" | "true" | "yes" | "1" => Ok(Value::Bool(true)),
@@ -69,10 +70,10 @@ pub fn read(cell: &str, ty: Type, mark: Option<Mark>) -> Result<Value, String> {
             number(text.trim(), ty, mark)
         }
         Type::Any if !text.starts_with(['[', '(', '{', '"']) => {
-            let value = literal::parse(text).and_then(|literal| literal.read_as(ty));
+            let value = literal::parse(text).and_then(|literal| literal.read_as(ty, names));
             Ok(value.unwrap_or_else(|_| Value::Str(text.to_owned())))
         }
-        _ => literal::parse(text).map_err(|why| mismatch(ty, &format!("{}: {why}", quoted(text))))?.read_as(ty),
+        _ => literal::parse(text).map_err(|why| mismatch(ty, &format!("{}: {why}", quoted(text))))?.read_as(ty, names),
     }
 }
 
@@ -90,5 +91,22 @@ fn number(text: &str, ty: Type, mark: Option<Mark>) -> Result<Value, String> {
         ),
         _ => untyped::number(&plain.replace(',', "."), ty)
             .map_err(|problem| problem.replace(&plain.replace(',', "."), text)),
+    }
+}
+
+#[cfg(all(test, feature = "cluster"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_record_that_is_only_checked_makes_no_name() {
+        for (cell, ty) in [("ann", Type::Name), ("{ann: [(bob, 1)]}", Type::Any), ("{ann}", Type::Set(&Type::Name))] {
+            let count = |names| {
+                let mut count = 0;
+                read(cell, ty, None, names).unwrap().each_name(&mut |_| count += 1);
+                count
+            };
+            assert!(count(Names::Kept) > 0 && count(Names::Passing) == 0, "{cell}");
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! CSV and TSV as spreadsheets and people write them.
 
 use super::cell::{self, Mark};
-use super::{Input, Record, Sink, columns};
+use super::{Input, Names, Record, Sink, columns};
 use crate::engine::Type;
 use crate::text::counted;
 
@@ -39,7 +39,7 @@ pub fn read(input: &Input<'_>, sink: Sink<'_>) -> Result<(), String> {
             let message = "the row has fewer cells than the header; the rest are taken to be empty";
             input.warn_in_full(sheet.at(&row, row.cells.len(), message));
         }
-        sheet.record(&row, mark).map(&mut *sink)
+        sink(&mut |names| sheet.record(&row, mark, names))
     })
 }
 
@@ -141,7 +141,7 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    fn record(&self, row: &Row, mark: Option<Mark>) -> Result<Record, String> {
+    fn record(&self, row: &Row, mark: Option<Mark>, names: Names) -> Result<Record, String> {
         let kind = self.input.kind;
         let named = self.fields.len() - self.header.cells.iter().rev().take_while(|name| name.is_empty()).count();
         if let Some(extra) = row.cells.iter().skip(named).position(|cell| !cell.is_empty()) {
@@ -154,7 +154,8 @@ impl<'a> Sheet<'a> {
         for (column, at) in self.fields.iter().enumerate().filter_map(|(column, at)| Some((column, (*at)?))) {
             let (field, text) = (&kind.fields[at], row.cells.get(column).unwrap_or_default());
             if !text.trim().is_empty() || (field.ty == Type::Str && (field.required || !text.is_empty())) {
-                record[at] = Some(cell::read(text, field.ty, mark).map_err(|problem| self.at(row, column, &problem))?);
+                record[at] =
+                    Some(cell::read(text, field.ty, mark, names).map_err(|problem| self.at(row, column, &problem))?);
             } else if field.required {
                 return Err(self.at(row, column, &format!("expected {}, found an empty cell", field.ty)));
             }

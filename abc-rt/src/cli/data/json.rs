@@ -1,6 +1,6 @@
 //! A JSON array of records, or one record after another as in JSON Lines.
 
-use super::untyped::{MAX_DEPTH, Untyped};
+use super::untyped::{MAX_DEPTH, Names, Untyped};
 use super::{Input, Record, Sink, columns};
 use serde_core::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
@@ -41,7 +41,7 @@ pub fn read(input: &Input<'_>, sink: Sink<'_>) -> Result<(), String> {
     for top in serde_json::Deserializer::from_str(input.text).into_iter::<&RawValue>() {
         let top = top.map_err(|error| syntax_error(input, &error))?;
         for object in serde_json::from_str(top.get()).unwrap_or_else(|_| vec![top]) {
-            sink(reader.record(object)?);
+            sink(&mut |names| reader.record(object, names))?;
         }
     }
     Ok(())
@@ -72,7 +72,7 @@ fn syntax_error(input: &Input<'_>, error: &serde_json::Error) -> String {
 }
 
 impl Reader<'_> {
-    fn record(&mut self, object: &RawValue) -> Result<Record, String> {
+    fn record(&mut self, object: &RawValue, names: Names) -> Result<Record, String> {
         let (input, kind) = (self.input, self.input.kind);
         let offset = |raw: &RawValue| raw.get().as_ptr().addr() - input.text.as_ptr().addr();
         let Ok(Entries(entries)) = serde_json::from_str(object.get()) else {
@@ -92,7 +92,7 @@ impl Reader<'_> {
             let Some(at) = self.fields[&key].filter(|_| raw.get() != "null") else { continue };
             let field = &kind.fields[at];
             let wrong = |problem| input.at(offset(raw), format_args!("`{}: {}`: {problem}", field.name, field.ty));
-            let value = untyped(raw, 0).and_then(|value| value.read_as(field.ty)).map_err(wrong)?;
+            let value = untyped(raw, 0).and_then(|value| value.read_as(field.ty, names)).map_err(wrong)?;
             if record[at].replace(value).is_some() {
                 return Err(wrong("the record gives it twice".to_owned()));
             }

@@ -8,6 +8,7 @@ mod literal;
 mod untyped;
 
 pub use cell::{needs_apostrophe, reads_back, setting};
+pub use untyped::Names;
 
 use super::tell;
 use crate::engine::{KindInfo, Model};
@@ -59,8 +60,8 @@ impl Input<'_> {
     }
 }
 
-/// What takes each record of a file.
-pub type Sink<'a> = &'a mut dyn FnMut(Record);
+/// For each record of a file, it gets a way to read it, which it need not use.
+pub type Sink<'a> = &'a mut dyn FnMut(&mut dyn FnMut(Names) -> Result<Record, String>) -> Result<(), String>;
 
 pub struct File {
     pub path: String,
@@ -85,7 +86,7 @@ impl File {
         }
         input.read(&mut |record| {
             any = true;
-            sink(record);
+            sink(record)
         })?;
         if !any {
             tell(format_args!("warning: {path} has no records"));

@@ -18,6 +18,25 @@ pub enum Untyped {
     Pairs(Vec<(Untyped, Untyped)>),
 }
 
+/// What a name is read as.
+#[derive(Clone, Copy)]
+pub enum Names {
+    Kept,
+    /// A name's text is never freed, so a record that is only checked has marked text in its place.
+    #[cfg(feature = "cluster")]
+    Passing,
+}
+
+impl Names {
+    pub fn read(self, text: &str) -> Value {
+        match self {
+            Self::Kept => Value::Name(Name::new(text)),
+            #[cfg(feature = "cluster")]
+            Self::Passing => Value::Str(format!("name {text}")),
+        }
+    }
+}
+
 /// Nesting deeper than this is refused.
 pub const MAX_DEPTH: usize = 64;
 
@@ -53,19 +72,20 @@ fn is_rounded(text: &str) -> bool {
 }
 
 impl Untyped {
-    pub fn read_as(&self, ty: Type) -> Result<Value, String> {
+    pub fn read_as(&self, ty: Type, names: Names) -> Result<Value, String> {
         use Untyped::*;
-        let each =
-            |parts: &[Self], ty: &Type| parts.iter().map(|part| part.read_as(*ty)).collect::<Result<Vec<_>, _>>();
+        let each = |parts: &[Self], ty: &Type| {
+            parts.iter().map(|part| part.read_as(*ty, names)).collect::<Result<Vec<_>, _>>()
+        };
         Ok(match (self, ty) {
             (Number(text), Type::Int | Type::Float | Type::Any) => number(text, ty)?,
             (Quoted(text), Type::Float) if matches!(text.as_str(), "inf" | "-inf") => number(text, ty)?,
             (Bool(flag), Type::Bool | Type::Any) => Value::Bool(*flag),
-            (Quoted(text) | Word(text), Type::Name) | (Word(text), Type::Any) => Value::Name(Name::new(text)),
+            (Quoted(text) | Word(text), Type::Name) | (Word(text), Type::Any) => names.read(text),
             (Quoted(text) | Word(text), Type::Str) | (Quoted(text), Type::Any) => Value::Str(text.clone()),
-            (Square(parts) | Round(parts), Type::Tuple(types)) if parts.len() == types.len() => {
-                Value::Tuple(parts.iter().zip(types).map(|(part, ty)| part.read_as(*ty)).collect::<Result<_, _>>()?)
-            }
+            (Square(parts) | Round(parts), Type::Tuple(types)) if parts.len() == types.len() => Value::Tuple(
+                parts.iter().zip(types).map(|(part, ty)| part.read_as(*ty, names)).collect::<Result<_, _>>()?,
+            ),
             (Round(parts), Type::Any) if !parts.is_empty() => Value::Tuple(each(parts, &ty)?),
             (Square(parts), Type::List(element)) => Value::List(each(parts, element)?),
             (Square(parts), Type::Any) => Value::List(each(parts, &ty)?),
@@ -73,10 +93,10 @@ impl Untyped {
                 Value::Set(each(parts, element)?.into_iter().collect())
             }
             (Curly(parts), Type::Any) => Value::Set(each(parts, &ty)?.into_iter().collect()),
-            (Pairs(pairs), Type::Map(key, value)) => map(pairs.iter().map(|(k, v)| Ok((k, v))), *key, *value)?,
-            (Pairs(pairs), Type::Any) => map(pairs.iter().map(|(k, v)| Ok((k, v))), ty, ty)?,
+            (Pairs(pairs), Type::Map(key, value)) => map(pairs.iter().map(|(k, v)| Ok((k, v))), *key, *value, names)?,
+            (Pairs(pairs), Type::Any) => map(pairs.iter().map(|(k, v)| Ok((k, v))), ty, ty, names)?,
             (Square(pairs) | Curly(pairs), Type::Map(key, value)) => {
-                map(pairs.iter().map(Self::as_pair), *key, *value)?
+                map(pairs.iter().map(Self::as_pair), *key, *value, names)?
             }
             (_, Type::Extern(name)) => return Err(format!("the extern type `{name}` cannot be read from text")),
             _ => return Err(mismatch(ty, &self.describe())),
@@ -108,6 +128,7 @@ fn map<'a>(
     pairs: impl Iterator<Item = Result<(&'a Untyped, &'a Untyped), String>>,
     key_type: Type,
     value_type: Type,
+    names: Names,
 ) -> Result<Value, String> {
     let mut map = crate::Map::new();
     for pair in pairs {
@@ -115,9 +136,9 @@ fn map<'a>(
         let key = match (key, key_type) {
             // The keys of a JSON object are always text.
             (Untyped::Quoted(text), Type::Int | Type::Float) => number(text, key_type)?,
-            _ => key.read_as(key_type)?,
+            _ => key.read_as(key_type, names)?,
         };
-        if map.insert(key.clone(), value.read_as(value_type)?).is_some() {
+        if map.insert(key.clone(), value.read_as(value_type, names)?).is_some() {
             return Err(format!("the map has the key `{key}` twice"));
         }
     }

@@ -2,12 +2,12 @@ use super::json::Json;
 use crate::Value;
 use crate::cli::data::{needs_apostrophe, reads_back};
 use crate::cli::job::Job;
-use crate::engine::Running;
+use crate::cli::run::Finished;
 use crate::engine::Type;
 use std::io::{self, Write};
 
 /// One row for each component, with a column for each attribute of any kind in the system.
-pub fn write(job: &Job, system: &dyn Running, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(job: &Job, Finished { system, node, .. }: &Finished, out: &mut dyn Write) -> io::Result<()> {
     let core = system.core();
     let mut attributes: Vec<&str> = Vec::new();
     let mut column_of = |name| {
@@ -17,8 +17,9 @@ pub fn write(job: &Job, system: &dyn Running, out: &mut dyn Write) -> io::Result
         })
     };
     let mut columns = vec![Vec::new(); core.model.kinds.len()];
-    // The next copy of a `!` counts too, so every run has the same columns.
-    for (at, kind) in (0..).zip(core.model.kinds).filter(|&(at, _)| core.registry.occupied(at).next().is_some()) {
+    // The next copy of a `!` counts too, so every run has the same columns. Nodes agree by having all.
+    let has_columns = |kind| node.is_some() || core.registry.occupied(kind).next().is_some();
+    for (at, kind) in (0..).zip(core.model.kinds).filter(|&(at, _)| has_columns(at)) {
         columns[at as usize] = kind.fields.iter().map(|field| column_of(field.name)).collect();
     }
     let mut write_row = |ours: [String; 3], theirs: Vec<String>| {

@@ -32,7 +32,7 @@ pub fn write(job: &Job, run: &Finished, out: &mut dyn Write) -> io::Result<()> {
         Some(Format::Table) => table::write(run, out),
         Some(Format::Json) => json::write(run, true, out),
         Some(Format::Summary) => json::write(run, false, out),
-        Some(Format::Csv) => csv::write(job, &*run.system, out),
+        Some(Format::Csv) => csv::write(job, run, out),
         None => Ok(()),
     }
 }
