@@ -2,14 +2,17 @@
 
 use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
+use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
 #[derive(Default)]
 struct Faults {
     sockets: Mutex<Vec<TcpStream>>,
-    lose_acknowledgement: AtomicBool,
+    /// The next bytes that have this text are lost, and their connection closes.
+    fatal_text: Mutex<Option<&'static str>>,
     lost: AtomicU32,
+    /// Connections from before the latest silence pass nothing on.
+    silences: AtomicU32,
 }
 
 pub struct Proxy {
@@ -18,19 +21,24 @@ pub struct Proxy {
 }
 
 /// Where the server says that it has stored an entry.
-fn has_acknowledgement(bytes: &[u8]) -> bool {
-    String::from_utf8_lossy(bytes).lines().any(|line| line.starts_with(r#"{"stream":"abc_"#))
-}
+pub const ACKNOWLEDGEMENT: &str = "\n{\"stream\":\"abc_";
 
 fn relay(mut from: TcpStream, mut to: TcpStream, faults: Arc<Faults>) {
-    let mut buffer = vec![0; 1 << 16];
-    to.set_nodelay(true).unwrap();
+    let (mut buffer, silences) = (vec![0; 1 << 16], faults.silences.load(SeqCst));
+    _ = to.set_nodelay(true);
     std::thread::spawn(move || {
         while let Ok(length @ 1..) = from.read(&mut buffer) {
-            if has_acknowledgement(&buffer[..length]) && faults.lose_acknowledgement.swap(false, SeqCst) {
+            let bytes = &buffer[..length];
+            if faults
+                .fatal_text
+                .lock()
+                .unwrap()
+                .take_if(|text| String::from_utf8_lossy(bytes).contains(*text))
+                .is_some()
+            {
                 faults.lost.fetch_add(1, SeqCst);
                 break;
-            } else if to.write_all(&buffer[..length]).is_err() {
+            } else if faults.silences.load(SeqCst) == silences && to.write_all(bytes).is_err() {
                 break;
             }
         }
@@ -62,12 +70,17 @@ impl Proxy {
         self.faults.sockets.lock().unwrap().retain(|socket| !chosen() || socket.shutdown(Shutdown::Both).is_err());
     }
 
-    /// The next entry that the server stores is not acknowledged, and its connection closes.
-    pub fn lose_an_acknowledgement(&self) {
-        self.faults.lose_acknowledgement.store(true, SeqCst);
+    /// The next message with this text is lost, and its connection closes.
+    pub fn lose(&self, text: &'static str) {
+        *self.faults.fatal_text.lock().unwrap() = Some(text);
     }
 
-    pub fn acknowledgements_lost(&self) -> u32 {
+    pub fn messages_lost(&self) -> u32 {
         self.faults.lost.load(SeqCst)
+    }
+
+    /// The present connections stay open, and carry nothing more.
+    pub fn fall_silent(&self) {
+        self.faults.silences.fetch_add(1, SeqCst);
     }
 }

@@ -3,7 +3,7 @@
 //! `ABC_RECOVERY_RUNS=50` makes each test that many runs.
 
 use crate::nodes::{CHATTER, Process, assert_one_conversation, results, signal};
-use crate::proxy::Proxy;
+use crate::proxy::{ACKNOWLEDGEMENT, Proxy};
 use crate::server::Server;
 use fastrand::Rng;
 use std::time::Duration;
@@ -100,7 +100,25 @@ fn connections_are_dropped() {
 
 #[test]
 fn acknowledgements_are_lost() {
-    assert!(survives(|scene| scene.proxy.lose_an_acknowledgement()).acknowledgements_lost() >= 3);
+    assert!(survives(|scene| scene.proxy.lose(ACKNOWLEDGEMENT)).messages_lost() >= 3);
+}
+
+#[test]
+fn a_connection_drops_while_the_server_is_asked_something_or_dies_in_silence() {
+    let server = Server::start();
+    let proxy = Proxy::to(server.port);
+    let first = CHATTER.node(&proxy.url(), "run", "1/2", "");
+    first.wait_until_it_says("waiting for node 2");
+    for (lost, answer) in (1..).zip(["stream_info_response", "consumer_create_response"]) {
+        proxy.lose(answer);
+        // Only a new connection needs a new consumer.
+        proxy.drop_connections(|| lost == 2);
+        crate::eventually("a question", || (proxy.messages_lost() == lost).then_some(()));
+    }
+    let second = CHATTER.node(&proxy.url(), "run", "2/2", "");
+    server.streams().wait_for("run", 30);
+    proxy.fall_silent();
+    assert_one_conversation(&results(vec![first, second]), 150);
 }
 
 #[test]

@@ -3,14 +3,18 @@
 use super::address::{Address, Login};
 use super::{Cluster, trouble};
 use crate::{Error, text};
+use async_nats::connection::State;
 use async_nats::jetstream::{self, Context};
 use async_nats::{Client, ConnectError, ConnectErrorKind, ConnectOptions, Event, ServerError};
+use futures_util::future::{Either, join, select};
 use std::io::Read;
 use std::path::Path;
+use std::pin::pin;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 use tokio::runtime::{Handle, Runtime};
+use tokio::sync::Notify;
 
 /// How long a server that is starting has to open its port, and how long any has to answer.
 const FIRST_CONTACT: Duration = Duration::from_secs(3);
@@ -20,6 +24,7 @@ pub const RETRY: Duration = Duration::from_millis(100);
 #[derive(Default)]
 struct News {
     connected: AtomicBool,
+    disconnected: Notify,
     forbidden: OnceLock<String>,
 }
 
@@ -66,7 +71,9 @@ impl Connection {
         loop {
             match runtime.wait(options.clone().connect(address.clone())) {
                 Ok(client) => {
-                    let jetstream = runtime.wait(async { jetstream::new(client.clone()) });
+                    let mut jetstream = runtime.wait(async { jetstream::new(client.clone()) });
+                    // Longer than `ask` waits.
+                    jetstream.set_timeout(ANSWER + RETRY);
                     return Ok(Self { client, jetstream, server, news, runtime });
                 }
                 Err(error) if error.kind() == ConnectErrorKind::Io && began.elapsed() < FIRST_CONTACT => {
@@ -84,6 +91,26 @@ impl Connection {
     /// `None` if `work` takes longer than `limit`.
     pub fn within<T: Send>(&self, limit: Duration, work: impl Future<Output = T> + Send) -> Option<T> {
         self.wait(async { tokio::time::timeout(limit, work).await.ok() })
+    }
+
+    /// `None` if the connection is down, drops, or has died without a word. It is then being made anew.
+    pub fn ask<T: Send>(&self, request: impl Future<Output = T> + Send) -> Option<T> {
+        if self.client.connection_state() != State::Connected {
+            return None;
+        }
+        self.wait(async {
+            let (request, mut dropped) =
+                (pin!(tokio::time::timeout(ANSWER, request)), pin!(self.news.disconnected.notified()));
+            match select(request, &mut dropped).await {
+                Either::Left((Ok(answer), _)) => Some(answer),
+                Either::Left((Err(_), _)) => {
+                    // A request that came before the old connection had closed would be lost with it.
+                    _ = tokio::time::timeout(ANSWER, join(self.client.force_reconnect(), dropped)).await;
+                    None
+                }
+                Either::Right(_) => None,
+            }
+        })
     }
 
     /// Unlike a sleep, this keeps the connection going.
@@ -113,6 +140,7 @@ fn listening(options: ConnectOptions, news: Arc<News>) -> ConnectOptions {
     options.event_callback(move |event| {
         match event {
             Event::Connected => news.connected.store(true, Ordering::Relaxed),
+            Event::Disconnected => news.disconnected.notify_waiters(),
             Event::ServerError(ServerError::Other(text)) if text.to_lowercase().contains("permissions violation") => {
                 _ = news.forbidden.set(text);
             }

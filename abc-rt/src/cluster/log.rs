@@ -6,7 +6,6 @@
 use super::connection::{ANSWER, Connection, RETRY};
 use super::{Cluster, entry, stream, trouble};
 use crate::Error;
-use async_nats::connection::State;
 use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, pull};
 use async_nats::jetstream::response::Response;
 use async_nats::jetstream::stream::Stream;
@@ -20,8 +19,8 @@ use std::time::{Duration, Instant};
 const WINDOW: u32 = 32;
 /// After this long without an entry, the server is asked how things stand.
 const SILENCE: Duration = Duration::from_secs(1);
-/// A server that is shutting down may refuse an entry once.
-const REFUSALS: u32 = 3;
+/// A server that is shutting down may refuse an entry, and one that is loading an account may not find its stream.
+const TRIES: u32 = 3;
 
 pub enum Arrival {
     Entry(Bytes),
@@ -54,6 +53,7 @@ pub struct Log {
     stuck: bool,
     lost_since: Option<Instant>,
     refusals: u32,
+    absences: u32,
 }
 
 impl Log {
@@ -73,6 +73,7 @@ impl Log {
             stuck: false,
             lost_since: None,
             refusals: 0,
+            absences: 0,
         };
         log.check_whole()?;
         Ok((log, first))
@@ -155,7 +156,7 @@ impl Log {
         match serde_json::from_slice::<Response<jetstream::publish::PublishAck>>(&message.payload) {
             Ok(Response::Ok(_)) => self.refusals = 0,
             Ok(Response::Err { error }) if error.kind() == ErrorCode::STREAM_WRONG_LAST_SEQUENCE => {}
-            Ok(Response::Err { error }) if self.refusals + 1 >= REFUSALS => {
+            Ok(Response::Err { error }) if self.refusals + 1 >= TRIES => {
                 let help = "if its storage is full, remove old runs or raise its limits, and start this node again";
                 return Err(self
                     .connection
@@ -195,27 +196,22 @@ impl Log {
 
     /// Asks the server about the stream, and makes a new feed if need be. Tells whether it answered.
     fn check(&mut self) -> Result<bool, Error> {
-        let (connection, client) = (&self.connection, &self.connection.client);
-        if client.connection_state() != State::Connected {
-            return Ok(false);
-        }
-        let began = Instant::now();
-        match connection.wait(connection.jetstream.get_stream(stream::name(&self.cluster.run))) {
-            Ok(stream) => self.stream = stream,
-            Err(error) if stream::is_absent(&error) => {
+        let connection = &self.connection;
+        match connection.ask(connection.jetstream.get_stream(stream::name(&self.cluster.run))) {
+            Some(Ok(stream)) => (self.stream, self.absences) = (stream, 0),
+            Some(Err(error)) if stream::is_absent(&error) && self.absences + 1 >= TRIES => {
                 return Err(trouble(format!("the log of run `{}` is no longer on the server", self.cluster.run)));
             }
-            // A connection can die without a word.
-            Err(_) if began.elapsed() >= ANSWER => {
-                connection.within(ANSWER, client.force_reconnect());
-                return Ok(false);
+            Some(Err(error)) if stream::is_absent(&error) => {
+                self.absences += 1;
+                return Ok(true);
             }
-            Err(_) => return Ok(false),
+            Some(Err(_)) | None => return Ok(false),
         }
         self.check_whole()?;
         let behind = self.known_length() > self.read;
         if self.connection.has_reconnected() || self.feed.is_none() || (behind && self.stuck) {
-            self.feed = self.connection.wait(self.new_feed());
+            self.feed = self.connection.ask(self.new_feed()).flatten();
         }
         self.stuck = behind;
         Ok(self.feed.is_some())
