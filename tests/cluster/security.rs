@@ -108,6 +108,11 @@ fn a_credentials_file() {
     let block = |name: &str, body: &str| format!("-----BEGIN {name}-----\r\n{body}\r\n------END {name}------\r\n\r\n");
     folder.write("user.creds", block("NATS USER JWT", &token) + &block("USER NKEY SEED", &user.seed().unwrap()));
     let path = folder.path("user.creds");
+    // nats-server 2.9.10 can lose a stream that is made while an account's first connections race to load it.
+    CHATTER
+        .start(&format!("--nats {} --run-name none --remove-run --nats-creds {}", server.url(), path.display()))
+        .finish()
+        .ok();
     admitted(&CHATTER, &server.url(), &format!("--nats-creds {}", path.display()));
     admitted(&CHATTER.with("NATS_CREDS", path.display()), &server.url(), "");
     refused(&CHATTER, &server.url(), "", "refuses the login");
