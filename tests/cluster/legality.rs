@@ -46,6 +46,8 @@ fn loose(value: &Value) -> String {
         Value::Object(fields) => {
             sorted(fields.iter().map(|(name, value)| format!("{name}={}", loose(value))).collect())
         }
+        // `serde_json` can read a float's last digit wrongly.
+        Value::Number(number) if number.is_f64() => format!("{:.12e}", number.as_f64().unwrap()),
         other => other.to_string(),
     }
 }
