@@ -7,14 +7,16 @@
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub mod cli;
+pub use layers::cli;
 #[cfg(feature = "cluster")]
 #[doc(hidden)]
-pub mod cluster;
+pub use layers::cluster;
 #[doc(hidden)]
 pub mod engine;
 mod error;
 mod host;
+#[doc(hidden)]
+pub mod layers;
 #[cfg(feature = "source")]
 #[doc(hidden)]
 pub mod source;
@@ -23,7 +25,7 @@ pub mod text;
 mod values;
 #[cfg(feature = "verify")]
 #[doc(hidden)]
-pub mod verify;
+pub use layers::verify;
 
 /// Keeps the generated code that only the search needs, if the `verify` feature is on.
 #[cfg(feature = "verify")]
@@ -58,12 +60,14 @@ macro_rules! if_cluster {
 #[cfg(feature = "cluster")]
 #[doc(inline)]
 pub use cluster::Cluster;
+#[cfg(feature = "cluster")]
+#[doc(inline)]
+pub use cluster::Node;
 #[doc(inline)]
 pub use engine::Scheduler;
 pub use error::{Error, ErrorKind};
-#[cfg(feature = "cluster")]
-pub use host::Node;
 pub use host::{AnyHandle, Builder, Definition, Handle, Instance, Kind, Message, Param, Property, Step, Stop, System};
-#[cfg(feature = "verify")]
-pub use host::{Run, Verdict, Verification};
 pub use values::{Data, ExternType, Map, Name, Opaque, Set, Value, iter};
+#[cfg(feature = "verify")]
+#[doc(inline)]
+pub use verify::verification::{Run, Verdict, Verification};

@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 /// Configures a [`System`]. Each `system` item has a `builder()` function that returns one.
 #[must_use = "a builder does nothing until `build` is called"]
 pub struct Builder<S> {
-    pub(super) settings: Settings,
+    pub(crate) settings: Settings,
     definition: PhantomData<fn() -> S>,
 }
 

@@ -90,8 +90,8 @@ impl Message for &[Value] {
 
 /// A `param` of type `T`, from the `params` module of a block.
 pub struct Param<P, T> {
-    pub(super) index: usize,
-    pub(super) to_value: fn(&T) -> Value,
+    pub(crate) index: usize,
+    pub(crate) to_value: fn(&T) -> Value,
     program: PhantomData<fn() -> P>,
 }
 
@@ -118,7 +118,7 @@ impl<P: Program, T> fmt::Debug for Param<P, T> {
 
 /// A `property`, from the `properties` module of a block.
 pub struct Property<P> {
-    pub(super) index: u32,
+    pub(crate) index: u32,
     program: PhantomData<fn() -> P>,
 }
 

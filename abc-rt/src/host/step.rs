@@ -5,13 +5,13 @@ use crate::engine::{Model, Record};
 /// One output, with all its deliveries.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Step {
-    pub(super) sender: AnyHandle,
-    pub(super) values: Vec<Value>,
-    pub(super) receivers: Vec<AnyHandle>,
+    pub(crate) sender: AnyHandle,
+    pub(crate) values: Vec<Value>,
+    pub(crate) receivers: Vec<AnyHandle>,
 }
 
 impl Step {
-    pub(super) fn of(record: Record, model: &'static Model, system: u64) -> Option<Self> {
+    pub(crate) fn of(record: Record, model: &'static Model, system: u64) -> Option<Self> {
         let mut parties =
             record.parties.iter().map(|party| AnyHandle { model, system, id: party.id, entry: party.entry });
         parties.next().map(|sender| Self { sender, values: record.values, receivers: parties.collect() })

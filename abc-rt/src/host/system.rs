@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// A run-time error leaves a step half done. The attributes can still be read, but every later
 /// call that would change the system returns that same error.
 pub struct System<S: Definition> {
-    pub(super) engine: Engine<S::Program>,
+    pub(crate) engine: Engine<S::Program>,
     /// Tells this system's handles from another's.
     serial: u64,
     failure: Option<Error>,
@@ -29,7 +29,7 @@ pub enum Stop {
 
 /// Running.
 impl<S: Definition> System<S> {
-    pub(super) fn new(engine: Engine<S::Program>) -> Self {
+    pub(crate) fn new(engine: Engine<S::Program>) -> Self {
         static SYSTEMS: AtomicU64 = AtomicU64::new(0);
         Self { engine, serial: SYSTEMS.fetch_add(1, Ordering::Relaxed), failure: None }
     }
@@ -284,7 +284,7 @@ impl<S: Definition> System<S> {
     }
 }
 
-pub(super) fn snapshot_of(system: &dyn Running, serial: u64) -> Vec<(AnyHandle, Vec<(&'static str, Value)>)> {
+pub(crate) fn snapshot_of(system: &dyn Running, serial: u64) -> Vec<(AnyHandle, Vec<(&'static str, Value)>)> {
     let Core { model, registry, .. } = system.core();
     let describe = |id: Id| {
         let fields = model.kinds[id.kind as usize].fields.iter().zip(system.values(id));

@@ -1,6 +1,5 @@
-use super::system::snapshot_of;
-use super::{AnyHandle, Builder, Definition, Property, Step};
 use crate::engine::{Detail, Engine, Indexing, Program, Running, Script, Settings};
+use crate::host::{AnyHandle, Builder, Definition, Property, Step, snapshot_of};
 use crate::verify::{self, End, Explore, Findings, Path, Searchable};
 use crate::{Error, ErrorKind, Value};
 use std::fmt;

@@ -11,6 +11,7 @@ mod path;
 mod search;
 mod shelf;
 mod store;
+pub(crate) mod verification;
 
 pub use explore::{Explore, Explorer, Searchable};
 pub use pack::{Pack, Reader, Writer};

@@ -13,6 +13,7 @@ mod identity;
 mod ledger;
 mod log;
 mod member;
+mod node;
 mod options;
 mod pace;
 mod participant;
@@ -25,6 +26,7 @@ pub use batch::messages;
 pub use entry::{Entry, Event};
 pub use identity::Identity;
 pub use member::{Clustered, Heard};
+pub use node::Node;
 pub use options::Cluster;
 pub use wire::{Damaged, Put, Reader, Take, Writer};
 

@@ -1,5 +1,5 @@
-use super::{Builder, Definition, Stop, System};
-use crate::cluster::{Clustered, Identity, Member, Participant, Seat, unpopulated};
+use super::{Clustered, Identity, Member, Participant, Seat, unpopulated};
+use crate::host::{Builder, Definition, Stop, System};
 use crate::{Cluster, Error};
 use std::fmt;
 use std::ops::Deref;
