@@ -7,6 +7,7 @@ mod report;
 mod text;
 
 use abcc::generate::{self, Target};
+use abcc::plan::Options;
 use block::{Block, Body};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -94,10 +95,10 @@ fn expand(Block { attributes, visibility, name, body }: Block) -> TokenStream {
         }
     };
     // Tokens exist only on rustc's thread, so generation alone stays on it.
-    let compiled = abcc::with_deep_stack(|| abcc::compile(source, true));
+    let compiled = abcc::with_deep_stack(|| abcc::compile(source, &Options { hosted: true, ..Options::default() }));
     let diagnostics = report::all(&compiled, &origin);
-    let module = generate::module(&compiled, &name, Target::Host(&|span| origin.ends(span).0));
+    let items = generate::items(&compiled, Target::Host(&|span| origin.ends(span).0), false);
     abcc::with_deep_stack(|| drop(compiled));
     let checks = beside_module(quote!(#diagnostics #tracking));
-    quote!(#checks #(#attributes)* #visibility #module)
+    quote!(#checks #(#attributes)* #visibility mod #name { #items })
 }

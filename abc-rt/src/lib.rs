@@ -13,10 +13,12 @@ pub use layers::cli;
 pub use layers::cluster;
 #[doc(hidden)]
 pub mod engine;
-mod error;
-mod host;
+#[doc(hidden)]
+pub mod host;
 #[doc(hidden)]
 pub mod layers;
+#[doc(hidden)]
+pub mod prelude;
 #[cfg(feature = "source")]
 #[doc(hidden)]
 pub mod source;
@@ -65,7 +67,9 @@ pub use cluster::Cluster;
 pub use cluster::Node;
 #[doc(inline)]
 pub use engine::Scheduler;
-pub use error::{Error, ErrorKind};
+#[doc(inline)]
+pub use engine::{Error, ErrorKind};
+#[doc(inline)]
 pub use host::{AnyHandle, Builder, Definition, Handle, Instance, Kind, Message, Param, Property, Step, Stop, System};
 pub use values::{Data, ExternType, Map, Name, Opaque, Set, Value, iter};
 #[cfg(feature = "verify")]

@@ -22,6 +22,7 @@ mod reach;
 #[cfg(feature = "cli")]
 pub mod reference;
 mod resolve;
+mod rust;
 pub mod source;
 pub mod syntax;
 pub mod types;
@@ -63,11 +64,10 @@ pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     result.or_else(|| work.map(|work| work())).expect("the work ran on one of the two threads")
 }
 
-/// `hosted` also plans for messages from a Rust host. Call this, and drop its result, inside
-/// [`with_deep_stack`].
-pub fn compile(source: Source, hosted: bool) -> Compiled {
+/// Call this, and drop its result, inside [`with_deep_stack`].
+pub fn compile(source: Source, options: &plan::Options) -> Compiled {
     let checked = check(source);
-    Compiled { plan: plan::plan(&checked.program, &checked.typing, &checked.machines, hosted), ..checked }
+    Compiled { plan: plan::plan(&checked.program, &checked.typing, &checked.machines, options), ..checked }
 }
 
 /// Like [`compile`], with the same diagnostics, but it leaves the plan empty.

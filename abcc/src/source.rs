@@ -87,13 +87,18 @@ impl Source {
         abc_rt::text::shorten(&abc_rt::text::one_line(self.slice(span)), limit)
     }
 
-    /// The line and the column of an offset, both from 1.
-    pub fn position(&self, offset: u32) -> (usize, usize) {
+    /// The number of the line that has `offset`, and the offset at which it starts.
+    pub fn line_of(&self, offset: u32) -> (usize, u32) {
         let starts =
             self.line_starts.get_or_init(|| self.text.match_indices('\n').map(|(at, _)| at as u32 + 1).collect());
         let line = starts.partition_point(|&start| start <= offset);
-        let start = starts[..line].last().copied().unwrap_or(0);
-        (line + self.first_line as usize, self.slice(Span { start, end: offset }).chars().count() + 1)
+        (line + self.first_line as usize, starts[..line].last().copied().unwrap_or(0))
+    }
+
+    /// The line and the column of an offset, both from 1.
+    pub fn position(&self, offset: u32) -> (usize, usize) {
+        let (line, start) = self.line_of(offset);
+        (line, self.slice(Span { start, end: offset }).chars().count() + 1)
     }
 
     /// `file:line:column`.

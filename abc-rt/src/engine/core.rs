@@ -1,32 +1,7 @@
-use super::replication::Copies;
-use super::{
-    Fallible, Listeners, Model, Place, Reach, Record, Registry, Rng, Schedule, Scheduler, Scopes, Script, Site,
-};
+use super::copies::Copies;
+use super::{Detail, Directory, Fallible, Id, Indexing, Model, Party, Place, PoolSearch, Reach, Record, Registry};
+use super::{Rng, Schedule, Scheduler, Scopes, Script, Site, Turn, Way};
 use crate::{Name, Value};
-
-/// Whether delivery uses the planned indexes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Indexing {
-    #[default]
-    On,
-    /// Receivers are served in the order of a scan, so that a whole run can be compared with `Off`.
-    Sorted,
-    Off,
-}
-
-#[cfg(any(feature = "cli", feature = "cluster"))]
-impl Indexing {
-    const NAMES: [(&str, Self); 3] = [("on", Self::On), ("sorted", Self::Sorted), ("off", Self::Off)];
-
-    #[cfg(feature = "cli")]
-    pub(crate) fn named(name: Option<&str>) -> Self {
-        Self::NAMES.into_iter().find(|(known, _)| Some(*known) == name).map_or(Self::On, |(_, indexing)| indexing)
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        Self::NAMES[self as usize].0
-    }
-}
 
 /// All that decides a run, besides the program and its data.
 #[derive(Clone, Debug, Default)]
@@ -59,18 +34,36 @@ pub struct Core {
     pub(crate) place: Place,
     pub(crate) copies: Copies,
     pub(crate) indexing: Indexing,
-    pub(crate) listeners: Listeners,
+    /// By kind.
+    pub(super) directories: Vec<Directory>,
+    pub(super) pool_search: PoolSearch,
+    /// Whose step this is.
+    pub(crate) sender: Turn,
     /// Present while somebody observes the step.
     pub(crate) record: Option<Box<Record>>,
-    /// Present on a node of a cluster.
+    /// The steps of the run that other nodes of a cluster took.
+    pub(crate) steps_elsewhere: u64,
+    /// On a node, by spelling: the next serial number for a name in a copy of a `!`, and how far apart
+    /// they are. Nodes take every Nth, so no two make the same name.
+    pub(crate) copy_serials: Option<(Vec<u64>, u64)>,
     #[cfg(feature = "cluster")]
-    pub(crate) share: Option<Box<crate::cluster::Share>>,
+    pub(crate) attachment: Attachment,
+}
+
+/// What a layer keeps with a running system. A copy of the system starts without it.
+#[cfg(feature = "cluster")]
+#[derive(Default)]
+pub(crate) struct Attachment(pub Option<Box<dyn std::any::Any + Send + Sync>>);
+
+#[cfg(feature = "cluster")]
+impl Clone for Attachment {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
 }
 
 impl Core {
     pub(crate) fn new(model: &'static Model, settings: &Settings) -> Self {
-        let mut listeners = Listeners::default();
-        listeners.exhaustive = settings.indexing == Indexing::Off;
         let mut schedule = Schedule::new(settings.scheduler, settings.seed);
         schedule.script = settings.script.clone().map(Box::new);
         Self {
@@ -86,10 +79,14 @@ impl Core {
             place: Place::default(),
             copies: Copies::new(),
             indexing: settings.indexing,
-            listeners,
+            directories: vec![Directory::default(); model.kinds.len()],
+            pool_search: PoolSearch { exhaustive: settings.indexing == Indexing::Off, ..PoolSearch::default() },
+            sender: Turn { component: Id::OUTSIDE, thread: 0 },
             record: None,
+            steps_elsewhere: 0,
+            copy_serials: None,
             #[cfg(feature = "cluster")]
-            share: None,
+            attachment: Attachment::default(),
         }
     }
 
@@ -117,9 +114,9 @@ impl Core {
     }
 
     fn next_serial(&mut self, spelling: u32) -> u64 {
-        #[cfg(feature = "cluster")]
-        if let Some(share) = self.share.as_mut().filter(|_| self.place.copy != 0) {
-            return share.next_serial(spelling);
+        if let Some((serials, spacing)) = self.copy_serials.as_mut().filter(|_| self.place.copy != 0) {
+            let next = &mut serials[spelling as usize];
+            return std::mem::replace(next, *next + *spacing);
         }
         self.scopes.next_serial(spelling)
     }
@@ -133,6 +130,23 @@ impl Core {
         self.scopes.reach(operands, may_hold).map(|reach| self.reach = reach).is_some()
     }
 
+    /// Takes a component out of its scope and the registry.
+    pub(super) fn forget(&mut self, id: Id) {
+        self.scopes.leave(self.registry.entry(id).place.scope, id);
+        self.registry.remove(id);
+    }
+
+    /// Prepares for a message from the host or from another node.
+    pub(crate) fn hear_from_outside(&mut self) {
+        (self.reach, self.sender.component) = (Reach::EVERYWHERE, Id::OUTSIDE);
+    }
+
+    /// The sender's slot, if it is of this kind.
+    #[inline(always)]
+    pub(super) fn own_slot(&self, kind: u32) -> u32 {
+        if self.sender.component.kind == kind { self.sender.component.slot } else { u32::MAX }
+    }
+
     /// Whether the current message gets into `scope`.
     pub(super) fn is_reached(&self, scope: u32) -> bool {
         self.scopes.contains(self.reach.scope(), scope)
@@ -144,15 +158,45 @@ impl Core {
     }
 }
 
-#[cfg(feature = "verify")]
+/// Recording a step.
 impl Core {
-    /// Prepares a step of the search.
-    pub(crate) fn offer_only(&mut self, turn: super::Turn) {
-        self.schedule.force(turn, true);
-        self.record.iter_mut().for_each(|record| record.parties.clear());
+    #[inline(always)]
+    pub fn is_recording(&self) -> bool {
+        self.record.is_some()
     }
 
-    pub(crate) fn odometer(&mut self) -> Option<&mut super::Odometer> {
-        if let Some(Script::Every(odometer)) = self.schedule.script.as_deref_mut() { Some(odometer) } else { None }
+    pub(crate) fn start_recording(&mut self, detail: Detail) {
+        self.record = Some(Box::new(Record { detail, ..Record::default() }));
+    }
+
+    #[cold]
+    pub(super) fn record_party(
+        &mut self,
+        id: Id,
+        Way { thread, branch }: Way,
+        values: &dyn Fn() -> Vec<Option<Value>>,
+    ) {
+        let Some(record) = &mut self.record else { return };
+        let before = if record.detail >= Detail::Updates { values() } else { Vec::new() };
+        record.parties.push(Party { id, entry: self.registry.entry(id), thread, branch, before, after: Vec::new() });
+    }
+
+    /// Ends the recording, and gives the record if there was a step.
+    pub(super) fn take_record(&mut self, stepped: bool) -> Option<Record> {
+        self.record.take().filter(|_| stepped).map(|record| *record)
+    }
+
+    /// Call this when new copies have their labels, and finished ones are still there.
+    pub(super) fn finish_record(&mut self, values: &dyn Fn(Id) -> Vec<Option<Value>>) {
+        let Some(record) = self.record.as_mut().filter(|record| record.detail > Detail::Touched) else { return };
+        for party in &mut record.parties {
+            party.entry = self.registry.entry(party.id);
+            if record.detail >= Detail::Updates {
+                party.after = values(party.id);
+            }
+        }
+        record.is_whole = true;
+        record.parties[usize::from(record.remote.is_none())..].sort_by_key(|party| party.entry.order());
     }
 }
+

@@ -30,6 +30,16 @@ impl Fault {
     }
 
     #[cold]
+    pub fn empty(at: Site) -> Self {
+        Self::absent(at, "missing element: the collection is empty")
+    }
+
+    #[cold]
+    pub fn unset(at: Site, attribute: &str) -> Self {
+        Self::absent(at, &format!("the attribute `{attribute}` is not set"))
+    }
+
+    #[cold]
     pub fn missing_key(at: Site, key: Value) -> Self {
         Self::absent(at, &format!("missing key: the map has no entry for {}", key.describe()))
     }
@@ -70,7 +80,7 @@ pub fn attempt<T>(body: impl FnOnce() -> Fallible<T>) -> Fallible<T> {
 
 /// Keeps a long function in pieces, since the optimiser's time grows faster than its length.
 #[inline(never)]
-pub fn outlined(body: &mut dyn FnMut() -> Fallible<()>) -> Fallible<()> {
+pub fn outlined<T>(body: impl FnOnce() -> Fallible<T>) -> Fallible<T> {
     body()
 }
 
@@ -82,6 +92,6 @@ pub fn unreachable() -> Fault {
 
 /// The content of an option that the compiler knows to have one.
 #[inline(always)]
-pub fn certain<T>(option: Option<T>) -> Fallible<T> {
+pub fn known<T>(option: Option<T>) -> Fallible<T> {
     option.ok_or_else(unreachable)
 }

@@ -14,12 +14,10 @@ pub fn has_room(bytes: u64) -> bool {
     can_reserve && free(used().unwrap_or(0)).is_none_or(|free| bytes < free)
 }
 
+/// The bytes that this process uses, if they are nearly all that it can have.
 #[cfg(feature = "cli")]
-impl super::Core {
-    /// The bytes that this process uses, if they are nearly all that it can have.
-    pub(crate) fn memory_exhausted() -> Option<u64> {
-        used().filter(|&used| used > NOT_WORTH_ASKING && free(used).is_some_and(|free| free < used / 16))
-    }
+pub fn exhausted() -> Option<u64> {
+    used().filter(|&used| used > NOT_WORTH_ASKING && free(used).is_some_and(|free| free < used / 16))
 }
 
 fn used() -> Option<u64> {

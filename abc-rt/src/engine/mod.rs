@@ -1,49 +1,58 @@
 //! What generated code is built on. None of it is a stable interface.
+//!
+//! From the bottom up: places and faults; `ops` and `index`; the [`Core`] with its parts; `kind`; and the
+//! [`Program`] with the loop that steps it.
 
-pub mod any;
-mod behaviour;
+pub(crate) mod copies;
 mod core;
-mod delivery;
-mod externs;
+mod directory;
+mod error;
 mod fault;
+mod id;
 mod index;
-mod memory;
+mod kind;
+pub(crate) mod memory;
 mod model;
+mod observing;
 pub mod ops;
 mod program;
 mod record;
-mod recursion;
 mod registry;
-mod replication;
+pub(crate) mod replication;
 mod rng;
 mod running;
 mod schedule;
-mod scopes;
+pub(crate) mod scopes;
 mod script;
-mod table;
-mod threads;
+mod site;
+mod stepping;
+mod waits;
 
-pub use self::core::{Core, Indexing, Settings};
-pub use crate::host::{Hosted, HostedProgram};
-pub use crate::values::{Fit, compare_numbers, mix};
-pub use behaviour::{Addressed, Behaviour, Receive, Wait};
-pub use delivery::{Audience, Directory, Search};
-pub use externs::{Pass, pass};
-pub use fault::{Fallible, Fault, attempt, certain, outlined, present, unreachable};
-pub use index::{Candidates, Filing, GridIndex, HashIndex, Interval, Lazy, OrderedIndex};
-pub use index::{SpanIndex, UNBOUNDED, above, around, below, intersect, within};
+pub use self::core::{Core, Settings};
+pub use crate::values::{Fit, Queue, compare_numbers, mix};
+use directory::{Directory, Probes};
+pub use directory::Indexing;
+pub use error::{Error, ErrorKind};
+pub use fault::{Fallible, Fault, attempt, known, outlined, present, unreachable};
+pub use id::{Id, Turn, Way};
+use index::{Candidates, Filing, Indexes, Lazy, PoolSearch, Store};
+pub use index::{Entries, Index, PoolQuestion, Question, Structure};
+pub use index::{UNBOUNDED, above, around, below, intersect, within};
+pub use kind::*;
 #[cfg(feature = "verify")]
 pub(crate) use memory::has_room;
-pub use model::{ActionInfo, Field, Inlet, KindInfo, LabelInfo, Mode, Model, PropertyInfo, Site, Type};
-pub use program::{Engine, Machine, Program, Witness};
-pub use record::{Detail, Lookup, Party, Record, explain};
-pub use recursion::{Depth, tail_call};
-pub use registry::{Entry, Id, Life, Place, Registry, label};
+pub use model::{ActionInfo, Field, Inlet, KindInfo, LabelInfo, Mode, Model, PropertyInfo, Type};
+pub use observing::observe;
+pub use ops::any;
+pub use program::Program;
+pub use record::{Detail, Party, Record};
+pub use registry::{Entry, Life, Place, Registry, label};
 pub use replication::replicate;
 pub use rng::Rng;
 pub use running::Running;
-pub use schedule::{Schedule, Scheduler, Turn, Way, Ways};
-pub use scopes::{Closed, ROOT, Reach, Scopes, is_hidden};
+pub use schedule::{Schedule, Scheduler, Ways};
+pub use scopes::{NameTest, ROOT, Reach, Scopes, is_hidden};
 pub use script::{Move, Odometer, Script};
-pub use table::{Acting, Component, Inspect, Parts, Table, reserve};
-pub use threads::{Inline, Listeners, Owner, Pool, Threads};
+pub use site::{Site, at};
+pub use stepping::Engine;
+pub use waits::{Wait, Waits};

@@ -1,19 +1,15 @@
 //! What the compiler tells the runtime about a program, for messages and for reading input.
 
+use super::Site;
 use crate::Value;
 use crate::text;
 use std::fmt;
-
-/// A place in the source: an index into [`Model::sites`].
-pub type Site = u32;
 
 pub struct Model {
     pub file: &'static str,
     pub source: &'static str,
     /// The line of `file` on which `source` starts.
     pub first_line: u32,
-    /// Byte ranges of `source`.
-    pub sites: &'static [(u32, u32)],
     pub kinds: &'static [KindInfo],
     /// The declared names.
     pub names: &'static [&'static str],
@@ -38,10 +34,34 @@ pub struct KindInfo {
     pub observed: &'static [usize],
 }
 
+impl KindInfo {
+    pub const fn named(name: &'static str, fields: &'static [Field]) -> Self {
+        Self { name, named: true, fields, observed: &[] }
+    }
+
+    pub const fn anonymous(name: &'static str, fields: &'static [Field]) -> Self {
+        Self { named: false, ..Self::named(name, fields) }
+    }
+
+    pub const fn observing(self, observed: &'static [usize]) -> Self {
+        Self { observed, ..self }
+    }
+}
+
 pub struct Field {
     pub name: &'static str,
     pub ty: Type,
     pub required: bool,
+}
+
+impl Field {
+    pub const fn required(name: &'static str, ty: Type) -> Self {
+        Self { name, ty, required: true }
+    }
+
+    pub const fn optional(name: &'static str, ty: Type) -> Self {
+        Self { name, ty, required: false }
+    }
 }
 
 pub struct PropertyInfo {
@@ -72,9 +92,23 @@ pub struct ActionInfo {
     pub predicate: &'static [&'static str],
     /// Which of the recorded sender's values go between those pieces.
     pub shown: &'static [u32],
+    /// The guards before it, outermost first.
+    pub guards: &'static [Site],
 }
 
 impl ActionInfo {
+    pub const fn input(site: Site, arity: u32) -> Self {
+        Self::output(site, arity, &[], &[])
+    }
+
+    pub const fn output(site: Site, arity: u32, predicate: &'static [&'static str], shown: &'static [u32]) -> Self {
+        Self { site, arity, predicate, shown, guards: &[] }
+    }
+
+    pub const fn guarded(self, guards: &'static [Site]) -> Self {
+        Self { guards, ..self }
+    }
+
     pub fn is_output(&self) -> bool {
         !self.predicate.is_empty()
     }
@@ -136,9 +170,27 @@ impl fmt::Display for Type {
 }
 
 impl Model {
+    /// For generated code to leave out what a program does not have.
+    pub const EMPTY: Self = Self {
+        file: "",
+        source: "",
+        first_line: 1,
+        kinds: &[],
+        names: &[],
+        systems: &[],
+        params: &[],
+        properties: &[],
+        labels: &[],
+        fresh: &[],
+        actions: &[],
+        inlets: &[],
+    };
+
     fn range(&self, site: Site) -> std::ops::Range<usize> {
-        let (start, end) = self.sites[site as usize];
-        start as usize..end as usize
+        let earlier = self.source.split_inclusive('\n').take(site.line().saturating_sub(self.first_line as usize));
+        let (line_start, bytes): (usize, _) = (earlier.map(str::len).sum(), site.bytes());
+        let end = (0..=line_start + bytes.end).rev().find(|&end| self.source.is_char_boundary(end));
+        line_start + bytes.start..end.unwrap_or_default()
     }
 
     /// The source at `site`, on one line.

@@ -1,18 +1,6 @@
 //! Who is who: what the runtime knows about each component besides its attributes and threads.
 
-use super::Model;
-
-/// Where a component is stored. A slot is used again after its component is removed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Id {
-    pub kind: u32,
-    pub slot: u32,
-}
-
-impl Id {
-    /// The sender of a message from the host.
-    pub const OUTSIDE: Self = Self { kind: u32::MAX, slot: u32::MAX };
-}
+use super::{Id, Model};
 
 /// Where a component stands in the system's tree.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
@@ -224,6 +212,11 @@ impl Registry {
     pub fn occupied(&self, kind: u32) -> impl Iterator<Item = u32> {
         let entries = &self.kinds[kind as usize].entries;
         (0..entries.len()).rev().filter(|&slot| entries.get(slot).life != Life::Vacant)
+    }
+
+    #[inline]
+    pub fn is_live(&self, id: Id) -> bool {
+        self.entry(id).order().is_some()
     }
 
     /// The slots of a kind's components, in no particular order.

@@ -1,84 +1,16 @@
 //! Replication (Rep). Each `!C` keeps one spare copy of C ready, which sends and receives like
 //! any other component. When it does, it joins the system and a new spare takes its place.
 
-#[cfg(feature = "verify")]
-mod saved;
-
-use super::{Core, Fallible, Id, Machine, Place};
+use super::copies::{Copy, Template};
+use super::{Core, Fallible, Id, Place};
 use crate::Value;
-use std::sync::Arc;
 
-/// One `!C` of the running system.
-#[derive(Clone, Default)]
-struct Template {
-    site: u32,
-    /// The values of the `for` and `new` variables that C uses.
-    variables: Arc<[Value]>,
-    place: Place,
-}
+/// What replication needs of a program.
+pub trait Machine {
+    /// Builds one copy of the body of a `!`.
+    fn instantiate(&mut self, core: &mut Core, site: u32, variables: &[Value]) -> Fallible<()>;
 
-#[derive(Clone, Default)]
-struct Copy {
-    template: Template,
-    spare: bool,
-    members: Vec<Id>,
-    /// Members with an action left, and inner `!`s, which never finish.
-    busy: u32,
-}
-
-#[derive(Clone)]
-pub struct Copies {
-    /// Number 0 stands for no copy.
-    copies: Vec<Copy>,
-    unused: Vec<u32>,
-    /// Who acted in this step, and whether that was its last action.
-    acted: Vec<(Id, bool)>,
-    to_replace: Vec<Template>,
-    finished: Vec<u32>,
-}
-
-impl Copies {
-    pub fn new() -> Self {
-        Self {
-            copies: vec![Copy::default()],
-            unused: Vec::new(),
-            acted: Vec::new(),
-            to_replace: Vec::new(),
-            finished: Vec::new(),
-        }
-    }
-
-    pub fn join(&mut self, copy: u32, member: Id, finished: bool) {
-        let copy = &mut self.copies[copy as usize];
-        copy.members.push(member);
-        copy.busy += u32::from(!finished);
-    }
-
-    /// The host removed a member.
-    pub fn leave(&mut self, copy: u32, member: Id, finished: bool) {
-        self.copies[copy as usize].members.retain(|&other| other != member);
-        if !finished {
-            self.one_finished(copy);
-        }
-    }
-
-    #[inline]
-    pub fn acted(&mut self, member: Id, finished: bool) {
-        self.acted.push((member, finished));
-    }
-
-    #[inline]
-    pub fn any_acted(&self) -> bool {
-        !self.acted.is_empty()
-    }
-
-    fn one_finished(&mut self, number: u32) {
-        let copy = &mut self.copies[number as usize];
-        copy.busy -= 1;
-        if copy.busy == 0 {
-            self.finished.push(number);
-        }
-    }
+    fn remove(&mut self, core: &mut Core, id: Id);
 }
 
 /// Starts `!C` at the place that is being filled.
@@ -151,4 +83,12 @@ fn drop_copy(machine: &mut dyn Machine, core: &mut Core, number: u32) {
         machine.remove(core, member);
     }
     core.copies.unused.push(number);
+}
+
+/// After the host removed a component that was in `copy`: if that left it with no action, it goes too.
+pub fn member_removed(machine: &mut dyn Machine, core: &mut Core, (copy, id): (u32, Id), finished: bool) -> Fallible<()> {
+    if copy != 0 {
+        core.copies.leave(copy, id, finished);
+    }
+    renew(machine, core)
 }

@@ -1,8 +1,8 @@
 //! A running system with its type erased. The command line and the search are then compiled once,
 //! with the runtime, and not again for each program.
 
-use super::{Core, Detail, Engine, Id, Move, Program, Record, Script, Turn, Wait, Witness};
-use crate::{Error, Value};
+use super::{Check, Core, Detail, Engine, Error, Id, Move, Program, Record, Script, Tallies, Turn, Wait, Witness, stepping};
+use crate::Value;
 
 pub trait Running {
     fn core(&self) -> &Core;
@@ -12,9 +12,14 @@ pub trait Running {
     fn run(&mut self, limit: u64) -> Result<bool, Error>;
     fn step(&mut self, detail: Detail) -> Result<Option<Record>, Error>;
     fn is_quiescent(&self) -> bool;
-    fn holds(&self, property: u32, witness: &mut Witness) -> Result<bool, Error>;
+    /// With `tallies`, only the components that they were told of are looked at again.
+    fn check(&self, property: u32, witness: &mut Witness, tallies: Option<&mut Tallies>) -> Result<bool, Error>;
     fn values(&self, id: Id) -> Vec<Option<Value>>;
     fn waits(&self, id: Id) -> Vec<Wait>;
+
+    fn holds(&self, property: u32, witness: &mut Witness) -> Result<bool, Error> {
+        self.check(property, witness, None)
+    }
 
     /// Every component, in creation order.
     fn components(&self) -> Vec<Id> {
@@ -53,7 +58,7 @@ impl<P: Program> Running for Engine<P> {
     }
 
     fn add_record(&mut self, kind: u32, fields: &[Option<Value>]) -> Result<(), Error> {
-        self.program.add_record(&mut self.core, kind, fields).map_err(|fault| Error::runtime(fault, &self.core, None))
+        self.program.add_record(&mut self.core, kind, fields).map(drop).map_err(|fault| Error::runtime(fault, &self.core, None))
     }
 
     fn run(&mut self, limit: u64) -> Result<bool, Error> {
@@ -68,15 +73,15 @@ impl<P: Program> Running for Engine<P> {
         Engine::is_quiescent(self)
     }
 
-    fn holds(&self, property: u32, witness: &mut Witness) -> Result<bool, Error> {
-        self.program.holds(&self.core, property, witness).map_err(|fault| Error::runtime(fault, &self.core, None))
+    fn check(&self, property: u32, witness: &mut Witness, tallies: Option<&mut Tallies>) -> Result<bool, Error> {
+        self.program.holds(&Check::new(&self.core, witness, tallies), property).map_err(|fault| Error::runtime(fault, &self.core, None))
     }
 
     fn values(&self, id: Id) -> Vec<Option<Value>> {
-        self.program.inspect(id.kind).values(id.slot)
+        stepping::values(&self.program, id)
     }
 
     fn waits(&self, id: Id) -> Vec<Wait> {
-        self.program.inspect(id.kind).waits(self.program.globals(), id.slot)
+        self.program.members(id.kind).map_or_else(Vec::new, |members| members.waits(id.slot))
     }
 }

@@ -1,4 +1,4 @@
-use super::{Id, Rng, Script};
+use super::{Id, Rng, Script, Turn, Way};
 use std::collections::VecDeque;
 
 /// How the next step is picked.
@@ -13,54 +13,66 @@ pub enum Scheduler {
     RoundRobin,
 }
 
-/// A thread that could send when it was queued. Its guards are tested again at its turn, so a
-/// thread that loses the ability need not be looked for.
-#[derive(Clone, Copy)]
-pub struct Turn {
-    pub component: Id,
-    pub thread: u32,
-}
-
-/// One way for a component to act.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Way {
-    pub thread: u32,
-    pub branch: u32,
-}
-
 /// Makes every choice that the calculus leaves open.
 #[derive(Clone)]
 pub struct Schedule {
     scheduler: Scheduler,
+    /// The turn, while there is just one. `turns` is then empty.
+    only: Option<Turn>,
     turns: VecDeque<Turn>,
     /// Round-robin also draws, from a fixed seed, so that no branch of a choice is starved.
     rng: Rng,
     later_ways: Vec<Way>,
+    pub(super) later_outputs: Vec<u32>,
     pub(crate) script: Option<Box<Script>>,
 }
 
 impl Schedule {
     pub fn new(scheduler: Scheduler, seed: u64) -> Self {
         let seed = if scheduler == Scheduler::Random { seed } else { 0 };
-        Self { scheduler, turns: VecDeque::new(), rng: Rng::new(!seed), later_ways: Vec::new(), script: None }
+        let (turns, later_ways, later_outputs) = Default::default();
+        Self { scheduler, only: None, turns, rng: Rng::new(!seed), later_ways, later_outputs, script: None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, turn: Turn) {
+        if self.only.is_none() && self.turns.is_empty() {
+            self.only = Some(turn);
+        } else {
+            self.push_another(turn.component, turn.thread);
+        }
+    }
+
+    #[inline(never)]
+    fn push_another(&mut self, component: Id, thread: u32) {
+        let turn = Turn { component, thread };
+        if let Some(earlier) = self.only.take() {
+            self.turns.push_back(earlier);
+        }
         self.turns.push_back(turn);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<Turn> {
+        if self.only.is_none() {
+            self.choose();
+        }
+        self.only.take()
+    }
+
+    #[inline(never)]
+    fn choose(&mut self) {
         if self.turns.len() > 1 && self.scheduler == Scheduler::Random {
             let at = self.rng.below(self.turns.len() as u64);
-            return self.turns.swap_remove_back(at as usize);
+            self.only = self.turns.swap_remove_back(at as usize);
+        } else {
+            self.only = self.turns.pop_front();
         }
-        self.turns.pop_front()
     }
 
     /// Makes `turn` the next, and with `alone` the only one.
-    pub(super) fn force(&mut self, turn: Turn, alone: bool) {
+    pub(crate) fn force(&mut self, turn: Turn, alone: bool) {
+        self.turns.extend(self.only.take());
         if alone {
             self.turns.clear();
         }
@@ -68,8 +80,8 @@ impl Schedule {
         self.scheduler = Scheduler::RoundRobin;
     }
 
-    pub fn waiting(&self) -> impl Iterator<Item = Turn> {
-        self.turns.iter().copied()
+    pub fn any(&self, test: &dyn Fn(Turn) -> bool) -> bool {
+        self.only.iter().chain(&self.turns).copied().any(test)
     }
 
     #[inline(always)]
@@ -113,6 +125,13 @@ impl Schedule {
     fn add_later_way(&mut self, earlier: u32, way: Way) {
         self.later_ways.truncate(earlier as usize - 1);
         self.later_ways.push(way);
+    }
+
+    /// Picks among a thread's `first` enabled output and those in `later_outputs`.
+    pub(super) fn pick_output(&mut self, Turn { component, thread }: Turn, first: u32) -> u32 {
+        self.later_ways.clear();
+        self.later_ways.extend(self.later_outputs.drain(..).map(|branch| Way { thread, branch }));
+        self.pick_way(component, self.later_ways.len() as u32 + 1, Way { thread, branch: first }).branch
     }
 
     fn pick_way(&mut self, component: Id, count: u32, first: Way) -> Way {

@@ -1,7 +1,5 @@
 //! Restriction: the tree of `new` scopes, and how far a message travels through it (Table 5).
 
-#[cfg(feature = "verify")]
-mod saved;
 
 use super::{Candidates, Id, Model};
 use crate::{Name, Value};
@@ -13,35 +11,35 @@ use std::collections::BTreeSet;
 pub const ROOT: u32 = 0;
 
 #[derive(Clone, Default)]
-struct Scope {
-    parent: u32,
-    depth: u32,
+pub(crate) struct Scope {
+    pub(crate) parent: u32,
+    pub(crate) depth: u32,
     /// It is still being filled, so it stays even if empty.
-    open: bool,
+    pub(crate) open: bool,
     children: BTreeSet<u32>,
     members: BTreeSet<Id>,
     /// The codes of the names that end at this scope's edge.
-    names: BTreeSet<u64>,
+    pub(crate) names: BTreeSet<u64>,
 }
 
 /// Where a private name stops being known. A greater edge is farther out.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Edge {
-    depth: Reverse<u32>,
+pub(crate) struct Edge {
+    pub(crate) depth: Reverse<u32>,
     /// Names that were carried into a scope end just inside its own name.
-    rank: Reverse<u64>,
-    scope: u32,
+    pub(crate) rank: Reverse<u64>,
+    pub(crate) scope: u32,
 }
 
 /// A comparison of the sender's own values, such as `k = k`, that restriction can change (Table 6).
 #[derive(Clone, Copy)]
-pub struct Closed {
+pub struct NameTest {
     pub inside: bool,
     pub outside: bool,
     pub operand: Option<Name>,
 }
 
-impl Closed {
+impl NameTest {
     pub const ABSENT: Self = Self { inside: false, outside: false, operand: None };
 
     pub fn value(self, hidden: &[Name]) -> bool {
@@ -69,13 +67,13 @@ impl Reach {
 
 #[derive(Clone)]
 pub struct Scopes {
-    model: &'static Model,
-    scopes: Vec<Scope>,
+    pub(crate) model: &'static Model,
+    pub(crate) scopes: Vec<Scope>,
     unused: Vec<u32>,
     /// By the code of each name that is still private.
-    edges: FxHashMap<u64, Edge>,
-    serials: Vec<u64>,
-    widenings: u64,
+    pub(crate) edges: FxHashMap<u64, Edge>,
+    pub(crate) serials: Vec<u64>,
+    pub(crate) widenings: u64,
     hidden: Vec<Name>,
 }
 
@@ -110,7 +108,7 @@ impl Scopes {
         (scope, name)
     }
 
-    fn open_nameless(&mut self, parent: u32) -> u32 {
+    pub(crate) fn open_nameless(&mut self, parent: u32) -> u32 {
         let scope = self.unused.pop().unwrap_or_else(|| {
             self.scopes.push(Scope::default());
             self.scopes.len() as u32 - 1
@@ -132,12 +130,12 @@ impl Scopes {
         parent
     }
 
-    fn restrict(&mut self, name: Name, edge: Edge) {
+    pub(crate) fn restrict(&mut self, name: Name, edge: Edge) {
         self.scopes[edge.scope as usize].names.insert(name.bits());
         self.edges.insert(name.bits(), edge);
     }
 
-    fn edge(&self, name: Name) -> Option<Edge> {
+    pub(crate) fn edge(&self, name: Name) -> Option<Edge> {
         if name.is_fresh() { self.edges.get(&name.bits()).copied() } else { None }
     }
 
@@ -177,7 +175,7 @@ impl Scopes {
     }
 
     /// The value of `test` for a receiver in `scope`.
-    pub fn holds(&self, test: Closed, scope: u32) -> bool {
+    pub fn holds(&self, test: NameTest, scope: u32) -> bool {
         match test.operand.and_then(|name| self.edge(name)) {
             Some(edge) if !self.contains(edge.scope, scope) => test.outside,
             _ => test.inside,

@@ -1,5 +1,5 @@
 use super::Hosted;
-use crate::engine::{Entry, Id, Model, Program, label};
+use crate::engine::{Behaviour, Entry, Id, Model, Program, label};
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -20,7 +20,7 @@ impl AnyHandle {
     /// The typed handle, if the component is a `K`.
     pub fn downcast<K: Hosted<Program: Program>>(self) -> Option<Handle<K>> {
         let same_block = std::ptr::eq(self.model, K::Program::MODEL);
-        (same_block && self.id.kind == K::KIND).then(|| Handle::new(self))
+        (same_block && self.id.kind == K::Stored::KIND).then(|| Handle::new(self))
     }
 
     /// The name of the component's kind.

@@ -1,7 +1,8 @@
 //! The Rust faces of a block's items. `abc!` makes all of these; none is implemented by hand.
 
+use super::{Hosted, HostedProgram};
 use crate::Value;
-use crate::engine::{Audience, Behaviour, Core, Fallible, Id, Parts, Program, Table};
+use crate::engine::{Core, Fallible, Id, Program};
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -40,23 +41,6 @@ pub trait Instance<S: Definition> {
     fn add(self, program: &mut S::Program, core: &mut Core) -> Fallible<Id>;
 }
 
-#[doc(hidden)]
-pub trait HostedProgram: Program {
-    /// Offers a message from the host to every kind.
-    fn inject(&mut self, core: &mut Core, values: &[Value]) -> Fallible<()>;
-}
-
-#[doc(hidden)]
-pub trait Hosted: Behaviour {
-    type Program;
-
-    fn table(program: &Self::Program) -> &Table<Self>;
-
-    fn parts(program: &mut Self::Program) -> Parts<'_, Self>;
-
-    fn inject(parts: Parts<'_, Self>, core: &mut Core, values: &[Value], audience: Audience<'_, Self>) -> Fallible<()>;
-}
-
 /// The values of a message: a tuple of things that convert to [`Value`], or a vector or slice of
 /// `Value`s. Implement it to send a type of your own.
 ///
@@ -70,11 +54,24 @@ pub trait Message {
     fn into_values(self) -> Vec<Value>;
 }
 
-impl Message for () {
-    fn into_values(self) -> Vec<Value> {
-        Vec::new()
-    }
+macro_rules! tuples {
+    ([$($part:ident $at:tt)*]) => {
+        impl<$($part: Into<Value>),*> Message for ($($part,)*) {
+            fn into_values(self) -> Vec<Value> {
+                vec![$(self.$at.into()),*]
+            }
+        }
+    };
 }
+
+macro_rules! up_to {
+    ([$($done:tt)*]) => { tuples!([$($done)*]); };
+    ([$($done:tt)*] $next:ident $at:tt $($later:tt)*) => {
+        tuples!([$($done)*]);
+        up_to!([$($done)* $next $at] $($later)*);
+    };
+}
+up_to!([] A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10 L 11);
 
 impl Message for Vec<Value> {
     fn into_values(self) -> Vec<Value> {

@@ -2,13 +2,15 @@
 
 mod builder;
 mod handle;
+mod hosted;
 mod items;
 mod step;
 mod system;
 
 pub use builder::Builder;
 pub use handle::{AnyHandle, Handle};
-pub use items::{Definition, Hosted, HostedProgram, Instance, Kind, Message, Param, Property};
+pub use hosted::{Hosted, HostedProgram, Shown, Shows};
+pub use items::{Definition, Instance, Kind, Message, Param, Property};
 pub use step::Step;
 #[cfg(feature = "verify")]
 pub(crate) use system::snapshot_of;

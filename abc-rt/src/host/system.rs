@@ -1,5 +1,6 @@
-use super::{AnyHandle, Definition, Handle, HostedProgram, Instance, Kind, Message, Property, Step};
-use crate::engine::{Audience, Core, Detail, Engine, Entry, Fallible, Id, Program, Reach, Running, Threads};
+use super::{AnyHandle, Definition, Handle, HostedProgram, Instance, Kind, Message, Property, Shows, Step};
+use crate::engine::{Behaviour, Core, Detail, Engine, Entry, Fallible, Id, Members, Parcel, Program, Reached};
+use crate::engine::{Running, Sharer, replication};
 use crate::{Error, ErrorKind, Value};
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -114,7 +115,7 @@ impl<S: Definition> System<S> {
     }
 
     fn ids<K: Kind<S>>(&self) -> std::vec::IntoIter<Id> {
-        self.engine.core.registry.in_creation_order(K::KIND..K::KIND + 1).into_iter()
+        self.engine.core.registry.in_creation_order(K::Stored::KIND..K::Stored::KIND + 1).into_iter()
     }
 
     fn id<K>(&self, Handle { any, .. }: Handle<K>) -> Result<Id, Error> {
@@ -129,7 +130,7 @@ impl<S: Definition> System<S> {
     }
 
     fn attributes<K: Kind<S>>(&self, id: Id) -> &K {
-        &K::table(&self.engine.program)[id.slot as usize].attributes
+        K::population(&self.engine.program).attributes[id.slot as usize].show()
     }
 
     /// The components of the kind `K`, in creation order.
@@ -149,7 +150,7 @@ impl<S: Definition> System<S> {
     pub fn labelled<K: Kind<S>>(&self, label: &str) -> Option<Handle<K>> {
         let label = S::Program::MODEL.labels.iter().position(|known| known.name == label)?;
         let id = self.engine.core.registry.labelled(label as u32)?;
-        (id.kind == K::KIND).then(|| self.typed_handle(id))
+        (id.kind == K::Stored::KIND).then(|| self.typed_handle(id))
     }
 
     /// A component's attributes, unless it was removed or belongs to another system.
@@ -168,8 +169,7 @@ impl<S: Definition> System<S> {
     /// # Errors
     /// A run-time error in the condition. The system is unharmed.
     pub fn holds(&self, property: Property<S::Program>) -> Result<bool, Error> {
-        let Engine { program, core } = &self.engine;
-        program.holds(core, property.index, &mut Vec::new()).map_err(|fault| Error::runtime(fault, core, None))
+        self.engine.holds(property.index, &mut Vec::new())
     }
 }
 
@@ -182,7 +182,7 @@ impl<S: Definition> System<S> {
     /// If the handle is stale.
     pub fn update<K: Kind<S>, R>(&mut self, handle: Handle<K>, change: impl FnOnce(&mut K) -> R) -> Result<R, Error> {
         let slot = self.id(handle)?.slot;
-        self.guarded(|Engine { program, core }| Ok(K::parts(program).acting(core, slot).update(change)))
+        self.guarded(|Engine { program, core }| Ok(K::population_mut(program).act(core, slot, |me| me.update(|it| it.edit(change)))))
     }
 
     /// Changes the attributes of each component of the kind `K`, in creation order.
@@ -192,7 +192,8 @@ impl<S: Definition> System<S> {
     pub fn update_all<K: Kind<S>>(&mut self, mut change: impl FnMut(&mut K)) -> Result<(), Error> {
         let ids = self.ids::<K>();
         self.guarded(|Engine { program, core }| {
-            ids.for_each(|id| K::parts(program).acting(core, id.slot).update(&mut change));
+            let population = K::population_mut(program);
+            ids.for_each(|id| population.act(core, id.slot, |me| me.update(|it| it.edit(&mut change))));
             Ok(())
         })
     }
@@ -212,9 +213,13 @@ impl<S: Definition> System<S> {
     /// If the handle is stale.
     pub fn remove<K: Kind<S>>(&mut self, handle: Handle<K>) -> Result<K, Error> {
         let id = self.id(handle)?;
-        let component = &K::table(&self.engine.program)[id.slot as usize];
-        let (attributes, finished) = (component.attributes.clone(), component.threads.is_finished());
-        self.between_steps(|engine| engine.remove(id, finished))?;
+        let attributes = self.attributes::<K>(id).clone();
+        self.between_steps(|Engine { program, core }| {
+            let (population, copy) = (K::population_mut(program), core.registry.entry(id).place.copy);
+            let finished = population.is_finished(id.slot);
+            population.remove(core, id.slot);
+            replication::member_removed(program, core, (copy, id), finished)
+        })?;
         Ok(attributes)
     }
 
@@ -227,7 +232,15 @@ impl<S: Definition> System<S> {
     /// input could take the message, but from the model's own outputs one of its binders was
     /// inferred to have another type. Annotating that binder lifts the restriction.
     pub fn send(&mut self, message: impl Message) -> Result<usize, Error> {
-        self.inject(None, message.into_values(), HostedProgram::inject)
+        self.inject(None, message.into_values(), |program, core, message| {
+            for kind in 0..core.model.kinds.len() as u32 {
+                if let Some(reached) = reach(program, kind, core, message) {
+                    reached.scan().keep_all()?;
+                    program.recipients_mut(kind).map_or(Ok(()), |members| members.deliver(core, message))?;
+                }
+            }
+            Ok(())
+        })
     }
 
     /// Like [`send`](Self::send), to the components of the kind `K` that satisfy `predicate`.
@@ -239,10 +252,7 @@ impl<S: Definition> System<S> {
         predicate: impl Fn(&K) -> bool,
         message: impl Message,
     ) -> Result<usize, Error> {
-        let audience = Audience::Where(&predicate);
-        self.inject(Some(K::KIND), message.into_values(), |program, core, values| {
-            K::inject(K::parts(program), core, values, audience)
-        })
+        self.send_within(message.into_values(), None, &predicate)
     }
 
     /// Like [`send`](Self::send), to one component. Tells whether it took the message.
@@ -250,18 +260,29 @@ impl<S: Definition> System<S> {
     /// # Errors
     /// As for [`send`](Self::send), or if the handle is stale.
     pub fn send_to<K: Kind<S>>(&mut self, handle: Handle<K>, message: impl Message) -> Result<bool, Error> {
-        let audience = Audience::Only(self.id(handle)?.slot);
-        self.inject(Some(K::KIND), message.into_values(), |program, core, values| {
-            K::inject(K::parts(program), core, values, audience)
+        let slot = self.id(handle)?.slot;
+        self.send_within::<K>(message.into_values(), Some(slot), &|_| true).map(|takers| takers > 0)
+    }
+
+    /// Sends to the components of one kind, or to the one in `slot`, that satisfy `predicate`.
+    fn send_within<K: Kind<S>>(&mut self, values: Vec<Value>, slot: Option<u32>, predicate: &dyn Fn(&K) -> bool) -> Result<usize, Error> {
+        self.inject(Some(K::Stored::KIND), values, |program, core, message| {
+            match (reach(program, K::Stored::KIND, core, message), slot) {
+                (None, _) => return Ok(()),
+                (Some(reached), Some(slot)) => reached.only(slot),
+                (Some(reached), None) => _ = reached.scan(),
+            }
+            let population = K::population_mut(program);
+            population.keep_for(core, message, &|other| Ok(slot.is_some() || predicate((*other).show())))?;
+            population.deliver(core, message)
         })
-        .map(|takers| takers > 0)
     }
 
     fn inject(
         &mut self,
         only_kind: Option<u32>,
         values: Vec<Value>,
-        deliver: impl FnOnce(&mut S::Program, &mut Core, &[Value]) -> Fallible<()>,
+        deliver: impl FnOnce(&mut S::Program, &mut Core, &Parcel) -> Fallible<()>,
     ) -> Result<usize, Error> {
         let model = S::Program::MODEL;
         for inlet in model.inlets.iter().filter(|inlet| only_kind.is_none_or(|kind| inlet.kinds.contains(&kind))) {
@@ -276,12 +297,17 @@ impl<S: Definition> System<S> {
         }
         self.between_steps(|engine| {
             let before = engine.core.deliveries;
-            engine.core.reach = Reach::EVERYWHERE;
-            deliver(&mut engine.program, &mut engine.core, &values)?;
+            engine.core.hear_from_outside();
+            let message = Parcel { inlets: S::Program::inlets(values.len()), values, sender: Vec::new() };
+            deliver(&mut engine.program, &mut engine.core, &message)?;
             engine.settle()?;
             Ok((engine.core.deliveries - before) as usize)
         })
     }
+}
+
+fn reach<'a, P: Sharer>(program: &'a P, kind: u32, core: &'a mut Core, message: &'a Parcel) -> Option<Reached<'a, P::Globals>> {
+    Reached::new(program.recipients(kind)?, kind, core, message)
 }
 
 pub(crate) fn snapshot_of(system: &dyn Running, serial: u64) -> Vec<(AnyHandle, Vec<(&'static str, Value)>)> {

@@ -1,4 +1,4 @@
-use super::{Map, Name, Set, Value};
+use super::{Map, Name, Queue, Set, Value};
 use crate::text::hash_text;
 use std::cmp::Ordering;
 use std::fmt::Debug;
@@ -181,26 +181,31 @@ impl Data for f64 {
     }
 }
 
-impl<T: Data> sealed::Sealed for Vec<T> {}
+macro_rules! lists {
+    ($($list:ident),+) => {$(
+        impl<T: Data> sealed::Sealed for $list<T> {}
 
-impl<T: Data> Data for Vec<T> {
-    fn order(&self, other: &Self) -> Ordering {
-        order_all(self.iter(), other.iter(), T::order)
-    }
+        impl<T: Data> Data for $list<T> {
+            fn order(&self, other: &Self) -> Ordering {
+                order_all(self.iter(), other.iter(), T::order)
+            }
 
-    fn code(&self) -> u64 {
-        self.iter().map(T::code).fold(0, mix)
-    }
+            fn code(&self) -> u64 {
+                self.iter().map(T::code).fold(0, mix)
+            }
 
-    fn to_value(&self) -> Value {
-        Value::List(self.iter().map(T::to_value).collect())
-    }
+            fn to_value(&self) -> Value {
+                Value::List(self.iter().map(T::to_value).collect())
+            }
 
-    fn from_value(value: &Value, fit: Fit) -> Option<Self> {
-        let Value::List(list) = value else { return None };
-        list.iter().map(|element| T::from_value(element, fit)).collect()
-    }
+            fn from_value(value: &Value, fit: Fit) -> Option<Self> {
+                let Value::List(list) = value else { return None };
+                list.iter().map(|element| T::from_value(element, fit)).collect()
+            }
+        }
+    )+};
 }
+lists!(Vec, Queue);
 
 impl<T: Data> sealed::Sealed for Set<T> {}
 
@@ -289,11 +294,6 @@ macro_rules! tuples {
             }
         }
 
-        impl<$($part: Into<Value>),+> crate::Message for ($($part,)+) {
-            fn into_values(self) -> Vec<Value> {
-                vec![$(self.$at.into()),+]
-            }
-        }
     };
 }
 

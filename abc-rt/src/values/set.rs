@@ -13,6 +13,11 @@ impl<T> Set<T> {
         Self(Sorted::new())
     }
 
+    #[inline]
+    pub(crate) fn with_room(room: usize) -> Self {
+        Self(Sorted::with_room(room))
+    }
+
     /// The number of elements.
     pub fn len(&self) -> usize {
         self.0.len()

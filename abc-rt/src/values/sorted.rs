@@ -23,6 +23,11 @@ impl<K, V> Sorted<K, V> {
         Self { first: Vec::new(), rest: None }
     }
 
+    #[inline]
+    pub fn with_room(room: usize) -> Self {
+        Self { first: Vec::with_capacity(room.min(CHUNK)), rest: None }
+    }
+
     pub fn len(&self) -> usize {
         self.first.len() + self.rest.as_ref().map_or(0, |rest| rest.len)
     }

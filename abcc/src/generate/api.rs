@@ -1,8 +1,8 @@
 //! The items that a Rust programmer sees.
 
 use super::names::{docs, public_ident, type_ident};
-use super::types::{self, Site};
-use super::{Generator, number};
+use super::context::{Generator, number};
+use super::types;
 use crate::ids::*;
 use crate::ir::Head;
 use proc_macro2::TokenStream;
@@ -19,49 +19,56 @@ impl Generator<'_> {
         self.program.kinds.iter().filter(|(_, kind)| kind.named).map(|(id, _)| id)
     }
 
-    pub fn api(&self) -> TokenStream {
-        let (kinds, instances): (Vec<_>, Vec<_>) =
-            self.named_kinds().map(|kind| (self.attributes(kind), self.instance(kind))).unzip();
+    pub fn declared_names(&self) -> Option<TokenStream> {
         let names = self.program.names.all().iter().map(|head| {
-            let (docs, name, text) =
-                (documented(head, format!("The name `{}`.", head.name)), public_ident(&head.name), &head.name);
+            let (name, text) = (public_ident(&head.name), &head.name);
+            if !self.is_hosted() {
+                return quote!(pub const #name: Name = Name::declared(&#text););
+            }
+            let docs = documented(head, format!("The name `{}`.", head.name));
             quote!(#docs pub const #name: ::abc_rt::Name = ::abc_rt::Name::declared(&#text);)
         });
-        let for_host = self.is_hosted().then(|| self.host_api());
-        quote! {
-            #(#kinds)*
+        if !self.is_hosted() {
+            return (names.len() > 0).then(|| quote!(mod names { use ::abc_rt::Name; #(#names)* }));
+        }
+        Some(quote! {
             /// The declared names. They can stand in a `match`.
             pub mod names { #(#names)* }
+        })
+    }
+
+    pub fn api(&self) -> TokenStream {
+        let (kinds, instances): (Vec<_>, Vec<_>) =
+            self.named_kinds().map(|kind| (self.public_struct(kind), self.instance(kind))).unzip();
+        let rest = self.host_api();
+        quote! {
+            #(#kinds)*
             /// Components that are yet to be added to a system. Each kind's `new` makes one.
             pub mod instances { #(#instances)* }
-            #for_host
+            #rest
         }
     }
 
-    fn attributes(&self, id: KindId) -> TokenStream {
-        let (kind, name) = (&self.program.kinds[id], self.kind_struct(id));
+    fn public_struct(&self, id: KindId) -> TokenStream {
+        let (kind, name) = (&self.program.kinds[id], type_ident(&self.program.kinds[id].head.name));
         let docs = documented(&kind.head, format!("The attributes of a `{}` component.", kind.head.name));
         let fields = kind.fields.iter().zip(&self.types.fields[id]).map(|(field, ty)| {
             let docs = documented(&field.head, format!("The attribute `{}: {ty}`.", field.head.name));
-            let (name, rust) = (self.attribute(field.attribute), types::optional(ty, field.optional, Site::Public(1)));
+            let (name, rust) = (self.attribute(field.attribute), types::public_option(ty, field.optional, 1));
             quote!(#docs pub #name: #rust)
         });
-        let comparable = self.is_hosted().then(|| quote!(::core::fmt::Debug, ::core::cmp::PartialEq));
-        quote!(#docs #[derive(::core::clone::Clone, #comparable)] pub struct #name { #(#fields),* })
+        quote!(#docs #[derive(::core::clone::Clone, ::core::fmt::Debug, ::core::cmp::PartialEq)] pub struct #name { #(#fields),* })
     }
 
     /// The fields that an instance gives: each that has no default, and any of the others.
     fn instance(&self, id: KindId) -> TokenStream {
-        let (kind, name) = (&self.program.kinds[id], self.kind_struct(id));
+        let (kind, name) = (&self.program.kinds[id], type_ident(&self.program.kinds[id].head.name));
         let fields = kind.fields.iter().zip(&self.types.fields[id]);
         let names = fields.clone().map(|(field, _)| self.attribute(field.attribute));
-        let rust = fields.clone().map(|(field, ty)| types::optional(ty, !field.is_required(), Site::Public(2)));
+        let rust = fields.clone().map(|(field, ty)| types::public_option(ty, !field.is_required(), 2));
         let definition = quote!(pub struct #name { #(pub(super) #names: #rust),* });
-        if !self.is_hosted() {
-            return definition;
-        }
         let setters = fields.filter(|(field, _)| !field.is_required()).map(|(field, ty)| {
-            let (name, rust) = (self.attribute(field.attribute), types::optional(ty, false, Site::Public(2)));
+            let (name, rust) = (self.attribute(field.attribute), types::public(ty, 2));
             let doc = format!("Starts `{}` at this value.", field.head.name);
             quote!(#[doc = #doc] pub fn #name(self, value: #rust) -> Self { Self { #name: ::core::option::Option::Some(value), ..self } })
         });
@@ -76,16 +83,16 @@ impl Generator<'_> {
     }
 
     fn constructor_api(&self, id: KindId) -> TokenStream {
-        let (kind, name) = (&self.program.kinds[id], self.kind_struct(id));
+        let (kind, name) = (&self.program.kinds[id], type_ident(&self.program.kinds[id].head.name));
         let (required, others): (Vec<_>, Vec<_>) =
             kind.fields.iter().zip(&self.types.fields[id]).partition(|(field, _)| field.is_required());
-        let rust = required.iter().map(|(_, ty)| types::optional(ty, false, Site::Public(1)));
+        let rust = required.iter().map(|(_, ty)| types::public(ty, 1));
         let [names, others] = [&required, &others]
             .map(|fields| fields.iter().map(|(field, _)| self.attribute(field.attribute)).collect::<Vec<_>>());
         // A parameter called `None` would be a pattern.
         let parameter =
             |(name, (field, _)): (&proc_macro2::Ident, &(&crate::ir::Field, _))| match field.head.name.as_str() {
-                "None" | "Some" | "Ok" | "Err" => self.field_local(field.attribute),
+                "None" | "Some" | "Ok" | "Err" => quote::format_ident!("{}_field", field.head.name),
                 _ => name.clone(),
             };
         let parameters: Vec<_> = names.iter().zip(&required).map(parameter).collect();
@@ -119,20 +126,20 @@ impl Generator<'_> {
                     pub fn builder() -> ::abc_rt::Builder<Self> { ::core::default::Default::default() }
                 }
                 impl ::abc_rt::Definition for #name {
-                    type Program = machine::Program;
+                    type Program = machine::World;
                     const INDEX: u32 = #index;
                 }
             }
         });
         let params = self.params().enumerate().map(|(index, param)| {
             let (head, ty) = (&program.globals[param].head, &self.types.globals[param]);
-            let (docs, name, rust) = (documented(head, format!("The parameter `{}: {ty}`.", head.name)), self.global(param), types::optional(ty, false, Site::Public(2)));
+            let (docs, name, rust) = (documented(head, format!("The parameter `{}: {ty}`.", head.name)), self.global(param), types::public(ty, 2));
             let boxer = quote::format_ident!("box_param{index}");
-            quote!(#docs pub const #name: ::abc_rt::Param<super::machine::Program, #rust> = ::abc_rt::Param::new(#index, super::machine::#boxer);)
+            quote!(#docs pub const #name: ::abc_rt::Param<super::machine::World, #rust> = ::abc_rt::Param::new(#index, super::machine::#boxer);)
         });
         let properties = program.properties.iter().enumerate().map(|(index, crate::ir::Property { head, .. })| {
             let (docs, name, index) = (documented(head, format!("The property `{}`.", head.name)), public_ident(&head.name), number(index));
-            quote!(#docs pub const #name: ::abc_rt::Property<super::machine::Program> = ::abc_rt::Property::new(#index);)
+            quote!(#docs pub const #name: ::abc_rt::Property<super::machine::World> = ::abc_rt::Property::new(#index);)
         });
         quote! {
             #(#constructors)*

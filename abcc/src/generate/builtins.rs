@@ -1,95 +1,91 @@
-use super::code::{Code, Scope};
-use crate::ir::{Builtin, Op, Typed};
+//! The built-in functions.
+
+use super::scope::Scope;
+use crate::ir::{Builtin, Typed};
+use crate::rust::*;
 use crate::types::Type;
-use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::quote;
 
 impl Scope<'_> {
     pub fn builtin(&mut self, builtin: Builtin, expr: &Typed) -> Code {
-        let (at, name, core) = (self.generator.at(expr.span), format_ident!("{}", builtin.name()), self.core.clone());
-        let Some(first) = expr.args.first() else { return Code::value(quote!(#core.rng.rand())) };
-        if first.ty == Type::Any {
-            return self.builtin_on_any(builtin, expr);
-        }
-        let empty = || quote!(rt::Fault::absent(#at, any::EMPTY));
-        let tokens = match (builtin, &first.ty) {
-            (Builtin::Len, ty) => {
-                let all = self.expr(first).receiver();
-                return Code::compound(if *ty == Type::Str {
-                    quote!(#all.chars().count() as i64)
-                } else {
-                    quote!(#all.len() as i64)
-                });
-            }
+        let Some(first) = expr.args.first() else { return self.core.clone().field("rng").method("rand", []) };
+        match (builtin, &first.ty) {
+            (_, Type::Any) => self.builtin_on_any(builtin, expr),
+            (Builtin::Len, _) => self.len(first).cast(quote!(i64)),
             (Builtin::Head, _) => {
-                let all = self.expr(first).receiver();
-                return Code::reference(self.present(quote!(#all.first()), empty));
+                let head = self.expr(first).method("first", []);
+                self.nonempty(head, expr).pointee()
+            }
+            (Builtin::Tail, _) => {
+                let tail = word("tail").apply([self.owned(first)]);
+                self.nonempty(tail, expr)
             }
             (Builtin::Min | Builtin::Max, ty) if expr.args.len() == 1 => {
-                let best = match (builtin, ty) {
-                    (Builtin::Min, Type::Set(_)) => {
-                        self.expr(first).receiver().into_iter().chain(quote!(.first())).collect()
-                    }
-                    (_, Type::Set(_)) => self.expr(first).receiver().into_iter().chain(quote!(.last())).collect(),
-                    _ => {
-                        let (all, function) = (
-                            self.references(first),
-                            if builtin == Builtin::Min { quote!(least) } else { quote!(greatest) },
-                        );
-                        quote!(ops::#function(#all))
-                    }
+                let is_min = builtin == Builtin::Min;
+                let best = match ty {
+                    Type::Set(_) => self.expr(first).method(if is_min { "first" } else { "last" }, []),
+                    _ => call(if is_min { "least" } else { "greatest" }, [self.references(first)]),
                 };
-                return Code::reference(self.present(best, empty));
+                self.nonempty(best, expr).pointee()
             }
             (Builtin::Sum, _) => {
-                let (all, function) =
-                    (self.references(first), if expr.ty == Type::Int { quote!(sum_ints) } else { quote!(sum_floats) });
-                quote!(ops::#function(#all, #at)?)
+                let all = self.references(first);
+                self.failing(if expr.ty == Type::Int { "sum_ints" } else { "sum_floats" }, vec![all], expr)
             }
-            (Builtin::Tail, ty) => {
-                let (all, function) =
-                    (self.owned(first), if matches!(ty, Type::List(_)) { quote!(list_tail) } else { quote!(set_tail) });
-                self.present(quote!(ops::#function(#all)), empty)
-            }
-            (Builtin::Float, _) | (Builtin::Floor, Type::Int) => return self.expr(first),
-            (_, ty) => {
-                let args = self.all_owned(&expr.args);
-                match builtin {
-                    Builtin::Abs if *ty == Type::Float => quote!(f64::abs(#(#args)*)),
-                    Builtin::Abs | Builtin::Floor => quote!(ops::#name(#(#args)*, #at)?),
-                    Builtin::Min | Builtin::Max => quote!(ops::#name(#(#args),*)),
-                    Builtin::RandInt => {
-                        quote!((match (#(#args),*) { (low, high) => #core.rand_int(low, high, #at)? }))
-                    }
-                    Builtin::Sqrt => quote!(ops::number(f64::sqrt(#(#args)*), #at)?),
-                    _ => quote!(ops::number(ops::#name(#(#args),*), #at)?),
-                }
-            }
-        };
-        Code::value(tokens)
+            (Builtin::Float, _) | (Builtin::Floor, Type::Int) => self.expr(first),
+            (Builtin::RandInt, _) => self.rand_int(expr),
+            _ => self.builtin_on_numbers(builtin, expr),
+        }
+    }
+
+    fn builtin_on_numbers(&mut self, builtin: Builtin, expr: &Typed) -> Code {
+        let args = self.all_owned(&expr.args);
+        match builtin {
+            Builtin::Abs if expr.ty == Type::Float => call("f64::abs", args),
+            Builtin::Abs | Builtin::Floor => self.failing(builtin.name(), args, expr),
+            Builtin::Min | Builtin::Max => word(builtin.name()).apply(args),
+            Builtin::Sqrt => self.failing("number", vec![call("f64::sqrt", args)], expr),
+            _ => self.failing("number", vec![call(builtin.name(), args)], expr),
+        }
+    }
+
+    fn rand_int(&mut self, expr: &Typed) -> Code {
+        let (ends, at) = ([Local::new("low"), Local::new("high")], self.generator.at(expr.span));
+        // An end that draws needs the core too, so it may have to be evaluated first.
+        let evaluate: Vec<Code> = ends.iter().zip(&expr.args).map(|(end, arg)| end.temporary(self.expr(arg))).collect();
+        let draw = self.core.clone().method("rand_int", [ends[0].get(), ends[1].get(), at]);
+        block(evaluate, self.checked(draw))
+    }
+
+    fn len(&mut self, all: &Typed) -> Code {
+        match (self.range(all), self.named_range(all)) {
+            (Some(range), _) => call("range_len", [range]).method("min", [atom(quote!(i64::MAX as u64))]),
+            (_, Some(range)) => range.method("len", []).method("min", [atom(quote!(i64::MAX as u64))]),
+            _ if all.ty == Type::Str => self.expr(all).method("chars", []).method("count", []),
+            _ => self.expr(all).method("len", []),
+        }
     }
 
     /// An iterator over references to the elements.
-    fn references(&mut self, all: &Typed) -> TokenStream {
-        if all.op != Op::Range {
-            return self.elements(all, false).0;
-        }
-        let list = self.expr(all).receiver();
-        quote!(#list.iter())
+    fn references(&mut self, all: &Typed) -> Code {
+        self.expr(all).method(if let Type::Map(..) = all.ty { "keys" } else { "iter" }, [])
     }
 
     fn builtin_on_any(&mut self, builtin: Builtin, expr: &Typed) -> Code {
-        let (at, name) = (self.generator.at(expr.span), format_ident!("{}", builtin.name()));
-        let args: Vec<TokenStream> = expr.args.iter().map(|arg| self.borrowed(arg)).collect();
-        let wanted = if builtin == Builtin::Min { quote!(Less) } else { quote!(Greater) };
-        Code::value(match (builtin, &args[..]) {
-            (Builtin::Min | Builtin::Max, [all]) => self
-                .present_result(quote!(any::extreme(any::elements(#all, #at)?, ::core::cmp::Ordering::#wanted, #at))),
-            (Builtin::Min | Builtin::Max, _) => {
-                quote!(any::extreme(IntoIterator::into_iter([#(#args),*]), ::core::cmp::Ordering::#wanted, #at)?)
+        let (args, at): (Vec<Code>, _) = (expr.args.iter().map(|arg| self.borrowed(arg)).collect(), self.generator.at(expr.span));
+        let wanted = word(if builtin == Builtin::Min { "Ordering::Less" } else { "Ordering::Greater" });
+        match builtin {
+            Builtin::Min | Builtin::Max if args.len() == 1 => {
+                let all = self.failing("any::elements", args, expr);
+                self.present_result("best", call("any::extreme", [all, wanted, at]))
             }
-            (Builtin::Head | Builtin::Tail, _) => self.present_result(quote!(any::#name(#(#args)*, #at))),
-            _ => quote!(any::#name(#(#args)*, #at)?),
-        })
+            Builtin::Min | Builtin::Max => self.failing("any::extreme", vec![array(args).method("into_iter", []), wanted], expr),
+            Builtin::Head => self.present_result("head", call("any::head", args.into_iter().chain([at]))),
+            Builtin::Tail => self.present_result("tail", call("any::tail", args.into_iter().chain([at]))),
+            Builtin::Len => self.failing("any::len", args, expr),
+            Builtin::Sum => self.failing("any::sum", args, expr),
+            Builtin::Abs => self.failing("any::abs", args, expr),
+            _ => self.failing("any::floor", args, expr),
+        }
     }
 }

@@ -1,148 +1,119 @@
 //! What a node of a cluster needs: writing the messages that leave it, and reading those that arrive.
 
-use super::route::{from_hole, hole_name};
-use super::{Generator, Target, number, types};
+use super::context::{Generator, Target, count, number};
+use super::reach::from_hole;
+use super::route::Journey;
+use super::types::{Fit, pass, peek};
 use crate::ids::*;
-use crate::ir::Role;
-use crate::plan::{HoleType, Route};
+use crate::ir::{Op, Role};
+use crate::plan::Route;
+use crate::rust::*;
 use crate::types::Type;
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::quote;
 
-/// A reference to something that can be written, from a reference. An extern type goes through `Value`,
-/// which refuses to write it.
-fn written(ty: &Type, optional: bool, reference: TokenStream) -> TokenStream {
-    if !ty.has_extern() {
-        return reference;
-    }
-    let (plain, inner) = (types::to_value(ty, reference.clone()), types::to_value(ty, quote!(value)));
-    if optional { quote!(&(#reference).as_ref().map(|value| #inner)) } else { quote!(&#plain) }
-}
-
-fn read(ty: &Type, optional: bool) -> TokenStream {
-    if !ty.has_extern() {
-        let rust = types::optional(ty, optional, types::Site::Machine);
-        return quote!(input.take::<#rust>()?);
-    }
-    let converted = types::from_value(ty, quote!(&value), "Exact");
-    let converted = quote!((#converted).ok_or(::abc_rt::cluster::Damaged)?);
-    if optional {
-        return quote!(match input.take::<Option<Value>>()? { Some(value) => Some(#converted), None => None });
-    }
-    quote!({ let value = input.take::<Value>()?; #converted })
-}
-
-impl Generator<'_> {
-    /// Code that only a node runs. In an `abc!` block, the runtime's features decide whether it is kept.
-    pub fn on_node(&self, code: impl FnOnce() -> TokenStream) -> Option<TokenStream> {
-        match self.target {
-            Target::Binary | Target::Search => None,
-            Target::Node { .. } => Some(code()),
-            Target::Host(_) => Some(code()).map(|code| quote!(::abc_rt::if_cluster! { #code })),
-        }
-    }
-
+impl<'a> Generator<'a> {
     /// The types of a message's fields, and which of them are optional: its values, then the sender's attributes.
-    fn fields(&self, route: &Route) -> [Vec<(&Type, bool)>; 2] {
+    fn message_fields(&self, route: &Route) -> [Vec<(&'a Type, bool)>; 2] {
         let shape = &self.plan.shapes[route.shape];
         [shape.values.iter().map(|ty| (ty, false)).collect(), shape.sender.iter().map(|(_, ty)| (ty, true)).collect()]
     }
 
-    /// Writes the message if it leaves the node. It must come before any scope is opened.
-    pub fn export(&self, route: &Route) -> Option<TokenStream> {
+    /// Writes the message if it leaves the node. It must come before any scope is opened. An extern type
+    /// goes through `Value`, which refuses to be written.
+    pub fn export(&'a self, journey: &Journey<'a>) -> Option<Code> {
         self.on_node(|| {
-            let mut positions = (0_usize..).map(number);
-            let lists = self.fields(route).map(|fields| {
-                let (len, fields) = (fields.len(), fields.into_iter().zip(&mut positions));
-                let fields = fields.map(|((ty, optional), at)| written(ty, optional, quote!(&message.#at)));
-                quote!(.list(#len) #(.put(#fields))*)
+            let (core, out, mut positions, mut body) = (journey.core.get(), Local::new("out"), 0_usize.., Vec::new());
+            let mut field = |(ty, optional): (&Type, bool)| match journey.message.get().member(positions.next().map(number)) {
+                field if ty.has_extern() => self.boxed_option(field, ty, optional),
+                field => field,
+            };
+            let [values, sender] = self.message_fields(journey.route).map(|fields| Vec::from_iter(fields.into_iter().map(&mut field)));
+            let supplied = journey.holes.iter().zip(&journey.route.holes).map(|(local, hole)| {
+                let value = match (hole.range, hole.role) {
+                    (Some(range), _) => self.journey_scope(journey, None).global(range).borrow(),
+                    (_, Role::Closed) => core.clone().field("scopes").method("holds", [local.get(), word("ROOT")]),
+                    _ if hole.ty.has_extern() => from_hole(local, hole, |it| Some(some(self.boxed(it, &hole.ty)))).unwrap_or_else(unit),
+                    _ => return local.get(),
+                };
+                let settled = Local::new(local.hint());
+                body.push(settled.be(value));
+                settled.get()
             });
-            let names: Vec<_> = (0..route.holes.len()).map(hole_name).collect();
-            let holes = route.holes.iter().zip(&names).enumerate().map(|(at, (hole, name))| match hole.role {
-                Role::Closed => quote!(core.scopes.holds(#name, rt::ROOT)),
-                _ if hole.ty.has_extern() => {
-                    let boxed = |value| Some(types::to_value(&hole.ty, value)).map(|value| quote!(Some(#value)));
-                    from_hole(at, hole, boxed).unwrap_or_default()
-                }
-                _ => quote!(#name),
+            let lists = [values, sender, supplied.collect()];
+            let write = lists.into_iter().fold(out.get(), |out, list| {
+                let start = out.method("list", [count(list.len())]);
+                list.into_iter().fold(start, |out, part| out.method("put", [part.borrow()]))
             });
-            let len = names.len();
-            quote! {
-                if core.exports(sender) {
-                    #(let #names = #holes;)*
-                    core.export(|out| { out #(#lists)* .list(#len) #(.put(&#names))*; });
-                }
-            }
+            body.push(core.clone().method("export", [closure([out.pattern()], statements([write]))]));
+            when(core.method("exports", []), statements(body))
         })
     }
 
-    fn hear(&self, id: RouteId, route: &Route) -> TokenStream {
-        let [hear, address, deliver] = ["hear", "address", "deliver"].map(|verb| format_ident!("{verb}{}", id.0));
-        let (mut fields, message) = (Vec::new(), self.message_type(route.shape));
-        let lists = self.fields(route).map(|list| {
-            let names: Vec<_> = (0..list.len()).map(|at| format_ident!("field{}", fields.len() + at)).collect();
-            let (len, values) = (list.len(), list.into_iter().map(|(ty, optional)| read(ty, optional)));
-            fields.extend(names.clone());
-            quote!(input.list(#len)?; #(let #names = #values;)*)
-        });
-        let names: Vec<_> = (0..route.holes.len()).map(hole_name).collect();
-        let value = |hole: &HoleType| match hole.role {
-            Role::Closed => quote!(input.take::<rt::Closed>()?),
-            _ => read(&hole.ty, hole.optional),
-        };
-        let passed = route.holes.iter().zip(&names).map(|(hole, name)| match hole.optional {
-            _ if hole.ty.is_copy() => quote!(#name),
-            true => quote!(#name.as_ref()),
-            false => quote!(&#name),
-        });
-        let (len, holes) = (names.len(), route.holes.iter().map(value));
-        quote! {
-            fn #hear(globals: &Globals, world: &mut World, core: &mut Core, input: &mut ::abc_rt::cluster::Reader<'_>) -> ::abc_rt::cluster::Heard {
-                #(#lists)*
-                input.list(#len)?;
-                #(let #names = #holes;)*
-                let (sender, message) = (rt::Id::OUTSIDE, &#message(#(#fields),*));
-                Ok(rt::attempt(|| {
-                    if #address(globals, &world.tables, &mut world.directories, core, sender, message, #(#passed),*)? {
-                        #deliver(globals, world, core, sender, message)?;
-                    }
-                    Ok(())
-                }))
-            }
+    fn read(&self, input: &Local, ty: &Type, optional: bool) -> Code {
+        let take = |rust: TokenStream| Code::new(Form::Method(quote!(take::<#rust>)), [input.get()]).tried();
+        if !ty.has_extern() {
+            return take(self.optional(ty, optional));
+        }
+        let unboxed = |value| self.unboxed(value, ty, Fit::Exact).method("ok_or", [word("cluster::Damaged")]).tried();
+        let value = Local::new("value");
+        match optional {
+            true => if_some(take(quote!(Option<Value>)), &value, some(unboxed(value.get())), word("None")),
+            false => unboxed(take(quote!(Value))),
         }
     }
 
-    pub fn clustered(&self) -> TokenStream {
-        let items = self.on_node(|| {
-            let mut branches = self.plan.routes.map(|_| Vec::new());
-            for (_, _, branch) in self.machines.branches() {
-                self.plan.route_of.get(&branch.id).inspect(|&&route| branches[route].push(number(branch.id.0)));
+    /// Reads a message of the route, and delivers it by the same code as a local one.
+    fn hear(&self, id: RouteId, [core, input]: [&Local; 2]) -> Code {
+        let (route, mut body, mut fields, mut passed) = (&self.plan.routes[id], Vec::new(), Vec::new(), Vec::new());
+        let list = |len: usize| discard(input.get().method("list", [count(len)]).tried());
+        for types in self.message_fields(route) {
+            body.push(list(types.len()));
+            for (ty, optional) in types {
+                let field = Local::new("value");
+                body.push(field.be(self.read(input, ty, optional)));
+                fields.push(field.get());
             }
-            let heard = self.plan.routes.iter().filter(|(_, route)| route.template.op != crate::ir::Op::FALSE);
-            let (functions, arms): (Vec<_>, Vec<_>) = heard
-                .map(|(id, route)| {
-                    let (hear, branches) = (format_ident!("hear{}", id.0), &branches[id]);
-                    (self.hear(id, route), quote!(#(#branches)|* => #hear(&self.globals, &mut self.world, core, input),))
-                })
-                .unzip();
-            let params = self.params().map(|param| {
-                let (name, ty) = (self.global(param), &self.types.globals[param]);
-                let (plain, inner) = (types::to_value(ty, quote!(&self.globals.#name)), types::to_value(ty, quote!(value)));
-                if ty.has_extern() { quote!(self.globals.#name.as_ref().map(|value| #inner)) } else { quote!(Some(#plain)) }
-            });
-            let externs = if let Target::Node { externs: Some(sum) } = self.target { quote!(Some(#sum)) } else { quote!(None) };
-            let program = crate::syntax::checksum(self.source);
-            quote! {
-                #(#functions)*
-                impl ::abc_rt::cluster::Clustered for Program {
-                    const CHECKSUMS: (u64, Option<u64>) = (#program, #externs);
-                    fn params(&self) -> Vec<Option<Value>> { Vec::from([#(#params),*]) }
-                    fn hear(&mut self, core: &mut Core, branch: u32, input: &mut ::abc_rt::cluster::Reader<'_>) -> ::abc_rt::cluster::Heard {
-                        match branch { #(#arms)* _ => Err(::abc_rt::cluster::Damaged) }
-                    }
-                }
-            }
+        }
+        body.push(list(route.holes.len()));
+        for hole in &route.holes {
+            let local = Local::new("supplied");
+            body.push(local.be(match hole.role {
+                Role::Closed => Code::new(Form::Method(quote!(take::<NameTest>)), [input.get()]).tried(),
+                _ => self.read(input, &hole.ty, hole.optional),
+            }));
+            passed.extend(hole.range.is_none().then(|| if hole.optional { peek(local.get(), &hole.ty) } else { pass(local.get(), &hole.ty) }));
+        }
+        let message = Local::new("message");
+        body.push(message.be(self.message(route.shape, fields)));
+        let deliver = block([self.dispatch(id, [word("self"), core.get(), message.get().borrow()], passed)], ok(unit()));
+        block(body, ok(call("attempt", [closure([], deliver)])))
+    }
+
+    pub fn clustered(&self) -> Option<TokenStream> {
+        self.on_node(unit)?;
+        let [core, branch, input] = ["core", "branch", "input"].map(Local::new);
+        let heard = self.routes.iter().filter(|&(&id, _)| self.plan.routes[id].template.op != Op::FALSE);
+        let arms = heard.map(|(&id, names)| {
+            let outputs = names.outputs.iter().map(|branch| number(branch.0));
+            guarded_arm(self.quote_line(names.first.span), Pattern::Exact(quote!(#(#outputs)|*)), boolean(true), self.hear(id, [&core, &input]))
         });
-        items.unwrap_or_default()
+        let body = matching(branch.get(), arms.chain([arm(Pattern::Wild, call("Err", [word("cluster::Damaged")]))]));
+        let params = [(core.pattern(), quote!(&mut Core)), (branch.pattern(), quote!(u32)), (input.pattern(), quote!(&mut cluster::Reader))];
+        let hear = self.function((quote!(fn hear), Some(quote!(&mut self))), params, quote!(cluster::Heard), body);
+        let mut scope = self.scope(None, word("self").field("globals"));
+        let values: Vec<Code> = self.params().map(|param| some(self.boxed(scope.global(param), &self.types.globals[param]))).collect();
+        let params = self.function((quote!(fn params), Some(quote!(&self))), [], quote!(Fallible<Vec<Option<Value>>>), ok(call("Vec::from", [array(values)])));
+        let externs = if let Target::Node { externs: Some(sum) } = self.target { quote!(Some(#sum)) } else { quote!(None) };
+        let program = crate::syntax::checksum(self.source);
+        let items = quote! {
+            use ::abc_rt::cluster;
+            impl cluster::Clustered for World {
+                const CHECKSUMS: (u64, Option<u64>) = (#program, #externs);
+                #params
+                #hear
+            }
+        };
+        Some(if self.is_hosted() { quote!(::abc_rt::if_cluster! { #items }) } else { items })
     }
 }

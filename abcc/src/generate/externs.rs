@@ -1,9 +1,12 @@
 //! The links to the user's own Rust.
 
 use super::names::public_ident;
-use super::{Generator, types};
+use super::context::Generator;
+use super::scope::Scope;
+use super::types;
 use crate::Compiled;
 use crate::ir::{Function, Program};
+use crate::rust::{self, Code, Local, atom};
 use crate::source::Span;
 use crate::types::Type;
 use proc_macro2::TokenStream;
@@ -22,7 +25,7 @@ pub struct ExternItem<'a> {
 /// The Rust to write for an `extern fn`.
 fn signature(program: &Program, Function { head, params, result, .. }: &Function) -> String {
     let spelt = |ty: &Type| {
-        let tokens = types::optional(ty, false, types::Site::Public(0))
+        let tokens = types::public(ty, 0)
             .to_string()
             .replace(' ', "")
             .replace(",)", ")")
@@ -54,39 +57,63 @@ pub fn extern_items(Compiled { program, .. }: &Compiled) -> Vec<ExternItem<'_>> 
 }
 
 impl Generator<'_> {
+    /// How many modules above the generated code the user's Rust is.
+    fn depth(&self) -> usize {
+        1 + usize::from(self.is_hosted())
+    }
+
+    fn outside(&self, span: proc_macro2::Span) -> TokenStream {
+        if self.depth() == 1 { quote_spanned!(span=> super) } else { quote_spanned!(span=> super::super) }
+    }
+
     /// Each alias comes with a check, so that a missing trait is reported at the declaration.
     pub fn extern_types(&self) -> TokenStream {
         let alias = |head: &crate::ir::Head| {
             let (span, mut name) = (self.rust_span(head.span), public_ident(&head.name));
             let alias = format_ident!("Extern_{}", head.name, span = span);
             name.set_span(span);
+            let outside = self.outside(span);
             quote_spanned! {span=>
-                pub type #alias = super::super::#name;
+                pub type #alias = #outside::#name;
                 const _: fn(#alias) -> Opaque = Opaque::new::<#alias>;
             }
         };
         self.program.extern_types.iter().map(alias).collect()
     }
 
+    /// The type in which a value goes to the user's Rust, or comes from it.
+    fn as_passed_out(&self, ty: &Type) -> TokenStream {
+        if self.has_queue(ty) { types::public(ty, self.depth()) } else { self.rust(ty) }
+    }
+
     /// A mismatch with the Rust function is reported at the declaration.
-    pub fn call_extern(&self, function: &Function) -> TokenStream {
+    pub fn call_extern(&self, function: &Function, scope: &Scope<'_>) -> Code {
         let (span, mut name) = (self.rust_span(function.head.span), public_ident(&function.head.name));
         name.set_span(span);
-        let args = function.params.iter().map(|&param| {
-            let mut name = self.variable(param);
-            name.set_span(span);
-            if self.param_type(param).is_copy() { quote_spanned!(span=> &#name) } else { quote!(#name) }
-        });
-        let (result, at) = (types::rust(&function.result), self.at(function.head.span));
+        let (mut body, mut args, outside) = (Vec::new(), Vec::new(), self.outside(span));
+        for &param in &function.params {
+            let (ty, mut value, copy) = (self.param_type(param), scope.variable(param), Local::new("argument"));
+            if self.has_queue(ty) {
+                body.push(copy.typed(self.as_passed_out(ty), self.converted(std::mem::replace(&mut value, copy.get()), ty)));
+            }
+            args.push(value.borrow());
+        }
         let call = if self.is_hosted() {
-            let fits = self.fits(function);
-            quote_spanned!(span=> { #fits Fits::call(super::super::#name, #(#args),*) })
+            // The call is quoted whole, so that every token of it has the declaration's span.
+            let (fits, names) = (self.fits(function), (0..args.len()).map(|at| format_ident!("argument{at}", span = span)));
+            let (names, types) = (Vec::from_iter(names), function.params.iter().map(|&it| self.as_passed_out(self.param_type(it))));
+            atom(quote_spanned!(span=> (|#(#names: &#types),*| { #fits Fits::call(#outside::#name, #(#names),*) }))).apply(args)
         } else {
-            quote_spanned!(span=> super::super::#name(#(rt::pass(#args)),*))
+            atom(quote!(#outside::#name)).apply(args.into_iter().map(|arg| rust::call("pass", [arg])))
         };
-        let checked =
-            if function.result == Type::Float { quote!(ops::number(result, #at)) } else { quote!(Ok(result)) };
-        quote!(let result: #result = #call; #checked)
+        let result = Local::new("result");
+        body.push(result.typed(self.as_passed_out(&function.result), call));
+        let value = match &function.result {
+            Type::Float => rust::call("number", [result.get(), self.at(function.head.span)]),
+            ty if self.has_queue(ty) => rust::ok(self.converted(result.get(), ty)),
+            _ => rust::ok(result.get()),
+        };
+        rust::block(body, value)
     }
 
     /// A trait of the Rust functions that match. It puts the declaration's name and place in rustc's
@@ -97,8 +124,8 @@ impl Generator<'_> {
         let wanted = format!("{place} needs `{}`; it may borrow any argument", signature(self.program, function));
         let (taken, names): (Vec<_>, Vec<_>) =
             (0..function.params.len()).map(|at| (format_ident!("Taken{at}"), format_ident!("argument{at}"))).unzip();
-        let given: Vec<_> = function.params.iter().map(|&param| types::rust(self.param_type(param))).collect();
-        let result = types::rust(&function.result);
+        let given: Vec<_> = function.params.iter().map(|&param| self.as_passed_out(self.param_type(param))).collect();
+        let result = self.as_passed_out(&function.result);
         let call = quote!(fn call(self, #(#names: &'a #given),*) -> #result);
         quote_spanned! {self.rust_span(function.head.span)=>
             #[diagnostic::on_unimplemented(message = #message, label = "declared here", note = #wanted)]
@@ -106,8 +133,8 @@ impl Generator<'_> {
             trait Is<T> { fn itself(self) -> T; }
             impl<T> Is<T> for T { fn itself(self) -> T { self } }
             #[diagnostic::do_not_recommend]
-            impl<'a, #(#taken: rt::Pass<'a, #given>,)* R: Is<#result>, F: FnOnce(#(#taken),*) -> R> Fits<'a, fn(#(#taken),*) -> R> for F {
-                #call { self(#(rt::pass(#names)),*).itself() }
+            impl<'a, #(#taken: Pass<'a, #given>,)* R: Is<#result>, F: FnOnce(#(#taken),*) -> R> Fits<'a, fn(#(#taken),*) -> R> for F {
+                #call { self(#(pass(#names)),*).itself() }
             }
         }
     }

@@ -1,97 +1,32 @@
-//! Constants, parameters and functions.
+//! Functions, and calls of them.
 
-use super::code::Scope;
-use super::{Generator, types};
+use super::context::Generator;
+use super::scope::{Scope, Variable};
+use super::types::{own, pass};
 use crate::ids::*;
 use crate::ir::{Function, Op, Typed};
+use crate::lower::moves::{self, Setting, unconverted};
+use crate::rust::{self, *};
+use crate::source::Span;
 use crate::types::Type;
 use proc_macro2::TokenStream;
 use quote::quote;
+use std::collections::BTreeSet;
 
-impl Generator<'_> {
-    /// The `param`s, in the order in which the runtime knows them.
-    pub fn params(&self) -> impl Iterator<Item = GlobalId> {
-        self.program.globals.iter().filter(|(_, global)| global.is_param).map(|(id, _)| id)
-    }
-
-    /// Functions read the globals while later ones are still being evaluated, so each starts with a
-    /// placeholder. An extern type has none, and is wrapped in an `Option`.
-    pub fn globals(&self) -> TokenStream {
-        let globals = &self.types.globals;
-        let names: Vec<_> = globals.ids().map(|global| self.global(global)).collect();
-        let rust = globals.all().iter().map(|ty| types::optional(ty, ty.has_extern(), types::Site::Machine));
-        let placeholders =
-            globals.all().iter().map(|ty| if ty.has_extern() { quote!(None) } else { types::placeholder(ty) });
-        let params: Vec<GlobalId> = self.params().collect();
-        let evaluate = self.program.global_order.iter().map(|&global| {
-            let (name, mut value) = (self.global(global), self.scope(None).owned(&self.typing.globals[global]));
-            if let Ok(at) = params.binary_search(&global) {
-                let given = types::from_fitting_value(&globals[global], quote!(given));
-                value = quote!(match &params[#at] { Some(given) => #given, None => #value });
-            }
-            let value = if globals[global].has_extern() { quote!(Some(#value)) } else { value };
-            quote!(globals.#name = #value;)
-        });
-        let extern_types = self.extern_types();
-        quote! {
-            #extern_types
-            #[derive(Clone)]
-            pub struct Globals { #(#names: #rust),* }
-            fn evaluate_globals(params: &[Option<Value>]) -> Fallible<Globals> {
-                let mut all = Globals { #(#names: #placeholders),* };
-                let globals = &mut all;
-                #(#evaluate)*
-                Ok(all)
-            }
-        }
-    }
-
-    pub fn functions(&self) -> TokenStream {
-        self.program.functions.iter().map(|(id, function)| self.define(id, function)).collect()
-    }
-
-    pub fn param_type(&self, param: VarId) -> &Type {
-        self.program.variables[param].annotation.as_ref().unwrap_or(&Type::Any)
-    }
-
-    fn define(&self, id: FnId, function: &Function) -> TokenStream {
-        let mut scope = self.scope(None);
-        scope.function = Some(id);
-        scope.borrowed.extend(function.params.iter().filter(|&&param| !self.param_type(param).is_copy()));
-        let body = match &self.typing.functions[id] {
-            None => self.call_extern(function),
-            Some(body) if !self.skeleton && !tail_calls(id, body).is_empty() => self.looped(scope, id, body),
-            Some(body) => {
-                let result = scope.owned(body);
-                quote!(let result = #result; Ok(result))
-            }
-        };
-        let names = function.params.iter().map(|&param| self.variable(param));
-        let rust = function.params.iter().map(|&param| types::passed(self.param_type(param)));
-        let (name, result) = (self.function(id), types::rust(&function.result));
-        quote!(fn #name(globals: &Globals, depth: rt::Depth, #(#names: #rust),*) -> Fallible<#result> { #body })
-    }
-
-    /// A function that calls itself last becomes a loop, which owns the parameters that change.
-    fn looped(&self, mut scope: Scope<'_>, id: FnId, body: &Typed) -> TokenStream {
-        let (calls, params) = (tail_calls(id, body), &self.program.functions[id].params);
-        let changes = |&(at, &param): &(usize, &VarId)| calls.iter().any(|call| call.args[at].op != Op::Var(param));
-        let changing: Vec<(usize, &VarId)> = params.iter().enumerate().filter(changes).collect();
-        let names: Vec<_> = changing.iter().map(|&(_, &param)| self.variable(param)).collect();
-        let copies: Vec<_> =
-            changing.iter().map(|&(_, &param)| scope.variable(param).owned(self.param_type(param))).collect();
-        scope.borrowed.retain(|param| changing.iter().all(|(_, changed)| *changed != param));
-        let next_turn = |scope: &mut Scope<'_>, call: &Typed| {
-            scope.allow_moves(&call.args);
-            let (at, values): (_, Vec<_>) =
-                (self.at(call.span), changing.iter().map(|&(at, _)| scope.owned(&call.args[at])).collect());
-            scope.movable.clear();
-            quote!(rt::tail_call(&mut turns, #at)?; (#(#names,)*) = (#(#values,)*);)
-        };
-        let turn = in_tail_position(&mut scope, id, body, &next_turn);
-        quote!(#(let mut #names = #copies;)* let mut turns = 0; loop { #turn })
-    }
+/// What a function gives. One whose body lists its elements, or is a range, leaves the collection to
+/// the caller, which often has no need of one.
+#[derive(Clone, Copy)]
+pub enum Returns {
+    Value,
+    Array(usize),
+    Range(Span),
 }
+
+const MAX_ARRAY: usize = 16;
+
+/// The positions in [`Generator::needs`].
+const GLOBALS: usize = 0;
+const DEPTH: usize = 1;
 
 fn tail_calls(function: FnId, expr: &Typed) -> Vec<&Typed> {
     let last = expr.args.len().saturating_sub(1);
@@ -105,24 +40,206 @@ fn tail_calls(function: FnId, expr: &Typed) -> Vec<&Typed> {
     }
 }
 
-/// Statements that return the value of `expr`, or set up the loop's next turn.
-fn in_tail_position(
-    scope: &mut Scope<'_>,
-    function: FnId,
-    expr: &Typed,
-    next_turn: &dyn Fn(&mut Scope<'_>, &Typed) -> TokenStream,
-) -> TokenStream {
-    match (&expr.op, &expr.args[..]) {
-        (Op::Call(callee), _) if *callee == function => next_turn(scope, expr),
-        (Op::If, args) => scope.conditional(args, |scope, branch| in_tail_position(scope, function, branch, next_turn)),
-        (Op::And | Op::Or, [earlier @ .., last]) => {
-            let (earlier, decisive) = (scope.all_owned(earlier), expr.op == Op::Or);
-            let last = in_tail_position(scope, function, last, next_turn);
-            quote!(#(if (#earlier) == #decisive { return Ok(#decisive); })* #last)
+/// The positions of the parameters that some tail call changes.
+fn changing(function: &Function, calls: &[&Typed]) -> Vec<usize> {
+    let changes = |&at: &usize| calls.iter().any(|call| call.args[at].op != Op::Var(function.params[at]));
+    (0..function.params.len()).filter(changes).collect()
+}
+
+impl<'a> Generator<'a> {
+    fn bodies(&self) -> impl Iterator<Item = (FnId, &'a Typed)> + use<'a> {
+        self.typing.functions.iter().filter_map(|(id, body)| Some((id, body.as_ref()?)))
+    }
+
+    /// Fills in what each function needs, and which arguments it takes over.
+    pub fn survey_functions(&mut self) {
+        /// How many functions deep a collection is handed on without a copy.
+        const ROUNDS: usize = 4;
+        let (functions, mut callers, mut pending) = (&self.program.functions, self.program.functions.map(|_| Vec::new()), Vec::new());
+        for (id, body) in self.bodies() {
+            let loops = tail_calls(id, body);
+            for part in body.walk() {
+                let Op::Call(callee) = part.op else {
+                    pending.extend(matches!(part.op, Op::Global(_)).then_some((id, GLOBALS)));
+                    continue;
+                };
+                let nests = functions[callee].clique == functions[id].clique && !loops.iter().any(|it| std::ptr::eq(*it, part));
+                pending.extend(nests.then_some((id, DEPTH)));
+                callers[callee].push(id);
+            }
         }
-        _ => {
-            let result = scope.owned(expr);
-            quote!(return Ok(#result);)
+        while let Some((function, need)) = pending.pop() {
+            if !std::mem::replace(&mut self.needs[function][need], true) {
+                pending.extend(callers[function].iter().map(|&caller| (caller, need)));
+            }
+        }
+        for (id, body) in (0..ROUNDS).flat_map(|_| self.bodies()).collect::<Vec<_>>() {
+            let (function, calls) = (&functions[id], tail_calls(id, body));
+            if function.params.iter().all(|&param| self.param_type(param).is_copy()) {
+                continue;
+            }
+            let moves = Setting { kind: None, takes: &self.takes, tail_calls: &calls }.last_uses(&[(body, true)]);
+            let changing = changing(function, &calls);
+            let is_moved = |param| body.walk().any(|part| part.op == Op::Var(param) && moves.contains(&std::ptr::from_ref(part)));
+            let takes = |(at, &param): (usize, &VarId)| match calls.is_empty() {
+                _ if self.param_type(param).is_copy() => false,
+                true => is_moved(param),
+                false => changing.contains(&at),
+            };
+            self.takes[id] = function.params.iter().enumerate().map(takes).collect();
+        }
+    }
+
+    pub fn returns(&self, function: FnId) -> Returns {
+        match self.typing.functions[function].as_ref().filter(|_| !self.skeleton) {
+            Some(Typed { op: Op::List | Op::Set, args, .. }) if (1..=MAX_ARRAY).contains(&args.len()) => Returns::Array(args.len()),
+            Some(Typed { op: Op::Range, span, .. }) => Returns::Range(*span),
+            _ => Returns::Value,
+        }
+    }
+
+    pub fn param_type(&self, param: VarId) -> &'a Type {
+        self.program.variables[param].annotation.as_ref().unwrap_or(&Type::Any)
+    }
+
+    /// Those that the code calls, and every `extern fn`, so that rustc checks it.
+    pub fn functions(&self) -> TokenStream {
+        let mut pending: Vec<FnId> = self.called.borrow().iter().copied().collect();
+        pending.extend(self.program.functions.ids().filter(|&id| self.typing.functions[id].is_none()));
+        let mut used = BTreeSet::new();
+        while let Some(id) = pending.pop() {
+            let parts = self.typing.functions[id].iter().filter(|_| used.insert(id)).flat_map(Typed::walk);
+            pending.extend(parts.filter_map(|part| if let Op::Call(callee) = part.op { Some(callee) } else { None }));
+            used.insert(id);
+        }
+        used.into_iter().map(|id| self.define(id)).collect()
+    }
+
+    fn define(&self, id: FnId) -> TokenStream {
+        let (function, globals, depth) = (&self.program.functions[id], Local::new("globals"), Local::new("depth"));
+        let (mut scope, name) = (self.scope(None, globals.get()), &self.names.functions[id]);
+        scope.function = Some((id, depth.get()));
+        let mut params = Vec::from_iter(self.needs[id][GLOBALS].then(|| (globals.pattern(), quote!(&Globals))));
+        params.extend(self.needs[id][DEPTH].then(|| (depth.pattern(), quote!(Depth))));
+        for (&param, &takes) in function.params.iter().zip(&self.takes[id]) {
+            let (ty, rust) = (self.param_type(param), self.rust(self.param_type(param)));
+            let local = if takes || ty.is_copy() { scope.declare(param) } else { scope.declare_reference(param) };
+            scope.variables.extend(takes.then(|| (param, Variable::Lent(local.clone()))));
+            params.push((local.pattern(), if takes { quote!(Cow<'_, #rust>) } else { self.passed(ty) }));
+        }
+        let body = match &self.typing.functions[id] {
+            None => self.call_extern(function, &scope),
+            Some(body) => scope.function_body(id, body),
+        };
+        let result = match (self.returns(id), self.rust(&function.result.element().unwrap_or(Type::Any))) {
+            (Returns::Value, _) => self.rust(&function.result),
+            (Returns::Range(_), _) => quote!(Range<i64>),
+            (Returns::Array(len), element) => {
+                let len = super::context::number(len);
+                quote!([#element; #len])
+            }
+        };
+        let note = self.note(&self.quote_line(function.head.span));
+        self.function((quote!(#note fn #name), None), params, quote!(Fallible<#result>), body)
+    }
+}
+
+impl Scope<'_> {
+    pub fn call(&mut self, function: FnId, expr: &Typed) -> Code {
+        let (result, collection) = (self.plain_call(function, expr), self.generator.collection(&expr.ty));
+        match self.generator.returns(function) {
+            Returns::Value => result,
+            Returns::Array(_) => atom(quote!(#collection::from)).apply([result]),
+            Returns::Range(span) => self.stored_range(result, &expr.ty, span),
+        }
+    }
+
+    /// The call, with its result as the function [`Returns`] it.
+    pub fn plain_call(&mut self, function: FnId, expr: &Typed) -> Code {
+        let (generator, [needs_globals, needs_depth]) = (self.generator, self.generator.needs[function]);
+        generator.called.borrow_mut().insert(function);
+        let args: Vec<Code> = expr.args.iter().zip(&generator.takes[function]).map(|(arg, &takes)| self.argument(arg, takes)).collect();
+        let globals = needs_globals.then(|| self.globals.clone());
+        let call = |depth: Code, args: Vec<Code>| {
+            atom(&generator.names.functions[function]).apply(globals.into_iter().chain(needs_depth.then_some(depth)).chain(args))
+        };
+        let clique = |function: FnId| generator.program.functions[function].clique;
+        let call = match self.function.clone() {
+            Some((caller, depth)) if clique(caller) == clique(function) => {
+                let locals: Vec<Local> = args.iter().map(|_| Local::new("argument")).collect();
+                let inner = lambda("depth", |depth| call(depth, locals.iter().map(Local::get).collect()));
+                let pattern = Pattern::Tuple(TokenStream::new(), locals.iter().map(Local::pattern).collect());
+                matching(tuple(args), [arm(pattern, depth.method("nest", [generator.at(expr.span), inner]))])
+            }
+            Some((_, depth)) => call(depth, args),
+            None => call(word("Depth::TOP"), args),
+        };
+        self.present_result(&generator.program.functions[function].head.name, call)
+    }
+
+    fn argument(&mut self, arg: &Typed, is_taken: bool) -> Code {
+        let is_moved = self.moves.contains(&std::ptr::from_ref(unconverted(arg)));
+        if let Some(moved) = if is_taken && is_moved { self.moved(unconverted(arg)) } else { None } {
+            return call("Cow::Owned", [moved]);
+        }
+        match self.expr(arg) {
+            code if !is_taken => pass(code, &arg.ty).known(),
+            code if code.is_place() => call("Cow::Borrowed", [code.borrow()]),
+            code => call("Cow::Owned", [code]),
+        }
+    }
+
+    fn function_body(&mut self, id: FnId, body: &Typed) -> Code {
+        let calls = if self.generator.skeleton { Vec::new() } else { tail_calls(id, body) };
+        self.moves = Setting { tail_calls: &calls, ..self.setting() }.last_uses(&[(body, true)]);
+        match self.generator.returns(id) {
+            Returns::Array(len) => ok(self.spelt_out(body, len).unwrap_or_else(unit)),
+            Returns::Range(_) => ok(self.range(body).unwrap_or_else(unit)),
+            Returns::Value if calls.is_empty() => ok(self.owned(body)),
+            Returns::Value => self.looped(id, body, &calls),
+        }
+    }
+
+    /// A function that calls itself last becomes a loop, which owns the parameters that change.
+    fn looped(&mut self, id: FnId, body: &Typed, calls: &[&Typed]) -> Code {
+        let (generator, function, turns) = (self.generator, &self.generator.program.functions[id], Local::mutable("turns"));
+        let (mut start, mut locals) = (Vec::new(), vec![None; function.params.len()]);
+        for at in changing(function, calls) {
+            let (param, local) = (function.params[at], Local::mutable(&generator.machines.variables[function.params[at]]));
+            start.push(local.be(match &self.variables[&param] {
+                Variable::Lent(lent) => lent.get().method("into_owned", []),
+                _ => own(self.variable(param), generator.param_type(param)),
+            }));
+            self.variables.insert(param, Variable::Owned(local.clone()));
+            locals[at] = Some(local);
+        }
+        let mut next_turn = |scope: &mut Self, turn: &Typed| {
+            let count = rust::call("tail_call", [turns.get().borrow_mut(), generator.at(turn.span)]).tried();
+            let (mut evaluate, mut assign) = (vec![count], Vec::new());
+            for at in moves::order(&Vec::from_iter(&turn.args)) {
+                let (Some(local), next) = (&locals[at], Local::new("next")) else { continue };
+                evaluate.push(next.temporary(scope.owned(&turn.args[at])));
+                assign.push(local.get().assign(next.get()));
+            }
+            statements(evaluate.into_iter().chain(assign.into_iter().rev()))
+        };
+        let turn = self.in_tail_position(id, body, &mut next_turn);
+        start.push(turns.be(super::context::count(0)));
+        block(start, Code::new(Form::Loop, [statements([turn])]))
+    }
+
+    /// Statements that return the value of `expr`, or set up the loop's next turn.
+    fn in_tail_position(&mut self, function: FnId, expr: &Typed, next_turn: &mut dyn FnMut(&mut Self, &Typed) -> Code) -> Code {
+        match (&expr.op, &expr.args[..]) {
+            (Op::Call(callee), _) if *callee == function => next_turn(self, expr),
+            (Op::If, args) => self.conditional(args, &mut |scope, branch| scope.in_tail_position(function, branch, next_turn)),
+            (Op::And | Op::Or, [earlier @ .., last]) => {
+                let decisive = expr.op == Op::Or;
+                let decide = |test: Code| when(if decisive { test } else { test.negated() }, returning(ok(boolean(decisive))));
+                let earlier: Vec<Code> = self.all_owned(earlier).into_iter().map(decide).collect();
+                statements(earlier.into_iter().chain([self.in_tail_position(function, last, next_turn)]))
+            }
+            _ => statements([returning(ok(self.owned(expr)).known())]),
         }
     }
 }

@@ -1,267 +1,221 @@
-//! Keeping indexes right, and asking them.
+//! Declaring indexes, and keeping them right.
 
-use super::code::{Code, Scope};
-use super::expr::joined;
-use super::{Generator, number};
+use super::branch::mask;
+use super::context::{Generator, count, number};
+use super::names::snake_case;
+use super::scope::{Attributes, Scope};
+use super::search::{Asker, combined};
 use crate::ids::*;
 use crate::ir::{Typed, Update};
-use crate::plan::{Filed, Home, Index, Key, Limit, Probe, Search, Structure};
+use crate::plan::{Filed, Home, Index, Indexes, Key, Structure};
+use crate::rust::*;
 use crate::types::Type;
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
-fn index_type(index: &Index) -> TokenStream {
-    match (index.home, index.structure, &index.filed) {
-        (Home::Kind, Structure::Hash, _) => quote!(rt::HashIndex),
-        (_, Structure::Grid, Filed::Attributes(key)) => {
-            let axes = key.axes.len();
-            quote!(rt::GridIndex<#axes>)
-        }
-        (_, Structure::Spans, _) => quote!(rt::SpanIndex),
-        _ => quote!(rt::OrderedIndex),
-    }
+fn asked(indexes: &Indexes) -> impl Iterator<Item = (IndexId, &Index)> + Clone {
+    indexes.all.iter().filter(|(id, _)| indexes.probed.contains(id))
 }
 
-/// The code of a key with these parts. A pool keeps all its indexes in one, so there the first
-/// part says which.
-fn combined(id: IndexId, index: &Index, parts: impl Iterator<Item = TokenStream>) -> TokenStream {
-    let which = number(id.0);
-    let parts = (index.home != Home::Kind).then(|| quote!(#which)).into_iter().chain(parts);
-    parts.reduce(|code, part| quote!(rt::mix(#code, #part))).unwrap_or(quote!(0))
+fn reads(key: &Key) -> BTreeSet<AttrId> {
+    key.exprs().flat_map(Typed::own_attributes).collect()
 }
 
-/// The argument that comes after the key, if the index takes one. In a pool it always does.
-fn axes_argument(index: &Index, axes: &[TokenStream], none: TokenStream) -> Option<TokenStream> {
-    match axes {
-        [] if index.home == Home::Kind => None,
-        [] => Some(quote!([#none],)),
-        _ => Some(quote!([#(#axes),*],)),
-    }
+/// The same statement, where a failure ends only it.
+fn ignoring_faults(code: Code) -> Code {
+    if code.tries() == 0 { code } else { discard(call("attempt", [closure([], block([code], ok(unit())))])) }
 }
 
-impl Generator<'_> {
-    fn indexes_of(&self, kind: KindId) -> impl Iterator<Item = (IndexId, &Index)> + Clone {
-        let indexes = &self.plan.kinds[kind].indexes;
-        indexes.all.iter().filter(|(id, _)| indexes.probed.contains(id))
-    }
-
-    /// The kind's `Indexes`, and for each index the functions that file in it and that build it.
-    pub fn indexes(&self, kind: KindId) -> TokenStream {
-        let shared = self.indexes_of(kind).filter(|(_, index)| index.home == Home::Kind);
-        let (fields, rust): (Vec<_>, Vec<_>) =
-            shared.map(|(id, index)| (format_ident!("index{}", id.0), index_type(index))).unzip();
-        let functions = self.indexes_of(kind).map(|(id, index)| self.index_functions(kind, id, index));
-        quote! {
-            #[derive(Default)]
-            pub struct Indexes { #(pub #fields: rt::Lazy<#rust>),* }
-            #(#functions)*
-        }
-    }
-
-    fn index_functions(&self, kind: KindId, id: IndexId, index: &Index) -> TokenStream {
-        let (file, fill, rust) = (format_ident!("file{}", id.0), format_ident!("fill{}", id.0), index_type(index));
-        let (entry, body, entries) = match &index.filed {
-            Filed::Attributes(key) => (
-                quote!(this: &Kind),
-                self.scope(kind).file(id, index, key),
-                quote!([&component.attributes].iter().copied()),
-            ),
-            Filed::Threads(keys) => {
-                let mut keys: Vec<&(StateId, Key)> = keys.iter().collect();
-                keys.sort_by_key(|(state, _)| *state);
-                let arms = keys.chunk_by(|a, b| a.0 == b.0).map(|keys| {
-                    let (pattern, each) = (
-                        self.pattern(kind, keys[0].0),
-                        keys.iter().map(|(state, key)| self.waiting(kind, *state).file(id, index, key)),
-                    );
-                    quote!(#pattern => { #(#each)* })
-                });
-                (
-                    quote!(state: &State),
-                    quote!(match state { #(#arms)* _ => {} }),
-                    quote!(Threads::<Kind>::states(&component.threads)),
-                )
-            }
-        };
-        let fill = (index.home == Home::Kind).then(|| {
-            quote! {
-                pub fn #fill(globals: &Globals, core: &Core, table: &rt::Table<Kind>, index: &mut #rust) -> usize {
-                    let mut filed = 0;
-                    for slot in core.registry.occupied(Kind::KIND) {
-                        let component = &table[slot as usize];
-                        for entry in #entries { #file(globals, entry, index, Filing::Insert, slot); filed += 1; }
+impl<'a> Generator<'a> {
+    /// Names the indexes. Shared kinds that have the same key share its code.
+    pub fn survey_indexes(&mut self) {
+        let mut shared: FxHashMap<_, Ident> = FxHashMap::default();
+        for kind in self.kinds().collect::<Vec<_>>() {
+            let (plan, prefix) = (&self.plan.kinds[kind], snake_case(&self.program.kinds[kind].head.name));
+            let all = asked(&plan.indexes).map(|it| (false, it)).chain(asked(&plan.query_indexes).map(|it| (true, it)));
+            for (for_property, (id, index)) in all.filter(|(_, (_, index))| index.home == Home::Kind) {
+                let name = match &index.filed {
+                    Filed::Threads(_) => self.constant(&format!("{prefix}_waiting")),
+                    Filed::Attributes(key) if for_property || !plan.is_shared => self.constant(&format!("{prefix}_{}", self.by(key))),
+                    Filed::Attributes(key) => {
+                        let forms: Vec<u32> = reads(key).into_iter().map(|attribute| self.add_form(kind, attribute)).collect();
+                        self.constants.filed_forms.extend(&forms);
+                        let add = || {
+                            let name = self.constant(&self.by(key));
+                            self.constants.shared_indexes.push((name.clone(), kind, index.structure, key.clone()));
+                            name
+                        };
+                        shared.entry((index.structure, key, forms)).or_insert_with(add).clone()
                     }
-                    filed
-                }
+                };
+                self.constants.indexes.insert((kind, for_property, id), name);
             }
-        });
-        quote! {
-            #[inline]
-            fn #file(globals: &Globals, #entry, index: &mut #rust, filing: Filing, slot: u32) { #body }
-            #fill
         }
     }
 
-    /// The methods of `Behaviour` that file a component or a thread, and that find threads to wake.
-    pub fn filing(&self, kind: KindId) -> TokenStream {
-        let calls = |home: Home, of_threads: bool| -> TokenStream {
-            let chosen = self
-                .indexes_of(kind)
-                .filter(|(_, index)| index.home == home && matches!(index.filed, Filed::Threads(_)) == of_threads);
-            let call = |(id, _): (IndexId, _)| {
-                let (file, field, entry) = (
-                    format_ident!("file{}", id.0),
-                    format_ident!("index{}", id.0),
-                    if of_threads { quote!(state) } else { quote!(self) },
-                );
-                let call = quote!(#file(globals, #entry, index, filing, slot));
-                if home == Home::Kind { quote!(indexes.#field.file(|index| #call);) } else { quote!(#call;) }
-            };
-            chosen.map(call).collect()
-        };
-        let (inlining, in_pool) = (
-            self.inlining(kind),
-            quote!(globals: &Globals, state: &State, index: &mut rt::OrderedIndex, filing: Filing, slot: u32),
-        );
-        let awakenings = self.plan.kinds[kind].awakenings.iter().map(|(reads, search)| {
-            let search = self.scope(kind).search(kind, search);
-            quote!(if written & #reads != 0 && !#search { return false; })
-        });
-        let awakenings: TokenStream = awakenings.collect();
-        let methods = [
-            (
-                quote!(#[inline] fn file(&self, globals: &Globals, indexes: &mut Indexes, filing: Filing, slot: u32)),
-                calls(Home::Kind, false),
-            ),
-            (
-                quote!(#inlining fn file_thread(globals: &Globals, state: &State, indexes: &mut Indexes, filing: Filing, slot: u32)),
-                calls(Home::Kind, true),
-            ),
-            (quote!(fn watch_inputs(#in_pool)), calls(Home::Inputs, true)),
-            (quote!(fn watch_guards(#in_pool)), calls(Home::Guards, true)),
-            (
-                quote!(fn find_awakened(&self, globals: &Globals, index: &rt::OrderedIndex, written: u64, found: &mut rt::Candidates) -> bool),
-                if awakenings.is_empty() { awakenings } else { quote!(let this = self; #awakenings true) },
-            ),
-        ];
-        methods
-            .into_iter()
-            .filter(|(_, body)| !body.is_empty())
-            .map(|(signature, body)| quote!(#signature { #body }))
-            .collect()
+    fn by(&self, key: &Key) -> String {
+        let names = reads(key).into_iter().take(3).map(|attribute| snake_case(&self.program.attributes[attribute].name));
+        ["by".to_owned()].into_iter().chain(names).collect::<Vec<_>>().join("_")
     }
 
-    /// Files `me` in, or takes it out of, the indexes on what `update` changes.
-    pub fn refile(&self, kind: KindId, update: &Update<Type>, filing: &TokenStream) -> TokenStream {
-        let changes = |key: &Key| {
-            key.exprs().flat_map(Typed::own_attributes).any(|read| update.targets().any(|written| written == read))
-        };
-        let affected =
-            self.indexes_of(kind).filter(|(_, index)| matches!(&index.filed, Filed::Attributes(key) if changes(key)));
-        let (fields, files): (Vec<_>, Vec<_>) =
-            affected.map(|(id, _)| (format_ident!("index{}", id.0), format_ident!("file{}", id.0))).unzip();
-        // Before edition 2021 a closure would capture all of `me`.
-        quote!(#({ let (this, slot) = (&*me.this, me.slot); me.indexes.#fields.file(|index| #files(globals, this, index, Filing::#filing, slot)); })*)
+    pub fn constant(&self, wish: &str) -> Ident {
+        self.names.namer.fresh(&wish.to_ascii_uppercase())
     }
+
+    /// The indexes that are the kind's own, in the order of their numbers.
+    fn own_indexes(&self, kind: KindId) -> impl Iterator<Item = (IndexId, &'a Index)> + Clone + use<'a> {
+        let plan = &self.plan.kinds[kind];
+        asked(&plan.indexes).filter(|(_, it)| it.home == Home::Kind && !(plan.is_shared && matches!(it.filed, Filed::Attributes(_))))
+    }
+
+    pub fn files_threads(&self, kind: KindId) -> bool {
+        self.own_indexes(kind).any(|(_, index)| matches!(index.filed, Filed::Threads(_)))
+    }
+
+    pub fn indexes(&self, kind: KindId) -> TokenStream {
+        let own = self.own_indexes(kind).enumerate().map(|it| (false, it));
+        let all = own.chain(asked(&self.plan.kinds[kind].query_indexes).enumerate().map(|it| (true, it)));
+        let declare = |(for_property, (number, (id, index))): (bool, (usize, (IndexId, &Index)))| {
+            let (name, names) = (&self.constants.indexes[&(kind, for_property, id)], &self.names.kinds[kind]);
+            let (filed, value) = match &index.filed {
+                Filed::Attributes(key) => (&names.stored, self.on_attributes(kind, (number, index.structure), key, Attributes::Fields)),
+                Filed::Threads(keys) => {
+                    let [state, globals, entries] = ["state", "globals", "entries"].map(Local::new);
+                    let body = block([self.file_thread(kind, (None, keys), [&state, &globals, &entries])], ok(unit()));
+                    (&names.state, index_value((number, index.structure), 1, closure([state, globals, entries].map(|it| it.pattern()), body)))
+                }
+            };
+            let value = self.tokens(value);
+            quote!(const #name: Index<#filed, Globals> = #value;)
+        };
+        all.map(declare).collect()
+    }
+
+    fn on_attributes(&self, kind: KindId, identity: (usize, Structure), key: &Key, view: fn(Code) -> Attributes) -> Code {
+        let [this, globals, entries] = ["this", "globals", "entries"].map(Local::new);
+        let mut scope = self.scope(kind, globals.get());
+        scope.attributes = view(this.get());
+        let body = block([scope.file(None, key, &entries)], ok(unit()));
+        index_value(identity, key.axes.len(), closure([this, globals, entries].map(|it| it.pattern()), body))
+    }
+
+    pub fn shared_indexes(&self) -> Option<TokenStream> {
+        let declare = |(number, (name, kind, layout, key)): (usize, &(Ident, KindId, Structure, Key))| {
+            let forms = reads(key).into_iter().filter_map(|attribute| self.form_of(*kind, attribute)).map(|(number, _)| count(*number));
+            let index = self.on_attributes(*kind, (number, *layout), key, Attributes::Shared);
+            let value = self.tokens(structure(quote!(SharedIndex), [(format_ident!("index"), index), (format_ident!("reads"), slice(forms))]));
+            quote!(const #name: SharedIndex<Globals> = #value;)
+        };
+        let (all, len) = (&self.constants.shared_indexes, number(self.constants.shared_indexes.len()));
+        let (declarations, names) = (all.iter().enumerate().map(declare), all.iter().map(|(name, ..)| name));
+        let is_used = self.kinds().any(|kind| self.plan.kinds[kind].is_shared);
+        is_used.then(|| quote!(#(#declarations)* static SHARED_INDEXES: [SharedIndex<Globals>; #len] = [#(#names),*];))
+    }
+
+    /// A `match` that files a thread under its keys. In a pool they start with the index's number.
+    fn file_thread(&self, kind: KindId, (in_pool, keys): (Option<IndexId>, &[(StateId, Key)]), [state, globals, entries]: [&Local; 3]) -> Code {
+        let mut keys: Vec<&(StateId, Key)> = keys.iter().collect();
+        keys.sort_by_key(|(state, _)| *state);
+        let arms = keys.chunk_by(|a, b| a.0 == b.0).map(|keys| {
+            let mut scope = self.scope(kind, globals.get());
+            let pattern = scope.pattern(kind, keys[0].0, true);
+            arm(pattern, statements(keys.iter().map(|(_, key)| ignoring_faults(scope.file(in_pool, key, entries))).collect::<Vec<_>>()))
+        });
+        self.by_state(kind, state.get().pointee(), arms.collect(), unit())
+    }
+
+    /// The constants of `Behaviour` that list the indexes.
+    pub fn index_lists(&self, kind: KindId) -> TokenStream {
+        let list = |of_threads: bool, head: TokenStream| {
+            let chosen = self.own_indexes(kind).filter(|(_, index)| matches!(index.filed, Filed::Threads(_)) == of_threads);
+            let names: Vec<&Ident> = chosen.map(|(id, _)| &self.constants.indexes[&(kind, false, id)]).collect();
+            (!names.is_empty()).then(|| quote!(const #head = &[#(#names),*];))
+        };
+        let attributes = list(false, quote!(INDEXES: &[Index<Self, Globals>]));
+        attributes.into_iter().chain(list(true, quote!(THREAD_INDEXES: &[Index<Self::State, Globals>]))).collect()
+    }
+
+    /// The methods of `Behaviour` that file a pooled thread, and that find those to wake.
+    pub fn pool_methods(&self, kind: KindId) -> TokenStream {
+        let (plan, [state, globals, entries, written, index]) = (&self.plan.kinds[kind], ["state", "globals", "entries", "written", "index"].map(Local::new));
+        let watch = |(home, head): (Home, TokenStream)| {
+            let file = |(id, index): (IndexId, &Index)| match &index.filed {
+                Filed::Threads(keys) if index.home == home => Some(self.file_thread(kind, (Some(id), keys), [&state, &globals, &entries])),
+                _ => None,
+            };
+            let body: Vec<Code> = asked(&plan.indexes).filter_map(file).collect();
+            let params = [(state.pattern(), quote!(&Self::State)), (globals.pattern(), quote!(&Globals)), (entries.pattern(), quote!(&mut Entries))];
+            (!body.is_empty()).then(|| self.function((head, None), params, None, statements(body)))
+        };
+        let awaken = (!plan.awakenings.is_empty()).then(|| {
+            let asker = Asker { finder: index.get(), kind, for_property: false };
+            let each = plan.awakenings.iter().map(|(&reads, search)| {
+                let is_unchanged = written.get().infix("&", mask(reads)).infix("==", count(0));
+                any([is_unchanged, self.scope(kind, globals.get()).search(&asker, search)])
+            });
+            let params = [(globals.pattern(), quote!(&Globals)), (written.pattern(), quote!(u64)), (index.pattern(), quote!(&mut PoolQuestion))];
+            self.function((quote!(fn find_awakened), Some(quote!(&self))), params, quote!(bool), all(each))
+        });
+        [(Home::Inputs, quote!(fn watch_inputs)), (Home::Guards, quote!(fn watch_guards))].into_iter().filter_map(watch).chain(awaken).collect()
+    }
+
+    /// The arguments of the calls that refile a component after `update`, and whether they are for shared indexes.
+    fn affected(&self, kind: KindId, update: &Update<Type>) -> (Vec<Code>, bool) {
+        if self.plan.kinds[kind].is_shared {
+            let forms = update.targets().filter_map(|attribute| self.form_of(kind, attribute));
+            let filed = forms.filter(|(number, _)| self.constants.filed_forms.contains(number));
+            let numbers: Vec<Code> = filed.map(|(_, name)| atom(name).member(number(0))).collect();
+            return (Vec::from_iter((!numbers.is_empty()).then(|| slice(numbers))), true);
+        }
+        let changes = |index: &Index| matches!(&index.filed, Filed::Attributes(key) if reads(key).iter().any(|read| update.targets().any(|it| it == *read)));
+        let changed = self.own_indexes(kind).filter(|(_, index)| changes(index));
+        (changed.map(|(id, _)| atom(&self.constants.indexes[&(kind, false, id)]).borrow()).collect(), false)
+    }
+
+    pub fn refiles(&self, kind: KindId, update: &Update<Type>) -> bool {
+        !self.affected(kind, update).0.is_empty()
+    }
+
+    /// Statements that take `me` out of the indexes on what `update` changes, and that put it back.
+    pub fn refile(&self, kind: KindId, update: &Update<Type>, me: &Local) -> [Code; 2] {
+        let (indexes, are_shared) = self.affected(kind, update);
+        let methods = if are_shared { ["unfile_shared", "file_shared"] } else { ["unfile", "file"] };
+        methods.map(|method| statements(indexes.iter().map(|index| me.get().method(method, [index.clone()]))))
+    }
+}
+
+fn index_value((number, layout): (usize, Structure), axes: usize, key: Code) -> Code {
+    let layout = word(match layout {
+        Structure::Hash => "Structure::Hash",
+        Structure::Ordered => "Structure::Ordered",
+        Structure::Grid if axes == 2 => "Structure::Grid2",
+        Structure::Grid => "Structure::Grid3",
+        Structure::Spans => "Structure::Spans",
+        Structure::Radius => "Structure::Radius",
+    });
+    let fields = [("number", count(number)), ("structure", layout), ("key", key)];
+    structure(quote!(Index), fields.map(|(name, value)| (format_ident!("{name}"), value)))
 }
 
 impl Scope<'_> {
-    fn codes(&mut self, exprs: &[Typed]) -> Vec<TokenStream> {
-        exprs.iter().map(|expr| self.expr(expr).receiver()).map(|value| quote!(#value.code())).collect()
-    }
-
-    /// A key that is absent, or that fails, satisfies no comparison, so nothing is filed for it.
-    fn file(&mut self, id: IndexId, index: &Index, key: &Key) -> TokenStream {
-        let body = self.unless_absent(quote!(false), |scope| {
-            let code = combined(
-                id,
-                index,
-                scope.codes(&key.equal).into_iter().chain(key.each.iter().map(|_| quote!(element.code()))),
-            );
-            let ranks: Vec<_> = key.axes.iter().map(|axis| scope.expr(axis).receiver()).collect();
-            let ranks: Vec<_> =
-                ranks.into_iter().map(|axis| scope.present(quote!(#axis.rank()), TokenStream::new)).collect();
-            let axes = axes_argument(index, &ranks, quote!(0.0));
-            let each = key.each.iter().map(|all| scope.elements(all, true).0);
-            Code::compound(quote!({ #(for element in #each)* { index.file(filing, #code, #axes slot); } true }))
-        });
-        let body = body.owned(&Type::Bool);
-        quote!(let _ = rt::attempt(|| Ok(#body));)
-    }
-
-    /// An operand that is true if the search finished, having added its candidates to `found`.
-    pub fn search(&mut self, kind: KindId, search: &Search) -> TokenStream {
-        let mut each = |parts: &[Search]| parts.iter().map(|part| self.search(kind, part)).collect::<Vec<_>>();
-        let compound = match search {
-            Search::Nobody => return quote!(true),
-            Search::All => return quote!(false),
-            Search::Probe(probe) => {
-                let probe = self.unless_absent(quote!(true), |scope| scope.probe(kind, probe)).owned(&Type::Bool);
-                return quote!(rt::attempt(|| Ok(#probe)).unwrap_or(false));
+    /// Adds `key` to `entries`, unless a part of it is absent.
+    fn file(&mut self, in_pool: Option<IndexId>, key: &Key, entries: &Local) -> Code {
+        self.unless_absent(unit(), |scope| {
+            let (element, mut body) = (Local::new("element"), Vec::new());
+            let mut codes: Vec<Code> = key.equal.iter().map(|part| scope.expr(part).method("code", [])).collect();
+            let mut ranks: Vec<Code> = key.axes.iter().map(|axis| scope.rank(axis, |scope, rank| scope.present("rank", rank))).collect();
+            let each = key.each.as_ref().map(|all| scope.elements(all, true).0);
+            if each.is_some() {
+                codes.iter_mut().chain(&mut ranks).for_each(|part| super::search::evaluate_first(part, &mut body));
+                codes.push(element.get().method("code", []));
             }
-            Search::Union(parts) => joined(each(parts), &quote!(&&)),
-            Search::Race(parts) => {
-                joined(each(parts).iter().map(|part| quote!(found.attempt(|found| #part))).collect(), &quote!(||))
-            }
-            Search::When(condition, then) => {
-                let (condition, then) = (self.owned(condition), self.search(kind, then));
-                quote!(!rt::attempt(|| Ok(#condition)).unwrap_or(true) || #then)
-            }
-        };
-        quote!((#compound))
-    }
-
-    /// A bound that is not a number cannot use the index.
-    fn rank(&mut self, bound: &Typed) -> TokenStream {
-        let bound = self.expr(bound).receiver();
-        quote!(match #bound.rank() { Some(rank) => rank, None => return Ok(false) })
-    }
-
-    fn interval(&mut self, limits: &[Limit]) -> TokenStream {
-        let each = limits.iter().map(|limit| {
-            let rank = self.rank(limit.bound());
-            match limit {
-                Limit::AtLeast(_) => quote!((#rank, f64::INFINITY)),
-                Limit::Above(_) => quote!((rt::above(#rank), f64::INFINITY)),
-                Limit::AtMost(_) => quote!((f64::NEG_INFINITY, #rank)),
-                Limit::Below(_) => quote!((f64::NEG_INFINITY, rt::below(#rank))),
-                Limit::Near { radius, .. } => {
-                    let radius = self.rank(radius);
-                    quote!(rt::around(#rank, #radius))
-                }
-            }
-        });
-        each.take(8).reduce(|all, next| quote!(rt::intersect(#all, #next))).unwrap_or(quote!(rt::UNBOUNDED))
-    }
-
-    fn probe(&mut self, kind: KindId, probe: &Probe) -> Code {
-        let (id, index) = (probe.index, &self.generator.plan.kinds[kind].indexes.all[probe.index]);
-        let codes = self.codes(&probe.equal);
-        let code_names: Vec<_> = (0..codes.len()).map(|at| format_ident!("code{at}")).collect();
-        let intervals: Vec<_> = probe.limits.iter().map(|limits| self.interval(limits)).collect();
-        let interval_names: Vec<_> =
-            (0..intervals.len()).map(|at| format_ident!("interval{at}")).map(|name| quote!(#name)).collect();
-        let key = combined(
-            id,
-            index,
-            code_names.iter().map(|name| quote!(#name)).chain(probe.each.iter().map(|_| quote!(element.code()))),
-        );
-        let axes = axes_argument(index, &interval_names, quote!(rt::UNBOUNDED));
-        let mut ask = quote!(index.probe(#key, #axes found));
-        if let Some((_, limits)) = &probe.each {
-            let filtered = quote!(if rt::within(element.rank(), wanted) { #ask } else { found.spend(1) });
-            let ask_one = if limits.is_empty() { ask } else { filtered };
-            ask = quote!(elements.all(|element| #ask_one));
-        }
-        if index.home == Home::Kind {
-            let (module, field, fill) =
-                (self.generator.kind_module(kind), format_ident!("index{}", id.0), format_ident!("fill{}", id.0));
-            ask = quote!(indexes.#field.probe((table.len(), found), |index| #module::#fill(globals, core, table, index), |index, found| #ask));
-        }
-        if let Some((all, limits)) = &probe.each {
-            let ((elements, _), wanted) = (self.elements(all, true), self.interval(limits));
-            ask = quote!(let wanted = #wanted; let finished = match #elements { mut elements => #ask }; finished);
-        }
-        Code::compound(quote!({ #(let #code_names = #codes;)* #(let #interval_names = #intervals;)* #ask }))
+            let add = match combined(in_pool, codes) {
+                code if ranks.is_empty() => entries.get().method("add", [code]),
+                code => entries.get().method("add_at", [code, slice(ranks)]),
+            };
+            statements(body.into_iter().chain([each.into_iter().fold(add, |add, all| for_each(element.pattern(), all, add))]))
+        })
     }
 }

@@ -1,231 +1,207 @@
-//! A kind's module: its states, how an instance starts, and how it sends.
+//! A kind: its attributes, its states, what they wait for, and how an instance starts.
 
-use super::branch::{entry_exprs, needed};
-use super::types::{self, Site};
-use super::{Generator, number};
+use super::branch::{entry_reads, needed};
+use super::context::{Generator, count, number};
+use super::names::{KindNames, type_ident, variant_ident};
 use crate::ids::*;
-use crate::ir::Communication;
+use crate::ir::Field;
 use crate::lower::{Branch, Threads};
+use crate::rust::*;
 use crate::types::Type;
-use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
 
-impl Generator<'_> {
-    pub fn kind(&self, id: KindId) -> TokenStream {
-        let (module, name, kind) = (self.kind_module(id), self.kind_struct(id), &self.program.kinds[id]);
-        let attributes = if kind.named {
-            quote!(pub type Kind = super::super::#name;)
-        } else {
-            let names = kind.fields.iter().map(|field| self.attribute(field.attribute));
-            let rust = kind
-                .fields
-                .iter()
-                .zip(&self.types.fields[id])
-                .map(|(field, ty)| types::optional(ty, field.optional, Site::Machine));
-            quote!(#[derive(Clone)] pub struct Kind { #(pub #names: #rust),* })
-        };
-        let variants = self.machines.of_kind[id].states.iter().map(|(state, details)| {
-            let variant = self.variant(id, state);
-            let (names, rust): (Vec<_>, Vec<_>) =
-                details.variables.iter().map(|(variable, ty)| (self.variable(*variable), types::rust(ty))).unzip();
+impl<'a> Generator<'a> {
+    pub fn fields(&self, kind: KindId) -> impl Iterator<Item = (&'a Field, &'a Type)> + Clone + use<'a> {
+        self.program.kinds[kind].fields.iter().zip(&self.types.fields[kind])
+    }
+
+    pub fn sends(&self, kind: KindId) -> bool {
+        self.machine(kind).states.all().iter().any(|state| state.sends())
+    }
+
+    /// A block's types appear in the interface of the runtime's traits.
+    pub fn visibility(&self) -> Option<TokenStream> {
+        self.is_hosted().then(|| quote!(pub))
+    }
+
+    /// The field for the host's copy, if a host sees the kind as another struct than the stored one.
+    pub fn shown_field(&self, kind: KindId) -> Option<Ident> {
+        let differs = self.is_hosted() && self.program.kinds[kind].named && self.fields(kind).any(|(_, ty)| self.has_queue(ty));
+        differs.then(|| super::names::Namer::avoiding(self.fields(kind).map(|(field, _)| &*field.head.name)).fresh("shown"))
+    }
+
+    /// The stored struct, with a value for each attribute.
+    pub fn stored(&self, kind: KindId, values: impl IntoIterator<Item = Code>) -> Code {
+        let fields = self.fields(kind).map(|(field, _)| self.attribute(field.attribute)).zip(values);
+        let shown = self.shown_field(kind).map(|shown| (shown, call("Shown::default", [])));
+        structure(&self.names.kinds[kind].stored, fields.chain(shown))
+    }
+
+    pub fn kind(&self, kind: KindId) -> TokenStream {
+        let parts = [
+            self.attributes(kind),
+            self.states(kind),
+            self.indexes(kind),
+            self.behaviour(kind),
+            self.columns(kind),
+            self.constructor(kind),
+            self.receiving(kind),
+            self.sharing(kind),
+            self.sending(kind),
+            self.hosted_kind(kind),
+        ];
+        parts.into_iter().collect()
+    }
+
+    fn attributes(&self, id: KindId) -> TokenStream {
+        let (kind, stored, visibility) = (&self.program.kinds[id], &self.names.kinds[id].stored, self.visibility());
+        let (public, shown) = (type_ident(&kind.head.name), self.shown_field(id).into_iter());
+        if self.is_hosted() && kind.named && shown.len() == 0 {
+            return quote!(type #stored = super::#public;);
+        }
+        let names = self.fields(id).map(|(field, _)| self.attribute(field.attribute));
+        let (rust, note) = (self.fields(id).map(|(field, ty)| self.optional(ty, field.optional)), self.note(&self.quote_line(kind.head.span)));
+        quote!(#note #[derive(Clone)] #visibility struct #stored { #(#names: #rust,)* #(#shown: Shown<super::#public>)* })
+    }
+
+    fn states(&self, kind: KindId) -> TokenStream {
+        let variants = self.machine(kind).states.iter().map(|(id, state)| {
+            let (variant, names) = (variant_ident(&state.name), self.state_fields(kind, id));
+            let rust = state.variables.iter().map(|(_, ty)| self.rust(ty));
             if names.is_empty() { quote!(#variant) } else { quote!(#variant { #(#names: #rust),* }) }
         });
-        let parts = [
-            self.behaviour(id),
-            self.constructor(id),
-            self.sending(id),
-            self.receiving(id),
-            self.indexes(id),
-            self.hosted_kind(id),
-        ];
-        quote! {
-            pub mod #module {
-                use super::*;
-                #attributes
-                #[derive(Clone, Default)]
-                pub enum State { #[default] Done, #(#variants),* }
-                #[inline(always)]
-                pub fn parts<'a>(globals: &'a Globals, world: &'a mut World) -> rt::Parts<'a, Kind> {
-                    rt::Parts { table: &mut world.tables.#module, directory: &mut world.directories.#module, globals }
-                }
-                #(#parts)*
-            }
-        }
+        let (name, visibility, done) = (&self.names.kinds[kind].state, self.visibility(), (!self.is_endless(kind)).then(|| quote!(Done,)));
+        quote!(#[derive(Clone, Default)] #visibility enum #name { #[default] #done #(#variants),* })
     }
 
     fn behaviour(&self, id: KindId) -> TokenStream {
-        let (kind, machine) = (&self.program.kinds[id], &self.machines.of_kind[id]);
-        let (index, copied, scoped, tentative) =
-            (number(id.0), kind.copied, self.program.scoped, machine.is_tentative());
+        let (KindNames { stored, state, .. }, machine, index) = (&self.names.kinds[id], self.machine(id), number(id.0));
+        let unusual = [
+            (!self.sends(id), quote!(SENDS: bool = false)),
+            (self.is_endless(id), quote!(ENDLESS: bool = true)),
+            (self.program.kinds[id].copied, quote!(COPIED: bool = true)),
+            (self.program.scoped, quote!(SCOPED: bool = true)),
+            (machine.is_tentative(), quote!(TENTATIVE: bool = true)),
+            (self.plan.kinds[id].is_shared, quote!(SHARED: Option<Sharing<Self, Globals>> = Sharing::of(&SHARED_INDEXES))),
+        ];
+        let constants = unusual.into_iter().filter_map(|(applies, constant)| applies.then_some(constant));
         let threads = match machine.threads {
-            Threads::Inline(count) => quote!(rt::Inline<State, #count>),
-            Threads::Pool => quote!(rt::Pool<State>),
+            Threads::Inline(places) => Some(number(places)).map(|places| quote!(Inline<#state, #places>)),
+            Threads::Pool => Some(quote!(Pool<#state>)),
         };
-        let values = kind.fields.iter().zip(&self.types.fields[id]).map(|(field, ty)| {
-            let name = self.attribute(field.attribute);
-            let (plain, inner) = (types::to_value(ty, quote!(&self.#name)), types::to_value(ty, quote!(set)));
-            if field.optional { quote!(self.#name.as_ref().map(|set| #inner)) } else { quote!(Some(#plain)) }
-        });
-        let methods = [self.outputs(id), self.waits(id), self.filing(id)];
+        let columns = self.has_columns(id).then(|| number(self.fields(id).count()));
+        let storage = columns.map_or(quote!(Rows<Self>), |columns| quote!(Columns<Self, #columns>));
+        let (lists, methods) = (self.index_lists(id), [self.values(id), self.waits(id), self.pool_methods(id)]);
         quote! {
-            impl Behaviour for Kind {
+            impl Behaviour for #stored {
                 const KIND: u32 = #index;
-                const COPIED: bool = #copied;
-                const SCOPED: bool = #scoped;
-                const TENTATIVE: bool = #tentative;
+                #(const #constants;)*
+                #lists
                 type Globals = Globals;
-                type State = State;
+                type State = #state;
                 type Threads = #threads;
-                type Indexes = Indexes;
-                fn values(&self) -> Vec<Option<Value>> { Vec::from([#(#values),*]) }
-                #[inline(always)]
-                fn is_done(state: &State) -> bool { if let State::Done = state { true } else { false } }
+                type Storage = #storage;
                 #(#methods)*
             }
         }
     }
 
-    /// A `match` on `state`, with the code that `branch` gives for each branch of each state.
-    pub fn by_state(&self, kind: KindId, branch: impl Fn(StateId, &Branch) -> Option<TokenStream>) -> TokenStream {
-        let arms = self.machines.of_kind[kind].states.iter().filter_map(|(id, state)| {
-            let (pattern, body): (_, TokenStream) =
-                (self.pattern(kind, id), state.branches.iter().filter_map(|each| branch(id, each)).collect());
-            (!body.is_empty()).then(|| quote!(#pattern => { #body }))
-        });
-        quote!(match state { #(#arms)* _ => {} })
-    }
-
-    fn outputs(&self, kind: KindId) -> TokenStream {
-        let body = self.by_state(kind, |state, branch| {
-            let (id, stages) = (number(branch.id.0), needed(&branch.path, None, false));
-            let test = self
-                .waiting(kind, state)
-                .unless_absent(quote!(false), |scope| scope.passes(&stages, |_| Vec::new()))
-                .owned(&Type::Bool);
-            branch
-                .action
-                .is_output()
-                .then(|| if stages.is_empty() { quote!(enabled(#id);) } else { quote!(if #test { enabled(#id); }) })
-        });
-        let inlining = self.inlining(kind);
-        quote! {
-            #inlining
-            fn outputs(&self, globals: &Globals, state: &State, mut enabled: impl FnMut(u32)) -> Fallible<()> {
-                let this = self;
-                #body
-                Ok(())
-            }
+    fn values(&self, kind: KindId) -> TokenStream {
+        let boxed = |(field, ty): (&Field, _)| self.boxed_option(word("self").member(self.attribute(field.attribute)), ty, field.optional);
+        let values: Vec<Code> = self.fields(kind).map(boxed).collect();
+        if values.is_empty() {
+            return TokenStream::new();
         }
+        self.function((quote!(fn values), Some(quote!(&self))), [], quote!(Vec<Option<Value>>), call("Vec::from", [array(values)]))
     }
 
     fn waits(&self, kind: KindId) -> TokenStream {
-        if self.is_hosted() {
+        let [globals, state, waits] = ["globals", "state", "waits"].map(Local::new);
+        // Only the command's reports ask for inputs.
+        let is_told = |branch: &&Branch| branch.action.is_output() || !self.is_hosted();
+        let mut arms = Vec::new();
+        for (id, details) in self.machine(kind).states.iter() {
+            let Some(first) = details.branches.iter().find(is_told) else { continue };
+            let mut scope = self.scope(kind, globals.get());
+            let (pattern, variables) = (scope.pattern(kind, id, true), scope.variables);
+            let tell = |branch: &Branch| {
+                let (mut scope, stages, guards) = (self.scope(kind, globals.get()), needed(&branch.path, None, false), Local::new("guards"));
+                scope.variables.clone_from(&variables);
+                let (plain, guarded) = if branch.action.is_output() { ("output", "output_if") } else { ("input", "input_if") };
+                if stages.is_empty() {
+                    return waits.get().method(plain, [count(branch.id.0)]);
+                }
+                let test = scope.passes(&stages, false, Some(&guards), |_| Vec::new());
+                waits.get().method(guarded, [count(branch.id.0), closure([guards.pattern()], ok(test))])
+            };
+            let is_guarded = details.branches.iter().any(|branch| !branch.guarded_path().is_empty());
+            let comment = if is_guarded { self.quote_line(first.action.span) } else { String::new() };
+            arms.push(guarded_arm(comment, pattern, boolean(true), statements(details.branches.iter().filter(is_told).map(tell))));
+        }
+        if arms.is_empty() {
             return TokenStream::new();
         }
-        let body = self.by_state(kind, |state, branch| {
-            let stop = |_: &mut _, guard: &crate::ir::Typed| {
-                let at = self.at(guard.span);
-                quote!(return Ok(Some(#at)))
-            };
-            let (id, tests) =
-                (number(branch.id.0), self.waiting(kind, state).tentatively(&needed(&branch.path, None, false), stop));
-            let blocked = if tests.is_empty() {
-                quote!(None)
-            } else {
-                quote!(rt::attempt(|| { #tests Ok(None) }).unwrap_or(None))
-            };
-            Some(quote!(rt::Wait::add(waits, #id, #blocked);))
-        });
-        quote!(fn waits(&self, globals: &Globals, state: &State, waits: &mut Vec<rt::Wait>) { let this = self; #body })
+        let (states, is_hot) = (&self.names.kinds[kind].state, self.is_small(kind) && !self.plan.kinds[kind].is_shared);
+        let head = if is_hot { quote!(#[inline(always)] fn waits) } else { quote!(#[inline(never)] fn waits) };
+        let params = [(globals.pattern(), quote!(&Globals)), (state.pattern(), quote!(&#states)), (waits.pattern(), quote!(&mut Waits))];
+        self.function((head, Some(quote!(&self))), params, None, self.by_state(kind, state.get().pointee(), arms, unit()))
     }
 
-    /// `add`, which takes a named kind's given fields, or the variables that an anonymous one uses.
+    /// The parameters `world` and `core` of a function that changes the system.
+    pub fn changing_params(world: &Local, core: &Local) -> [(Pattern, TokenStream); 2] {
+        [(world.pattern(), quote!(&mut World)), (core.pattern(), quote!(&mut Core))]
+    }
+
+    /// The function that adds an instance, from a named kind's given fields or the variables that an anonymous one uses.
     fn constructor(&self, id: KindId) -> TokenStream {
-        let (kind, start, name) = (&self.program.kinds[id], &self.machines.of_kind[id].start, self.kind_struct(id));
-        let (mut scope, defaults) = (self.scope(id), &self.typing.defaults[id]);
-        scope.this = None;
-        scope.allow_moves(defaults.iter().flatten().chain(entry_exprs(start)));
-        let mut value = |(field, default): (&crate::ir::Field, &Option<_>)| {
-            let name = self.attribute(field.attribute);
-            match (default.as_ref().map(|default| scope.owned(default)), kind.named) {
-                (Some(default), true) => quote!(match given.#name { Some(given) => given, None => #default }),
-                (Some(default), false) => default,
-                (None, true) => quote!(given.#name),
-                (None, false) if field.optional => quote!(None),
-                (None, false) => quote!(rt::certain(None)?),
-            }
-        };
-        let values: Vec<_> = kind.fields.iter().zip(defaults).map(&mut value).collect();
-        let rust = kind
-            .fields
-            .iter()
-            .zip(&self.types.fields[id])
-            .map(|(field, ty)| types::optional(ty, field.optional, Site::Machine));
-        let names = kind.fields.iter().map(|field| self.attribute(field.attribute));
-        let locals: Vec<_> = kind.fields.iter().map(|field| self.field_local(field.attribute)).collect();
-        let (make, start) = scope.entry(id, start, None);
-        let captures = kind.captures.iter().map(|&variable| self.variable(variable));
-        let capture_types = kind.captures.iter().map(|&variable| types::rust(&self.system_variable_type(variable)));
-        let given = kind.named.then(|| quote!(given: super::super::instances::#name));
-        quote! {
-            #[inline]
-            pub fn add(globals: &Globals, world: &mut World, core: &mut Core, label: Option<u32>, #given #(#captures: #capture_types),*) -> Fallible<rt::Id> {
-                #(let #locals: #rust = #values;)*
-                #make
-                let mut me = parts(globals, world).insert(core, Kind { #(#names: #locals),* }, label)?;
-                let thread = 0;
-                #start
-                Ok(me.started())
-            }
+        let (kind, names, start) = (&self.program.kinds[id], &self.names.kinds[id], &self.machine(id).start);
+        let [world, core, label, given, me] = ["world", "core", "label", "given", "me"].map(Local::new);
+        let (mut scope, defaults) = (self.scope(id, world.get().field("globals").borrow()), &self.typing.defaults[id]);
+        scope.core = core.get();
+        let mut params = Vec::from(Self::changing_params(&world, &core));
+        params.push((label.pattern(), quote!(Option<u32>)));
+        let given_struct = self.given_struct(id).inspect(|_| params.push((given.pattern(), quote::ToTokens::to_token_stream(&names.given))));
+        params.extend(kind.captures.iter().map(|&it| (scope.declare(it).pattern(), self.rust(&self.system_variable_type(it)))));
+        scope.allow_moves(&Vec::from_iter(defaults.iter().flatten().map(|default| (default, true)).chain(entry_reads(start))));
+        let (mut body, mut locals) = (Vec::new(), Vec::new());
+        for ((field, ty), default) in self.fields(id).zip(defaults) {
+            let (local, supplied) = (Local::new(&field.head.name), given.get().member(self.attribute(field.attribute)));
+            body.push(match (default.as_ref().map(|default| scope.owned(default)), kind.named) {
+                (Some(default), true) => {
+let content = Local::new(&field.head.name);
+local.be(if_some(supplied, &content, content.get(), default.known()))
+}
+                (Some(default), false) => local.be(default),
+                (None, true) => local.be(supplied),
+                (None, false) if field.optional => local.typed(self.optional(ty, true), word("None")),
+                (None, false) => local.be(scope.absent(ty)),
+            });
+            scope.shadows.insert(field.attribute, local.clone());
+            locals.push(local.get());
         }
+        let (make, start) = scope.entry(id, start, None, &me);
+        let args = [core.get(), label.get(), self.stored(id, locals), closure([me.pattern()], statements(start))];
+        let body = block(body.into_iter().chain(make), self.population(world.get(), id).method("add", args));
+        let (add, inlining) = (&names.add, self.plan.kinds[id].is_shared.then(|| quote!(#[inline(never)])));
+        let function = self.function((quote!(#inlining fn #add), None), params, quote!(Fallible<Id>), body);
+        quote!(#given_struct #function)
     }
 
-    fn sending(&self, kind: KindId) -> TokenStream {
-        let outputs = self.machines.of_kind[kind].branches().filter(|(_, branch)| branch.action.is_output());
-        let ids = outputs.clone().map(|(_, branch)| number(branch.id.0));
-        let names: Vec<_> = outputs.clone().map(|(_, branch)| format_ident!("send{}", branch.id.0)).collect();
-        let (bodies, inlining) = (outputs.map(|(state, branch)| self.output(kind, state, branch)), self.inlining(kind));
-        quote! {
-            #[inline]
-            pub fn send(globals: &Globals, world: &mut World, core: &mut Core, slot: u32, thread: u32) -> Fallible<bool> {
-                match parts(globals, world).acting(core, slot).choose_output(thread)? {
-                    #(Some(#ids) => #names(globals, world, core, slot, thread)?,)*
-                    _ => return Ok(false),
-                }
-                Ok(true)
-            }
-            #(
-                #inlining
-                fn #names(globals: &Globals, world: &mut World, core: &mut Core, slot: u32, thread: u32) -> Fallible<()> { #bodies }
-            )*
-        }
+    fn given_struct(&self, id: KindId) -> Option<TokenStream> {
+        let (kind, name) = (&self.program.kinds[id], &self.names.kinds[id].given);
+        let names = self.fields(id).map(|(field, _)| self.attribute(field.attribute));
+        let rust = self.fields(id).map(|(field, ty)| self.optional(ty, !field.is_required()));
+        (kind.named && !kind.fields.is_empty()).then(|| quote!(struct #name { #(#names: #rust),* }))
     }
 
-    /// Brd: the updates before the output, the message and its delivery, then what follows.
-    fn output(&self, kind: KindId, state: StateId, branch: &Branch) -> TokenStream {
-        let Communication::Output { values, address } = &branch.action.communication else { return TokenStream::new() };
-        let (mut scope, take) = self.acting(kind, state, branch, false);
-        let (path, table) = (scope.commit_path(&branch.path), self.kind_module(kind));
-        let acting = (scope.this.replace(quote!(this)), std::mem::replace(&mut scope.core, quote!(core)));
-        let send = scope.send(self.plan.route_of[&branch.id], values, address);
-        (scope.this, scope.core) = acting;
-        let finish = scope.finish(kind, branch, None);
-        let announce = self.on_node(|| {
-            let (id, at) = (number(branch.id.0), self.at(branch.action.span));
-            quote!(core.sends(sender, #id, #at);)
-        });
-        quote! {
-            let mut me = parts(globals, world).acting(core, slot);
-            let sender = me.id();
-            #take
-            #path
-            let this = &world.tables.#table[slot as usize].attributes;
-            #announce
-            #send
-            let mut me = parts(globals, world).acting(core, slot);
-            #finish
-            me.acted();
-            Ok(())
+    /// A call that adds an instance. `values` are a named kind's given fields, or an anonymous one's variables.
+    pub fn add(&self, id: KindId, [world, core, label]: [Code; 3], values: Vec<Code>) -> Code {
+        let (names, function) = (&self.names.kinds[id], atom(&self.names.kinds[id].add));
+        if !self.program.kinds[id].named || values.is_empty() {
+            return function.apply([world, core, label].into_iter().chain(values));
         }
+        let (given, fields) = (Local::new("given"), self.fields(id).map(|(field, _)| self.attribute(field.attribute)));
+        block([given.temporary(structure(&names.given, fields.zip(values)))], function.apply([world, core, label, given.get()]))
     }
 }

@@ -1,32 +1,30 @@
 //! The one place where the user's names become Rust identifiers.
 
-use super::Generator;
 use crate::ids::*;
-use proc_macro2::{Ident, Span};
+use crate::ir::Program;
+use crate::rust::escape_keyword;
+use proc_macro2::Ident;
 use quote::format_ident;
-
-const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false final fn for gen \
-    if impl in let loop macro match mod move mut override priv pub ref return static struct trait true try type typeof unsafe \
-    unsized use virtual where while yield";
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
 
 /// These cannot be raw identifiers.
 const NEVER_RAW: [&str; 5] = ["self", "Self", "super", "crate", ""];
 
-/// Beside the kinds and systems stand these modules, and derived code needs these types.
-const RESERVED_TYPES: [&str; 11] =
+/// In a block's public module, these stand beside the kinds and systems, and derived code needs these types.
+const PUBLIC_TYPES: [&str; 11] =
     ["names", "params", "properties", "instances", "machine", "bool", "i64", "f64", "str", "usize", "u32"];
+
+/// What generated code uses besides the runtime's prelude.
+const IN_USE: &str = "World Globals MODEL SHARED_INDEXES NAMES main names verify cluster std core abc_rt Pack Option Some None \
+    Result Ok Err Vec String Box Clone Default From Into IntoIterator Iterator Extend FromIterator FnOnce Send Sync Sized \
+    PartialEq PartialOrd AsRef bool i64 f64 str u32 u64 usize isize self Self super crate _";
 
 /// A keyword becomes raw. A word that cannot gets one more `_`, and so does that word followed by
 /// any number of them, which keeps distinct names distinct.
 fn escape(name: &str, reserved: &[&str]) -> Ident {
     let stem = name.trim_end_matches('_');
-    if NEVER_RAW.contains(&stem) || reserved.contains(&stem) {
-        format_ident!("{name}_")
-    } else if KEYWORDS.split(' ').any(|keyword| keyword == name) {
-        Ident::new_raw(name, Span::call_site())
-    } else {
-        Ident::new(name, Span::call_site())
-    }
+    if NEVER_RAW.contains(&stem) || reserved.contains(&stem) { format_ident!("{name}_") } else { escape_keyword(name) }
 }
 
 /// A field, a constant, or an item in the user's own Rust.
@@ -35,7 +33,22 @@ pub fn public_ident(name: &str) -> Ident {
 }
 
 pub fn type_ident(name: &str) -> Ident {
-    escape(name, &RESERVED_TYPES)
+    escape(name, &PUBLIC_TYPES)
+}
+
+/// `Ask` for the first state of that process, and `Ask_2` for its second.
+pub fn variant_ident(state: &str) -> Ident {
+    escape(&state.replace('_', "__").replace('.', "_"), &["Done"])
+}
+
+/// `RescueRobot` as `rescue_robot`.
+pub fn snake_case(name: &str) -> String {
+    let mut snake = String::new();
+    for (before, letter) in ['_'].into_iter().chain(name.chars()).zip(name.chars()) {
+        snake.extend((letter.is_ascii_uppercase() && before.is_ascii_lowercase()).then_some('_'));
+        snake.push(letter.to_ascii_lowercase());
+    }
+    snake
 }
 
 /// Doc comments as rustdoc should get them: a fenced block with no language is AbC, not a doctest.
@@ -49,41 +62,74 @@ pub fn docs(lines: &[String]) -> Vec<String> {
     lines.iter().map(mark).collect()
 }
 
-impl Generator<'_> {
-    /// No local of the generator's own has an underscore before a number.
-    pub fn variable(&self, variable: VarId) -> Ident {
-        format_ident!("{}_{}", self.machines.variables[variable], variable.0)
+/// Hands out names that differ from each other.
+#[derive(Default)]
+pub struct Namer {
+    taken: RefCell<FxHashSet<String>>,
+    /// The last number that each wish was given.
+    numbers: RefCell<FxHashMap<String, usize>>,
+}
+
+impl Namer {
+    pub fn avoiding<'a>(taken: impl IntoIterator<Item = &'a str>) -> Self {
+        Self { taken: RefCell::new(taken.into_iter().map(str::to_owned).collect()), ..Self::default() }
     }
 
-    pub fn attribute(&self, attribute: AttrId) -> Ident {
-        public_ident(&self.program.attributes[attribute].name)
+    /// `wish`, with a number after it if it is taken.
+    pub fn fresh(&self, wish: &str) -> Ident {
+        let (mut taken, mut name) = (self.taken.borrow_mut(), wish.to_owned());
+        while !taken.insert(name.clone()) {
+            name = format!("{wish}_{}", self.numbers.borrow_mut().entry(wish.to_owned()).and_modify(|it| *it += 1).or_insert(2));
+        }
+        escape_keyword(&name)
     }
 
-    /// The local that holds a field while its component is being made.
-    pub fn field_local(&self, attribute: AttrId) -> Ident {
-        format_ident!("{}_field", self.program.attributes[attribute].name)
+    pub fn has_given(&self, name: &str) -> bool {
+        self.taken.borrow().contains(name) && !abc_rt::prelude::NAMES.contains(&name) && !IN_USE.split(' ').any(|it| it == name)
     }
+}
 
-    pub fn global(&self, global: GlobalId) -> Ident {
-        public_ident(&self.program.globals[global].head.name)
-    }
+pub struct KindNames {
+    /// The struct of its attributes, as they are stored.
+    pub stored: Ident,
+    pub state: Ident,
+    /// The struct of the fields that an instance gives.
+    pub given: Ident,
+    /// Its field in `World`.
+    pub population: Ident,
+    pub add: Ident,
+    pub send: Ident,
+}
 
-    pub fn function(&self, function: FnId) -> Ident {
-        format_ident!("call_{}", self.program.functions[function].head.name)
-    }
+/// The items of the generated module. The user's own names go first, so they are the ones that stay plain.
+pub struct Names {
+    pub namer: Namer,
+    pub kinds: Table<KindId, KindNames>,
+    pub functions: Table<FnId, Ident>,
+    pub systems: Table<SystemId, Ident>,
+}
 
-    /// The module of a kind, and its field in `Tables` and `Directories`.
-    pub fn kind_module(&self, kind: KindId) -> Ident {
-        format_ident!("kind_{}", self.program.kinds[kind].head.name)
-    }
-
-    pub fn kind_struct(&self, kind: KindId) -> Ident {
-        type_ident(&self.program.kinds[kind].head.name)
-    }
-
-    /// `Ask` for the first state of that process, and `Ask_2` for its second.
-    pub fn variant(&self, kind: KindId, state: StateId) -> Ident {
-        let name = &self.machines.of_kind[kind].states[state].name;
-        escape(&name.replace('_', "__").replace('.', "_"), &["Done"])
+impl Names {
+    pub fn new(program: &Program) -> Self {
+        let namer = Namer::avoiding(abc_rt::prelude::NAMES.iter().copied().chain(IN_USE.split(' ')));
+        // The command finds these two in rustc's errors by their names.
+        program.extern_types.iter().for_each(|head| _ = namer.fresh(&format!("Extern_{}", head.name)));
+        let externs = program.functions.map(|it| it.body.is_none().then(|| namer.fresh(&format!("call_{}", it.head.name))));
+        let stored = program.kinds.map(|kind| namer.fresh(&kind.head.name));
+        let function = |(id, name): (FnId, &Option<Ident>)| {
+            name.clone().unwrap_or_else(|| namer.fresh(&program.functions[id].head.name))
+        };
+        let functions = externs.iter().map(function).collect();
+        let fields = Namer::avoiding(NEVER_RAW.into_iter().chain(["globals", "_"]));
+        let kind = |(kind, stored): (&crate::ir::Kind, Ident)| {
+            let (name, snake) = (&kind.head.name, snake_case(&kind.head.name));
+            let [state, given, add, send] =
+                [format!("{name}State"), format!("New{name}"), format!("add_{snake}"), format!("send_from_{snake}")]
+                    .map(|wish| namer.fresh(&wish));
+            KindNames { stored, state, given, population: fields.fresh(&snake), add, send }
+        };
+        let kinds = program.kinds.all().iter().zip(stored).map(kind).collect();
+        let systems = program.systems.map(|system| namer.fresh(&format!("build_{}", snake_case(&system.head.name))));
+        Self { namer, kinds, functions, systems }
     }
 }

@@ -1,212 +1,162 @@
 //! Operators, each on the native types of its operands.
 
-use super::code::{Code, Scope};
-use super::{number, types};
+use super::context::{count, number, text};
+use super::expr::between;
+use super::scope::Scope;
+use super::types::Fit;
 use crate::ir::{Arith, Compare, Literal, Op, Typed};
+use crate::lower::moves::{Chain, changes_in_place};
+use crate::rust::*;
 use crate::types::Type;
-use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
-
-/// A chain of arithmetic, as its first operand and the operations applied to that in turn.
-pub fn spine(mut expr: &Typed) -> (&Typed, Vec<(Arith, &Typed)>) {
-    let mut steps = Vec::new();
-    while let Op::Arith(operator) = expr.op {
-        steps.push((operator, expr));
-        expr = &expr.args[0];
-    }
-    steps.reverse();
-    (expr, steps)
-}
-
-/// Whether `+` and `-` change a value of this type where it is.
-pub fn changes_in_place(ty: &Type) -> bool {
-    matches!(ty, Type::Str | Type::List(_) | Type::Set(_) | Type::Map(..) | Type::Braces)
-}
-
-fn is_spelt_out(all: &Typed) -> bool {
-    matches!(all.op, Op::List | Op::Set) && !all.args.is_empty()
-}
-
-fn contains_method(all: &Type) -> TokenStream {
-    if matches!(all, Type::Map(..)) { quote!(contains_key) } else { quote!(contains) }
-}
 
 impl Scope<'_> {
+    /// An operation that can fail, on ints or on a float that may be NaN.
+    pub fn failing(&mut self, function: &'static str, args: Vec<Code>, expr: &Typed) -> Code {
+        match self.overflow.clone().filter(|_| matches!(function, "add" | "sub" | "mul" | "neg" | "number")) {
+            Some(overflow) => overflow.method(function, args.into_iter().map(Code::known)),
+            None => self.checked(call(function, args.into_iter().chain([self.generator.at(expr.span)]))),
+        }
+    }
+
     pub fn negation(&mut self, expr: &Typed) -> Code {
-        let (operand, at) = (self.expr(&expr.args[0]), self.generator.at(expr.span));
-        let operand = if expr.ty == Type::Float { operand.operand() } else { operand.passed(&expr.ty) };
+        let operand = self.expr(&expr.args[0]);
         match expr.ty {
-            Type::Int => Code::value(quote!(ops::neg(#operand, #at)?)),
-            Type::Float => Code::compound(quote!(-#operand)),
-            _ => Code::value(quote!(any::neg(#operand, #at)?)),
+            Type::Int => self.failing("neg", vec![operand], expr),
+            Type::Float => operand.prefix("-"),
+            _ => self.failing("any::neg", vec![operand.borrow()], expr),
         }
     }
 
     pub fn arithmetic(&mut self, expr: &Typed) -> Code {
         /// A longer chain becomes statements, since rustc walks an expression by recursion.
         const MAX_NESTED: usize = 8;
-        let (first, steps) = spine(expr);
-        let mut result = self.expr(first);
-        if steps.len() <= MAX_NESTED && !changes_in_place(&expr.ty) {
-            return steps.into_iter().fold(result, |left, (operator, step)| self.calculate(left, operator, step));
+        let chain = Chain::of(expr);
+        if changes_in_place(&expr.ty) {
+            return self.changed_copy(&chain);
         }
-        let (first, mut statements) = (result.owned(&first.ty), TokenStream::new());
-        for (operator, step) in steps {
-            if changes_in_place(&step.ty) {
-                let (prepare, apply) = self.change(&quote!(result), operator, step, &format_ident!("operand"));
-                statements.extend([prepare, apply]);
-            } else {
-                result = self.calculate(Code::value(quote!(result)), operator, step);
-                let result = result.owned(&step.ty);
-                statements.extend(quote!(result = #result;));
-            }
+        let first = self.owned(chain.base);
+        if chain.steps.len() <= MAX_NESTED {
+            return chain.steps.into_iter().fold(first, |left, (operator, step)| self.calculate(left, operator, step));
         }
-        Code::compound(quote!({ let mut result = #first; #statements result }))
+        let result = Local::mutable("result");
+        let steps: Vec<Code> = self.conditionally(|scope| {
+            let each = |&(operator, step): &(Arith, &Typed)| result.get().assign(scope.calculate(result.get(), operator, step));
+            chain.steps.iter().map(each).collect()
+        });
+        block([result.be(first)].into_iter().chain(steps), result.get())
     }
 
     fn calculate(&mut self, left: Code, operator: Arith, step: &Typed) -> Code {
-        let (right, at) = (self.expr(&step.args[1]), self.generator.at(step.span));
-        let (function, symbol) = match operator {
-            Arith::Add => (quote!(add), quote!(+)),
-            Arith::Sub => (quote!(sub), quote!(-)),
-            Arith::Mul => (quote!(mul), quote!(*)),
-            Arith::Div => (quote!(div), quote!(/)),
-            Arith::Rem => (quote!(rem), quote!(%)),
+        let right = self.expr(&step.args[1]);
+        let (on_ints, on_any, symbol) = match operator {
+            Arith::Add => ("add", "any::add", "+"),
+            Arith::Sub => ("sub", "any::sub", "-"),
+            Arith::Mul => ("mul", "any::mul", "*"),
+            Arith::Div => ("div", "any::div", "/"),
+            Arith::Rem => ("rem", "any::rem", "%"),
         };
-        if step.ty == Type::Float {
-            let (left, right) = (left.operand(), right.operand());
-            return Code::value(quote!(ops::number(#left #symbol #right, #at)?));
+        match step.ty {
+            Type::Float => self.failing("number", vec![between(left, symbol, right)], step),
+            Type::Int => self.failing(on_ints, vec![left, right], step),
+            _ => self.failing(on_any, vec![left, right.borrow()], step),
         }
-        let module = if step.ty == Type::Int { quote!(ops) } else { quote!(any) };
-        let (left, right) = (left.owned(&step.ty), right.passed(&step.ty));
-        Code::value(quote!(#module::#function(#left, #right, #at)?))
-    }
-
-    /// `place + right` or `place - right`, done to `place`: a statement that evaluates the right
-    /// side into `temporary`, and one that applies it.
-    pub fn change(
-        &mut self,
-        place: &TokenStream,
-        operator: Arith,
-        step: &Typed,
-        temporary: &Ident,
-    ) -> (TokenStream, TokenStream) {
-        let right = &step.args[1];
-        let value = if is_spelt_out(right) {
-            let elements = self.all_owned(&right.args);
-            quote!([#(#elements),*])
-        } else {
-            self.owned(right)
-        };
-        let (contains, elements) =
-            (contains_method(&right.ty), if matches!(right.ty, Type::Map(..)) { quote!(keys) } else { quote!(iter) });
-        let apply = match (operator, &step.ty) {
-            (Arith::Add, Type::Str) => quote!(#place.push_str(&#temporary);),
-            (Arith::Add, _) => quote!(#place.extend(#temporary);),
-            (_, Type::List(_)) => quote!(#place.retain(|element| !#temporary.#contains(element));),
-            _ => quote!(for element in #temporary.#elements() { #place.remove(element); }),
-        };
-        (quote!(let #temporary = #value;), apply)
     }
 
     pub fn comparison(&mut self, compare: Compare, left: &Typed, right: &Typed) -> Code {
         let (symbol, method) = match compare {
-            Compare::Eq => (quote!(==), quote!(is_eq)),
-            Compare::Ne => (quote!(!=), quote!(is_ne)),
-            Compare::Lt => (quote!(<), quote!(is_lt)),
-            Compare::Le => (quote!(<=), quote!(is_le)),
-            Compare::Gt => (quote!(>), quote!(is_gt)),
-            Compare::Ge => (quote!(>=), quote!(is_ge)),
+            Compare::Eq => ("==", "is_eq"),
+            Compare::Ne => ("!=", "is_ne"),
+            Compare::Lt => ("<", "is_lt"),
+            Compare::Le => ("<=", "is_le"),
+            Compare::Gt => (">", "is_gt"),
+            Compare::Ge => (">=", "is_ge"),
         };
         let mut side = |operand: &Typed| match &operand.op {
-            Op::Literal(Literal::Str(text)) => {
-                let text = &**text;
-                Code::value(quote!(#text))
-            }
-            _ if operand.ty == Type::Str => {
-                let text = self.expr(operand).receiver();
-                Code::value(quote!(#text.as_str()))
-            }
+            Op::Literal(Literal::Str(string)) => text(string),
+            _ if operand.ty == Type::Str && !compare.is_equality() => self.expr(operand).method("as_str", []),
             _ => self.expr(operand),
         };
         let (a, b) = (side(left), side(right));
         match (left.ty.settled(), &right.ty) {
-            (Type::Int, Type::Float) => {
-                let (a, b) = (a.operand(), b.operand());
-                Code::value(quote!(rt::compare_numbers(#a, #b).#method()))
-            }
+            (Type::Int, Type::Float) => call("compare_numbers", [a, b]).method(method, []),
             (Type::Float, Type::Int) => {
-                let (a, b) = (a.operand(), b.operand());
-                Code::value(quote!(rt::compare_numbers(#b, #a).reverse().#method()))
+                // The operands stay in their order, since each may draw or fail.
+                let float = Local::new("float");
+                block([float.temporary(a)], call("compare_numbers", [b, float.get()]).method("reverse", []).method(method, []))
             }
             (Type::Any, _) if !compare.is_equality() => {
-                let (a, b) = (a.borrowed(), b.borrowed());
-                Code::value(quote!(any::compare(#a, #b).is_some_and(|order| order.#method())))
+                let test = lambda("order", |order| order.method(method, []));
+                call("any::compare", [a.borrow(), b.borrow()]).method("is_some_and", [test])
             }
-            _ => {
-                let (a, b) = (a.operand(), b.operand());
-                Code::compound(quote!(#a #symbol #b))
-            }
+            _ => between(a, symbol, b),
         }
     }
 
-    /// Calls `with` on a reference to `sought` as an element of `all`, or gives `otherwise` if a
-    /// boxed value can equal no such element.
-    fn as_element(sought: &Type, all: &Type, with: TokenStream, otherwise: TokenStream) -> TokenStream {
-        let element = all.element().unwrap_or(Type::Any).settled();
-        if sought.settled() == element {
-            return with;
+    /// `with` of a reference to `sought` as an element of `all`, or `otherwise` if it is a boxed value that
+    /// can equal no such element.
+    fn as_element(&self, (sought, ty): (Code, &Type), all: &Type, with: impl FnOnce(Code) -> Code, otherwise: Code) -> Code {
+        let (element, narrowed) = (all.element().unwrap_or(Type::Any).settled(), Local::new("element"));
+        if ty.settled() == element {
+            return with(sought.borrow().known());
         }
-        let narrowed = types::from_value(&element, quote!(sought), "Equal");
-        quote!(match &#narrowed { Some(sought) => #with, None => #otherwise })
+        if_some(self.generator.unboxed(sought, &element, Fit::Equal), &narrowed, with(narrowed.get().borrow()), otherwise)
+    }
+
+    /// `with` of references to two values, which are evaluated once and in this order.
+    fn with_both(first: (&str, Code), second: (&str, Code), with: impl FnOnce(Code, Code) -> Code) -> Code {
+        let locals = [Local::new(first.0), Local::new(second.0)];
+        let pattern = Pattern::Tuple(Default::default(), locals.iter().map(Local::pattern).collect());
+        let body = with(locals[0].get().pointee(), locals[1].get().pointee());
+        matching(tuple([first.1.borrow(), second.1.borrow()]), [arm(pattern, body)])
     }
 
     pub fn membership(&mut self, sought: &Typed, all: &Typed) -> Code {
-        let value = self.borrowed(sought);
+        const MAX_SCANNED: usize = 16;
         if all.ty.settled() == Type::Any {
-            let (at, all) = (self.generator.at(all.span), self.borrowed(all));
-            return Code::value(quote!(any::contains(#all, #value, #at)?));
+            let (sought, collection) = (self.borrowed(sought), self.borrowed(all));
+            return self.failing("any::contains", vec![collection, sought], all);
         }
-        let collection = match all.op {
-            Op::Range => self.elements(all, true).0,
-            _ if is_spelt_out(all) && all.args.len() <= 16 => {
-                let elements = self.all_owned(&all.args);
-                quote!([#(#elements),*])
-            }
-            _ => self.expr(all).receiver(),
+        let value = self.expr(sought);
+        let collection = match self.range(all).or_else(|| self.named_range(all)) {
+            Some(range) => range,
+            None => self.spelt_out(all, MAX_SCANNED).unwrap_or_else(|| self.expr(all)),
         };
-        let contains = contains_method(&all.ty);
-        if Some(sought.ty.settled()) == all.ty.settled().element() {
-            return Code::value(quote!(#collection.#contains(#value)));
-        }
-        let test = Self::as_element(&sought.ty, &all.ty, quote!(all.#contains(sought)), quote!(false));
-        Code::compound(quote!(match (#value, &#collection) { (sought, all) => #test }))
+        let contains = if let Type::Map(..) = all.ty { "contains_key" } else { "contains" };
+        let test = |value, collection: Code| {
+            self.as_element((value, &sought.ty), &all.ty, |element| collection.method(contains, [element]), boolean(false))
+        };
+        let is_plain = Some(sought.ty.settled()) == all.ty.settled().element() || !(value.can_leave() || collection.can_leave());
+        if is_plain { test(value, collection) } else { Self::with_both(("sought", value), ("all", collection), test) }
     }
 
     pub fn index(&mut self, expr: &Typed) -> Code {
         let (base, key, at) = (&expr.args[0], &expr.args[1], self.generator.at(expr.span));
-        let (all, sought) = (self.borrowed(base), self.borrowed(key));
-        let found = match &base.ty {
-            Type::List(_) => self.present(
-                quote!(ops::element(all, *sought)),
-                || quote!(rt::Fault::missing_index(#at, *sought, all.len())),
-            ),
-            Type::Map(..) => {
-                let entry = Self::as_element(&key.ty, &base.ty, quote!(all.get(sought)), quote!(None));
-                self.present(entry, || quote!(rt::Fault::missing_key(#at, sought.to_value())))
+        let (all, sought) = (self.expr(base), self.expr(key));
+        let is_native = base.ty.element().is_some_and(|element| element.settled() == key.ty.settled());
+        let element = match (&base.ty, self.can_escape()) {
+            (Type::List(_), true) => self.present("element", word("element").apply([all.borrow(), sought.known()])),
+            (Type::List(_), false) => self.checked(word("at_index").apply([all.borrow(), sought.known(), at])),
+            (Type::Map(..), false) if is_native => self.checked(word("at_key").apply([all.borrow(), sought.borrow().known(), at])),
+            (Type::Map(..), true) if is_native => self.present("value", all.method("get", [sought.borrow().known()])),
+            (Type::Map(..), _) => {
+                let get = |all: Code, sought: Code| {
+                    let found = self.as_element((sought.clone(), &key.ty), &base.ty, |key| all.method("get", [key]), word("None"));
+                    let missing = call("Fault::missing_key", [at, sought.method("clone", [])]);
+                    found.method("ok_or_else", [closure([], missing)])
+                };
+                let found = Self::with_both(("all", all), ("sought", sought), get);
+                self.present_result("value", found)
             }
-            _ => return Code::reference(self.present_result(quote!(any::index(#all, #sought, #at)))),
+            _ => self.present_result("element", call("any::index", [all.borrow(), sought.borrow(), at])),
         };
-        Code::reference(quote!((match (#all, #sought) { (all, sought) => #found })))
+        element.pointee()
     }
 
     pub fn part(&mut self, index: usize, expr: &Typed) -> Code {
-        let (tuple, index, at) = (self.expr(&expr.args[0]), number(index), self.generator.at(expr.span));
-        if expr.args[0].ty == Type::Any {
-            let tuple = tuple.borrowed();
-            return Code::reference(self.present_result(quote!(any::part(#tuple, #index, #at))));
+        let tuple = self.expr(&expr.args[0]);
+        if expr.args[0].ty != Type::Any {
+            return tuple.member(number(index));
         }
-        let tuple = tuple.receiver();
-        Code::place(quote!(#tuple.#index))
+        self.present_result("part", call("any::part", [tuple.borrow(), count(index), self.generator.at(expr.span)])).pointee()
     }
 }

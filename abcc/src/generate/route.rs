@@ -1,266 +1,265 @@
-//! Messages, and the code that takes each to its receivers (Com, Hide1, Hide2, Open).
+//! Messages, and the code that takes each to its receivers (Com, Open).
 
-use super::code::{Code, Scope};
-use super::expr::joined;
-use super::{Generator, number, types};
+use super::context::{Generator, RouteNames, count, number};
+use super::reach::{follow, from_hole};
+use super::scope::{Attributes, Holes, Scope};
+use super::search::Asker;
 use crate::ids::*;
-use crate::ir::{Address, Compare, Expr, Hole, Literal, Op, Role, Typed};
-use crate::plan::{HoleType, Route, Search, Target};
+use crate::ir::{Action, Communication, Op, Role};
+use crate::plan::{Envelope, HoleType, Route, Search, Target};
+use crate::rust::*;
 use crate::types::Type;
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
+use quote::quote;
 
-pub fn hole_name(hole: usize) -> Ident {
-    format_ident!("hole{hole}")
+/// The locals of a route's function.
+pub struct Journey<'a> {
+    pub route: &'a Route,
+    pub world: Local,
+    pub core: Local,
+    pub message: Local,
+    pub holes: Vec<Local>,
 }
 
-fn hole_type(hole: &HoleType) -> TokenStream {
-    let ty = if hole.role == Role::Closed { quote!(rt::Closed) } else { types::passed(&hole.ty) };
-    if hole.optional { quote!(Option<#ty>) } else { ty }
+/// The kinds that a route reaches, in order: one that has code of its own, or a run of shared ones.
+enum Stop<'a> {
+    Own(&'a Target),
+    Shared(std::ops::Range<u32>),
 }
 
-/// The name in a `name` or an `any`, as an `Option`, from a reference.
-fn name_in(ty: &Type, reference: TokenStream) -> Option<TokenStream> {
-    match ty {
-        Type::Name => Some(quote!(Some(*#reference))),
-        Type::Any => Some(quote!(any::as_name(#reference))),
-        _ => None,
-    }
+/// Whether what the sender supplies may be borrowed from it. All receivers are then addressed by one
+/// function, and served by another.
+fn borrows(route: &Route) -> bool {
+    route.holes.iter().any(|hole| !hole.ty.is_copy() && hole.range.is_none())
 }
 
-/// `with` of a reference to the hole's value, which gives an `Option`; `None` if there is no value.
-pub fn from_hole(
-    at: usize,
-    hole: &HoleType,
-    with: impl FnOnce(TokenStream) -> Option<TokenStream>,
-) -> Option<TokenStream> {
-    let name = hole_name(at);
-    let inner = with(if hole.ty.is_copy() { quote!(&#name) } else { quote!(#name) })?;
-    Some(if hole.optional { quote!(#name.and_then(|#name| #inner)) } else { inner })
-}
-
-impl Generator<'_> {
-    pub fn message_type(&self, shape: ShapeId) -> Ident {
-        format_ident!("Message{}", shape.0)
-    }
-
-    pub fn routes(&self) -> TokenStream {
-        let messages = self.plan.shapes.iter().map(|(id, shape)| {
-            let (name, values) = (self.message_type(id), shape.values.iter().map(types::rust));
-            let sender = shape.sender.iter().map(|(_, ty)| types::rust(ty));
-            quote!(pub struct #name(#(#values,)* #(Option<#sender>,)*);)
-        });
-        messages.chain(self.plan.routes.iter().map(|(id, route)| self.route(id, route))).collect()
-    }
-
-    fn route(&self, id: RouteId, route: &Route) -> TokenStream {
-        let [address, deliver, record] = ["address", "deliver", "record"].map(|verb| format_ident!("{verb}{}", id.0));
-        let (message, shape) = (self.message_type(route.shape), &self.plan.shapes[route.shape]);
-        let (names, rust): (Vec<_>, Vec<_>) =
-            ((0..route.holes.len()).map(hole_name).collect(), route.holes.iter().map(hole_type).collect());
-        let goes = self.reach(route);
-        let targets = route.targets.iter().map(|target| self.address(route, target));
-        let modules = route.targets.iter().map(|target| self.kind_module(target.kind));
-        let verbs = route
-            .targets
-            .iter()
-            .map(|target| if target.predicate.op == Op::TRUE { quote!(broadcast) } else { quote!(deliver) });
-        let values = shape.values.iter().enumerate().map(|(at, ty)| {
-            let at = number(at);
-            types::to_value(ty, quote!(&message.#at))
-        });
-        let carried = values
-            .clone()
-            .zip(&shape.values)
-            .filter(|(_, ty)| self.program.scoped && ty.may_hold_name())
-            .map(|(value, _)| value);
-        let shown = route.holes.iter().enumerate().filter(|_| !self.is_hosted()).map(|(at, hole)| {
-            let boxed = |value| Some(types::to_value(&hole.ty, value)).map(|value| quote!(Some(#value)));
-            from_hole(at, hole, boxed).filter(|_| hole.role == Role::Value).unwrap_or(quote!(None))
-        });
-        let (explain, export) = (self.explain(route), self.export(route));
-        // A small program is worth inlining whole. In a large one the optimiser's time would grow faster than it does.
-        let outputs = self.plan.route_of.len();
-        let inlining =
-            if outputs * route.targets.len() <= 6 { quote!(#[inline(always)]) } else { quote!(#[inline(never)]) };
-        quote! {
-            #inlining
-            fn #address(
-                globals: &Globals, tables: &Tables, directories: &mut Directories, core: &mut Core,
-                sender: rt::Id, message: &#message, #(#names: #rust),*
-            ) -> Fallible<bool> {
-                let goes = #goes;
-                if core.is_recording() { #record(globals, tables, core, goes, sender, message, #(#names),*); }
-                if goes { #export #(#targets)* #(core.carry(&#carried);)* }
-                Ok(goes)
-            }
-            #inlining
-            fn #deliver(globals: &Globals, world: &mut World, core: &mut Core, sender: rt::Id, message: &#message) -> Fallible<()> {
-                #(#modules::parts(globals, world).#verbs(core, sender, message)?;)*
-                Ok(())
-            }
-            #[cold]
-            #[inline(never)]
-            fn #record(globals: &Globals, tables: &Tables, core: &mut Core, goes: bool, sender: rt::Id, message: &#message, #(#names: #rust),*) {
-                core.record_message(&[#(#values),*], &[#(#shown),*]);
-                #explain
-            }
+impl<'a> Generator<'a> {
+    /// Names each route after the first output that takes it.
+    pub fn survey_routes(&mut self) {
+        for (_, _, branch) in self.machines.branches() {
+            let Some(&id) = self.plan.route_of.get(&branch.id) else { continue };
+            let (line, _) = self.source.line_of(branch.action.span.start);
+            let (namer, route) = (&self.names.namer, &self.plan.routes[id]);
+            let names = self.routes.entry(id).or_insert_with(|| {
+                let name = |verb: &str| namer.fresh(&format!("{verb}_line_{line}"));
+                let (send, deliver) = if borrows(route) { (name("address"), Some(name("deliver"))) } else { (name("send"), None) };
+                RouteNames { send, deliver, first: &branch.action, outputs: Vec::new() }
+            });
+            names.outputs.push(branch.id);
         }
     }
 
-    fn route_scope<'a>(&'a self, route: &'a Route, kind: Option<KindId>) -> Scope<'a> {
-        let mut scope = self.scope(kind);
-        (scope.shape, scope.holes) = (Some(&self.plan.shapes[route.shape]), &route.holes);
-        scope
-    }
-
-    /// Finds the candidates in `directory`, among those of `table`.
-    pub fn find_candidates(&self, scope: &mut Scope<'_>, kind: KindId, search: &Search) -> TokenStream {
-        if *search == Search::All {
-            return quote!(directory.scan(core););
-        }
-        let (races, repeats, probe) = (search.races(), search.repeats(), scope.search(kind, search));
-        quote!(let probed = directory.search(core, table.len(), rt::Search { races: #races, repeats: #repeats }, |indexes, found| #probe);)
-    }
-
-    fn address(&self, route: &Route, target: &Target) -> TokenStream {
-        let (module, mut scope) = (self.kind_module(target.kind), self.route_scope(route, Some(target.kind)));
-        let (find, predicate) =
-            (self.find_candidates(&mut scope, target.kind, &target.search), scope.owned(&target.predicate));
-        let everyone = quote!(directory.address_all(core, (table, globals), (sender, message))?;);
-        let tested = quote!(directory.address(core, (table, globals), (sender, message), |this, scopes, scope| Ok(#predicate))?;);
-        let test = match target.predicate.op {
-            Op::TRUE => everyone,
-            _ if target.exact => quote!(if probed { #everyone } else { #tested }),
-            _ => tested,
-        };
-        quote!(let (table, directory) = (&tables.#module, &mut directories.#module); #find #test)
-    }
-
-    /// For `--discards`: notes everyone who satisfies the predicate.
-    fn explain(&self, route: &Route) -> Option<TokenStream> {
-        let holes: Vec<Type> = route.holes.iter().map(|hole| hole.ty.clone()).collect();
-        (!self.is_hosted() && route.template.op != Op::FALSE).then(|| {
-            let predicate = crate::infer::predicate_for(self.program, self.types, &route.template, &holes, None);
-            let predicate = self.route_scope(route, None).owned(&predicate);
-            quote!(if goes { rt::explain(core, (globals, &|kind| tables.inspect(kind)), sender, &|lookup, scopes, scope| Ok(#predicate)); })
+    /// The struct for a shape that a tuple could not tell from another.
+    fn message_struct(&self, id: ShapeId) -> Option<Ident> {
+        let shape = &self.plan.shapes[id];
+        (!shape.sender.is_empty() || shape.values.iter().any(Type::has_extern)).then(|| {
+            self.helper(format!("message {}", id.0), "Message", |name| {
+                let fields = shape.values.iter().map(|ty| self.rust(ty)).chain(shape.sender.iter().map(|(_, ty)| self.optional(ty, true)));
+                let read = shape.sender.iter().map(|&(attribute, _)| format!(", then `sender.{}`", self.program.attributes[attribute].name));
+                let (note, visibility) = (self.note(&format!("The values{}.", read.collect::<String>())), self.visibility());
+                quote!(#note #visibility struct #name(#(#fields),*);)
+            })
         })
     }
 
-    /// Sets how far the message goes, and gives whether it goes anywhere.
-    fn reach(&self, route: &Route) -> TokenStream {
-        if route.template.op == Op::FALSE || !self.program.scoped {
-            let goes = route.template.op != Op::FALSE;
-            return quote!(#goes);
-        }
-        let mut operands = Vec::new();
-        let may_hold = may_be(&route.template, true, &route.holes, &mut operands);
-        quote!(core.follow(&[#(#operands),*], &|hidden| #may_hold))
+    pub fn envelope_type(&self, envelope: Envelope) -> TokenStream {
+        let Envelope::Native(shape) = envelope else { return quote!(Parcel) };
+        let values = self.plan.shapes[shape].values.iter().map(|ty| self.rust(ty));
+        self.message_struct(shape).map_or_else(|| quote!((#(#values,)*)), |name| quote!(#name))
     }
-}
 
-/// Whether the predicate, with the sender's values filled in and the names in `hidden` hidden
-/// (Table 6), can still have the value `wanted`. Adds the names that can matter to `operands`.
-fn may_be(test: &Expr, wanted: bool, holes: &[HoleType], operands: &mut Vec<TokenStream>) -> TokenStream {
-    let parts: Vec<TokenStream> = match test.op {
-        Op::Literal(Literal::Bool(value)) => return quote!((#value == #wanted)),
-        Op::Not => return may_be(&test.args[0], !wanted, holes, operands),
-        Op::And | Op::Or => test.args.iter().map(|part| may_be(part, wanted, holes, operands)).collect(),
-        Op::Hole(at) => {
-            let name = hole_name(at);
-            let closed = holes[at].role == Role::Closed;
-            operands.extend(closed.then(|| quote!(#name.operand)));
-            return if closed { quote!((#name.value(hidden) == #wanted)) } else { quote!((#name == #wanted)) };
+    pub fn message(&self, shape: ShapeId, fields: Vec<Code>) -> Code {
+        match self.message_struct(shape) {
+            Some(name) => atom(name).apply(fields.into_iter().map(Code::known)),
+            None => tuple(fields),
         }
-        Op::Compare(_) | Op::In => {
-            let mut needs = vec![quote!(true)];
-            for at in test.args.iter().filter_map(|operand| if let Op::Hole(at) = operand.op { Some(at) } else { None })
-            {
-                let (name, hole) = (hole_name(at), &holes[at]);
-                let operand = from_hole(at, hole, |value| name_in(&hole.ty, value))
-                    .filter(|_| matches!(test.op, Op::Compare(Compare::Eq) | Op::In));
-                needs.extend(hole.optional.then(|| quote!(#name.is_some())));
-                needs.extend(operand.iter().map(|operand| quote!(!rt::is_hidden(#operand, hidden))));
-                operands.extend(operand);
+    }
+
+    /// A silent step with no values has nothing to do or to report.
+    fn is_idle(&self, route: &Route) -> bool {
+        route.template.op == Op::FALSE && self.plan.shapes[route.shape].values.is_empty()
+    }
+
+    /// Statements that send a message by a route.
+    pub fn dispatch(&self, id: RouteId, args: [Code; 3], supplied: Vec<Code>) -> Code {
+        let RouteNames { send, deliver, .. } = &self.routes[&id];
+        let sent = atom(send).apply(args.clone().into_iter().chain(supplied)).tried();
+        match deliver {
+            _ if self.is_idle(&self.plan.routes[id]) => unit(),
+            None => sent,
+            Some(deliver) if self.program.scoped => when(sent, atom(deliver).apply(args).tried()),
+            Some(deliver) => statements([sent, atom(deliver).apply(args).tried()]),
+        }
+    }
+
+    pub fn routes(&self) -> TokenStream {
+        self.routes.iter().filter(|&(&id, _)| !self.is_idle(&self.plan.routes[id])).map(|(&id, names)| self.route(id, names)).collect()
+    }
+
+    fn hole_type(&self, hole: &HoleType) -> TokenStream {
+        let ty = if hole.role == Role::Closed { quote!(NameTest) } else { self.passed(&hole.ty) };
+        if hole.optional { quote!(Option<#ty>) } else { ty }
+    }
+
+    fn route(&self, id: RouteId, RouteNames { send, deliver, first, outputs }: &RouteNames<'_>) -> TokenStream {
+        let Action { communication: Communication::Output { address, .. }, span, .. } = first else { return TokenStream::new() };
+        let (route, [world, core, message]) = (&self.plan.routes[id], ["world", "core", "message"].map(Local::new));
+        let holes = address.holes.iter().map(|hole| Local::new(self.hole_hint(hole))).collect();
+        let journey = Journey { route, world, core, message, holes };
+        let (is_heard, tells) = (Local::new("is_heard"), deliver.is_some() && self.program.scoped);
+        let result = |value| ok(if tells { boolean(value) } else { unit() });
+
+        let is_followed = self.program.scoped && route.template.op != Op::FALSE;
+        let mut body = Vec::from_iter(is_followed.then(|| is_heard.be(follow(route, &journey.holes, journey.core.get()))));
+        body.push(self.observe(&journey, if is_followed { is_heard.get() } else { boolean(route.template.op != Op::FALSE) }));
+        body.extend(is_followed.then(|| when(is_heard.get().negated(), returning(result(false)))));
+        let [parcel, second] = [(); 2].map(|()| Local::new("parcel"));
+        if route.template.op != Op::FALSE {
+            body.extend(self.export(&journey).into_iter().chain(self.address(&journey, &parcel)).chain(self.carry(&journey)));
+        }
+
+        let is_hot = self.is_program_small() && outputs.len() == 1 && route.targets.len() <= 2;
+        let inlining = if is_hot { quote!(#[inline(always)]) } else { quote!(#[inline(never)]) };
+        let (note, message) = (self.note(&format!("line {}: {}", self.source.line_of(span.start).0, self.source.quote(*span, 110))), self.envelope_type(Envelope::Native(route.shape)));
+        let mut params = Vec::from(Self::changing_params(&journey.world, &journey.core));
+        params.push((journey.message.pattern(), quote!(&#message)));
+        let delivery = deliver.as_ref().map(|name| {
+            let body = block([second.view(self.parcel(&journey))].into_iter().chain(self.deliver(&journey, &second)), ok(unit()));
+            self.function((quote!(#inlining fn #name), None), params.clone(), quote!(Fallible<()>), body)
+        });
+        match deliver {
+            Some(_) => params[0].1 = quote!(&World),
+            None => body.extend(self.deliver(&journey, &parcel)),
+        }
+        let passed = journey.holes.iter().zip(&route.holes).filter(|(_, hole)| hole.range.is_none());
+        params.extend(passed.map(|(local, hole)| (local.pattern(), self.hole_type(hole))));
+        let gives = if tells { quote!(Fallible<bool>) } else { quote!(Fallible<()>) };
+        let function = self.function((quote!(#note #inlining fn #send), None), params, gives, block(body, result(true)));
+        quote!(#function #delivery)
+    }
+
+    pub fn journey_scope(&'a self, journey: &Journey<'a>, kind: Option<KindId>) -> Scope<'a> {
+        let mut scope = self.scope(kind, journey.world.get().field("globals").borrow());
+        scope.message = Some((Envelope::Native(journey.route.shape), journey.message.get()));
+        scope.holes = Holes::Passed(&journey.route.holes, journey.holes.clone());
+        scope
+    }
+
+    /// Each of the message's values as a `Value`, with its type.
+    pub fn boxed_values(&self, journey: &Journey<'_>) -> impl Iterator<Item = (Code, &'a Type)> {
+        let values = self.plan.shapes[journey.route.shape].values.iter().enumerate();
+        values.map(|(at, ty)| (self.boxed(journey.message.get().member(number(at)), ty), ty))
+    }
+
+    /// Tells a trace of the message, and `--discards` of its predicate.
+    fn observe(&'a self, journey: &Journey<'a>, is_heard: Code) -> Code {
+        let (route, step) = (journey.route, Local::new("step"));
+        let shown = |(local, hole): (&Local, &HoleType)| match hole.range {
+            Some(range) => {
+                let stored = self.journey_scope(journey, None).global_field(range).method("stored", []).method("ok", []);
+                stored.method("map", [word("Data::to_value")])
             }
-            return if wanted { quote!((#(#needs)&&*)) } else { quote!(true) };
+            None if hole.role == Role::Value => from_hole(local, hole, |it| Some(some(self.boxed(it, &hole.ty)))).unwrap_or_else(unit),
+            None => word("None"),
+        };
+        let supplied = journey.holes.iter().zip(&route.holes).filter(|_| !self.is_hosted()).map(shown);
+        let sent = step.get().method("sent", [slice(self.boxed_values(journey).map(|(value, _)| value)), slice(supplied)]);
+        let addressed = (!self.is_hosted()).then(|| {
+            let holes: Vec<Type> = route.holes.iter().map(|hole| hole.ty.clone()).collect();
+            let predicate = crate::infer::predicate_for(self.program, self.types, &route.template, &holes, None);
+            let test = self.journey_scope(journey, None).predicate(&predicate, Attributes::Named);
+            when(is_heard, step.get().method("addressed", [test.borrow()]))
+        });
+        let tell = closure([step.pattern()], statements([sent].into_iter().chain(addressed)));
+        call("observe", [journey.world.get(), journey.core.get(), tell])
+    }
+
+    /// Open: the names among the values are now known as far as the message went.
+    fn carry(&self, journey: &Journey<'_>) -> Vec<Code> {
+        let carried = self.boxed_values(journey).filter(|(_, ty)| self.program.scoped && ty.may_hold_name());
+        carried.map(|(value, _)| journey.core.get().method("carry", [value.borrow()])).collect()
+    }
+
+    fn stops(&self, route: &'a Route) -> Vec<Stop<'a>> {
+        let (mut stops, mut next) = (Vec::new(), route.classes.iter().map(|class| class.kind.0).min().unwrap_or(u32::MAX));
+        let is_shared = route.classes.iter().any(|class| class.target.is_some());
+        for target in route.targets.iter().map(Some).chain([None]) {
+            let end = target.map_or(self.program.kinds.all().len() as u32, |target| target.kind.0);
+            stops.extend((is_shared && next < end).then_some(Stop::Shared(next..end)).into_iter().chain(target.map(Stop::Own)));
+            next = next.max(end + 1);
         }
-        _ => return quote!(true),
-    };
-    let all = joined(parts, &if (test.op == Op::And) == wanted { quote!(&&) } else { quote!(||) });
-    quote!((#all))
+        stops
+    }
+
+    fn address(&'a self, journey: &Journey<'a>, parcel: &Local) -> Vec<Code> {
+        let by_class = Local::new("address");
+        let mut body = vec![parcel.view(self.parcel(journey))];
+        if journey.route.classes.iter().any(|class| class.target.is_some()) {
+            body.push(by_class.typed(quote!(&dyn Fn(Reached<Globals>) -> Fallible<()>), self.by_class(journey, parcel).borrow()));
+        }
+        body.extend(self.stops(journey.route).into_iter().map(|stop| match stop {
+            Stop::Own(target) => self.address_kind(journey, target).tried(),
+            Stop::Shared(kinds) => {
+                let kinds = count(kinds.start).infix("..", count(kinds.end));
+                call("address_each", [journey.world.get(), journey.core.get(), parcel.get().borrow(), kinds, by_class.get()]).tried()
+            }
+        }));
+        body
+    }
+
+    fn address_kind(&'a self, journey: &Journey<'a>, target: &Target) -> Code {
+        let mut scope = self.journey_scope(journey, Some(target.kind));
+        let addressing = self.population(journey.world.get(), target.kind).method("address", [journey.core.get()]);
+        let (found, predicate) = (scope.find(addressing, target, |probe| probe), scope.predicate(&target.predicate, Attributes::Fields));
+        match target.predicate.op {
+            _ if self.machine(target.kind).is_tentative() => found.method("offer", [journey.message.get(), predicate]),
+            Op::TRUE => found.method("keep_all", []),
+            _ => found.method(if target.exact { "keep_if_scanned" } else { "keep" }, [predicate]),
+        }
+    }
+
+    fn deliver(&self, journey: &Journey<'a>, parcel: &Local) -> Vec<Code> {
+        /// Beyond this many routes, a kind's loop over its receivers is compiled once and called.
+        const MAX_COPIES: usize = 2;
+        let (route, world, core) = (journey.route, journey.world.get(), journey.core.get());
+        let each = |stop| match stop {
+            Stop::Own(&Target { kind, ref predicate, ref search, .. }) => {
+                let is_broadcast = predicate.op == Op::TRUE && *search == Search::All && !self.machine(kind).is_tentative();
+                let method = match self.plan.kinds[kind].receptions[&Envelope::Native(route.shape)].routes {
+                    _ if is_broadcast && self.sweeps.contains(&(kind, route.shape)) => "sweep",
+                    _ if is_broadcast => "broadcast",
+                    ..=MAX_COPIES => "deliver",
+                    _ => "deliver_outlined",
+                };
+                self.population(world.clone(), kind).method(method, [core.clone(), journey.message.get()]).tried()
+            }
+            Stop::Shared(kinds) => {
+                call("deliver_each", [world.clone(), core.clone(), parcel.get().borrow(), count(kinds.start).infix("..", count(kinds.end))]).tried()
+            }
+        };
+        self.stops(route).into_iter().map(each).collect()
+    }
 }
 
 impl Scope<'_> {
-    /// Statements that evaluate an output's values and its own parts of the predicate, and send it.
-    pub fn send(&mut self, id: RouteId, values: &[Typed], address: &Address<Type>) -> TokenStream {
-        let generator = self.generator;
-        let route = &generator.plan.routes[id];
-        let (message, values) = (generator.message_type(route.shape), self.all_owned(values));
-        let sender = generator.plan.shapes[route.shape].sender.iter().map(|&(attribute, _)| {
-            let (field, optional) = (
-                generator.attribute(attribute),
-                self.kind.is_some_and(|kind| generator.program.kinds[kind].is_optional(&Op::Own(attribute))),
-            );
-            if optional { quote!(this.#field.clone()) } else { quote!(Some(this.#field.clone())) }
-        });
-        let sender: Vec<_> = sender.collect();
-        let holes: Vec<_> = address
-            .holes
-            .iter()
-            .zip(&route.holes)
-            .enumerate()
-            .map(|(at, (hole, known))| self.fill(at, hole, known))
-            .collect();
-        let ([address, deliver], names) =
-            (["address", "deliver"].map(|verb| format_ident!("{verb}{}", id.0)), (0..holes.len()).map(hole_name));
-        quote! {
-            let message = #message(#(#values,)* #(#sender,)*);
-            #(#holes)*
-            if #address(globals, &world.tables, &mut world.directories, core, sender, &message, #(#names),*)? {
-                #deliver(globals, world, core, sender, &message)?;
-            }
+    /// A closure that tests the sender's predicate on a candidate, which it reads as `view` says.
+    pub fn predicate(&mut self, predicate: &crate::ir::Typed, view: fn(Code) -> Attributes) -> Code {
+        lambda("other", |other| {
+            self.attributes = view(other);
+            ok(self.expr(predicate))
+        })
+    }
+
+    /// The calls on `addressing` that find a target's candidates. `pass` makes an argument of a closure.
+    pub fn find(&mut self, mut addressing: Code, target: &Target, pass: fn(Code) -> Code) -> Code {
+        let mut probe = |search| pass(lambda("finder", |finder| self.search(&Asker { finder, kind: target.kind, for_property: false }, search)));
+        for (applies, method) in [(target.search.races(), "racing"), (target.search.repeats(), "repeating")] {
+            addressing = if applies { addressing.method(method, []) } else { addressing };
         }
-    }
-
-    fn fill(&mut self, at: usize, hole: &Hole<Type>, known: &HoleType) -> TokenStream {
-        let (name, expr) = (hole_name(at), &hole.expr);
-        let stored = matches!(expr.op, Op::Var(_) | Op::Own(_) | Op::Global(_));
-        let keep = |scope: &mut Self| if stored { scope.expr(expr).passed(&expr.ty) } else { scope.owned(expr) };
-        let (skipped, value) = match hole.role {
-            Role::Closed => (
-                quote!(rt::Closed::ABSENT),
-                self.unless_absent(quote!(rt::Closed::ABSENT), |scope| scope.closed(expr)).owned(&Type::Bool),
-            ),
-            Role::Value if known.optional => {
-                let some = |scope: &mut Self| {
-                    let value = keep(scope);
-                    Code::value(quote!(Some(#value)))
-                };
-                (quote!(None), self.unless_absent(quote!(None), some).owned(&Type::Bool))
-            }
-            _ => (quote!(false), keep(self)),
+        addressing = match &target.search {
+            Search::All => addressing.method("scan", []),
+            search => addressing.method("search", [probe(search)]),
         };
-        let needs = hole
-            .needs
-            .iter()
-            .map(|&(test, value)| (hole_name(test), value))
-            .map(|(test, value)| quote!(#test == #value));
-        let value = if hole.needs.is_empty() { value } else { quote!(if #(#needs)&&* { #value } else { #skipped }) };
-        let borrow = match known.optional {
-            _ if stored || expr.ty.is_copy() => None,
-            true => Some(quote!(let #name = #name.as_ref();)),
-            false => Some(quote!(let #name = &#name;)),
-        };
-        quote!(let #name = #value; #borrow)
-    }
-
-    /// If such a test holds, or `!=` fails, its left operand is the name that matters.
-    fn closed(&mut self, test: &Typed) -> Code {
-        // The operand is evaluated twice.
-        test.variables().iter().for_each(|variable| _ = self.movable.remove(variable));
-        let (inside, left) = (self.owned(test), &test.args[0]);
-        let (operand, outside) = (name_in(&left.ty, self.borrowed(left)), test.op == Op::Compare(Compare::Ne));
-        Code::value(quote!((rt::Closed { inside: #inside, outside: #outside, operand: #operand })))
+        if target.fallback == Search::All { addressing } else { addressing.method("or_search", [probe(&target.fallback)]) }
     }
 }

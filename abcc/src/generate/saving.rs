@@ -1,111 +1,96 @@
 //! What the search of all interleavings needs: saving and restoring states.
 
-use super::{Generator, Target, number, types};
+use super::branch::failure;
+use super::context::{Generator, Target, count, number};
 use crate::ids::*;
-use crate::ir::{Builtin, Op};
+use crate::ir::{Builtin, Field, Op};
+use crate::rust::*;
 use crate::types::Type;
 use proc_macro2::TokenStream;
 use quote::quote;
 use std::collections::BTreeSet;
 
-/// Code that saves the value behind `reference`, and code that loads it. An extern type goes
-/// through `Value`.
-fn packing(ty: &Type, optional: bool, reference: TokenStream) -> (TokenStream, TokenStream) {
-    if !ty.has_extern() {
-        return (quote!(Pack::save(#reference, out);), quote!(Pack::load(input)));
-    }
-    let (boxed, unboxed) = (types::to_value(ty, quote!(value)), types::from_fitting_value(ty, quote!(&value)));
-    let set = if optional { quote!((#reference).as_ref()) } else { quote!(Some(#reference)) };
-    let loaded = quote!(match <Option<Value>>::load(input) { Some(value) => Some(#unboxed), None => None });
-    (quote!(#set.map(|value| #boxed).save(out);), if optional { loaded } else { quote!(rt::certain(#loaded)?) })
-}
-
 impl Generator<'_> {
-    pub fn saving(&self) -> TokenStream {
-        if matches!(self.target, Target::Binary | Target::Node { .. }) {
-            return TokenStream::new();
+    /// An extern type goes through `Value`.
+    fn save(&self, place: Code, ty: &Type, optional: bool, out: &Local) -> Code {
+        let value = if ty.has_extern() { self.boxed_option(place, ty, optional) } else { place };
+        call("Pack::save", [value.borrow(), out.get()])
+    }
+
+    fn load(&self, ty: &Type, optional: bool, input: &Local) -> Code {
+        if !ty.has_extern() {
+            return call("Pack::load", [input.get()]);
         }
-        let (kinds, modules): (Vec<_>, Vec<_>) =
-            self.program.kinds.ids().map(|kind| (number(kind.0), self.kind_module(kind))).unzip();
+        let loaded = self.supplied(atom(quote!(<Option<Value>>::load)).apply([input.get()]), ty);
+        if optional { loaded } else { call("known", [loaded]).tried() }
+    }
+
+    pub fn saving(&self) -> Option<TokenStream> {
+        if matches!(self.target, Target::Binary | Target::Node { .. }) {
+            return None;
+        }
         let draws = self.typing.exprs().any(|expr| expr.op.is_draw());
-        let saved = self.program.kinds.ids().map(|kind| self.saved(kind, draws));
-        let rand = self.typing.first_rand().map(|span| self.at(span)).map_or(quote!(None), |at| quote!(Some(#at)));
+        let saved = self.kinds().map(|kind| self.saved(kind, draws));
+        let rand = self.typing.first_rand().map(|span| self.tokens(self.at(span))).into_iter();
         let takes_apart = |op: &Op| matches!(op, Op::Builtin(Builtin::Head | Builtin::Tail));
+        let of_names = |all: &Type| !matches!(all, Type::List(_)) && all.may_hold_name();
         // A predicate's operands have no types yet.
         let orders_names = self.program.scoped
-            && (self.typing.exprs().any(|expr| {
-                takes_apart(&expr.op) && !matches!(expr.args[0].ty, Type::List(_)) && expr.args[0].ty.may_hold_name()
-            }) || self.plan.routes.all().iter().any(|route| route.template.has(takes_apart)));
+            && (self.typing.exprs().any(|expr| takes_apart(&expr.op) && of_names(&expr.args[0].ty))
+                || self.plan.routes.all().iter().any(|route| route.template.has(takes_apart)));
+        let orders_names = orders_names.then(|| quote!(const ORDERS_NAMES: bool = true;));
+        let shelves = self.kind_accessors(&Vec::from_iter(self.kinds()), quote!(dyn verify::Shelf), ["shelved", "shelf"].map(Some));
         let items = quote! {
             use ::abc_rt::verify::{self, Pack};
             #(#saved)*
-            impl verify::Searchable for Program {
-                const RAND: Option<rt::Site> = #rand;
-                const ORDERS_NAMES: bool = #orders_names;
-                fn fork(&self) -> Self {
-                    let tables = Tables { #(#modules: self.world.tables.#modules.clone()),* };
-                    Self { globals: self.globals.clone(), world: World { tables, directories: Directories::default() } }
-                }
-                fn shelf(&mut self, kind: u32) -> Option<(&Globals, &mut dyn verify::Shelf<Globals>)> {
-                    match kind { #(#kinds => Some((&self.globals, &mut self.world.tables.#modules)),)* _ => None }
-                }
-                fn shelved(&self, kind: u32) -> Option<&dyn verify::Shelf<Globals>> {
-                    match kind { #(#kinds => Some(&self.world.tables.#modules),)* _ => None }
-                }
+            impl verify::Searchable for World {
+                #(const RAND: Option<Site> = Some(#rand);)*
+                #orders_names
+                #shelves
             }
         };
-        if self.is_hosted() { quote!(::abc_rt::if_verify! { #items }) } else { items }
+        Some(if self.is_hosted() { quote!(::abc_rt::if_verify! { #items }) } else { items })
     }
 
     fn saved(&self, id: KindId, draws: bool) -> TokenStream {
-        let (kind, machine, module) = (&self.program.kinds[id], &self.machines.of_kind[id], self.kind_module(id));
+        let (kind, machine, [out, input, state]) = (&self.program.kinds[id], self.machine(id), ["out", "input", "state"].map(Local::new));
         let written: BTreeSet<AttrId> = machine.branches().flat_map(|(_, branch)| branch.written()).collect();
         // A value that is drawn at the start differs from one initial state to the next.
-        let all_vary = kind.copied || draws;
-        let (mut names, mut saves, mut loads) = (Vec::new(), Vec::new(), Vec::new());
-        for (field, ty) in kind.fields.iter().zip(&self.types.fields[id]) {
-            if all_vary || written.contains(&field.attribute) || (self.program.scoped && ty.may_hold_name()) {
-                let name = self.attribute(field.attribute);
-                let (save, load) = packing(ty, field.optional, quote!(&self.#name));
-                names.push(name);
-                saves.push(save);
-                loads.push(load);
-            }
+        let varies = |&(field, ty): &(&Field, &Type)| {
+            kind.copied || draws || written.contains(&field.attribute) || (self.program.scoped && ty.may_hold_name())
+        };
+        let (fields, place) = (self.fields(id).filter(varies), |field: &Field| word("self").member(self.attribute(field.attribute)));
+        let (writing, reading) = ((out.pattern(), quote!(&mut verify::Writer)), (input.pattern(), quote!(&mut verify::Reader)));
+        let mut methods = Vec::new();
+        if fields.clone().next().is_some() {
+            let saves = fields.clone().map(|(field, ty)| self.save(place(field), ty, field.optional, &out));
+            methods.push(self.function((quote!(#[inline] fn save), Some(quote!(&self))), [writing.clone()], None, statements(saves)));
+            let loads = block(fields.clone().map(|(field, ty)| place(field).assign(self.load(ty, field.optional, &input))), ok(unit()));
+            methods.push(self.function((quote!(#[inline] fn reload), Some(quote!(&mut self))), [reading.clone()], quote!(Fallible<()>), loads));
         }
-        let whole = if kind.copied { quote!(Ok(Self { #(#names: #loads),* })) } else { quote!(Err(rt::unreachable())) };
-        let (save_states, load_states): (Vec<_>, Vec<_>) =
-            machine.states.ids().map(|state| self.saved_state(id, state)).unzip();
-        quote! {
-            impl verify::Saved for #module::Kind {
-                #[inline]
-                fn save(&self, out: &mut verify::Writer) { #(#saves)* }
-                #[inline]
-                fn reload(&mut self, input: &mut verify::Reader<'_>) -> Fallible<()> { #(self.#names = #loads;)* Ok(()) }
-                fn load(input: &mut verify::Reader<'_>) -> Fallible<Self> { #whole }
-                #[inline]
-                fn save_state(state: &Self::State, out: &mut verify::Writer) {
-                    use self::#module::State;
-                    match state { #(#save_states)* State::Done => {} }
-                }
-                #[inline]
-                fn load_state(input: &mut verify::Reader<'_>) -> Fallible<(Self::State, u32)> {
-                    use self::#module::State;
-                    match input.number() { #(#load_states)* _ => Err(rt::unreachable()) }
-                }
-            }
+        if kind.copied {
+            let whole = ok(self.stored(id, fields.map(|(field, ty)| self.load(ty, field.optional, &input))));
+            methods.push(self.function((quote!(fn load), None), [reading.clone()], quote!(Fallible<Self>), whole));
         }
+        if !machine.states.all().is_empty() {
+            let (saves, mut loads): (Vec<_>, Vec<_>) = machine.states.ids().map(|it| self.saved_state(id, it, &out, &input)).unzip();
+            let (params, save) = ([(state.pattern(), quote!(&Self::State)), writing], self.by_state(id, state.get().pointee(), saves, unit()));
+            methods.push(self.function((quote!(#[inline] fn save_state), None), params, None, save));
+            loads.push(arm(Pattern::Wild, failure()));
+            let load = matching(input.get().method("number", []), loads);
+            methods.push(self.function((quote!(#[inline] fn load_state), None), [reading], quote!(Fallible<(Self::State, u32)>), load));
+        }
+        let stored = &self.names.kinds[id].stored;
+        quote!(impl verify::Saved for #stored { #(#methods)* })
     }
 
     /// The match arms that save and load a thread in `id`.
-    fn saved_state(&self, kind: KindId, id: StateId) -> (TokenStream, TokenStream) {
-        let (state, tag, pattern) = (&self.machines.of_kind[kind].states[id], number(id.0), self.pattern(kind, id));
-        let names: Vec<_> = state.variables.iter().map(|&(variable, _)| self.variable(variable)).collect();
-        let (saves, loads): (Vec<_>, Vec<_>) =
-            state.variables.iter().zip(&names).map(|((_, ty), name)| packing(ty, false, quote!(#name))).unzip();
-        let width = number(state.width);
-        (
-            quote!(#pattern => { out.number(#tag); #(#saves)* }),
-            quote!(#tag => { #(let #names = #loads;)* Ok((#pattern, #width)) }),
-        )
+    fn saved_state(&self, kind: KindId, id: StateId, out: &Local, input: &Local) -> (Code, Code) {
+        let (state, mut scope) = (&self.machine(kind).states[id], self.scope(kind, unit()));
+        let pattern = scope.pattern(kind, id, true);
+        let saves = state.variables.iter().map(|(variable, ty)| self.save(scope.variable(*variable), ty, false, out));
+        let loaded = self.in_state(kind, id, state.variables.iter().map(|(_, ty)| self.load(ty, false, input)).collect());
+        let save = statements([out.get().method("number", [count(id.0)])].into_iter().chain(saves));
+        (arm(pattern, save), arm(Pattern::exact(number(id.0)), ok(tuple([loaded, count(state.width)]))))
     }
 }

@@ -1,12 +1,14 @@
 //! Building the components of a system.
 
-use super::code::Scope;
-use super::{Generator, number, types};
+use super::context::{Generator, count, number};
+use super::scope::Scope;
+use super::types::own;
 use crate::ids::*;
 use crate::ir::{Op, System, Typed};
+use crate::rust::*;
 use crate::types::Type;
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::quote;
 
 /// A longer list of parts is cut into functions of this many.
 const PARTS_IN_A_FUNCTION: usize = 24;
@@ -14,168 +16,177 @@ const PARTS_IN_A_FUNCTION: usize = 24;
 struct Builder<'a> {
     generator: &'a Generator<'a>,
     scope: Scope<'a>,
-    /// For each `!`, the code that makes a copy from `variables`.
-    copies: Vec<TokenStream>,
+    world: Local,
+    core: Local,
+    /// The values that a `!` has kept.
+    variables: Local,
+    /// For each `!`, the arm that makes a copy.
+    copies: Vec<Code>,
     /// How many `new`s and `!`s have been given a number.
     groups: usize,
+    spellings: Vec<&'a str>,
 }
 
-impl Generator<'_> {
-    pub fn system_function(&self, system: SystemId) -> proc_macro2::Ident {
-        format_ident!("system_{}", self.program.systems[system].head.name)
-    }
-
+impl<'a> Generator<'a> {
     pub fn system_variable_type(&self, variable: VarId) -> Type {
         let inferred = self.types.variables.get(&(None, variable));
         self.program.variables[variable].annotation.as_ref().or(inferred).cloned().unwrap_or(Type::Any)
     }
 
-    pub fn systems(&self) -> TokenStream {
-        let mut builder = Builder { generator: self, scope: self.scope(None), copies: Vec::new(), groups: 0 };
-        let bodies: Vec<_> =
-            self.typing.systems.all().iter().map(|system| (!self.skeleton).then(|| builder.system(system))).collect();
-        let names = self.program.systems.ids().map(|system| self.system_function(system));
-        let (sites, copies) = ((0..builder.copies.len()).map(number), builder.copies);
-        let (kinds, modules): (Vec<_>, Vec<_>) =
-            self.program.kinds.ids().map(|kind| (number(kind.0), self.kind_module(kind))).unzip();
-        quote! {
-            #(fn #names(globals: &Globals, world: &mut World, core: &mut Core) -> Fallible<()> { #bodies Ok(()) })*
-            struct Factory<'a>(&'a Globals, &'a mut World);
-            impl rt::Machine for Factory<'_> {
-                fn instantiate(&mut self, core: &mut Core, site: u32, variables: &[Value]) -> Fallible<()> {
-                    let (globals, world) = (self.0, &mut *self.1);
-                    match site { #(#sites => { #copies })* _ => {} }
-                    Ok(())
-                }
-                fn remove(&mut self, core: &mut Core, id: rt::Id) {
-                    match id.kind { #(#kinds => #modules::parts(self.0, self.1).acting(core, id.slot).remove(),)* _ => {} }
-                }
-            }
-        }
+    /// The spellings of the names that `new` makes. Names spelt alike share their serials.
+    pub fn spellings(&self) -> Vec<&'a str> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let parts = self.typing.systems.all().iter().flat_map(System::walk);
+        let names = parts.filter_map(|part| if let System::Restrict(name, _) = part { Some(&*self.program.variables[*name].name) } else { None });
+        names.filter(|name| seen.insert(*name)).collect()
+    }
+
+    /// A function for each system, and the method of `Program` that makes a copy for a `!`.
+    pub fn systems(&'a self) -> (TokenStream, Option<TokenStream>) {
+        let [world, core, variables, which] = ["world", "core", "variables", "number"].map(Local::new);
+        let mut scope = self.scope(None, world.get().field("globals").borrow());
+        scope.core = core.get();
+        let spellings = self.spellings();
+        let mut builder = Builder { generator: self, scope, world, core, variables, copies: Vec::new(), groups: 0, spellings };
+        let define = |&id: &SystemId| {
+            let body = if self.skeleton { unit() } else { builder.system(&self.typing.systems[id]) };
+            let (name, note) = (&self.names.systems[id], self.note(&self.quote_line(self.program.systems[id].head.span)));
+            let params = Self::changing_params(&builder.world, &builder.core);
+            self.function((quote!(#note fn #name), None), params, quote!(Fallible<()>), block([body], ok(unit())))
+        };
+        let functions = self.plan.systems.iter().map(define).collect();
+        let Builder { world, core, variables, copies, .. } = builder;
+        let copy = (!copies.is_empty()).then(|| {
+            let arms = copies.into_iter().chain([arm(Pattern::Wild, super::branch::failure())]);
+            let params = [(core.pattern(), quote!(&mut Core)), (which.pattern(), quote!(u32)), (variables.pattern(), quote!(&[Value]))];
+            let body = block([world.view(word("self"))], matching(which.get(), arms));
+            self.function((quote!(fn copy), Some(quote!(&mut self))), params, quote!(Fallible<()>), body)
+        });
+        (functions, copy)
     }
 }
 
 impl Builder<'_> {
-    fn system(&mut self, system: &System<Type>) -> TokenStream {
+    fn on_core(&self, method: &str, args: impl IntoIterator<Item = Code>) -> Code {
+        self.core.get().method(method, args)
+    }
+
+    fn system(&mut self, system: &System<Type>) -> Code {
         let generator = self.generator;
         match system {
-            System::Named(id, _) => {
-                let name = generator.system_function(*id);
-                quote!(self::#name(globals, world, core)?;)
-            }
+            System::Named(id, _) => atom(&generator.names.systems[*id]).apply([self.world.get(), self.core.get()]).tried(),
             System::Instance { kind, given, label } => {
-                let label = label.map(|label| number(label.0)).map_or(quote!(None), |label| quote!(Some(#label)));
-                let (add, kind) = (self.instance(*kind, given, &label), number(kind.0));
-                self.unless_elsewhere(quote!(core.leaves_out(#kind, #label)), add)
+                let label = label.map_or_else(|| word("None"), |label| some(count(label.0)));
+                let add = self.instance(*kind, given, label.clone());
+                self.unless_elsewhere(self.on_core("leaves_out", [count(kind.0), label]), add)
             }
             System::Parallel(parts) => {
-                let mut parts: Vec<TokenStream> = parts.iter().map(|part| self.system(part)).collect();
+                let mut parts: Vec<Code> = parts.iter().map(|part| self.system(part)).collect();
                 while parts.len() > PARTS_IN_A_FUNCTION {
-                    parts = parts
-                        .chunks(PARTS_IN_A_FUNCTION)
-                        .map(|some| quote!(rt::outlined(&mut || { #(#some)* Ok(()) })?;))
-                        .collect();
+                    let outlined = |some: &[Code]| call("outlined", [closure([], block(some.to_vec(), ok(unit())))]).tried();
+                    parts = parts.chunks(PARTS_IN_A_FUNCTION).map(outlined).collect();
                 }
-                parts.into_iter().collect()
+                statements(parts)
             }
             System::Restrict(variable, body) => {
-                let (name, spelling, body) =
-                    (generator.variable(*variable), number(generator.spelling(*variable)), self.system(body));
+                let spelling = self.spellings.iter().position(|it| *it == generator.program.variables[*variable].name);
+                let (open, body) = (self.scope.declare(*variable).be(self.on_core("open_scope", spelling.map(count))), self.system(body));
                 // Another node's group is gone through too, to count its names and its components.
                 let group = self.next_group();
-                let [enter, leave] = [quote!(core.enter_group(#group);), quote!(core.leave_group();)]
-                    .map(|call| generator.on_node(|| call));
-                quote!(#enter let #name = core.open_scope(#spelling); #body core.close_scope(); #leave)
+                let [enter, leave] = [self.on_core("enter_group", [group]), self.on_core("leave_group", [])].map(|it| generator.on_node(|| it));
+                statements(enter.into_iter().chain([open, body, self.on_core("close_scope", [])]).chain(leave))
             }
             System::For { variable, domain, body } => {
-                let (reserve, each, body) = (
-                    self.reserve(*variable, domain, body),
-                    self.scope.each(*variable, domain, false),
-                    self.system(body),
-                );
-                quote!(#reserve for #each { #body })
+                let (reserve, globals) = (self.reserve(*variable, domain, body), Local::new("globals"));
+                // The loop changes the world, so a collection that it goes through is borrowed from elsewhere.
+                let outer = self.scope.globals.clone();
+                self.scope.globals = if domain.op == Op::Range { outer.clone() } else { globals.get().borrow() };
+                let (pattern, iterator) = self.scope.each(*variable, domain, false);
+                self.scope.globals = outer;
+                let shared = globals.view(self.world.get().field("globals").method("clone", []));
+                statements([reserve, shared, for_each(pattern, iterator, self.system(body))])
             }
             System::Replicate { captures, body, .. } => {
                 let (start, group) = (self.replicate(captures, body), self.next_group());
-                self.unless_elsewhere(quote!(core.leaves_out_copies(#group)), start)
+                self.unless_elsewhere(self.on_core("leaves_out_copies", [group]), start)
             }
         }
     }
 
-    fn next_group(&mut self) -> proc_macro2::Literal {
+    fn next_group(&mut self) -> Code {
         self.groups += 1;
-        number(self.groups - 1)
+        count(self.groups - 1)
     }
 
     /// A node of a cluster skips `code` if `test` holds.
-    fn unless_elsewhere(&self, test: TokenStream, code: TokenStream) -> TokenStream {
-        match self.generator.on_node(|| quote!(if #test { break 'unit; })) {
-            Some(skip) => quote!('unit: { #skip #code }),
+    fn unless_elsewhere(&self, test: Code, code: Code) -> Code {
+        let label = Local::new("unit");
+        match self.generator.on_node(|| when(test.clone(), breaking(&label, unit()))) {
+            Some(skip) if self.generator.is_hosted() => labelled(&label, statements([skip, code])),
+            Some(_) => when(test.negated(), code),
             None => code,
         }
     }
 
-    fn instance(&mut self, id: KindId, given: &[Option<Typed>], label: &TokenStream) -> TokenStream {
-        let generator = self.generator;
-        let (kind, module, name) = (&generator.program.kinds[id], generator.kind_module(id), generator.kind_struct(id));
-        if !kind.named {
-            let captures = kind
-                .captures
-                .iter()
-                .map(|&variable| self.scope.variable(variable).owned(&generator.system_variable_type(variable)));
-            return quote!(#module::add(globals, world, core, #label, #(#captures),*)?;);
-        }
-        let names = kind.fields.iter().map(|field| generator.attribute(field.attribute));
-        let values = kind.fields.iter().zip(given).map(|(field, value)| {
-            match value.as_ref().map(|value| self.scope.owned(value)) {
+    fn instance(&mut self, id: KindId, given: &[Option<Typed>], label: Code) -> Code {
+        let (generator, kind) = (self.generator, &self.generator.program.kinds[id]);
+        let values = if kind.named {
+            let value = |(field, value): (&crate::ir::Field, &Option<Typed>)| match value.as_ref().map(|it| self.scope.owned(it)) {
                 Some(value) if field.is_required() => value,
-                Some(value) => quote!(Some(#value)),
-                None => quote!(None),
-            }
-        });
-        quote!(let given = super::instances::#name { #(#names: #values),* }; #module::add(globals, world, core, #label, given)?;)
+                Some(value) => some(value),
+                None => word("None"),
+            };
+            kind.fields.iter().zip(given).map(value).collect()
+        } else {
+            kind.captures.iter().map(|&it| own(self.scope.variable(it), &generator.system_variable_type(it))).collect()
+        };
+        let mut add = generator.add(id, [self.world.get(), self.core.get(), label], values);
+        let call = if let Form::Block(_) = add.form { add.parts.pop() } else { None };
+        match call {
+            Some(call) => statements(add.parts.into_iter().chain([discard(call.tried())])),
+            None => discard(add.tried()),
+        }
     }
 
-    fn replicate(&mut self, captures: &[VarId], body: &System<Type>) -> TokenStream {
-        let generator = self.generator;
-        let (mut saved, mut restored) = (Vec::new(), TokenStream::new());
+    fn replicate(&mut self, captures: &[VarId], body: &System<Type>) -> Code {
+        let (generator, outer) = (self.generator, self.scope.variables.clone());
+        let (mut kept, mut restore) = (Vec::new(), Vec::new());
         for (at, &variable) in captures.iter().enumerate() {
-            let (name, ty) = (generator.variable(variable), generator.system_variable_type(variable));
-            let (value, borrow) = (
-                types::from_fitting_value(&ty, quote!(&variables[#at])),
-                self.scope.borrowed.contains(&variable).then(|| quote!(&)),
-            );
-            saved.push(types::to_value(&ty, self.scope.variable(variable).borrowed()));
-            restored.extend(quote!(let #name = #borrow #value;));
+            let ty = generator.system_variable_type(variable);
+            kept.push(generator.boxed(self.scope.variable(variable), &ty));
+            restore.push(self.scope.declare(variable).view(generator.surely_unboxed(self.variables.get().index(count(at)), &ty)));
         }
-        let body = self.system(body);
-        let site = number(self.copies.len());
-        self.copies.push(quote!(#restored #body));
-        quote!(rt::replicate(&mut Factory(globals, world), core, #site, Vec::from([#(#saved),*]))?;)
+        restore.push(self.system(body));
+        self.scope.variables = outer;
+        self.copies.push(arm(Pattern::exact(number(self.copies.len())), block(restore, ok(unit()))));
+        call("replicate", [self.world.get(), self.core.get(), count(self.copies.len() - 1), call("Vec::from", [array(kept)])]).tried()
     }
 
     /// Makes room in advance for what a loop is sure to add, so that too much is refused at once.
-    fn reserve(&mut self, variable: VarId, domain: &Typed, body: &System<Type>) -> TokenStream {
+    fn reserve(&mut self, variable: VarId, domain: &Typed, body: &System<Type>) -> Code {
         /// How many parts of the body to look at.
         const EFFORT: usize = 64;
-        let (generator, at) = (self.generator, self.generator.at(domain.span));
-        let mut pending = Vec::from_iter((domain.op == Op::Range).then(|| (body, vec![(variable, domain)])));
-        let mut counts: Vec<(KindId, TokenStream)> = Vec::new();
+        let generator = self.generator;
+        let is_counted = |scope: &Scope<'_>, domain: &Typed| domain.op == Op::Range || scope.named_range(domain).is_some();
+        let mut pending = Vec::from_iter(is_counted(&self.scope, domain).then(|| (body, vec![(variable, domain)])));
+        let mut counts: Vec<(KindId, Code)> = Vec::new();
         for _ in 0..EFFORT {
             let Some((part, mut loops)) = pending.pop() else { break };
             match part {
                 System::Instance { kind, .. } => {
-                    let count = self.turns(&loops);
-                    let count = quote!(rt::attempt(|| Ok(#count)).unwrap_or(0));
+                    let turns = match self.turns(&loops) {
+                        turns if turns.tries() == 0 => turns,
+                        turns => call("attempt", [closure([], ok(turns))]).method("unwrap_or", [count(0)]),
+                    };
                     match counts.iter_mut().find(|(counted, _)| counted == kind) {
-                        Some((_, sum)) => *sum = quote!(#sum.saturating_add(#count)),
-                        None => counts.push((*kind, count)),
+                        Some((_, sum)) => *sum = std::mem::replace(sum, unit()).method("saturating_add", [turns]),
+                        None => counts.push((*kind, turns)),
                     }
                 }
                 System::Named(id, _) => pending.push((&generator.typing.systems[*id], loops)),
                 System::For { variable, domain, body } => {
                     let is_known = |read: &VarId| loops.iter().any(|(outer, _)| outer == read);
-                    if domain.op == Op::Range && domain.variables().iter().all(is_known) {
+                    if is_counted(&self.scope, domain) && domain.variables().iter().all(is_known) {
                         loops.push((*variable, domain));
                         pending.push((body, loops));
                     }
@@ -183,25 +194,29 @@ impl Builder<'_> {
                 _ => pending.extend(part.children().iter().take(EFFORT).map(|part| (part, loops.clone()))),
             }
         }
-        let (tables, counts): (Vec<_>, Vec<_>) =
-            counts.into_iter().map(|(kind, count)| (generator.kind_module(kind), count)).unzip();
-        let share = generator.on_node(|| quote!(let more = core.share_of(more);));
-        quote!(#({ let more = #counts; #share rt::reserve(&mut world.tables.#tables, more, Some(#at))?; })*)
+        let reserve = |(kind, turns): (KindId, Code)| {
+            let more = if generator.on_node(unit).is_some() { Local::mutable("more") } else { Local::new("more") };
+            let share = generator.on_node(|| more.get().assign(self.on_core("share_of", [more.get()])));
+            let reserve = generator.population(self.world.get(), kind).method("reserve", [more.get(), generator.at(domain.span)]);
+            statements([more.temporary(turns)].into_iter().chain(share).chain([reserve.tried()]))
+        };
+        statements(counts.into_iter().map(reserve))
     }
 
     /// How often the body of nested loops over ranges runs, or some number that no table can hold.
-    fn turns(&mut self, loops: &[(VarId, &Typed)]) -> TokenStream {
-        let [(variable, range), inner @ ..] = loops else { return quote!(1u64) };
-        let turns = self.turns(inner);
+    fn turns(&mut self, loops: &[(VarId, &Typed)]) -> Code {
+        let [(variable, range), inner @ ..] = loops else { return atom(quote!(1u64)) };
         if !inner.iter().any(|(_, range)| range.variables().contains(variable)) {
-            let ends = self.scope.all_owned(&range.args);
-            return quote!(ops::range_len(#(#ends),*).saturating_mul(#turns));
+            let len = match self.scope.named_range(range) {
+                Some(named) => named.method("len", []),
+                None => call("range_len", self.scope.range(range)),
+            };
+            return if inner.is_empty() { len } else { len.method("saturating_mul", [self.turns(inner)]) };
         }
-        let each = self.scope.each(*variable, range, false);
-        quote!({
-            let mut total = 0u64;
-            for #each { total = total.saturating_add(#turns); if total > u64::from(u32::MAX) { break; } }
-            total
-        })
+        let ((pattern, iterator), total, label) = (self.scope.each(*variable, range, false), Local::mutable("total"), Local::new("counting"));
+        let add = total.get().assign(total.get().method("saturating_add", [self.turns(inner)]));
+        let enough = when(total.get().infix(">", atom(quote!(u64::from(u32::MAX)))), breaking(&label, unit()));
+        let counting = labelled(&label, statements([for_each(pattern, iterator, statements([add, enough]))]));
+        block([total.typed(quote!(u64), count(0)), counting], total.get())
     }
 }

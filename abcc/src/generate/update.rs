@@ -1,71 +1,69 @@
 //! Attribute updates (Upd).
 
-use super::code::Scope;
-use super::operators::{changes_in_place, spine};
-use crate::ir::{Assignment, Op, Update};
+use super::scope::Scope;
+use crate::ir::{Assignment, Update};
+use crate::lower::moves::{self, Chain};
+use crate::rust::*;
 use crate::types::Type;
-use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
 
 impl Scope<'_> {
-    /// Statements that evaluate every right-hand side, and statements that then assign them.
-    pub fn update(&mut self, update: &Update<Type>) -> (TokenStream, TokenStream) {
-        let each = |scope: &mut Self| {
-            update.assignments.iter().enumerate().map(|(at, assignment)| scope.assignment(at, assignment)).unzip()
-        };
-        self.strictly(each)
+    /// Statements that evaluate every right-hand side, and then assign them.
+    pub fn update(&mut self, update: &Update<Type>) -> Code {
+        let (mut evaluate, mut assign) = (Vec::new(), vec![unit(); update.assignments.len()]);
+        self.strictly(|scope| {
+            for at in moves::assignment_order(update) {
+                let assignment = &update.assignments[at];
+                let keys: Vec<Local> = assignment.keys.iter().map(|_| Local::new("key")).collect();
+                evaluate.extend(keys.iter().zip(&assignment.keys).map(|(local, key)| local.be(scope.owned(key))));
+                assign[at] = match moves::in_place(update, assignment) {
+                    Some(chain) => scope.change_target(assignment, &keys, &chain, &mut evaluate),
+                    None => {
+                        let value = Local::new(&scope.generator.program.attributes[assignment.attribute].name);
+                        evaluate.push(value.temporary(scope.owned(&assignment.value)));
+                        scope.assign(assignment, &keys, value.get())
+                    }
+                };
+            }
+        });
+        statements(evaluate.into_iter().chain(assign))
     }
 
-    fn assignment(&mut self, at: usize, assignment: &Assignment<Type>) -> (TokenStream, TokenStream) {
-        let Assignment { attribute, keys, value, .. } = assignment;
-        let place = self.own_place(*attribute);
-        let optional =
-            self.kind.is_some_and(|kind| self.generator.program.kinds[kind].is_optional(&Op::Own(*attribute)));
-        // `s := s + {x}` must not copy the set.
-        let (base, steps) = spine(value);
-        if base.op == Op::Own(*attribute) && changes_in_place(&value.ty) && keys.is_empty() && !optional {
-            let change =
-                |(nth, (operator, step))| self.change(&place, operator, step, &format_ident!("value{at}step{nth}"));
-            return steps.into_iter().enumerate().map(change).unzip();
+    /// `s := s + {x}` must not copy the set.
+    fn change_target(&mut self, assignment: &Assignment<Type>, keys: &[Local], chain: &Chain<'_>, evaluate: &mut Vec<Code>) -> Code {
+        if chain.tail.is_none() && !chain.reads_base_last(self.kind()) {
+            evaluate.push(discard(self.borrowed(chain.base)));
         }
-        let names: Vec<_> = (0..keys.len()).map(|nth| format_ident!("value{at}key{nth}")).collect();
-        let (key_values, name, value) = (self.all_owned(keys), format_ident!("value{at}"), self.owned(value));
-        let assign = match (keys.is_empty(), optional) {
-            (true, false) => quote!(#place = #name;),
-            (true, true) => quote!(#place = Some(#name);),
-            (false, _) => self.keyed_assignment(assignment, optional, &names, &name),
-        };
-        (quote!(#(let #names = #key_values;)* let #name = #value;), assign)
+        let (prepare, changes) = self.changes(chain);
+        evaluate.extend(prepare);
+        let (place, _) = self.target(assignment, keys);
+        statements(changes.into_iter().map(|change| change(place.clone())))
     }
 
-    fn keyed_assignment(
-        &mut self,
-        assignment: &Assignment<Type>,
-        optional: bool,
-        keys: &[proc_macro2::Ident],
-        value: &proc_macro2::Ident,
-    ) -> TokenStream {
-        let (generator, place) = (self.generator, self.own_place(assignment.attribute));
-        let unset = self.unset(assignment.attribute, assignment.span);
-        let whole = if optional { self.present(quote!(&mut #place), || unset) } else { quote!(&mut #place) };
-        let mut statements = quote!(let target = #whole;);
-        let mut ty = self
-            .kind
-            .and_then(|kind| generator.types.field(generator.program, kind, assignment.attribute))
-            .unwrap_or(&Type::Any);
+    /// What the first `keys` of an assignment lead to, and its type.
+    fn target(&mut self, assignment: &Assignment<Type>, keys: &[Local]) -> (Code, Type) {
+        let (generator, attribute) = (self.generator, assignment.attribute);
+        let mut ty = self.kind.and_then(|kind| generator.types.field(generator.program, kind, attribute)).unwrap_or(&Type::Any);
+        let mut place = self.attribute_to_change(attribute, assignment.span);
         for (nth, (key, written)) in keys.iter().zip(&assignment.keys).enumerate() {
-            let (at, last) = (generator.at(written.span), nth + 1 == keys.len());
-            let inner = match ty {
-                Type::Map(..) if last => return quote!({ #statements target.insert(#key, #value); }),
-                Type::Map(..) => {
-                    self.present(quote!(target.get_mut(&#key)), || quote!(rt::Fault::missing_key(#at, #key.to_value())))
-                }
-                Type::List(_) => quote!(ops::element_mut(target, #key, #at)?),
-                _ => quote!(any::index_mut(target, #key, #last, #at)?),
+            place = if let Type::Map(..) | Type::List(_) = ty {
+                self.element_to_change(place, ty, key.get(), written.span)
+            } else {
+                let args = vec![place.borrow_mut(), key.get(), boolean(nth + 1 == assignment.keys.len())];
+                self.failing("any::index_mut", args, written).pointee()
             };
-            statements.extend(quote!(let target = #inner;));
             ty = ty.parts().pop().unwrap_or(&Type::Any);
         }
-        quote!({ #statements *target = #value; })
+        (place, ty.clone())
+    }
+
+    fn assign(&mut self, assignment: &Assignment<Type>, keys: &[Local], value: Code) -> Code {
+        let Some((last, outer)) = keys.split_last() else {
+            let value = if self.is_optional(assignment.attribute) { some(value) } else { value };
+            return self.own_place(assignment.attribute).assign(value);
+        };
+        match self.target(assignment, outer) {
+            (map, Type::Map(..)) => map.method("insert", [last.get(), value]),
+            _ => self.target(assignment, keys).0.assign(value),
+        }
     }
 }

@@ -67,6 +67,32 @@ impl Machine {
         self.states.iter().flat_map(|(id, state)| state.branches.iter().map(move |branch| (id, branch)))
     }
 
+    /// Whether two threads of one component can be in `states` at the same time.
+    pub fn may_have_two_in(&self, states: &BTreeSet<StateId>) -> bool {
+        let Threads::Inline(places) = self.threads else { return true };
+        if places == 1 {
+            return false;
+        }
+        // For each state: how many of them its thread and that thread's offspring can be in at once.
+        let mut most: Table<StateId, usize> = self.states.ids().map(|state| states.contains(&state).into()).collect();
+        let of_entry = |entry: &Entry, most: &Table<StateId, usize>| entry.threads.iter().map(|it| most[it.state]).sum();
+        let targets = |state: &State| state.branches.iter().flat_map(|it| &it.next.threads).map(|it| it.state.index()).collect();
+        for cycle in crate::graph::components(&self.states.all().iter().map(targets).collect::<Vec<_>>()) {
+            let branches = cycle.iter().flat_map(|&state| &self.states.all()[state].branches);
+            let own = cycle.iter().map(|&state| most.all()[state]);
+            let widest = branches.map(|branch| of_entry(&branch.next, &most)).chain(own).max().unwrap_or(0);
+            cycle.iter().for_each(|&state| most[StateId::new(state)] = widest);
+        }
+        of_entry(&self.start, &most) > 1
+    }
+
+    /// Whether it has one thread, which is always in its one state, with no variables.
+    pub fn is_endless(&self) -> bool {
+        let has_one = |entry: &Entry| entry.threads.len() == 1;
+        matches!(self.states.all(), [only] if only.variables.is_empty() && only.branches.iter().all(|it| has_one(&it.next)))
+            && has_one(&self.start)
+    }
+
     /// Whether it has an input under an update.
     pub fn is_tentative(&self) -> bool {
         self.branches().any(|(_, branch)| !branch.action.is_output() && !branch.pending().is_empty())

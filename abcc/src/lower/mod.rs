@@ -5,6 +5,7 @@
 //! in parallel stay separate machines, so no product of them is ever built.
 
 mod machine;
+pub mod moves;
 mod slots;
 mod unfold;
 

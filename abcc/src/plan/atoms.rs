@@ -2,22 +2,10 @@
 //! each candidate's own, and something *known* before the search starts.
 
 use super::Limit;
-use super::indexes::{Goal, Home};
+use super::goal::{Goal, Side};
 use crate::ids::VarId;
-use crate::ir::{Arith, Builtin, Compare, Op, Quantifier, Role, Typed};
+use crate::ir::{Arith, Builtin, Compare, Op, Quantifier, Typed};
 use crate::types::Type;
-
-/// What an expression's value depends on.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Side {
-    Constant,
-    Known,
-    /// The candidate's attributes.
-    Attributes,
-    /// The variables of the candidate's waiting thread.
-    Variables,
-    Mixed,
-}
 
 pub enum Demand {
     Equals(Typed),
@@ -45,50 +33,6 @@ fn without_test(expr: &Typed) -> &Typed {
 }
 
 impl Goal<'_> {
-    pub fn side(&self, expr: &Typed) -> Side {
-        let free = expr.variables();
-        let in_state =
-            |variable| self.state.is_some_and(|(_, state)| state.variables.iter().any(|(held, _)| *held == variable));
-        let of_part = |part: &Typed| match part.op {
-            Op::Own(attribute) if self.pending.contains(&attribute) => Side::Mixed,
-            Op::Own(_) if self.home == Home::Kind => Side::Attributes,
-            Op::Hole(hole) if self.holes[hole].role == Role::Closed => Side::Mixed,
-            Op::Own(_) | Op::Hole(_) | Op::Received(_) | Op::Sender(_) => Side::Known,
-            Op::Var(variable) if in_state(variable) => Side::Variables,
-            Op::Var(variable) if free.contains(&variable) => Side::Mixed,
-            _ => Side::Constant,
-        };
-        let mut sides = expr.walk().map(of_part).filter(|&side| side != Side::Constant);
-        sides.next().map_or(Side::Constant, |first| if sides.all(|side| side == first) { first } else { Side::Mixed })
-    }
-
-    /// Pushes negation inward, as far as no absent value can tell the difference.
-    pub fn normal(&self, test: &Typed, positive: bool) -> Typed {
-        let with = |op, args| Typed::typed(op, args, test.span, Type::Bool);
-        let unset =
-            |op: &Op| if let Op::Hole(hole) = *op { self.holes[hole].optional } else { self.kind.is_optional(op) };
-        match (&test.op, test.args.first()) {
-            (Op::Not, Some(inner)) => self.normal(inner, !positive),
-            (Op::And | Op::Or, _) => with(
-                if (test.op == Op::And) == positive { Op::And } else { Op::Or },
-                test.args.iter().map(|part| self.normal(part, positive)).collect(),
-            ),
-            _ if positive => test.clone(),
-            (&Op::TRUE | &Op::FALSE, _) => Typed::boolean(test.op == Op::FALSE, test.span),
-            (Op::Test, Some(atom)) if !atom.may_be_absent(&unset) => match atom.op {
-                Op::Compare(compare) if compare.is_equality() || atom.args[0].ty.is_number() => {
-                    with(Op::Test, vec![with(Op::Compare(compare.negated()), atom.args.clone())])
-                }
-                Op::Own(_) => with(
-                    Op::Test,
-                    vec![with(Op::Compare(Compare::Eq), vec![atom.clone(), Typed::boolean(false, test.span)])],
-                ),
-                _ => with(Op::Not, vec![test.clone()]),
-            },
-            _ => with(Op::Not, vec![test.clone()]),
-        }
-    }
-
     /// What an index can make of one conjunct.
     pub fn atoms(&self, conjunct: &Typed) -> Vec<Atom> {
         let atom = without_test(conjunct);

@@ -95,6 +95,7 @@ impl Words<'_> {
             Structure::Ordered => "ordered",
             Structure::Grid => "grid",
             Structure::Spans => "interval",
+            Structure::Radius => "radius",
         };
         // Threads in several states share an index, so there it is the question that is quoted.
         let named: Vec<&Typed> = match &index.filed {

@@ -1,8 +1,7 @@
 //! Finds, for a test that no index fits, weaker tests that one may. An index only has to keep
 //! every true receiver, so a circle can be looked for as its bounding box.
 
-use super::atoms::Side;
-use super::indexes::Goal;
+use super::goal::{Goal, Side};
 use crate::ir::{Arith, Builtin, Compare, Literal, Op, Typed};
 use crate::types::Type;
 
@@ -15,21 +14,27 @@ const RELATIVE_SLACK: f64 = 1e-9;
 const ABSOLUTE_SLACK: f64 = 1e-150;
 
 impl Goal<'_> {
-    /// Tests that hold wherever `conjunct` does.
+    /// Tests that hold wherever `conjunct` does, and that an index may answer.
     pub fn implied(&self, conjunct: &Typed) -> Vec<Typed> {
-        let (Op::Test, [atom]) = (&conjunct.op, &conjunct.args[..]) else { return Vec::new() };
+        let (mut found, unfolded) = self.weakened(conjunct);
+        found.retain(|test| !self.atoms(test).is_empty());
+        found.extend(unfolded);
+        found
+    }
+
+    /// Weaker tests, and the conjuncts that unfolding calls gave. The first are not typed well enough to be
+    /// evaluated; only their keys and bounds are.
+    pub fn weakened(&self, conjunct: &Typed) -> (Vec<Typed>, Vec<Typed>) {
+        let (Op::Test, [atom]) = (&conjunct.op, &conjunct.args[..]) else { return Default::default() };
         if self.side(atom) != Side::Mixed || !self.atoms(conjunct).is_empty() {
-            return Vec::new();
+            return Default::default();
         }
         let unfolded = self.unfolded(atom).map(|body| as_tests(&body));
         let parts = unfolded.iter().flat_map(|body| body.operands(&Op::And));
         let mut found = Vec::new();
         let tests = parts.clone().chain(unfolded.is_none().then_some(conjunct)).filter(|part| part.op == Op::Test);
         tests.for_each(|part| weaken(&part.args[0], &mut found));
-        // These are not typed well enough to be evaluated; only their keys and bounds are.
-        found.retain(|test| !self.atoms(test).is_empty());
-        found.extend(parts.cloned());
-        found
+        (found, parts.cloned().collect())
     }
 
     /// With the bodies of functions in place of their calls, if none is left then.

@@ -1,24 +1,12 @@
 //! Chooses the indexes for a conjunction, and shares them between the predicates that can.
 
-use super::atoms::{Atom, Demand, Side};
-use super::{HoleType, Limit, Probe, Search};
+use super::atoms::{Atom, Demand};
+use super::goal::{Goal, Home, Side};
+use super::{Limit, Probe, Search};
 use crate::ids::*;
-use crate::ir::{Kind, Op, Program, Typed};
-use crate::lower::State;
+use crate::ir::{Op, Typed};
 use crate::types::Type;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeSet;
-
-/// What an index finds.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Home {
-    /// Components of the kind.
-    Kind,
-    /// The threads in one component's pool that wait for a message.
-    Inputs,
-    /// The threads in one component's pool that wait for a guard.
-    Guards,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Structure {
@@ -29,6 +17,8 @@ pub enum Structure {
     Grid,
     /// The start and the end of an interval.
     Spans,
+    /// Up to three axes, and then a radius round that point.
+    Radius,
 }
 
 /// What a component or a thread is filed under.
@@ -57,21 +47,6 @@ pub struct Index {
     pub filed: Filed,
 }
 
-/// The search to plan.
-pub struct Goal<'a> {
-    pub program: &'a Program,
-    pub functions: &'a Table<FnId, Option<Typed>>,
-    pub kind: &'a Kind,
-    pub home: Home,
-    /// Where the candidates wait, if the predicate is theirs and not a sender's.
-    pub state: Option<(StateId, &'a State)>,
-    /// Attributes that the predicate does not see as they are stored.
-    pub pending: BTreeSet<AttrId>,
-    pub holes: &'a [HoleType],
-    /// Threads in different groups are never looked for together.
-    pub group: u64,
-}
-
 #[derive(Default)]
 pub struct Indexes {
     pub all: Table<IndexId, Index>,
@@ -95,6 +70,23 @@ impl Indexes {
     pub fn search(&mut self, goal: &Goal<'_>, conditions: &[&Typed]) -> Search {
         let normal: Vec<Typed> = conditions.iter().map(|condition| goal.normal(condition, true)).collect();
         self.conjunction(goal, normal.iter().flat_map(|condition| condition.operands(&Op::And)).collect())
+    }
+
+    pub fn mark(&mut self, asked: &Search) {
+        self.probed.extend(asked.probes().iter().map(|probe| probe.index));
+    }
+
+    /// Finds the components that have a known point within a radius of their own, if `conditions` ask that.
+    pub fn by_own_radius(&mut self, goal: &Goal<'_>, conditions: &[&Typed]) -> Search {
+        let normal: Vec<Typed> = conditions.iter().map(|condition| goal.normal(condition, true)).collect();
+        let conjuncts: Vec<&Typed> = normal.iter().flat_map(|condition| condition.operands(&Op::And)).collect();
+        let Some(reach) = goal.own_reach(&conjuncts) else { return Search::All };
+        let atoms: Vec<Atom> = conjuncts.iter().flat_map(|conjunct| goal.atoms(conjunct)).collect();
+        let equal = equalities(&Vec::from_iter(atoms.iter().filter(|atom| atom.side == Side::Attributes)));
+        let axes: Vec<Axis> = reach.axes.into_iter().map(|(own, known)| (own, vec![Limit::AtLeast(known)])).collect();
+        let mut access = equal.along(Structure::Radius, &axes);
+        access.key.axes.push(reach.radius);
+        self.of_attributes(access)
     }
 
     /// Finds the components with a thread in the goal's state, going only by the tags it waits for.

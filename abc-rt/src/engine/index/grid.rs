@@ -4,6 +4,7 @@ use super::{Candidates, Filing, HashIndex, Interval};
 ///
 /// Cells are sized to the boxes that are asked for. When queries have wasted as much work on
 /// ill-fitting cells as a rebuild costs, the grid is rebuilt to fit the latest one.
+#[derive(Clone)]
 pub struct GridIndex<const D: usize> {
     /// By slot. A slot has at most one point.
     points: Vec<Option<(u64, [f64; D])>>,
@@ -23,6 +24,7 @@ impl<const D: usize> Default for GridIndex<D> {
 const MAX_SPAN: i64 = 64;
 const MAX_STRIDE: i64 = 1 << 20;
 
+#[derive(Clone)]
 struct Layout<const D: usize> {
     /// Cells per unit of length.
     scale: [f64; D],
@@ -81,7 +83,7 @@ impl<const D: usize> GridIndex<D> {
                 layout.stride[axis + 1] = layout.stride[axis] * cells as u64;
             }
         }
-        self.cells = HashIndex::default();
+        self.cells = HashIndex::expecting(self.points.len());
         for (slot, point) in (0..).zip(&self.points) {
             if let Some(point) = *point {
                 self.cells.file(Filing::Insert, layout.key_of(point), slot);

@@ -1,15 +1,21 @@
 use super::{Candidates, Filing};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 /// Answers equality and membership. A slot may be filed under a key more than once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct HashIndex {
+    /// While each key is its slot plus `offset`, as ids often are, these slots are all that is stored.
+    consecutive: Range<u32>,
+    offset: u64,
     /// Small keys, such as most ids, need no hashing.
     dense: Vec<Cell>,
     sparse: FxHashMap<u64, Cell>,
     buckets: Vec<Bucket>,
     unused: Vec<u32>,
+    /// Those in the cells.
     entries: usize,
+    expected: usize,
 }
 
 /// No slot, one slot, or the number of a bucket.
@@ -23,7 +29,7 @@ const EMPTY: Cell = Cell(u32::MAX);
 /// from its end, so a message that moves all its receivers finds each of them there at once.
 const SHORT: usize = 64;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Bucket {
     slots: Vec<u32>,
     /// Made at the first removal from deep in a long bucket: the position of each slot, which is then
@@ -68,8 +74,16 @@ impl Bucket {
 }
 
 impl HashIndex {
+    pub fn expecting(entries: usize) -> Self {
+        Self { expected: entries, ..Self::default() }
+    }
+
     #[inline(always)]
     pub fn probe(&self, key: u64, found: &mut Candidates) -> bool {
+        let slot = key.wrapping_sub(self.offset);
+        if slot < self.consecutive.end.into() && slot >= self.consecutive.start.into() {
+            return found.add(&[slot as u32]);
+        }
         self.add_cell(self.cell(key), found)
     }
 
@@ -115,7 +129,7 @@ impl HashIndex {
             return;
         }
         self.sparse.insert(key, cell);
-        if key < 4 * self.entries as u64 + 1024 {
+        if key < 4 * self.entries.max(self.expected) as u64 + 1024 {
             let dense = &mut self.dense;
             dense.resize((key as usize + 1).next_power_of_two(), EMPTY);
             self.sparse.retain(|&key, cell| {
@@ -146,6 +160,26 @@ impl HashIndex {
     }
 
     fn insert(&mut self, key: u64, slot: u32) {
+        let (offset, Range { start, end }) = (key.wrapping_sub(slot.into()), self.consecutive.clone());
+        if self.entries == 0 && start == end {
+            (self.consecutive, self.offset) = (slot..slot + 1, offset);
+        } else if start < end && offset == self.offset && (slot + 1 == start || slot == end) {
+            self.consecutive = start.min(slot)..end.max(slot + 1);
+        } else {
+            self.spell_out();
+            self.insert_in_cell(key, slot);
+        }
+    }
+
+    /// Moves the consecutive slots into cells.
+    #[inline]
+    fn spell_out(&mut self) {
+        for slot in std::mem::take(&mut self.consecutive) {
+            self.insert_in_cell(self.offset.wrapping_add(slot.into()), slot);
+        }
+    }
+
+    fn insert_in_cell(&mut self, key: u64, slot: u32) {
         self.entries += 1;
         match self.cell(key) {
             EMPTY => self.set_cell(key, Cell(slot)),
@@ -164,6 +198,7 @@ impl HashIndex {
     }
 
     fn remove(&mut self, key: u64, slot: u32) {
+        self.spell_out();
         self.entries = self.entries.saturating_sub(1);
         match self.cell(key) {
             Cell(only) if only == slot => self.set_cell(key, EMPTY),

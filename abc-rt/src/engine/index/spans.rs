@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 ///
 /// Entries are classed by the power of two that bounds their length. Within a class, one that ends
 /// late enough cannot start much earlier, so it is found by its start alone.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct SpanIndex {
     starts: OrderedIndex,
     /// The number of entries in each class, by the bits of its bound.

@@ -1,3 +1,4 @@
+use super::candidates::sort_and_deduplicate;
 use super::*;
 use crate::engine::Rng;
 

@@ -5,7 +5,7 @@ use super::run::Stop;
 use super::{Status, tell};
 use crate::Error;
 use crate::engine::Running;
-use crate::engine::{Core, Mode, Model, PropertyInfo, Witness};
+use crate::engine::{Core, Mode, Model, PropertyInfo, Record, Tallies, Witness};
 use crate::text::{counted, grouped};
 
 enum Verdict {
@@ -20,6 +20,7 @@ enum Verdict {
 pub struct Checker {
     properties: &'static [PropertyInfo],
     verdicts: Vec<Verdict>,
+    tallies: Tallies,
     /// In the replay of a counterexample to an `eventually` that has not held so far: its number, the
     /// length of the run, and how it goes on.
     avoided: Option<(usize, u64, String)>,
@@ -34,11 +35,16 @@ impl Checker {
             };
             Some((properties.iter().position(named)?, replay.steps.len() as u64, sequel(replay.origin.returns_to)))
         });
-        Self { properties, verdicts: properties.iter().map(|_| Verdict::Holds).collect(), avoided }
+        Self { properties, verdicts: properties.iter().map(|_| Verdict::Holds).collect(), tallies: Tallies::default(), avoided }
     }
 
     pub fn tests_every_state(&self) -> bool {
         self.properties.iter().any(|property| property.mode == Mode::Always)
+    }
+
+    /// Must be told of each step, if it [tests every state](Self::tests_every_state).
+    pub fn note(&mut self, step: &Record) {
+        step.parties.iter().for_each(|party| self.tallies.changed(party.id));
     }
 
     pub fn test_state(&mut self, system: &dyn Running) -> Result<(), Error> {
@@ -65,8 +71,8 @@ impl Checker {
 
     fn test(&mut self, system: &dyn Running, mode: Mode) -> Result<(), Error> {
         for (index, (property, verdict)) in (0..).zip(self.properties.iter().zip(&mut self.verdicts)) {
-            let mut witness = Vec::new();
-            if property.mode != mode || !matches!(verdict, Verdict::Holds) || system.holds(index, &mut witness)? {
+            let (mut witness, tallies) = (Vec::new(), (mode == Mode::Always).then_some(&mut self.tallies));
+            if property.mode != mode || !matches!(verdict, Verdict::Holds) || system.check(index, &mut witness, tallies)? {
                 continue;
             }
             let core = system.core();

@@ -1,7 +1,7 @@
 //! The ends that no step can report. Each gets a message, and the status of a run-time error.
 
 use super::tell;
-use crate::engine::Core;
+use crate::engine::memory;
 use crate::text::grouped;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -35,7 +35,7 @@ pub fn watch() {
 fn stop_before_memory_runs_out() {
     loop {
         std::thread::sleep(Duration::from_millis(100));
-        if let Some(used) = Core::memory_exhausted() {
+        if let Some(used) = memory::exhausted() {
             let used = grouped(used >> 20);
             tell(format_args!("error: the system does not fit in memory: it has taken {used} MiB, and little is left"));
             std::process::exit(STATUS);

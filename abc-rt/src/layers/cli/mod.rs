@@ -83,7 +83,7 @@ pub fn node<P: crate::cluster::Clustered>() -> ExitCode {
     node::main(
         P::MODEL,
         |settings| Ok(Box::new(Engine::<P>::new(settings)?)),
-        |settings| Ok(Box::new(crate::cluster::unpopulated::<P>(settings)?)),
+        |settings| Ok(Box::new(Engine::<P>::unpopulated(settings)?)),
     )
 }
 

@@ -71,7 +71,9 @@ pub fn run(
             };
         }
         let going = if trace.is_some() || job.replay.is_some() {
-            observed_step(&mut *system, job.replay.as_ref(), &mut describer, &mut trace)?
+            observed_step(&mut *system, job.replay.as_ref(), (&mut describer, &mut checker), &mut trace)?
+        } else if one_by_one {
+            system.step(Detail::Touched)?.inspect(|step| checker.note(step)).is_some()
         } else {
             system.run(burst.min(job.max_steps - steps))?
         };
@@ -93,7 +95,7 @@ pub fn run(
 fn observed_step(
     system: &mut dyn Running,
     replay: Option<&Replay>,
-    describer: &mut Describer,
+    (describer, checker): (&mut Describer, &mut Checker),
     trace: &mut Option<(&mut Tracer, &mut dyn Write)>,
 ) -> Result<bool, Failure> {
     let detail = trace.as_ref().map_or(Detail::Updates, |(tracer, _)| tracer.detail);
@@ -107,7 +109,7 @@ fn observed_step(
     if let (Err(error), Some((tracer, out))) = (&result, &mut *trace) {
         tracer.write_last(system.core(), Some(error), draws, out)?;
     }
-    let step = result?.map(|record| describer.describe(system.core(), record));
+    let step = result?.inspect(|step| checker.note(step)).map(|record| describer.describe(system.core(), record));
     replay.into_iter().try_for_each(|replay| replay.compare(at, step.as_ref())).map_err(Failure::Usage)?;
     if let (Some(step), Some((tracer, out))) = (&step, trace) {
         tracer.write(step, draws, out)?;

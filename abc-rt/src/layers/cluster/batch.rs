@@ -67,7 +67,7 @@ fn step(system: &mut dyn Member, room: usize) -> Result<Option<&[u8]>, Error> {
             format!("this message nests more than {MAX_DEPTH} deep, so it cannot leave its node")
         }
     };
-    let (site, sender, core) = (system.share().site, system.share().sender, system.core());
+    let (site, sender, core) = (system.share().site, system.core().sender.component, system.core());
     Err(Error::runtime(Fault::new(site, problem).of(sender), core, Some(core.steps)))
 }
 
@@ -137,7 +137,7 @@ pub fn deliver(system: &mut dyn Member, node: u32, count: u64, items: &[u8]) -> 
             }
         };
         left = left.checked_sub(steps).ok_or(Damaged)?;
-        system.share().steps_elsewhere += steps;
+        system.core_mut().steps_elsewhere += steps;
     }
     if left == 0 { Ok(Ok(())) } else { Err(Damaged) }
 }

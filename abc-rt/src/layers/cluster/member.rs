@@ -1,7 +1,7 @@
 //! A node's part of a running system.
 
 use super::{Damaged, Reader, Seat, Share};
-use crate::engine::{Core, Engine, Fallible, Program, Reach, Record, Running, Settings};
+use crate::engine::{Core, Engine, Fallible, Program, Record, Running, Settings};
 use crate::{Error, Value};
 
 /// Whether a message could be read, and then whether it could be delivered.
@@ -13,7 +13,7 @@ pub trait Clustered: Program {
     const CHECKSUMS: (u64, Option<u64>);
 
     /// The value of each parameter, whether it was given or not.
-    fn params(&self) -> Vec<Option<Value>>;
+    fn params(&self) -> Fallible<Vec<Option<Value>>>;
 
     /// Reads the rest of a message that the output `branch` sent on another node, and delivers it.
     fn hear(&mut self, core: &mut Core, branch: u32, input: &mut Reader<'_>) -> Heard;
@@ -27,28 +27,21 @@ pub trait Member: Running {
     fn hear(&mut self, branch: u32, input: &mut Reader<'_>) -> Result<Result<(), Error>, Damaged>;
 }
 
-/// A system that has its constants, and no component yet.
-pub fn unpopulated<P: Clustered>(settings: &Settings) -> Result<Engine<P>, Error> {
-    let core = Core::new(P::MODEL, settings);
-    let program = P::new(&settings.params).map_err(|fault| Error::runtime(fault, &core, None))?;
-    Ok(Engine { program, core })
-}
-
 impl<P: Clustered> Member for Engine<P> {
     fn checksums(&self) -> (u64, Option<u64>) {
         P::CHECKSUMS
     }
 
     fn params(&self) -> Vec<Option<Value>> {
-        self.program.params()
+        self.program.params().unwrap_or_default()
     }
 
     fn populate(&mut self, system: u32) -> Result<(), Error> {
-        self.program.populate(&mut self.core, system).map_err(|fault| Error::runtime(fault, &self.core, None))
+        Engine::populate(self, system)
     }
 
     fn hear(&mut self, branch: u32, input: &mut Reader<'_>) -> Result<Result<(), Error>, Damaged> {
-        self.core.reach = Reach::EVERYWHERE;
+        self.core.hear_from_outside();
         let delivered = self.program.hear(&mut self.core, branch, input)?.and_then(|()| self.settle());
         Ok(delivered.map_err(|fault| Error::runtime(fault, &self.core, Some(self.core.steps + 1))))
     }
@@ -65,11 +58,13 @@ impl dyn Member + '_ {
     ) -> Result<(), Error> {
         let mut core = Core::new(self.core().model, &Settings { seed: seat.seed(settings.seed), ..settings.clone() });
         core.seed = settings.seed;
-        self.core_mut().share = Some(Share::counting(seat).into());
+        self.core_mut().attach(Share::counting(seat));
         self.populate(settings.system)?;
         records.iter().for_each(|&(kind, count)| _ = self.share().count(kind as usize, count));
-        let counted = std::mem::replace(self.core_mut(), core);
-        self.core_mut().share = counted.share.map(|share| share.deal(counted.scopes.serials()).into());
+        let serials = self.core().scopes.serials().iter().map(|last| last + 1 + u64::from(seat.index));
+        core.copy_serials = Some((serials.collect(), seat.nodes.into()));
+        core.attach(self.share().clone().deal());
+        *self.core_mut() = core;
         self.populate(settings.system)?;
         add_records(self)?;
         self.core_mut().registry.interleave(seat.index.into(), seat.nodes.into());
@@ -77,12 +72,12 @@ impl dyn Member + '_ {
     }
 
     pub fn share(&mut self) -> &mut Share {
-        self.core_mut().share.as_mut().expect("a node is built before it runs")
+        self.core_mut().share().expect("a node is built before it runs")
     }
 
     /// Its number in the whole run.
-    pub(super) fn next_step(&mut self) -> u64 {
-        self.core().steps + self.share().steps_elsewhere + 1
+    pub(super) fn next_step(&self) -> u64 {
+        self.core().steps + self.core().steps_elsewhere + 1
     }
 
     /// Takes or delivers one step, and keeps a record if there is a trace. See [`Record::remote`].

@@ -32,7 +32,7 @@ pub use wire::{Damaged, Put, Reader, Take, Writer};
 
 #[cfg(feature = "cli")]
 pub(crate) use identity::Digest;
-pub(crate) use member::{Member, unpopulated};
+pub(crate) use member::Member;
 pub(crate) use participant::Participant;
 pub(crate) use share::{Seat, Share};
 

@@ -1,4 +1,5 @@
-use super::{Clustered, Identity, Member, Participant, Seat, unpopulated};
+use super::{Clustered, Identity, Member, Participant, Seat};
+use crate::engine::Engine;
 use crate::host::{Builder, Definition, Stop, System};
 use crate::{Cluster, Error};
 use std::fmt;
@@ -25,7 +26,7 @@ impl<S: Definition<Program: Clustered>> Builder<S> {
     /// something else, or the node is already running. A run-time error in a constant. One in a component
     /// comes from [`Node::run`], which first tells the other nodes.
     pub fn join(&self, cluster: &Cluster, node: u32, nodes: u32) -> Result<Node<S>, Error> {
-        let (seat, mut engine) = (Seat::new(node, nodes)?, unpopulated::<S::Program>(&self.settings)?);
+        let (seat, mut engine) = (Seat::new(node, nodes)?, Engine::<S::Program>::unpopulated(&self.settings)?);
         let member: &mut dyn Member = &mut engine;
         let identity = Identity::new(member, &self.settings, seat, &[], u64::MAX);
         let mut participant = Participant::connect(cluster, seat, identity, u64::MAX)?;

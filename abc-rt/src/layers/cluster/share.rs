@@ -68,13 +68,9 @@ pub struct Share {
     /// How many `new`s are being filled, and whether the outermost is this node's.
     depth: u32,
     group_is_mine: bool,
-    /// By spelling: the next serial number for a name in a copy of a `!`.
-    serials: Vec<u64>,
-    pub steps_elsewhere: u64,
-    /// The present step's output and sender, and its message if that leaves the node.
+    /// The present step's output, and its message if that leaves the node.
     branch: u32,
     pub site: Site,
-    pub sender: Id,
     pub message: Writer,
     /// For a trace: how much to record, and the records that have not been collected, with their steps' numbers.
     pub trail: Option<(Detail, Vec<(u64, Record)>)>,
@@ -88,11 +84,8 @@ impl Share {
             in_order_met: Vec::new(),
             depth: 0,
             group_is_mine: false,
-            serials: Vec::new(),
-            steps_elsewhere: 0,
             branch: 0,
-            site: 0,
-            sender: Id::OUTSIDE,
+            site: Site::default(),
             message: Writer::default(),
             trail: None,
         }
@@ -109,15 +102,14 @@ impl Share {
         &self.lots[lot]
     }
 
-    /// Ends the counting. `serials` are the last that the `new`s outside every `!` took.
-    pub fn deal(mut self, serials: &[u64]) -> Self {
+    /// Ends the counting.
+    pub fn deal(mut self) -> Self {
         let mut first = 0;
         for lot in std::mem::take(&mut self.in_order_met) {
             let count = self.lots[lot].met;
             self.lots[lot] = Lot { met: 0, mine: self.seat.run(count, first) };
             first = (first + count) % u64::from(self.seat.nodes);
         }
-        self.serials = serials.iter().map(|last| last + 1 + u64::from(self.seat.index)).collect();
         self
     }
 
@@ -132,19 +124,22 @@ impl Share {
         let lot = self.count(lot, 1);
         lot.mine.contains(&(lot.met - 1))
     }
-
-    /// Nodes take every Nth serial number, so no two make the same name.
-    pub fn next_serial(&mut self, spelling: u32) -> u64 {
-        let next = &mut self.serials[spelling as usize];
-        std::mem::replace(next, *next + u64::from(self.seat.nodes))
-    }
 }
 
 /// Outside a cluster, these do nothing.
 impl Core {
+    pub(super) fn attach(&mut self, share: Share) {
+        self.attachment.0 = Some(Box::new(share));
+    }
+
+    #[inline]
+    pub(super) fn share(&mut self) -> Option<&mut Share> {
+        self.attachment.0.as_mut()?.downcast_mut()
+    }
+
     /// A copy of a `!` is made where the `!` is.
     fn dealing(&mut self) -> Option<&mut Share> {
-        self.share.as_deref_mut().filter(|_| self.place.copy == 0)
+        if self.place.copy == 0 { self.share() } else { None }
     }
 
     /// Whether the next component is another node's. It is counted all the same, so that labels are
@@ -178,25 +173,25 @@ impl Core {
     }
 
     /// For how many of `count` components to make room.
-    pub fn share_of(&self, count: u64) -> u64 {
-        self.share.as_ref().map_or(count, |share| count.div_ceil(share.seat.nodes.into()))
+    pub fn share_of(&mut self, count: u64) -> u64 {
+        self.share().map_or(count, |share| count.div_ceil(share.seat.nodes.into()))
     }
 
     #[inline]
-    pub fn sends(&mut self, sender: Id, branch: u32, site: Site) {
-        self.share.iter_mut().for_each(|share| (share.sender, share.branch, share.site) = (sender, branch, site));
+    pub fn sends(&mut self, branch: u32, site: Site) {
+        self.share().into_iter().for_each(|share| (share.branch, share.site) = (branch, site));
     }
 
     /// Whether other nodes must hear the current message.
     #[inline]
-    pub fn exports(&self, sender: Id) -> bool {
-        self.share.is_some() && sender != Id::OUTSIDE && self.reach.scope() == ROOT
+    pub fn exports(&self) -> bool {
+        self.attachment.0.is_some() && self.sender.component != Id::OUTSIDE && self.reach.scope() == ROOT
     }
 
     /// `parts` writes three lists: the values, the sender's attributes, and its parts of the predicate.
     #[inline]
     pub fn export(&mut self, parts: impl FnOnce(&mut Writer)) {
-        if let Some(share) = &mut self.share {
+        if let Some(share) = self.share() {
             parts(share.message.list(4).put(&share.branch));
         }
     }
@@ -216,7 +211,7 @@ mod tests {
             let taken = |index| {
                 let mut share = Share::counting(Seat { index, nodes });
                 assert!(!units.iter().any(|&lot| share.takes_next(lot)));
-                let mut share = share.deal(&[]);
+                let mut share = share.deal();
                 (0..units.len()).filter(|&at| share.takes_next(units[at])).collect::<Vec<_>>()
             };
             let shares: Vec<_> = (0..nodes).map(taken).collect();

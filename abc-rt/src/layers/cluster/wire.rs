@@ -1,6 +1,6 @@
 //! Values in the log, as CBOR. A value has the same bytes whether its type is native or `any`.
 
-use crate::engine::Closed;
+use crate::engine::{NameTest, Queue};
 use crate::{Data, Map, Name, Set, Value};
 use minicbor::data::{Tag, Type};
 use minicbor::{Decoder, Encoder};
@@ -203,24 +203,29 @@ impl<T: Take> Take for Option<T> {
 }
 
 /// Another node is outside all of the sender's scopes, so the sender settles the comparison for it.
-impl Take for Closed {
+impl Take for NameTest {
     fn take(input: &mut Reader<'_>) -> Result<Self, Damaged> {
         input.take().map(|holds| Self { inside: holds, outside: holds, operand: None })
     }
 }
 
-impl<T: Put> Put for Vec<T> {
-    fn put(&self, out: &mut Writer) {
-        out.list(self.len());
-        self.iter().for_each(|element| element.put(out));
-    }
-}
+macro_rules! lists {
+    ($($list:ident),+) => {$(
+        impl<T: Put> Put for $list<T> {
+            fn put(&self, out: &mut Writer) {
+                out.list(self.len());
+                self.iter().for_each(|element| element.put(out));
+            }
+        }
 
-impl<T: Take> Take for Vec<T> {
-    fn take(input: &mut Reader<'_>) -> Result<Self, Damaged> {
-        (0..input.length()?).map(|_| input.take()).collect()
-    }
+        impl<T: Take> Take for $list<T> {
+            fn take(input: &mut Reader<'_>) -> Result<Self, Damaged> {
+                (0..input.length()?).map(|_| input.take()).collect()
+            }
+        }
+    )+};
 }
+lists!(Vec, Queue);
 
 impl<T: Put> Put for Set<T> {
     fn put(&self, out: &mut Writer) {

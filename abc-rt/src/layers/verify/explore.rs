@@ -3,22 +3,19 @@
 use super::pack::Opaques;
 use super::{Reader, Shelf, Writer};
 use crate::Error;
-use crate::engine::{Core, Engine, Fallible, Id, Place, Program, Running, Site, Turn, certain};
+use crate::engine::{Core, Engine, Fallible, Id, Odometer, Place, Program, Running, Script, Site, Turn, known};
 use std::ops::Range;
 
 /// What generated code adds to a program for the search.
-pub trait Searchable: Program {
+pub trait Searchable: Program + Clone {
     /// A use of `rand()`, whose values cannot be gone through.
-    const RAND: Option<Site>;
+    const RAND: Option<Site> = None;
     /// It takes `head` or `tail` of a set that can hold private names, so renaming must keep their order.
-    const ORDERS_NAMES: bool;
+    const ORDERS_NAMES: bool = false;
 
-    /// A copy with no indexes.
-    fn fork(&self) -> Self;
+    fn shelf(&mut self, kind: u32) -> Option<&mut dyn Shelf>;
 
-    fn shelf(&mut self, kind: u32) -> Option<(&Self::Globals, &mut dyn Shelf<Self::Globals>)>;
-
-    fn shelved(&self, kind: u32) -> Option<&dyn Shelf<Self::Globals>>;
+    fn shelved(&self, kind: u32) -> Option<&dyn Shelf>;
 }
 
 /// A searchable system with its type erased, so that the search is compiled once.
@@ -34,7 +31,7 @@ pub trait Explore: Running + Send {
 
 impl<P: Searchable> Explore for Engine<P> {
     fn fork(&self) -> Box<dyn Explore> {
-        Box::new(Self { program: self.program.fork(), core: self.core.clone() })
+        Box::new(Self { program: self.program.clone(), core: self.core.clone() })
     }
 
     fn orders_names(&self) -> bool {
@@ -43,7 +40,8 @@ impl<P: Searchable> Explore for Engine<P> {
 
     fn turns(&self, turns: &mut Vec<Turn>) {
         turns.clear();
-        (0..).map_while(|kind| self.program.shelved(kind)).for_each(|shelf| shelf.turns(self.program.globals(), turns));
+        let kinds = 0..P::MODEL.kinds.len() as u32;
+        kinds.filter_map(|kind| self.program.shelved(kind)).for_each(|shelf| shelf.turns(turns));
     }
 
     fn save(&self, id: Id, out: &mut Writer) {
@@ -51,17 +49,27 @@ impl<P: Searchable> Explore for Engine<P> {
     }
 
     fn reload(&mut self, id: Id, input: &mut Reader<'_>) -> Fallible<()> {
-        let (globals, shelf) = certain(self.program.shelf(id.kind))?;
-        shelf.reload(globals, &mut self.core, id.slot, input)
+        known(self.program.shelf(id.kind))?.reload(&mut self.core, id.slot, input)
     }
 
     fn load(&mut self, kind: u32, label: Option<u32>, input: &mut Reader<'_>) -> Fallible<Id> {
-        let (globals, shelf) = certain(self.program.shelf(kind))?;
-        shelf.load(globals, &mut self.core, label, input)
+        known(self.program.shelf(kind))?.load(&mut self.core, label, input)
     }
 
     fn remove(&mut self, id: Id) {
         self.program.remove(&mut self.core, id);
+    }
+}
+
+impl Core {
+    /// Prepares a step of the search.
+    pub(super) fn offer_only(&mut self, turn: Turn) {
+        self.schedule.force(turn, true);
+        self.record.iter_mut().for_each(|record| record.parties.clear());
+    }
+
+    pub(super) fn odometer(&mut self) -> Option<&mut Odometer> {
+        if let Some(Script::Every(odometer)) = self.schedule.script.as_deref_mut() { Some(odometer) } else { None }
     }
 }
 

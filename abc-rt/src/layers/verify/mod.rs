@@ -3,11 +3,13 @@
 //! A state is stored whole, as bytes, so no two are ever taken for one. The search is breadth-first,
 //! so the first counterexample is a shortest one.
 
+mod copies;
 mod cycles;
 mod expand;
 mod explore;
 mod pack;
 mod path;
+mod scopes;
 mod search;
 mod shelf;
 mod store;

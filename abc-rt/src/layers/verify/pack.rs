@@ -1,7 +1,7 @@
 //! Values as bytes, the same for states that differ only in the order of threads or copies, or in
 //! which private names they use.
 
-use crate::engine::Model;
+use crate::engine::{Model, Queue};
 use crate::{Data, Map, Name, Opaque, Set, Value};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -218,16 +218,21 @@ impl<T: Pack> Pack for Option<T> {
     }
 }
 
-impl<T: Pack> Pack for Vec<T> {
-    fn save(&self, out: &mut Writer) {
-        out.number(self.len() as u64);
-        self.iter().for_each(|element| element.save(out));
-    }
+macro_rules! lists {
+    ($($list:ident),+) => {$(
+        impl<T: Pack> Pack for $list<T> {
+            fn save(&self, out: &mut Writer) {
+                out.number(self.len() as u64);
+                self.iter().for_each(|element| element.save(out));
+            }
 
-    fn load(input: &mut Reader<'_>) -> Self {
-        input.several(T::load)
-    }
+            fn load(input: &mut Reader<'_>) -> Self {
+                input.several(T::load)
+            }
+        }
+    )+};
 }
+lists!(Vec, Queue);
 
 impl<T: Pack + Data> Pack for Set<T> {
     fn save(&self, out: &mut Writer) {

@@ -10,7 +10,7 @@ pub fn describe(model: &Model, wait: Wait) -> String {
     let action = &model.actions[wait.branch as usize];
     let text = |site| shorten(&model.text(site), SOURCE_WIDTH);
     let verb = if action.is_output() { "send" } else { "receive" };
-    let until = wait.blocked_by.map(|guard| format!(", once <{}> holds", text(guard)));
+    let until = wait.blocked_by.map(|guard| format!(", once <{}> holds", text(action.guards[guard as usize])));
     format!("to {verb} {}{}", text(action.site), until.unwrap_or_default())
 }
 
@@ -21,7 +21,7 @@ pub fn reason_for_discard(model: &Model, waits: &[Wait], arity: usize) -> String
     let fitting = inputs.clone().filter(|wait| action(wait).arity as usize == arity);
     let quote = |site| (shorten(&model.text(site), SOURCE_WIDTH), model.position(site).0);
     let reason = |wait: &Wait| {
-        let (text, line) = quote(wait.blocked_by.unwrap_or(action(wait).site));
+        let (text, line) = quote(wait.blocked_by.map_or(action(wait).site, |guard| action(wait).guards[guard as usize]));
         match wait.blocked_by {
             Some(_) => format!("the guard <{text}> on line {line} is false"),
             None => format!("the input {text} on line {line} refuses it"),

@@ -1,4 +1,4 @@
-use crate::engine::{Core, Fault, Model, Site};
+use super::{Core, Fault, Model, Site};
 use std::fmt;
 
 /// Why a system could not be built, run or changed.
@@ -37,11 +37,18 @@ impl Error {
         Self(Box::new(Inner { kind, message, site, context: None }))
     }
 
+    /// An error in the sender's step, which ends there.
+    #[cold]
+    pub(super) fn in_step(fault: Fault, core: &mut Core) -> Self {
+        let turn = core.sender;
+        core.record.iter_mut().for_each(|record| record.failed = Some(turn));
+        Self::runtime(fault.of(turn.component), core, Some(core.steps + 1))
+    }
+
     /// `step` is the number, from 1, of the step that failed.
     #[cold]
     pub(crate) fn runtime(fault: Fault, core: &Core, step: Option<u64>) -> Self {
-        #[cfg(feature = "cluster")]
-        let step = step.map(|step| step + core.share.as_ref().map_or(0, |share| share.steps_elsewhere));
+        let step = step.map(|step| step + core.steps_elsewhere);
         let when = match step {
             Some(step) => format!("at step {step}"),
             None if core.steps == 0 => "before step 1".to_owned(),

@@ -1,8 +1,8 @@
 //! The scopes' part of a saved state.
 
-use super::{Edge, ROOT, Scopes};
+use super::{Reader, Writer};
 use crate::Name;
-use crate::verify::{Reader, Writer};
+use crate::engine::scopes::{Edge, ROOT, Scopes};
 use std::cmp::Reverse;
 
 impl Scopes {

@@ -1,8 +1,8 @@
 //! The copies' part of a saved state.
 
-use super::{Copies, Copy, Template};
+use super::{Pack, Reader, Writer};
+use crate::engine::copies::{Copies, Copy, Template};
 use crate::engine::{Core, Id, Place};
-use crate::verify::{Pack, Reader, Writer};
 
 impl Copies {
     /// The copies in use, spare ones too.

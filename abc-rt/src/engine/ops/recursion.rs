@@ -1,6 +1,6 @@
 //! Limits on `fn` recursion, which turn a stack overflow or a hang into a run-time error.
 
-use super::{Fallible, Fault, Site};
+use crate::engine::{Fallible, Fault, Site};
 use crate::text::grouped;
 
 const MAX_NESTED_CALLS: u32 = 200_000;

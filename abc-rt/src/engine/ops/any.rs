@@ -1,6 +1,7 @@
 //! Operations on `any`. Each does what its natively typed twin does.
 
-use super::{Fallible, Fault, Site, ops};
+use super::{checked as ops, collections};
+use crate::engine::{Fallible, Fault, Site, present};
 use crate::Value::{self, Bool, Float, Int, List, Map, Set, Str, Tuple};
 use crate::{Data, Name};
 use std::cmp::Ordering;
@@ -94,7 +95,7 @@ pub fn compare(left: &Value, right: &Value) -> Option<Ordering> {
 
 /// The value that comes first (`Less`) or last (`Greater`).
 pub fn extreme<'a>(mut all: impl Iterator<Item = &'a Value>, wanted: Ordering, at: Site) -> Fallible<Value> {
-    let first = all.next().ok_or_else(|| Fault::absent(at, EMPTY))?;
+    let first = all.next().ok_or_else(|| Fault::empty(at))?;
     let best = all.try_fold(first, |best, next| match compare(next, best) {
         Some(order) => Ok(if order == wanted { next } else { best }),
         None => {
@@ -105,7 +106,6 @@ pub fn extreme<'a>(mut all: impl Iterator<Item = &'a Value>, wanted: Ordering, a
     best.cloned()
 }
 
-pub const EMPTY: &str = "missing element: the collection is empty";
 
 /// The elements of a list or a set, or the keys of a map.
 pub fn elements<'a>(value: &'a Value, at: Site) -> Fallible<Box<dyn Iterator<Item = &'a Value> + 'a>> {
@@ -146,16 +146,16 @@ pub fn head(value: &Value, at: Site) -> Fallible<Value> {
         Set(set) => set.first(),
         _ => return Err(Fault::wrong_type(at, "a list or a set", value)),
     };
-    first.cloned().ok_or_else(|| Fault::absent(at, EMPTY))
+    first.cloned().ok_or_else(|| Fault::empty(at))
 }
 
 pub fn tail(value: &Value, at: Site) -> Fallible<Value> {
     let rest = match value {
         List(list) => list.get(1..).map(|rest| List(rest.to_vec())),
-        Set(set) => ops::set_tail(set.clone()).map(Set),
+        Set(set) => collections::tail(set.clone()).map(Set),
         _ => return Err(Fault::wrong_type(at, "a list or a set", value)),
     };
-    rest.ok_or_else(|| Fault::absent(at, EMPTY))
+    rest.ok_or_else(|| Fault::empty(at))
 }
 
 pub fn part(value: &Value, index: usize, at: Site) -> Fallible<&Value> {
@@ -170,7 +170,7 @@ pub fn index<'a>(value: &'a Value, key: &Value, at: Site) -> Fallible<&'a Value>
     match value {
         List(list) => {
             let index = ops::narrow(key, Value::get, "an int", at)?;
-            ops::element(list, index).ok_or_else(|| Fault::missing_index(at, index, list.len()))
+            collections::at_index(list, index, at)
         }
         Map(map) => map.get(key).ok_or_else(|| Fault::missing_key(at, key.clone())),
         _ if value.is_empty_braces() => Err(Fault::missing_key(at, key.clone())),
@@ -184,7 +184,7 @@ pub fn index_mut(value: &mut Value, key: Value, last: bool, at: Site) -> Fallibl
         *value = Map(crate::Map::new());
     }
     match value {
-        List(list) => ops::element_mut(list, ops::narrow(&key, Value::get, "an int", at)?, at),
+        List(list) => collections::at_index_mut(list, ops::narrow(&key, Value::get, "an int", at)?, at),
         Map(map) => {
             if last {
                 map.insert(key.clone(), Int(0));
@@ -197,7 +197,7 @@ pub fn index_mut(value: &mut Value, key: Value, last: bool, at: Site) -> Fallibl
 
 /// What went wrong in an operation, and whether it was only that something is absent.
 pub fn explain(fault: Fault) -> (String, bool) {
-    (fault.0.message.clone(), super::present::<()>(Err(fault)).is_ok())
+    (fault.0.message.clone(), present::<()>(Err(fault)).is_ok())
 }
 
 pub fn as_name(value: &Value) -> Option<Name> {

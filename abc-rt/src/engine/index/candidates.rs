@@ -1,0 +1,78 @@
+//! What goes into an index, and what comes out.
+
+/// What to do with an entry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Filing {
+    Insert,
+    Remove,
+}
+
+/// What probes have found so far.
+///
+/// Where a predicate offers several indexes, each gets a budget that grows until one of them
+/// finishes, so the search costs a small multiple of the best choice.
+#[derive(Clone, Default)]
+pub struct Candidates {
+    pub(in crate::engine) slots: Vec<u32>,
+    budget: usize,
+}
+
+impl Candidates {
+    #[inline]
+    pub(in crate::engine) fn restart(&mut self, budget: usize) {
+        self.slots.clear();
+        self.budget = budget;
+    }
+
+    #[inline(never)]
+    pub(in crate::engine) fn list_all(&mut self, len: usize) {
+        self.slots.clear();
+        self.slots.extend(0..len as u32);
+    }
+
+    /// Pays for work, or says that the budget is spent.
+    #[inline]
+    pub fn spend(&mut self, cost: usize) -> bool {
+        self.budget.checked_sub(cost).map(|left| self.budget = left).is_some()
+    }
+
+    /// Adds them from the last to the first.
+    #[inline(always)]
+    pub(in crate::engine) fn add(&mut self, slots: &[u32]) -> bool {
+        let affordable = self.spend(slots.len());
+        match slots {
+            _ if !affordable => {}
+            [slot] => self.slots.push(*slot),
+            _ => extend_reversed(&mut self.slots, slots),
+        }
+        affordable
+    }
+
+    /// Tries one of several alternatives, and forgets what it found if it does not finish.
+    #[inline(always)]
+    pub fn attempt(&mut self, probe: impl FnOnce(&mut Self) -> bool) -> bool {
+        let (len, budget) = (self.slots.len(), self.budget);
+        probe(self) || {
+            self.slots.truncate(len);
+            self.budget = budget;
+            false
+        }
+    }
+
+    #[inline]
+    pub(in crate::engine) fn deduplicate(&mut self) {
+        if self.slots.len() > 1 {
+            sort_and_deduplicate(&mut self.slots);
+        }
+    }
+}
+
+pub(super) fn sort_and_deduplicate(slots: &mut Vec<u32>) {
+    slots.sort_unstable();
+    slots.dedup();
+}
+
+#[inline(never)]
+fn extend_reversed(slots: &mut Vec<u32>, more: &[u32]) {
+    slots.extend(more.iter().rev());
+}

@@ -1,0 +1,128 @@
+//! An index of any structure, and how generated code files in one and asks one.
+
+use super::{Candidates, Filing, GridIndex, HashIndex, Interval, OrderedIndex, RadiusIndex, SpanIndex};
+
+#[derive(Clone, Copy)]
+pub enum Structure {
+    Hash,
+    Ordered,
+    Grid2,
+    Grid3,
+    Spans,
+    Radius,
+}
+
+impl Structure {
+    /// Roughly, how many components a scan passes in the time of one filing.
+    pub(super) const fn upkeep(self) -> i64 {
+        match self {
+            Self::Hash => 2,
+            Self::Grid2 | Self::Grid3 => 4,
+            Self::Radius => 8,
+            Self::Ordered | Self::Spans => 32,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub enum Store {
+    Hash(Box<HashIndex>),
+    Ordered(OrderedIndex),
+    Grid2(Box<GridIndex<2>>),
+    Grid3(Box<GridIndex<3>>),
+    Spans(Box<SpanIndex>),
+    Radius(Box<RadiusIndex>),
+}
+
+impl Store {
+    /// An empty index, for about `population` entries.
+    pub fn new(structure: Structure, population: usize) -> Self {
+        match structure {
+            Structure::Hash => Self::Hash(HashIndex::expecting(population).into()),
+            Structure::Ordered => Self::Ordered(OrderedIndex::default()),
+            Structure::Grid2 => Self::Grid2(Box::default()),
+            Structure::Grid3 => Self::Grid3(Box::default()),
+            Structure::Spans => Self::Spans(Box::default()),
+            Structure::Radius => Self::Radius(Box::default()),
+        }
+    }
+
+    #[inline(never)]
+    fn file(&mut self, filing: Filing, key: u64, ranks: &[f64], slot: u32) {
+        match (self, ranks) {
+            (Self::Hash(index), []) => index.file(filing, key, slot),
+            (Self::Ordered(index), []) => index.file(filing, key, [0.0], slot),
+            (Self::Ordered(index), &[rank]) => index.file(filing, key, [rank], slot),
+            (Self::Grid2(index), &[x, y]) => index.file(filing, key, [x, y], slot),
+            (Self::Grid3(index), &[x, y, z]) => index.file(filing, key, [x, y, z], slot),
+            (Self::Spans(index), &[start, end]) => index.file(filing, key, [start, end], slot),
+            (Self::Radius(index), [centre @ .., radius]) => index.file(filing, key, (centre, *radius), slot),
+            _ => unreachable!("the key fits its index"),
+        }
+    }
+
+    #[inline(never)]
+    fn probe(&mut self, key: u64, bounds: &[Interval], found: &mut Candidates) -> bool {
+        match (self, bounds) {
+            (Self::Ordered(index), &[only]) => index.probe(key, [only], found),
+            (Self::Grid2(index), &[x, y]) => index.probe(key, [x, y], found),
+            (Self::Grid3(index), &[x, y, z]) => index.probe(key, [x, y, z], found),
+            (Self::Spans(index), &[start, end]) => index.probe(key, [start, end], found),
+            _ => false,
+        }
+    }
+}
+
+/// Takes the keys of one component or thread, to put them into an index or out of it.
+pub struct Entries<'a> {
+    pub(in crate::engine) store: &'a mut Store,
+    pub(in crate::engine) filing: Filing,
+    pub(in crate::engine) slot: u32,
+}
+
+impl Entries<'_> {
+    #[inline(always)]
+    pub fn add(&mut self, key: u64) {
+        match self.store {
+            Store::Hash(index) => index.file(self.filing, key, self.slot),
+            _ => self.add_at(key, &[]),
+        }
+    }
+
+    /// With a rank for each axis, and then the radius if the index has radii.
+    #[inline(always)]
+    pub fn add_at(&mut self, key: u64, ranks: &[f64]) {
+        self.store.file(self.filing, key, ranks, self.slot);
+    }
+}
+
+/// Asks an index. Each method tells whether it finished within the budget.
+pub struct Question<'a> {
+    pub(in crate::engine) store: &'a mut Store,
+    pub(in crate::engine) found: &'a mut Candidates,
+}
+
+impl Question<'_> {
+    #[inline(always)]
+    pub fn find(&mut self, key: u64) -> bool {
+        match self.store {
+            Store::Hash(index) => index.probe(key, self.found),
+            _ => false,
+        }
+    }
+
+    #[inline(always)]
+    pub fn find_within(&mut self, key: u64, bounds: &[Interval]) -> bool {
+        self.store.probe(key, bounds, self.found)
+    }
+
+    pub fn find_reaching(&mut self, key: u64, point: &[f64]) -> bool {
+        matches!(self.store, Store::Radius(index) if index.probe(key, point, self.found))
+    }
+
+    /// Pays for looking at an element that need not be asked for.
+    #[inline]
+    pub fn skip(&mut self) -> bool {
+        self.found.spend(1)
+    }
+}

@@ -1,0 +1,16 @@
+//! The operations of the language, as generated code and the reference interpreter call them.
+
+pub mod any;
+mod checked;
+mod collections;
+mod externs;
+mod overflow;
+mod ranges;
+mod recursion;
+
+pub use checked::*;
+pub use collections::*;
+pub use externs::{Pass, pass};
+pub use overflow::Overflow;
+pub use ranges::{NamedRange, range, range_len};
+pub use recursion::{Depth, tail_call};

@@ -1,0 +1,34 @@
+//! What generated code imports.
+
+macro_rules! prelude {
+    ($($first:ident $(:: $module:ident)* => [$($name:ident),+];)+) => {
+        $(pub use $first $(:: $module)*::{$($name),+};)+
+
+        /// The compiler gives none of these names to an item of its own.
+        pub const NAMES: &[&str] = &[$($(stringify!($name)),+),+];
+    };
+}
+
+prelude! {
+    crate => [Data, Map, Name, Opaque, Set, Value];
+    crate::engine => [
+        ActionInfo, Acting, Attribute, Attributes, Behaviour, Check, Columns, Core, Entries, Fallible, Fault, Field, Finder,
+        Fit, Hearing, Id, Index, Inlet, Inline, KindInfo, LabelInfo, Listening, Members, Mode, Model, NameTest, Offers,
+        Parcel, Pool, PoolQuestion, Population, Program, PropertyInfo, Queue, ROOT, Reached, Receive, Recipients, Rows, Shared,
+        SharedIndex, Sharer, Sharing, Site, Structure, Sweep, Threads, Turn, Type, UNBOUNDED, Waits, Word, Words, above,
+        address_each, any, around, at, attempt, below, compare_numbers, deliver_each, intersect, is_hidden, known, mix,
+        observe, outlined, present, replicate, unreachable, within
+    ];
+    crate::engine::ops => [
+        Depth, NamedRange, Overflow, Pass, abs, add, at_index, at_index_mut, at_key, at_key_mut, atan2, cos, count, div,
+        element, exists, floor, forall, greatest, is_set, least, max, merge, min, mul, narrow, neg, nonempty, number, pass,
+        range, range_len, rem, remove_first, set_with_room, sin, sub, sum_floats, sum_ints, supplied, tail, tail_call, unite
+    ];
+    crate::host => [Hosted, HostedProgram, Shown, Shows];
+    std::any => [Any];
+    std::borrow => [Cow];
+    std::cmp => [Ordering];
+    std::mem => [replace, take];
+    std::ops => [Range];
+    std::sync => [Arc];
+}

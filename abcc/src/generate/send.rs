@@ -1,0 +1,129 @@
+//! A kind's outputs (Brd): the updates before one, its message and the sender's parts of its predicate, then what follows.
+
+use super::branch::{Commit, committed_reads};
+use super::context::{Generator, count};
+use super::scope::{Attributes, Scope};
+use super::types::pass;
+use crate::ids::*;
+use crate::ir::{Address, Communication, Compare, Hole, Literal, Op, Role, Typed};
+use crate::lower::Branch;
+use crate::plan::HoleType;
+use crate::rust::*;
+use crate::types::Type;
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+/// The name in a `name` or an `any`, as an `Option`.
+pub fn name_in(value: Code, ty: &Type) -> Option<Code> {
+    match ty {
+        Type::Name => Some(some(value)),
+        Type::Any => Some(call("any::as_name", [value.borrow()])),
+        _ => None,
+    }
+}
+
+impl Generator<'_> {
+    /// What to call a part that the sender supplies.
+    pub fn hole_hint(&self, hole: &Hole<Type>) -> &str {
+        match hole.expr.unboxed().op {
+            _ if hole.role != Role::Value => "test",
+            Op::Var(variable) => &self.machines.variables[variable],
+            Op::Own(attribute) => &self.program.attributes[attribute].name,
+            Op::Global(global) => &self.program.globals[global].head.name,
+            Op::Literal(Literal::Name(name)) => &self.program.names[name].name,
+            _ => "value",
+        }
+    }
+
+    pub fn sending(&self, kind: KindId) -> TokenStream {
+        if !self.sends(kind) {
+            return TokenStream::new();
+        }
+        let locals @ [world, core, turn] = &["world", "core", "turn"].map(Local::new);
+        let outputs = self.machine(kind).branches().filter(|(_, branch)| branch.action.is_output());
+        let arms = outputs.map(|(state, branch)| self.output(kind, state, branch, locals));
+        let begun = self.population(world.get(), kind).method("begin", [core.get(), turn.get()]).tried();
+        let body = matching(begun, arms.chain([arm(Pattern::Wild, ok(boolean(false)))]));
+        let inlining = if self.is_program_small() { quote!(#[inline(always)]) } else { quote!(#[inline(never)]) };
+        let (name, params) = (&self.names.kinds[kind].send, Self::changing_params(world, core));
+        let params = params.into_iter().chain([(turn.pattern(), quote!(Turn))]);
+        self.function((quote!(#inlining fn #name), None), params, quote!(Fallible<bool>), body)
+    }
+
+    /// A small program is worth inlining whole. In a large one the optimiser's time would grow faster than it does.
+    pub fn is_program_small(&self) -> bool {
+        const MAX_OUTPUTS: usize = 6;
+        self.plan.route_of.len() <= MAX_OUTPUTS
+    }
+
+    fn output(&self, kind: KindId, state: StateId, branch: &Branch, [world, core, turn]: &[Local; 3]) -> Code {
+        let Communication::Output { values, address } = &branch.action.communication else { return unit() };
+        let mut scope = self.scope(kind, unit());
+        let is_alone = self.machine(kind).states[state].branches.iter().filter(|it| it.action.is_output()).count() == 1;
+        let chosen = if is_alone { Pattern::Wild } else { Pattern::exact(super::context::number(branch.id.0)) };
+        let pattern = Pattern::Tuple(TokenStream::new(), vec![scope.pattern(kind, state, false), chosen]).some();
+        scope.allow_moves(&committed_reads(branch));
+        let (population, this) = (self.population(world.get(), kind), Local::new("this"));
+        let acting = |me: &Local| me.view(population.clone().method("acting", [core.get(), turn.get()]));
+        let [before, after] = [(); 2].map(|()| Local::mutable("me"));
+
+        let mut body = vec![acting(&before), Commit::new(&mut scope, kind, &before).path(&branch.path)];
+        scope.attributes = Attributes::Fields(this.get());
+        (scope.globals, scope.core) = (world.get().field("globals").borrow(), core.get());
+        body.push(this.view(population.clone().method("sender", [turn.get()])));
+        body.extend(self.on_node(|| core.get().method("sends", [count(branch.id.0), self.at(branch.action.span)])));
+        body.push(scope.send(self.plan.route_of[&branch.id], values, address, [world, core]));
+        body.extend([acting(&after), Commit::new(&mut scope, kind, &after).finish(branch, None)]);
+        guarded_arm(self.quote_line(branch.action.span), pattern, boolean(true), self.arm_body(kind, block(body, ok(boolean(true)))))
+    }
+}
+
+impl Scope<'_> {
+    fn send(&mut self, id: RouteId, values: &[Typed], address: &Address<Type>, [world, core]: [&Local; 2]) -> Code {
+        let (generator, route, message) = (self.generator, &self.generator.plan.routes[id], Local::new("message"));
+        let mut fields = self.all_owned(values);
+        for (attribute, ty) in &generator.plan.shapes[route.shape].sender {
+            let value = super::types::own(self.own_place(*attribute), ty);
+            fields.push(if self.is_optional(*attribute) { value } else { some(value) });
+        }
+        let (mut body, mut passed, mut locals) = (vec![message.be(generator.message(route.shape, fields))], Vec::new(), Vec::new());
+        for (hole, known) in address.holes.iter().zip(&route.holes) {
+            let local = Local::new(generator.hole_hint(hole));
+            if known.range.is_none() {
+                let (value, argument) = self.supply(hole, known, &local, &locals);
+                body.push(local.be(value));
+                passed.push(argument);
+            }
+            locals.push(local);
+        }
+        statements(body.into_iter().chain([generator.dispatch(id, [world.get(), core.get(), message.get().borrow()], passed)]))
+    }
+
+    /// The value of a part that the sender supplies, and how `local` is passed once it holds that.
+    fn supply(&mut self, hole: &Hole<Type>, known: &HoleType, local: &Local, earlier: &[Local]) -> (Code, Code) {
+        let (expr, absent) = (&hole.expr, || word("NameTest::ABSENT"));
+        let is_stored = matches!(expr.op, Op::Var(_) | Op::Own(_) | Op::Global(_));
+        let keep = |scope: &mut Self| if is_stored { pass(scope.expr(expr), &expr.ty) } else { scope.owned(expr) };
+        let (value, skipped) = match hole.role {
+            Role::Closed => (self.unless_absent(absent(), |scope| scope.name_test(expr)), absent()),
+            Role::Value if known.optional => (self.unless_absent(word("None"), |scope| some(keep(scope))), word("None")),
+            _ => (keep(self), boolean(false)),
+        };
+        let holds = |&(test, wanted): &(usize, bool)| if wanted { earlier[test].get() } else { earlier[test].get().negated() };
+        let argument = match known.optional {
+            _ if is_stored || expr.ty.is_copy() => local.get(),
+            true => local.get().method("as_ref", []),
+            false => local.get().borrow(),
+        };
+        (if_else(all(hole.needs.iter().map(holds)), value, skipped), argument)
+    }
+
+    /// If such a test holds, or `!=` fails, its left operand is the name that matters.
+    fn name_test(&mut self, test: &Typed) -> Code {
+        let (inside, left) = (self.expr(test), &test.args[0]);
+        let operand = name_in(self.expr(left), &left.ty).unwrap_or_else(|| word("None"));
+        let outside = boolean(test.op == Op::Compare(Compare::Ne));
+        let fields = [("inside", inside), ("outside", outside), ("operand", operand)];
+        structure(quote!(NameTest), fields.map(|(name, value)| (format_ident!("{name}"), value)))
+    }
+}

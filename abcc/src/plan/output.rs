@@ -1,0 +1,117 @@
+//! What the planner decides.
+
+use super::{HoleType, Indexes, Search};
+use crate::ids::*;
+use crate::ir::{Expr, Typed};
+use crate::types::Type;
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Default)]
+pub struct Plan {
+    pub shapes: Table<ShapeId, Shape>,
+    pub routes: Table<RouteId, Route>,
+    /// Only for the outputs of kinds that are built.
+    pub route_of: FxHashMap<BranchId, RouteId>,
+    pub kinds: Table<KindId, KindPlan>,
+    /// The systems that are built.
+    pub systems: BTreeSet<SystemId>,
+    /// By the variable of a property's quantifier over a kind.
+    pub queries: FxHashMap<VarId, Query>,
+    /// The constants and params that are defined as ranges.
+    pub ranges: BTreeSet<GlobalId>,
+}
+
+/// The native type of a message.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Shape {
+    pub values: Vec<Type>,
+    /// The sender's attributes that some receiver reads.
+    pub sender: Vec<(AttrId, Type)>,
+}
+
+/// How a message is handed to a kind.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Envelope {
+    Native(ShapeId),
+    /// With its values boxed, from a host or through the common interface.
+    Parcel,
+}
+
+/// The code that delivers a message. Outputs that differ only in their values share one.
+pub struct Route {
+    pub shape: ShapeId,
+    pub template: Expr,
+    pub holes: Vec<HoleType>,
+    /// The groups of inputs that can take the message, in order.
+    pub inlets: Vec<FilterId>,
+    /// The kinds that get code of their own, in order.
+    pub targets: Vec<Target>,
+    /// The others, which it reaches through the common interface. Those with more traits come first.
+    pub classes: Vec<Class>,
+}
+
+pub struct Target {
+    pub kind: KindId,
+    /// The output predicate, as this kind's components evaluate it.
+    pub predicate: Typed,
+    pub search: Search,
+    /// Tried where `search` comes to a scan. It keeps a scan's order, so it changes no run.
+    pub fallback: Search,
+    /// Whoever `search` finds satisfies the predicate, which then need not be tested.
+    pub exact: bool,
+}
+
+/// The shared kinds to which a predicate means the same.
+pub struct Class {
+    /// Those of the predicate's attributes that they have, and whether an update before an input changes each.
+    pub traits: Vec<(AttrId, bool)>,
+    /// The first of them. The plan is made for it.
+    pub kind: KindId,
+    /// `None` if none of them can satisfy the predicate. The search leaves out what the inputs wait for.
+    pub target: Option<Target>,
+}
+
+#[derive(Default)]
+pub struct KindPlan {
+    /// The systems that are built can have it, or a property mentions it.
+    pub is_built: bool,
+    /// Outputs reach it through the common interface.
+    pub is_shared: bool,
+    pub indexes: Indexes,
+    /// Those that last for one evaluation of a property.
+    pub query_indexes: Indexes,
+    pub receptions: BTreeMap<Envelope, Reception>,
+    /// By the groups of its inputs that a parcel reaches.
+    pub hearings: BTreeMap<Vec<FilterId>, Hearing>,
+    /// The attributes on which the guards of its outputs depend, as a mask.
+    pub watched: u64,
+    /// For a pool: how to find the threads to wake, by the attributes that their guards read.
+    pub awakenings: BTreeMap<u64, Search>,
+}
+
+/// How a kind takes messages in one envelope.
+#[derive(Default)]
+pub struct Reception {
+    pub inputs: BTreeSet<BranchId>,
+    /// For a pool: how to find the threads that may accept.
+    pub listeners: Vec<Search>,
+    /// How many routes deliver to it natively.
+    pub routes: usize,
+}
+
+#[derive(Default)]
+pub struct Hearing {
+    /// The attributes that are updated before one of the inputs.
+    pub pending: BTreeSet<AttrId>,
+    /// How to find the components that wait, when the predicate has few candidates and when it may have many.
+    pub listening: [Option<Search>; 2],
+}
+
+/// How a property goes through a kind.
+pub enum Query {
+    /// The body reads only its own component, so its results are kept between steps, under this number.
+    Tallied(usize),
+    /// Only the components that the search finds can matter. Its holes stand for `known`.
+    Searched { search: Search, known: Vec<Typed> },
+}

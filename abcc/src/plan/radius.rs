@@ -1,0 +1,35 @@
+//! Finds a distance that is bounded by a radius of the candidate's own, as in `abs(x - 5) <= reach`.
+
+use super::goal::{Goal, Side};
+use crate::ir::{Arith, Builtin, Op, Typed};
+
+/// The candidate is within `radius` of a known point, along each of some axes.
+pub struct Reach {
+    /// The candidate's coordinate, and the point's.
+    pub axes: Vec<(Typed, Typed)>,
+    pub radius: Typed,
+}
+
+const MAX_AXES: usize = 3;
+
+impl Goal<'_> {
+    pub fn own_reach(&self, conjuncts: &[&Typed]) -> Option<Reach> {
+        let weakened: Vec<Typed> = conjuncts.iter().flat_map(|conjunct| self.weakened(conjunct).0).collect();
+        let mut bounded = weakened.iter().filter_map(|test| self.bounded_axis(test.args.first()?));
+        let (axis, radius) = bounded.next()?;
+        let others = bounded.filter(|(_, other)| *other == radius).map(|(axis, _)| axis);
+        Some(Reach { axes: [axis].into_iter().chain(others).take(MAX_AXES).collect(), radius: radius.clone() })
+    }
+
+    fn bounded_axis<'t>(&self, atom: &'t Typed) -> Option<((Typed, Typed), &'t Typed)> {
+        let (Op::Compare(_), [distance, radius]) = (&atom.op, &atom.args[..]) else { return None };
+        let (Op::Builtin(Builtin::Abs), [difference]) = (&distance.op, &distance.args[..]) else { return None };
+        let (Op::Arith(Arith::Sub), [a, b]) = (&difference.op, &difference.args[..]) else { return None };
+        let (own, known) = match (self.side(a), self.side(b), self.side(radius)) {
+            (Side::Attributes, Side::Known, Side::Attributes) => (a, b),
+            (Side::Known, Side::Attributes, Side::Attributes) => (b, a),
+            _ => return None,
+        };
+        Some(((own.unboxed().clone(), known.unboxed().clone()), radius))
+    }
+}
