@@ -10,6 +10,7 @@ mod equiv;
 mod errors;
 mod graph;
 mod planner;
+mod recorded;
 mod run;
 mod trace;
 mod verify;

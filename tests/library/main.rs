@@ -3,5 +3,6 @@
 mod conformance;
 mod host;
 mod hygiene;
+mod recorded;
 mod rejected;
 mod verify;
