@@ -4,5 +4,9 @@
 pub mod cli;
 #[cfg(feature = "cluster")]
 pub mod cluster;
+#[cfg(feature = "cli")]
+mod console;
+#[cfg(feature = "cli")]
+mod data;
 #[cfg(feature = "verify")]
 pub mod verify;

@@ -1,12 +1,14 @@
 //! All the runs of a command, reported in seed order.
 
 use super::check::{Checker, Verdicts};
-use super::job::Job;
+use super::dispatch::STACK;
+use super::finished::Finished;
+use super::job::{Format, Job};
 use super::progress::Progress;
-use super::replay::Origin;
-use super::report::{self, Format, Outcome, Tally, Tracer};
-use super::run::{Finished, run};
-use super::{Failure, STACK, Status};
+use super::report::{self, Outcome, Tally};
+use super::run::run;
+use super::status::{Failure, Status};
+use super::trace::Tracer;
 use std::collections::BTreeMap;
 use std::io::Write;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -40,7 +42,7 @@ impl Reporter<'_> {
     }
 
     fn one_after_another(&mut self) -> Result<(), Failure> {
-        let origin = Origin::of(self.job);
+        let origin = self.job.origin();
         let mut tracer = self.job.trace.as_ref().map(|trace| Tracer::new(trace, &origin)).transpose()?;
         for seed in self.job.seeds.clone() {
             tracer.iter_mut().try_for_each(|tracer| tracer.begin_run(self.job.tally.then_some(seed), self.out))?;

@@ -1,11 +1,12 @@
 //! `--check`: the `always` and `finally` properties, on the runs that were made.
 
 use super::job::Job;
-use super::run::Stop;
-use super::{Status, tell};
+use super::status::Status;
+use super::stop::Stop;
 use crate::Error;
 use crate::engine::Running;
 use crate::engine::{Core, Mode, Model, PropertyInfo, Witness};
+use crate::layers::console::tell;
 use crate::text::{counted, grouped};
 
 enum Verdict {

@@ -1,4 +1,5 @@
 use crate::engine::Model;
+use crate::layers::console::tell;
 use clap::{Arg, ArgAction, value_parser};
 use std::path::PathBuf;
 
@@ -91,7 +92,7 @@ pub fn matches(command: clap::Command) -> clap::ArgMatches {
     command.try_get_matches().unwrap_or_else(|error| {
         let (text, clean) = (error.to_string(), without_logins(&error.to_string()));
         if error.use_stderr() && clean != text {
-            super::tell(clean.trim_end());
+            tell(clean.trim_end());
             std::process::exit(error.exit_code());
         }
         error.exit()

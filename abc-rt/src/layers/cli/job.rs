@@ -1,9 +1,8 @@
 //! The run flags, checked against the model.
 
-use super::Failure;
-use super::replay::Replay;
-use super::report::{Format, TraceFormat};
 use super::setup::{Setup, Start, Written};
+use super::status::Failure;
+use super::trace::{Origin, Replay, Trace, TraceFormat};
 use crate::Scheduler;
 use crate::engine::{Indexing, Model, Running, Script, Settings};
 use clap::ArgMatches;
@@ -27,10 +26,12 @@ pub struct Job {
     pub format: Option<Format>,
 }
 
-pub struct Trace {
-    pub file: Option<PathBuf>,
-    pub format: TraceFormat,
-    pub discards: bool,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Table,
+    Json,
+    Csv,
+    Summary,
 }
 
 impl Job {
@@ -75,6 +76,11 @@ impl Job {
                 _ => Some(Format::Table),
             },
         })
+    }
+
+    pub fn origin(&self) -> Origin {
+        let draws = self.replay.as_ref().map(|replay| replay.origin.draws.clone()).unwrap_or_default();
+        Origin { written: self.setup.written.clone(), indexing: self.settings.indexing, draws, ..Origin::default() }
     }
 
     /// Builds the system for one seed.

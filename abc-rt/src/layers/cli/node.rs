@@ -1,16 +1,20 @@
 //! `--nats`: running as one node of a cluster.
 
 use super::check::Checker;
-use super::data::{self, Names, NearNames};
+use super::dispatch::dispatch;
+use super::finished::{Finished, NodeSummary};
+use super::flags::{cluster_flags, run_flags};
 use super::job::Job;
 use super::progress::Progress;
-use super::replay::Origin;
-use super::report::{Describer, Step, TraceFormat, Tracer};
-use super::run::{Finished, NodeSummary, Stop};
 use super::setup::Start;
-use super::{Failure, Status, batch, cluster_flags, fatal, report, run_flags, tell};
+use super::status::{Failure, Status};
+use super::stop::Stop;
+use super::trace::{Describer, Origin, Step, TraceFormat, Tracer};
+use super::{batch, fatal, report};
 use crate::cluster::{Digest, Identity, Member, Participant, Seat};
 use crate::engine::{Model, Running, Settings};
+use crate::layers::console::tell;
+use crate::layers::data::{self, Names, NearNames};
 use crate::text::counted;
 use crate::{Cluster, Error};
 use clap::ArgMatches;
@@ -56,7 +60,7 @@ impl Records {
 }
 
 pub fn main(model: &'static Model, alone: Start<dyn Running>, as_node: Start<dyn Member>) -> ExitCode {
-    super::dispatch(model, [run_flags(), cluster_flags()].concat(), &|flags, out| match flags.contains_id("nats") {
+    dispatch(model, [run_flags(), cluster_flags()].concat(), &|flags, out| match flags.contains_id("nats") {
         true if flags.get_flag("remove-run") => remove_run(flags),
         true => run(&Job::new(model, alone, flags)?, as_node, flags, out),
         false => batch::run_all(&Job::new(model, alone, flags)?, out),

@@ -80,7 +80,7 @@ impl Progress {
         move |text| {
             let mut state = line.as_ref().map(|line| line.state.lock().unwrap_or_else(PoisonError::into_inner));
             state.iter_mut().for_each(|state| state.erase());
-            super::tell(text);
+            crate::layers::console::tell(text);
         }
     }
 

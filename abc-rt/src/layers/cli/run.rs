@@ -1,46 +1,15 @@
 //! One run, from one seed.
 
-use super::Failure;
 use super::check::Checker;
+use super::finished::Finished;
 use super::job::Job;
 use super::progress::Progress;
-use super::replay::Replay;
-use super::report::{Describer, Tracer};
+use super::status::Failure;
+use super::stop::Stop;
+use super::trace::{Describer, Replay, Tracer};
 use crate::engine::{Detail, Running};
 use std::io::Write;
 use std::time::{Duration, Instant};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Stop {
-    Quiescent,
-    StepLimit,
-    EndOfTrace,
-    Interrupted,
-}
-
-impl Stop {
-    pub fn key(self) -> &'static str {
-        match self {
-            Self::Quiescent => "quiescent",
-            Self::StepLimit | Self::EndOfTrace => "step-limit",
-            Self::Interrupted => "interrupted",
-        }
-    }
-}
-
-pub struct Finished {
-    pub system: Box<dyn Running>,
-    pub stop: Stop,
-    pub checker: Checker,
-    pub node: Option<NodeSummary>,
-}
-
-/// Where the system is one node's share, whose own steps and deliveries are all that it counts.
-pub struct NodeSummary {
-    pub number: u32,
-    pub nodes: u32,
-    pub run_steps: u64,
-}
 
 /// Ctrl-C and the progress line are looked at between bursts of steps of about this length.
 const BURST: Duration = Duration::from_millis(2);

@@ -1,8 +1,9 @@
 //! What a system is built from: `--system`, `--set` and `--data`.
 
-use super::data::{self, Names, NearNames};
-use super::{Failure, suggestion};
+use super::status::Failure;
 use crate::engine::{Model, Running, Settings};
+use crate::layers::console::suggestion;
+use crate::layers::data::{self, Names, NearNames};
 use crate::{Error, Value};
 use clap::ArgMatches;
 

@@ -1,14 +1,16 @@
 //! `abcc verify`: runs the search, and reports what it found.
 
 use super::check::{for_whom, sequel};
-use super::job::Trace;
+use super::dispatch::dispatch;
+use super::flags::verify_flags;
 use super::progress::Progress;
-use super::replay::Origin;
-use super::report::{self, Describer, TraceFormat, Tracer};
+use super::report;
 use super::setup::{Setup, Start, Written};
-use super::{Failure, Status, dispatch, tell, verify_flags};
+use super::status::{Failure, Status};
+use super::trace::{Describer, Origin, Trace, TraceFormat, Tracer};
 use crate::Error;
 use crate::engine::{Indexing, Mode, Model, PropertyInfo, Running, Script, Settings};
+use crate::layers::console::tell;
 use crate::text::{counted, grouped};
 use crate::verify::{End, Explore, Findings, Options, Path, Verdict, search};
 use clap::ArgMatches;

@@ -18,6 +18,7 @@ mod options;
 mod pace;
 mod participant;
 mod presence;
+mod removal;
 mod share;
 mod stream;
 mod wire;

@@ -1,6 +1,5 @@
 use super::address::{Address, Login};
-use super::connection::Connection;
-use super::{presence, stream, trouble};
+use super::trouble;
 use crate::Error;
 use std::fmt;
 use std::io::Write;
@@ -73,18 +72,6 @@ impl Cluster {
     /// Takes the lines that otherwise go to standard error, such as that a node is missing.
     pub fn on_notice(self, notify: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { notify: Arc::new(notify), ..self }
-    }
-
-    /// Deletes the run's log from the server, so that the name can be used again. Tells whether there was one.
-    ///
-    /// # Errors
-    /// If one of its nodes is running, or the server cannot be used.
-    pub fn remove(&self) -> Result<bool, Error> {
-        let connection = Connection::open(self)?;
-        if presence::any_answers(&connection, &self.run) {
-            return Err(trouble(format!("a node of run `{}` is still running; stop it first", self.run)));
-        }
-        stream::remove(&connection, &self.run)
     }
 
     /// The name becomes part of a stream's and of a subject's.

@@ -4,6 +4,7 @@
 //! so the first counterexample is a shortest one.
 
 mod cycles;
+mod end;
 mod expand;
 mod explore;
 mod pack;
@@ -13,8 +14,9 @@ mod shelf;
 mod store;
 pub(crate) mod verification;
 
+pub use end::End;
 pub use explore::{Explore, Explorer, Searchable};
 pub use pack::{Pack, Reader, Writer};
-pub use path::Path;
-pub use search::{End, Findings, Options, Start, Verdict, search};
+pub use path::{Path, Start};
+pub use search::{Findings, Options, Verdict, search};
 pub use shelf::{Saved, Shelf};

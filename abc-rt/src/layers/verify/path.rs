@@ -1,12 +1,14 @@
 //! Turns a sequence of stored states into a run. Stored states have lost their labels and the
 //! serial numbers of their names, so the run is found again on a system that keeps them.
 
-use super::Explorer;
 use super::pack::Opaques;
-use super::search::Start;
 use super::store::{StateId, Store};
+use super::{Explore, Explorer};
 use crate::Error;
 use crate::engine::{Detail, Move, Odometer, Script};
+
+/// Builds the system with no indexes, drawing as the script says.
+pub type Start<'a> = &'a dyn Fn(Script) -> Result<Box<dyn Explore>, Error>;
 
 /// A run from the start.
 #[derive(Clone, Default)]

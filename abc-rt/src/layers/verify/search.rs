@@ -6,14 +6,11 @@
 use super::cycles::{self, Avoidance, Graph};
 use super::expand::{Expander, Seen};
 use super::pack::Opaques;
-use super::path::{self, Tracker};
+use super::path::{self, Start, Tracker};
 use super::store::{Batch, SHARDS, StateId, Store};
-use super::{Explore, Explorer, Path};
+use super::{End, Explorer, Path};
 use crate::Error;
-use crate::engine::{Mode, Running, Script, has_room};
-
-/// Builds the system with no indexes, drawing as the script says.
-pub type Start<'a> = &'a dyn Fn(Script) -> Result<Box<dyn Explore>, Error>;
+use crate::engine::{Mode, Running, has_room};
 
 pub struct Options<'a> {
     pub max_states: u64,
@@ -21,17 +18,6 @@ pub struct Options<'a> {
     pub exhaustive: bool,
     /// Is told the new states and transitions, and says whether to go on.
     pub progress: &'a dyn Fn(u64, u64) -> bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum End {
-    Complete,
-    /// Every property was decided, and one fails.
-    Decided,
-    RuntimeError,
-    StateLimit,
-    OutOfMemory,
-    Interrupted,
 }
 
 /// The path is a counterexample, or for `possibly` an example.

@@ -1,9 +1,9 @@
-use super::json::Json;
 use crate::Value;
-use crate::cli::data::{needs_apostrophe, reads_back};
-use crate::cli::job::Job;
-use crate::cli::run::Finished;
 use crate::engine::Type;
+use crate::layers::cli::finished::Finished;
+use crate::layers::cli::job::Job;
+use crate::layers::cli::json::Json;
+use crate::layers::data::{needs_apostrophe, reads_back};
 use std::io::{self, Write};
 
 /// One row for each component, with a column for each attribute of any kind in the system.

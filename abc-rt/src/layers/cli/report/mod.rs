@@ -1,30 +1,17 @@
-//! What a run prints.
+//! What a run prints at its end.
 
 mod csv;
 mod json;
-mod step;
 mod table;
 mod tally;
-mod trace;
-mod waits;
 
 pub use json::components as json_components;
-pub use step::{Describer, JSON_VERSION, Step, write_json as write_step_json};
 pub use table::write_state;
 pub use tally::{Outcome, Tally};
-pub use trace::{TraceFormat, Tracer};
 
-use super::job::Job;
-use super::run::Finished;
+use super::finished::Finished;
+use super::job::{Format, Job};
 use std::io::{self, Write};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Table,
-    Json,
-    Csv,
-    Summary,
-}
 
 /// Prints the final state of a run.
 pub fn write(job: &Job, run: &Finished, out: &mut dyn Write) -> io::Result<()> {

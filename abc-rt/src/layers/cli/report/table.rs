@@ -1,9 +1,10 @@
 //! The final state for a person to read.
 
-use super::waits::describe;
-use crate::cli::run::{Finished, NodeSummary, Stop};
 use crate::engine::Running;
 use crate::engine::{Id, Model, Wait};
+use crate::layers::cli::finished::{Finished, NodeSummary};
+use crate::layers::cli::stop::Stop;
+use crate::layers::cli::waits::describe;
 use crate::text::{counted, grouped, shorten};
 use crate::{Value, engine};
 use std::collections::{BTreeMap, BTreeSet};

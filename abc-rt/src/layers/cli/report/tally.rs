@@ -1,8 +1,9 @@
 //! The distinct outcomes of several runs.
 
-use super::json::Json;
 use super::table;
-use crate::cli::run::{Finished, Stop};
+use crate::layers::cli::finished::Finished;
+use crate::layers::cli::json::Json;
+use crate::layers::cli::stop::Stop;
 use crate::text::{counted, grouped};
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};

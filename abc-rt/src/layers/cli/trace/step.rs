@@ -1,9 +1,9 @@
 //! A recorded step with everything named, and its line in a JSON trace.
 
-use super::json::{Commas, Json};
-use super::waits::reason_for_discard;
 use crate::Value;
 use crate::engine::{Core, Id, Model, Party, Record, Way, label};
+use crate::layers::cli::json::{Commas, Json};
+use crate::layers::cli::waits::reason_for_discard;
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 

@@ -1,64 +1,11 @@
 //! `--replay`: reading a JSON trace back.
 
-use super::job::Job;
-use super::report::{JSON_VERSION, Step, write_step_json};
-use super::setup::Written;
-use crate::engine::{Id, Indexing, Move, Way};
+use super::origin::{Origin, list};
+use super::step::{JSON_VERSION, Step, write_json};
+use crate::engine::{Id, Move, Way};
+use crate::layers::data;
 use crate::text;
 use serde_json::{Value, json};
-
-/// How a run began: the `run` key on the first line of its trace.
-#[derive(Clone, Default)]
-pub struct Origin {
-    pub written: Written,
-    /// It decides the order in which receivers draw.
-    pub indexing: Indexing,
-    /// What `rand_int` gave while the system was built, where the seed does not say.
-    pub draws: Vec<i64>,
-    /// For a counterexample: its property, and after how many steps it was where it ends.
-    pub violates: Option<String>,
-    pub returns_to: Option<usize>,
-}
-
-impl Origin {
-    pub fn of(job: &Job) -> Self {
-        let draws = job.replay.as_ref().map(|replay| replay.origin.draws.clone()).unwrap_or_default();
-        Self { written: job.setup.written.clone(), indexing: job.settings.indexing, draws, ..Self::default() }
-    }
-
-    pub fn to_json(&self) -> String {
-        let Written { system, set, data } = &self.written;
-        let mut object = json!({
-            "system": system, "set": set, "data": data, "indexes": self.indexing.name(), "draws": self.draws,
-            "violates": self.violates, "returns_to": self.returns_to,
-        });
-        object
-            .as_object_mut()
-            .into_iter()
-            .for_each(|keys| keys.retain(|_, value| !value.is_null() && *value != json!([])));
-        object.to_string()
-    }
-
-    fn from_json(run: &Value) -> Option<Self> {
-        let text = |value: &Value| value.as_str().map(str::to_owned);
-        Some(Self {
-            written: Written {
-                system: text(&run["system"]),
-                set: list(&run["set"], text)?,
-                data: list(&run["data"], text)?,
-            },
-            indexing: Indexing::named(run["indexes"].as_str()),
-            draws: list(&run["draws"], Value::as_i64)?,
-            violates: text(&run["violates"]),
-            returns_to: run["returns_to"].as_u64().map(|step| step as usize),
-        })
-    }
-}
-
-/// A missing list is empty.
-fn list<T>(value: &Value, element: impl Fn(&Value) -> Option<T>) -> Option<Vec<T>> {
-    if value.is_null() { Some(Vec::new()) } else { value.as_array()?.iter().map(element).collect() }
-}
 
 pub struct Recorded {
     pub given: Move,
@@ -92,7 +39,7 @@ fn given(step: &Value) -> Option<Move> {
 impl Replay {
     /// Reads the run with this seed, or else the first.
     pub fn read(path: &str, mut seed: Option<u64>) -> Result<Self, String> {
-        let text = super::data::load(path).map_err(|problem| format!("cannot read {path}: {problem}"))?.text;
+        let text = data::load(path).map_err(|problem| format!("cannot read {path}: {problem}"))?.text;
         let (mut origin, mut steps, mut found) = (None, Vec::new(), text.trim().is_empty());
         // A trace that went to standard output is followed by the run's result.
         for (line, step) in (1..).zip(text.lines()).filter(|(_, text)| text.trim_start().starts_with('{')) {
@@ -132,7 +79,7 @@ impl Replay {
     pub fn compare(&self, at: usize, taken: Option<&Step>) -> Result<(), String> {
         let as_json = |step| {
             let mut line = Vec::new();
-            write_step_json(step, &mut line).ok()?;
+            write_json(step, &mut line).ok()?;
             line.push(b'}');
             serde_json::from_slice::<Value>(&line).ok()
         };

@@ -1,16 +1,16 @@
 //! `--trace`: each step as text, as JSON Lines, or as a Mermaid sequence diagram.
 
-use super::json::{Commas, Json};
+use super::origin::Origin;
 use super::step::{Step, open_json, write_json};
 use crate::Error;
-use crate::cli::Failure;
-use crate::cli::job::Trace;
-use crate::cli::replay::Origin;
 use crate::engine::{Core, Detail};
+use crate::layers::cli::json::{Commas, Json};
+use crate::layers::cli::status::Failure;
 use crate::text::shorten;
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::PathBuf;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TraceFormat {
@@ -29,6 +29,13 @@ impl TraceFormat {
     }
 }
 
+/// What the flags ask for.
+pub struct Trace {
+    pub file: Option<PathBuf>,
+    pub format: TraceFormat,
+    pub discards: bool,
+}
+
 pub struct Tracer {
     file: Option<BufWriter<File>>,
     format: TraceFormat,
@@ -45,7 +52,7 @@ pub struct Tracer {
 
 impl Tracer {
     pub fn new(trace: &Trace, origin: &Origin) -> Result<Self, Failure> {
-        let create = |path: &std::path::PathBuf| {
+        let create = |path: &PathBuf| {
             let failure = |error| Failure::Usage(format!("cannot write the trace to {}: {error}", path.display()));
             File::create(path).map(BufWriter::new).map_err(failure)
         };

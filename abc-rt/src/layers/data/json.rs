@@ -1,7 +1,8 @@
 //! A JSON array of records, or one record after another as in JSON Lines.
 
+use super::columns;
+use super::input::{Input, Record, Sink};
 use super::untyped::{MAX_DEPTH, Names, Untyped};
-use super::{Input, Record, Sink, columns};
 use serde_core::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use std::collections::HashMap;

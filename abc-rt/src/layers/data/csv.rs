@@ -1,7 +1,9 @@
 //! CSV and TSV as spreadsheets and people write them.
 
 use super::cell::{self, Mark};
-use super::{Input, Names, Record, Sink, columns};
+use super::columns;
+use super::input::{Input, Record, Sink};
+use super::untyped::Names;
 use crate::engine::Type;
 use crate::text::counted;
 

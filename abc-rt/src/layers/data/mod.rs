@@ -3,65 +3,35 @@
 mod cell;
 mod columns;
 mod csv;
+mod input;
 mod json;
 mod literal;
 mod untyped;
 
 pub use cell::{needs_apostrophe, reads_back, setting};
+pub use input::{Record, Sink};
 pub use untyped::Names;
 
-use super::tell;
 use crate::engine::{KindInfo, Model};
-use crate::{Value, text};
+use crate::layers::console::tell;
+use crate::text;
+use input::Input;
 use std::collections::HashSet;
 use std::io::Read;
 
-/// By field; `None` leaves a field to its default.
-pub type Record = Vec<Option<Value>>;
-
 const MAX_FILE: u64 = 2 << 30;
 
-/// The file being read.
-struct Input<'a> {
-    path: &'a str,
-    text: &'a str,
-    kind: &'a KindInfo,
-    /// It has been read before, with its warnings.
-    quiet: bool,
-}
-
-impl Input<'_> {
-    fn read(&self, sink: Sink<'_>) -> Result<(), String> {
-        let has_extension = |wanted: &[&str]| wanted.iter().any(|ending| self.path.to_lowercase().ends_with(ending));
-        let looks_like_json = self.text.trim_start().starts_with(['[', '{']) && !has_extension(&[".csv", ".tsv"]);
-        if self.text.trim().is_empty() {
-            Ok(())
-        } else if looks_like_json || has_extension(&[".json", ".jsonl", ".ndjson"]) {
-            json::read(self, sink)
-        } else {
-            csv::read(self, sink)
-        }
-    }
-
-    /// A message about the text at a byte offset.
-    fn at(&self, offset: usize, message: impl std::fmt::Display) -> String {
-        let (line, column) = text::position(self.text, offset);
-        format!("{}:{line}:{column}: {message}", self.path)
-    }
-
-    fn warn(&self, offset: usize, message: impl std::fmt::Display) {
-        self.warn_in_full(self.at(offset, message));
-    }
-
-    fn warn_in_full(&self, message: impl std::fmt::Display) {
-        if !self.quiet {
-            tell(format_args!("warning: {message}"));
-        }
+fn read_records(input: &Input<'_>, sink: Sink<'_>) -> Result<(), String> {
+    let has_extension = |wanted: &[&str]| wanted.iter().any(|ending| input.path.to_lowercase().ends_with(ending));
+    let looks_like_json = input.text.trim_start().starts_with(['[', '{']) && !has_extension(&[".csv", ".tsv"]);
+    if input.text.trim().is_empty() {
+        Ok(())
+    } else if looks_like_json || has_extension(&[".json", ".jsonl", ".ndjson"]) {
+        json::read(input, sink)
+    } else {
+        csv::read(input, sink)
     }
 }
-
-/// For each record of a file, it gets a way to read it, which it need not use.
-pub type Sink<'a> = &'a mut dyn FnMut(&mut dyn FnMut(Names) -> Result<Record, String>) -> Result<(), String>;
 
 pub struct File {
     pub path: String,
@@ -84,7 +54,7 @@ impl File {
                 format_args!("the file is not UTF-8; it was read as Windows-1252, which gives `{character}` here"),
             );
         }
-        input.read(&mut |record| {
+        read_records(&input, &mut |record| {
             any = true;
             sink(record)
         })?;
@@ -97,7 +67,7 @@ impl File {
     /// After [`Self::read`] has succeeded, so there is nothing more to report.
     #[cfg(feature = "cluster")]
     pub fn read_again(&self, kind: &KindInfo, sink: Sink<'_>) {
-        _ = Input { path: &self.path, text: &self.decoded.text, kind, quiet: true }.read(sink);
+        _ = read_records(&Input { path: &self.path, text: &self.decoded.text, kind, quiet: true }, sink);
     }
 }
 
@@ -126,7 +96,7 @@ impl NearNames {
     }
 }
 
-pub(super) fn load(path: &str) -> Result<text::Decoded, String> {
+pub fn load(path: &str) -> Result<text::Decoded, String> {
     let file: Box<dyn Read> = match path {
         "-" => Box::new(std::io::stdin()),
         _ => Box::new(std::fs::File::open(path).map_err(|error| error.to_string())?),

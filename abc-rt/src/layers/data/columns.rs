@@ -1,8 +1,8 @@
 //! Matches the names in a file to a kind's fields.
 
-use super::Record;
-use crate::cli::suggestion;
+use super::input::Record;
 use crate::engine::KindInfo;
+use crate::layers::console::suggestion;
 
 pub fn loose(name: &str) -> String {
     name.chars()

@@ -1,0 +1,42 @@
+//! What every command does: read its flags, work on a deep stack, and turn the outcome into an exit status.
+
+use super::fatal;
+use super::flags::{self, matches};
+use super::status::{Failure, Status};
+use crate::engine::Model;
+use crate::layers::console::tell;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// Values can nest as deeply as a program cares to make them, and are walked by recursion.
+pub const STACK: usize = 256 << 20;
+
+type Command<'a> = &'a (dyn Fn(&clap::ArgMatches, &mut dyn Write) -> Result<Status, Failure> + Sync);
+
+pub fn dispatch(model: &'static Model, flags: Vec<clap::Arg>, command: Command<'_>) -> ExitCode {
+    fatal::watch();
+    let about = format!("Runs the AbC model {}", model.file);
+    let matches = matches(clap::Command::new("model").about(about).args(flags).after_help(flags::contents(model)));
+    let work = || {
+        let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        let status = command(&matches, &mut out);
+        out.flush()?;
+        status
+    };
+    let result =
+        std::thread::scope(|scope| match std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work) {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => work(),
+        });
+    let (code, message) = match result {
+        Ok(Status::Success) => return ExitCode::SUCCESS,
+        Ok(Status::No) => return ExitCode::from(1),
+        Ok(Status::NoVerdict) => return ExitCode::from(4),
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+        Err(Failure::Output(error)) => (2, format!("cannot write the output: {error}")),
+        Err(Failure::Usage(message)) => (2, message),
+        Err(Failure::Runtime(message)) => (3, message),
+    };
+    tell(format_args!("error: {message}"));
+    ExitCode::from(code)
+}

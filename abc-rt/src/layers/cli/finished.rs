@@ -1,0 +1,19 @@
+//! A run that has ended, as the reports read it.
+
+use super::check::Checker;
+use super::stop::Stop;
+use crate::engine::Running;
+
+pub struct Finished {
+    pub system: Box<dyn Running>,
+    pub stop: Stop,
+    pub checker: Checker,
+    pub node: Option<NodeSummary>,
+}
+
+/// Where the system is one node's share, whose own steps and deliveries are all that it counts.
+pub struct NodeSummary {
+    pub number: u32,
+    pub nodes: u32,
+    pub run_steps: u64,
+}

@@ -1,0 +1,19 @@
+//! Why a run ended.
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Stop {
+    Quiescent,
+    StepLimit,
+    EndOfTrace,
+    Interrupted,
+}
+
+impl Stop {
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Quiescent => "quiescent",
+            Self::StepLimit | Self::EndOfTrace => "step-limit",
+            Self::Interrupted => "interrupted",
+        }
+    }
+}
