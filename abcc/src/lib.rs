@@ -15,6 +15,7 @@ pub mod ids;
 pub mod infer;
 pub mod ir;
 pub mod lower;
+pub mod notation;
 pub mod plan;
 #[cfg(feature = "cli")]
 pub mod print;
@@ -73,7 +74,7 @@ pub fn compile(source: Source, hosted: bool) -> Compiled {
 /// Like [`compile`], with the same diagnostics, but it leaves the plan empty.
 pub fn check(source: Source) -> Compiled {
     let mut diagnostics = Vec::new();
-    let mut file = syntax::parse(&source, &mut diagnostics);
+    let mut file = notation::parse(&source, &mut diagnostics);
     let program = resolve::resolve(&file, &mut diagnostics);
     // Later passes can reuse the tree's memory.
     let items: Vec<Span> = std::mem::take(&mut file.items).into_iter().map(|item| item.span).collect();

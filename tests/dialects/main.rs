@@ -16,7 +16,7 @@ fn compiled(name: &str, text: &str) -> Compiled {
 
 #[track_caller]
 fn imported(name: &str, text: &str) -> String {
-    abcc::print::print(&abcc::syntax::parse(&compiled(name, text).source, &mut Vec::new()))
+    abcc::print::print(&abcc::notation::parse(&compiled(name, text).source, &mut Vec::new()))
 }
 
 /// Asserts that the first error is at `place`, and has `phrase` in its message or its help.

@@ -131,7 +131,7 @@ impl Generator<'_> {
                 if ty.has_extern() { quote!(self.globals.#name.as_ref().map(|value| #inner)) } else { quote!(Some(#plain)) }
             });
             let externs = if let Target::Node { externs: Some(sum) } = self.target { quote!(Some(#sum)) } else { quote!(None) };
-            let program = crate::syntax::checksum(self.source);
+            let program = crate::notation::checksum(self.source);
             quote! {
                 #(#functions)*
                 impl ::abc_rt::cluster::Clustered for Program {

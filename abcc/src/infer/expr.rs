@@ -3,7 +3,7 @@
 use super::{Signature, Types, Unit};
 use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED, listed};
 use crate::ids::*;
-use crate::ir::{Expr, Literal, Op, Program, Quantifier, Typed};
+use crate::ir::{Expr, Op, Program, Quantifier, Typed};
 use crate::source::Span;
 use crate::types::Type;
 use rustc_hash::FxHashMap;
@@ -39,16 +39,6 @@ pub struct Typer<'a> {
     /// In an output predicate: the types of its holes, and its receiver.
     pub template: Option<(Vec<Type>, Receiver)>,
     pub in_predicate: bool,
-}
-
-pub fn literal_type(literal: &Literal) -> Type {
-    match literal {
-        Literal::Int(_) => Type::Int,
-        Literal::Float(_) => Type::Float,
-        Literal::Bool(_) => Type::Bool,
-        Literal::Str(_) => Type::Str,
-        Literal::Name(_) => Type::Name,
-    }
 }
 
 impl<'a> Typer<'a> {
@@ -172,7 +162,7 @@ impl<'a> Typer<'a> {
     /// An operation that evaluates all its arguments.
     fn strict(&mut self, op: Op, mut args: Vec<Typed>, span: Span) -> Typed {
         let ty = match op {
-            Op::Literal(ref literal) => literal_type(literal),
+            Op::Literal(ref literal) => literal.ty(),
             Op::Var(variable) => self.variable(variable),
             Op::Global(global) => self.types.globals[global].clone(),
             Op::Own(attribute) => return self.own(attribute, span),

@@ -27,9 +27,7 @@ pub struct Slot {
 
 impl Slot {
     fn admits(&self, (ty, constant): &(Type, Option<Literal>)) -> bool {
-        let may_be = |tag: &Literal| {
-            constant.as_ref().map_or_else(|| ty.may_equal(&super::expr::literal_type(tag)), |value| value == tag)
-        };
+        let may_be = |tag: &Literal| constant.as_ref().map_or_else(|| ty.may_equal(&tag.ty()), |value| value == tag);
         self.annotation.as_ref().is_none_or(|filter| ty.may_pass(filter))
             && self.tags.as_ref().is_none_or(|tags| tags.iter().any(may_be))
     }

@@ -26,6 +26,18 @@ pub enum Literal {
     Name(NameId),
 }
 
+impl Literal {
+    pub fn ty(&self) -> Type {
+        match self {
+            Self::Int(_) => Type::Int,
+            Self::Float(_) => Type::Float,
+            Self::Bool(_) => Type::Bool,
+            Self::Str(_) => Type::Str,
+            Self::Name(_) => Type::Name,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     Literal(Literal),

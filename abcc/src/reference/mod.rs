@@ -13,10 +13,10 @@ mod system;
 mod terms;
 
 pub use convert::conform;
-pub use predicate::{Atom, Predicate};
+pub use predicate::{Atom, Message, Predicate};
 pub use search::{Limits, Outcomes};
 pub use system::{Input, Label};
-pub use terms::{Attributes, Component, Message, State, System, Thread, Variables, is_made, names_in, renamed};
+pub use terms::{Attributes, Component, State, System, Thread, Variables, is_made, names_in, renamed};
 
 use crate::Compiled;
 use crate::ids::*;

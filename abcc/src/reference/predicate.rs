@@ -1,4 +1,4 @@
-//! The predicates that messages carry, and their restriction (Table 6).
+//! Messages, the predicates that they carry, and their restriction (Table 6).
 
 use super::evaluate::Frame;
 use super::terms::NO_VARIABLES;
@@ -7,6 +7,14 @@ use crate::ids::VarId;
 use crate::ir::{Compare, Expr, Op};
 use abc_rt::{Name, Value};
 use std::rc::Rc;
+
+#[derive(Clone)]
+pub struct Message {
+    pub predicate: Predicate,
+    pub values: Vec<Value>,
+    /// What `sender.a` reads.
+    pub sender: Attributes,
+}
 
 /// An output predicate with the sender's values filled in. It speaks of the receiver alone.
 #[derive(Clone)]

@@ -1,6 +1,5 @@
 //! Running terms (Table 1).
 
-use super::Predicate;
 use crate::ids::*;
 use crate::ir;
 use abc_rt::{Name, Value};
@@ -47,14 +46,6 @@ pub struct State<'a> {
     pub system: System<'a>,
     /// No name in it has a greater serial number.
     pub serial: u64,
-}
-
-#[derive(Clone)]
-pub struct Message {
-    pub predicate: Predicate,
-    pub values: Vec<Value>,
-    /// What `sender.a` reads.
-    pub sender: Attributes,
 }
 
 impl<'a> System<'a> {

@@ -1,5 +1,6 @@
 use crate::source::Span;
 use std::fmt;
+use unicode_normalization::UnicodeNormalization;
 
 pub type Spanned<'a> = (Token<'a>, Span);
 
@@ -90,4 +91,14 @@ impl fmt::Display for Token<'_> {
             Self::Sym(symbol) => write!(f, "`{}`", symbol.text()),
         }
     }
+}
+
+/// The text of a [`Token::Word`], as identifiers are compared.
+pub fn normalised(word: &str) -> String {
+    if word.is_ascii() { word.to_owned() } else { word.nfc().collect() }
+}
+
+/// The value of a [`Token::Str`].
+pub fn string(body: &str, escapes: bool) -> String {
+    escapes.then(|| abc_rt::text::unescape(body).ok()).flatten().unwrap_or_else(|| body.to_owned())
 }

@@ -3,7 +3,7 @@
 use crate::diagnostic::{Code, Diagnostic, listed};
 use crate::source::Span;
 use crate::syntax::ast::{Annotations, File, Ident};
-use crate::syntax::token::{Spanned, Sym, Token};
+use crate::syntax::token::{Spanned, Sym, Token, normalised, string};
 
 pub fn extract<'a>(tokens: Vec<Spanned<'a>>, file: &mut File, diagnostics: &mut Vec<Diagnostic>) -> Vec<Spanned<'a>> {
     if !tokens.iter().any(|(token, _)| matches!(token, Token::Doc(..) | Token::Sym(Sym::Hash))) {
@@ -48,7 +48,7 @@ fn read_attribute(tokens: &[Spanned<'_>], hash: Span, target: &mut Annotations, 
     use {Sym::*, Token::Sym as S};
     match tokens {
         [(S(Square), _), (Token::Word("doc"), _), (S(Eq), _), (Token::Str(text, escapes), _), (S(CloseSquare), _)] => {
-            target.docs.push(crate::syntax::parser::string(text, *escapes));
+            target.docs.push(string(text, *escapes));
         }
         [
             (S(Square), _),
@@ -90,6 +90,6 @@ fn observe((token, span): Spanned<'_>, target: &mut Annotations) -> Option<Diagn
     let Token::Word(word) = token else {
         return Some(Diagnostic::new(Code::Syntax, span, format!("expected a field, found {token}")));
     };
-    target.observed.push(Ident { text: crate::syntax::parser::normalised(word), span });
+    target.observed.push(Ident { text: normalised(word), span });
     None
 }

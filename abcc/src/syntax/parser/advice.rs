@@ -1,6 +1,6 @@
 //! Help for the syntax errors that people make most.
 
-use super::problem::{Want, Wanted};
+use super::wanted::{Want, Wanted};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::layout::ITEM_KEYWORDS;

@@ -1,15 +1,13 @@
 //! Pieces that the whole grammar uses.
 
-use super::problem::{Problem, Want};
+use super::problem::{Problem, Tokens};
+use super::wanted::Want;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{Binder, Ident, Type, TypeKind};
-use crate::syntax::token::{Spanned, Sym, Token};
-use chumsky::input::MappedInput;
+use crate::syntax::token::{Sym, Token, normalised};
 use chumsky::prelude::*;
-use unicode_normalization::UnicodeNormalization;
 
-pub type Tokens<'a> = MappedInput<'a, Token<'a>, Span, &'a [Spanned<'a>]>;
 pub type Extra = extra::Err<Problem>;
 pub type Rule<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, Extra>;
 
@@ -64,14 +62,6 @@ pub fn need_not<'a>(right: Sym, wrong: Sym, message: &'static str) -> Rule<'a, (
 }
 
 /// Rust compares identifiers in this form, and editors save an accent in either.
-pub fn normalised(word: &str) -> String {
-    if word.is_ascii() { word.to_owned() } else { word.nfc().collect() }
-}
-
-pub fn string(body: &str, escapes: bool) -> String {
-    escapes.then(|| abc_rt::text::unescape(body).ok()).flatten().unwrap_or_else(|| body.to_owned())
-}
-
 pub fn any_word<'a>() -> impl Parse<'a, Ident> {
     select! { Token::Word(word) = extra => Ident { text: normalised(word), span: extra.span() } }
 }

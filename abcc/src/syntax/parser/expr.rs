@@ -1,9 +1,10 @@
-use super::basics::{Parse, Rule, any_word, commas, enclosed, ident, need, past_closer, string, sym, word, word_in};
-use super::problem::{Problem, Want};
+use super::basics::{Parse, Rule, any_word, commas, enclosed, ident, need, past_closer, sym, word, word_in};
+use super::problem::Problem;
+use super::wanted::Want;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{Arith, Binary, Compare, Expr, ExprKind, Ident, Quantifier};
-use crate::syntax::token::{Sym, Token};
+use crate::syntax::token::{Sym, Token, string};
 use chumsky::pratt::{infix, left, prefix};
 use chumsky::prelude::*;
 

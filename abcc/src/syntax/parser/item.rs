@@ -1,8 +1,8 @@
 use super::basics::{Rule, annotation, binder, commas, enclosed, ident, list, need, need_not, type_, word};
 use super::expr::{error, expr};
-use super::problem::Want;
 use super::process::{nil, process};
 use super::system::{fields, system};
+use super::wanted::Want;
 use crate::source::Span;
 use crate::syntax::ast::{Item, ItemKind, Mode, System, SystemKind};
 use crate::syntax::token::{Sym, Token};

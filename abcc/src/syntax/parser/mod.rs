@@ -7,12 +7,11 @@ mod item;
 mod problem;
 mod process;
 mod system;
-
-pub use basics::{normalised, string};
+mod wanted;
 
 use super::ast::File;
 use super::layout::Chunk;
-use super::token::{Spanned, Sym, Token};
+use super::token::{Spanned, Sym, Token, normalised};
 use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED};
 use chumsky::Parser;
 use chumsky::input::Input;
@@ -49,7 +48,7 @@ pub fn parse<'a>(chunks: &'a [Chunk<'a>], file: &mut File, diagnostics: &mut Vec
 
 fn doubt(tokens: &[Spanned<'_>], file: &mut File) {
     let words = tokens.iter().filter_map(|(token, _)| if let Token::Word(word) = token { Some(word) } else { None });
-    file.doubtful.extend(words.map(|word| basics::normalised(word)));
+    file.doubtful.extend(words.map(|word| normalised(word)));
 }
 
 /// The parts of an item that its errors may have hidden: its name and the outermost brackets around

@@ -1,7 +1,7 @@
 use super::advice::ACTIONS;
 use super::basics::{Rule, any_word, binder, commas, enclosed, ident, list, need, need_not, past_closer, sym, word};
 use super::expr::{boolean, error};
-use super::problem::Want;
+use super::wanted::Want;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{Action, Assignment, Expr, Node, Prefix, Process, ProcessKind, Update};

@@ -1,11 +1,9 @@
-use super::basics::{
-    Rule, annotation, any_word, enclosed, ident, list, need, need_not, normalised, sym, word, word_in,
-};
-use super::problem::Want;
+use super::basics::{Rule, annotation, any_word, enclosed, ident, list, need, need_not, sym, word, word_in};
+use super::wanted::Want;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Field, Ident, Process, System, SystemKind};
-use crate::syntax::token::{Sym, Token};
+use crate::syntax::token::{Sym, Token, normalised};
 use chumsky::prelude::*;
 
 pub fn fields<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Vec<Field>> {
