@@ -32,7 +32,8 @@ struct Records {
 }
 
 impl Records {
-    /// Every node reads all the records, so that all refuse a bad file.
+    /// Every node reads all the records, so that all refuse a bad file. Which are its own depends on their count,
+    /// so it reads those again later.
     fn survey(job: &Job, kind: u32, path: &str) -> Result<Self, String> {
         let (info, file) = (&job.model.kinds[kind as usize], data::File::load(path)?);
         let (mut count, mut digest) = (0, Digest::default());

@@ -48,22 +48,12 @@ pub struct Ledger {
     /// That of the earliest step. A node's later steps can fail before another has found out that they
     /// should never have been taken, so the run ends only when all have delivered every step.
     pub failure: Option<Failure>,
-    pub end: Option<End>,
 }
 
 impl Ledger {
     pub fn new(nodes: u32) -> Self {
         let nodes = vec![Node { allows: FIRST_ALLOWANCE, ..Node::default() }; nodes as usize];
-        Self {
-            nodes,
-            turn: None,
-            queue: VecDeque::new(),
-            last_to_step: None,
-            steps: 0,
-            history: 0,
-            failure: None,
-            end: None,
-        }
+        Self { nodes, turn: None, queue: VecDeque::new(), last_to_step: None, steps: 0, history: 0, failure: None }
     }
 
     /// An error is the rest of a sentence that starts with the entry.
@@ -94,13 +84,6 @@ impl Ledger {
             }
         }
         self.turn = self.turn.or_else(|| self.queue.pop_front());
-        self.end = match self.failure {
-            Some(Failure { step: 0, .. }) => Some(End::Failed),
-            _ if self.unfinished().next().is_some() => None,
-            Some(_) => Some(End::Failed),
-            None if self.nodes.iter().any(|node| node.rests == Some(true)) => Some(End::StepLimit),
-            None => Some(End::Quiescent),
-        };
         Ok(())
     }
 
@@ -123,6 +106,16 @@ impl Ledger {
             }
         }
         Some(())
+    }
+
+    pub fn end(&self) -> Option<End> {
+        match self.failure {
+            Some(Failure { step: 0, .. }) => Some(End::Failed),
+            _ if self.unfinished().next().is_some() => None,
+            Some(_) => Some(End::Failed),
+            None if self.nodes.iter().any(|node| node.rests == Some(true)) => Some(End::StepLimit),
+            None => Some(End::Quiescent),
+        }
     }
 
     pub fn turn(&self) -> Option<u32> {
@@ -199,7 +192,7 @@ mod tests {
             let (mut ledger, mut late) = (joined(nodes), Vec::<Entry<'_>>::new());
             let mut work: Vec<u64> = (0..nodes).map(|_| rng.below(20)).collect();
             let mut passed_over = vec![0; nodes as usize];
-            while ledger.end.is_none() {
+            while ledger.end().is_none() {
                 let node = rng.below(nodes.into()) as u32;
                 let (at, steps) = (node as usize, ledger.steps);
                 if !late.is_empty() && rng.below(2) == 0 {
@@ -223,7 +216,7 @@ mod tests {
                     ledger.apply(&one_step(&ledger, node, then)).unwrap();
                 }
             }
-            assert_eq!((ledger.end, work.iter().sum()), (Some(End::Quiescent), 0_u64));
+            assert_eq!((ledger.end(), work.iter().sum()), (Some(End::Quiescent), 0_u64));
         }
     }
 

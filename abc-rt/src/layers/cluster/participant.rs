@@ -175,7 +175,7 @@ impl Participant {
 
     /// Entries from before this process are checked even if they follow the end.
     fn has_ended(&self) -> bool {
-        (self.ledger.end.is_some() || self.has_given_up) && self.log.read >= self.backlog
+        (self.ledger.end().is_some() || self.has_given_up) && self.log.read >= self.backlog
     }
 
     fn ending(&self) -> Result<Option<Stop>, Error> {
@@ -185,8 +185,9 @@ impl Participant {
             (Some(first), _) => {
                 Error::new(ErrorKind::Runtime, format!("on node {}: {}", first.node + 1, first.message), None)
             }
+            // An earlier process of this node ended the run well, but this one could not build or follow it.
             (None, Some((_, own))) => own.clone(),
-            (None, None) if self.ledger.end == Some(End::StepLimit) => return Ok(Some(Stop::StepLimit)),
+            (None, None) if self.ledger.end() == Some(End::StepLimit) => return Ok(Some(Stop::StepLimit)),
             (None, None) => return Ok(Some(Stop::Quiescent)),
         };
         Err(error)
@@ -260,7 +261,7 @@ impl Participant {
         let is_mine = entry.node == self.seat.index;
         if number == 1 {
             self.check_first(&entry)?;
-        } else if self.ledger.end.is_some() {
+        } else if self.ledger.end().is_some() {
             return Ok(());
         }
         if let Event::Join { process, identity } = &entry.event {
