@@ -13,8 +13,10 @@ mod operators;
 mod solver;
 mod system;
 mod term;
+mod untyped;
 
 pub use flow::{Flow, Inlet, Signature};
+pub use untyped::{Arrival, Received, Untyped, untyped};
 
 use crate::diagnostic::Diagnostic;
 use crate::ids::*;

@@ -1,9 +1,13 @@
 //! The plan in words, for `abcc emit --plan`.
 
-use super::{Filed, Key, KindPlan, Limit, Probe, Search, Structure, Target};
+mod binders;
+mod scans;
+
+use super::{Filed, Key, KindPlan, Probe, Search, Structure, Target};
 use crate::Compiled;
 use crate::diagnostic::joined;
 use crate::ir::{Op, Typed};
+use scans::{Delivery, Scanned, question};
 use std::collections::HashSet;
 use std::fmt::Write;
 
@@ -27,16 +31,11 @@ pub fn describe(compiled: &Compiled) -> String {
             _ = writeln!(text, "    to nobody: {why}");
         }
         for target in &route.targets {
-            let words = Words { compiled, kind: &plan.kinds[target.kind] };
-            let how = if target.search.probes().is_empty() {
-                format!("scan: {}", words.why_scan(target))
-            } else {
-                words.search(&target.search)
-            };
+            let how = Words { compiled, kind: &plan.kinds[target.kind] }.target(target);
             _ = writeln!(text, "    to {}: {how}", program.kinds[target.kind].head.name);
         }
     }
-    text
+    text + &binders::describe(compiled)
 }
 
 struct Words<'a> {
@@ -45,18 +44,15 @@ struct Words<'a> {
 }
 
 impl Words<'_> {
-    fn why_scan(&self, target: &Target) -> &'static str {
-        let inputs =
-            self.compiled.machines.of_kind[target.kind].branches().filter(|(_, branch)| !branch.action.is_output());
-        let pending: HashSet<_> = inputs.flat_map(|(_, input)| input.pending()).collect();
-        let mut read = target.predicate.own_attributes().peekable();
-        if read.peek().is_none() {
-            "the predicate reads no attribute of the receiver, and every component listens with no filter to index"
-        } else if read.any(|attribute| pending.contains(&attribute)) {
-            "the predicate reads an attribute that an update before an input changes"
-        } else {
-            "the predicate is not limited by `=`, `in` or a bound between the receiver's attributes and the sender's values"
-        }
+    fn target(&self, target: &Target) -> String {
+        let delivery = Delivery { compiled: self.compiled, target };
+        let whom = match delivery.scanned() {
+            None => return self.search(&target.search),
+            Some(Scanned::All) => "all".to_owned(),
+            Some(Scanned::Waiting) => "those that wait for such a message".to_owned(),
+            Some(Scanned::Filtered) => format!("those that its inputs find ({})", self.search(&target.search)),
+        };
+        format!("scan of {whom}: {}", delivery.why_scanned())
     }
 
     fn search(&self, search: &Search) -> String {
@@ -99,10 +95,7 @@ impl Words<'_> {
         // Threads in several states share an index, so there it is the question that is quoted.
         let named: Vec<&Typed> = match &index.filed {
             Filed::Attributes(key) => key.exprs().collect(),
-            Filed::Threads(_) => {
-                let limits = probe.limits.iter().flatten().map(Limit::bound);
-                probe.equal.iter().chain(probe.each.iter().map(|(all, _)| all)).chain(limits).collect()
-            }
+            Filed::Threads(_) => question(probe).collect(),
         };
         let on = joined(&named.into_iter().map(|expr| self.quote(expr)).collect::<Vec<_>>(), "and");
         let each = if probe.each.is_some() { ", probed for each element" } else { "" };
