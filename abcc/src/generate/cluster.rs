@@ -105,7 +105,7 @@ impl<'a> Generator<'a> {
         let values: Vec<Code> = self.params().map(|param| some(self.boxed(scope.global(param), &self.types.globals[param]))).collect();
         let params = self.function((quote!(fn params), Some(quote!(&self))), [], quote!(Fallible<Vec<Option<Value>>>), ok(call("Vec::from", [array(values)])));
         let externs = if let Target::Node { externs: Some(sum) } = self.target { quote!(Some(#sum)) } else { quote!(None) };
-        let program = crate::syntax::checksum(self.source);
+        let program = crate::notation::checksum(self.source);
         let items = quote! {
             use ::abc_rt::cluster;
             impl cluster::Clustered for World {

@@ -1,11 +1,16 @@
 //! `--check`: the `always` and `finally` properties, on the runs that were made.
 
 use super::job::Job;
-use super::run::Stop;
-use super::{Status, tell};
+use super::status::Status;
+use super::stop::Stop;
 use crate::Error;
 use crate::engine::Running;
+<<<<<<< HEAD
 use crate::engine::{Core, Mode, Model, PropertyInfo, Record, Tallies, Witness};
+=======
+use crate::engine::{Core, Mode, Model, PropertyInfo, Witness};
+use crate::layers::console::tell;
+>>>>>>> house
 use crate::text::{counted, grouped};
 
 enum Verdict {

@@ -5,6 +5,7 @@
 
 mod copies;
 mod cycles;
+mod end;
 mod expand;
 mod explore;
 mod pack;
@@ -15,8 +16,9 @@ mod shelf;
 mod store;
 pub(crate) mod verification;
 
+pub use end::End;
 pub use explore::{Explore, Explorer, Searchable};
 pub use pack::{Pack, Reader, Writer};
-pub use path::Path;
-pub use search::{End, Findings, Options, Start, Verdict, search};
+pub use path::{Path, Start};
+pub use search::{Findings, Options, Verdict, search};
 pub use shelf::{Saved, Shelf};
