@@ -98,6 +98,14 @@ fn emit_prints_formatted_rust_that_compiles() {
 }
 
 #[test]
+fn a_plan_does_not_read_the_extern_file() {
+    let folder = with_externs("");
+    let plan = |more: &[&str]| folder.abcc(&[&["emit", "model.abc", "--plan"], more].concat()).ok().stdout;
+    assert_eq!(plan(&["--extern=none.rs"]), plan(&[]));
+    folder.abcc(&["emit", "model.abc", "--extern=none.rs"]).exits(2).says(&["cannot read none.rs"]);
+}
+
+#[test]
 fn only_a_new_build_needs_a_toolchain() {
     let without =
         |folder: &Folder, command| Ran::of(folder.command(&[command, "model.abc"]).env("PATH", "").env_remove("RUSTC"));

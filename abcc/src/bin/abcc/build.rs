@@ -1,7 +1,7 @@
 //! From a checked program to a binary in the cache.
 
-use crate::Failure;
 use crate::cache::{Cache, digest};
+use crate::failure::{Failure, our_bug};
 use crate::report::Reporter;
 use crate::rust::{self, Externs};
 use crate::toolchain::{self, Toolchain};
@@ -14,12 +14,6 @@ use std::path::PathBuf;
 
 /// Past this many bytes of Rust, compiling on all cores is worth a little speed in the result.
 const LARGE: usize = 60_000;
-
-pub fn our_bug(details: &str) -> String {
-    format!(
-        "rustc rejected the generated code. This is a bug in abcc, not in your program: please report it, with the program.\n{details}"
-    )
-}
 
 pub fn binary(
     compiled: &Compiled,

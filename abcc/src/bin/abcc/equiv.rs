@@ -1,6 +1,7 @@
 //! `abcc equiv`.
 
-use crate::{Failure, print};
+use crate::failure::Failure;
+use crate::stdout::print;
 use abc_rt::cli::tell;
 use abc_rt::text::counted;
 use abcc::Compiled;

@@ -5,10 +5,12 @@ mod build;
 mod cache;
 mod diagram;
 mod equiv;
+mod failure;
 mod import;
 mod output;
 mod report;
 mod rust;
+mod stdout;
 mod toolchain;
 
 use abc_rt::cli::{cluster_flags, run_flags, tell, verify_flags};
@@ -17,28 +19,15 @@ use abcc::diagnostic::{Code, Diagnostic};
 use abcc::generate::Target;
 use abcc::source::Source;
 use clap::ArgMatches;
+use failure::Failure;
 use report::Reporter;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use stdout::print;
 
 /// The passes make many small allocations, on which the system's allocator spends half of a check.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-/// What ends a command early.
-pub enum Failure {
-    /// The answer is no, and why has been said.
-    Rejected,
-    /// Wrong usage, unreadable input, or something missing from the machine.
-    Unable(String),
-}
-
-impl From<String> for Failure {
-    fn from(message: String) -> Self {
-        Self::Unable(message)
-    }
-}
 
 fn main() -> ExitCode {
     let matches = abc_rt::cli::matches(args::command());
@@ -71,13 +60,15 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
         return equiv::run(compiled, flags);
     }
     reporter.report(&compiled.source, &compiled.diagnostics)?;
+    if command == "emit" && flags.get_flag("plan") {
+        return print(&abcc::plan::describe(compiled));
+    }
     let externs = flags.try_get_one::<PathBuf>("extern").unwrap_or_default();
     let externs = externs.map(|path| rust::Externs::read(path)).transpose()?;
     let externs = externs.as_ref();
     let target =
         |cluster| if cluster { Target::Node { externs: externs.map(rust::Externs::checksum) } } else { Target::Binary };
     match command {
-        "emit" if flags.get_flag("plan") => print(&abcc::plan::describe(compiled)),
         "emit" => print(&rust::in_one_file(&rust::formatted(compiled, target(flags.get_flag("cluster")))?, externs)),
         "import" => print(&import::translated(&compiled.source)?),
         "graph" => {
@@ -107,15 +98,6 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
             reporter.report(&compiled.source, refusal.as_slice())?;
             let binary = build::binary(compiled, Target::Search, externs, &mut reporter)?;
             run(&binary, args::forwarded(verify_flags(), flags))
-        }
-        _ => Ok(ExitCode::SUCCESS),
-    }
-}
-
-fn print(text: &str) -> Result<ExitCode, Failure> {
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(format!("cannot write the output: {error}").into())
         }
         _ => Ok(ExitCode::SUCCESS),
     }

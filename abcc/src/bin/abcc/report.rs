@@ -1,6 +1,6 @@
 //! Prints diagnostics, on standard error.
 
-use crate::Failure;
+use crate::failure::Failure;
 use abc_rt::cli::tell;
 use abc_rt::text::{counted, shorten};
 use abcc::diagnostic::{Diagnostic, MAX_REPORTED};

@@ -31,7 +31,7 @@ pub fn unformatted(compiled: &Compiled, target: Target<'_>) -> String {
 }
 
 pub fn formatted(compiled: &Compiled, target: Target<'_>) -> Result<String, String> {
-    let file = syn::parse2(generated(compiled, target)).map_err(|error| crate::build::our_bug(&error.to_string()))?;
+    let file = syn::parse2(generated(compiled, target)).map_err(|error| crate::failure::our_bug(&error.to_string()))?;
     Ok(prettyplease::unparse(&file))
 }
 
