@@ -132,7 +132,8 @@ fn concurrent_cold_starts_offline_inside_another_workspace() {
     folder.write("Cargo.toml", "[workspace]\nmembers = [\"missing\"]\n");
     let config = "[build]\ntarget = 'wasm32-unknown-unknown'\ntarget-dir = 'theirs'\nrustflags = ['--bogus']\n\
                   [profile.release]\nlto = true\npanic = 'unwind'\n";
-    folder.write(".cargo/config.toml", config);
+    // The other tests have the optimised runtime.
+    folder.write(".cargo/config.toml", format!("{config}package.'*'.opt-level = 0\n"));
     let models = ["my models/1st-try.abc", "my models/1st-try.abc", "my models/-é.abc"];
     models.iter().for_each(|model| folder.write(model, "system Main = { a = 1 } : ()@ff with [a := 2];"));
     let children = models.map(|model| {
@@ -152,6 +153,13 @@ fn concurrent_cold_starts_offline_inside_another_workspace() {
     };
     assert_eq!(names("my cache-1/abcc"), ["program", "program", "runtime"]);
     assert_eq!(names(""), [".cargo", "Cargo.toml", "my cache", "my models"]);
+
+    // A runtime that this rustc cannot use, as if another had built it, is passed over.
+    let mut entries = folder.path("my cache-1/abcc").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let runtime = entries.find(|entry| entry.is_dir()).unwrap();
+    folder.write(&format!("{}0/libabc_rt.rlib", runtime.display()), "");
+    folder.write("model.abc", "system Main = 0;");
+    Ran::of(folder.command(&["run", "model.abc"]).env("XDG_CACHE_HOME", folder.path("my cache-1"))).ok();
 }
 
 #[test]

@@ -28,22 +28,31 @@ static BUILT: LazyLock<Vec<Value>> = LazyLock::new(|| {
     {
         cargo.env_remove(name);
     }
-    cargo.current_dir(root()).args(["build", "--workspace", "--bin=abcc", "--message-format=json"]);
+    cargo.current_dir(root()).args(["build", "--workspace", "--bin=abcc", "--lib", "--message-format=json"]);
     Ran::of(cargo.args(cfg!(feature = "cluster").then_some("--features=cluster"))).ok().lines()
 });
 
 static BINARY: LazyLock<PathBuf> =
     LazyLock::new(|| BUILT.iter().find_map(|message| message["executable"].as_str().map(PathBuf::from)).unwrap());
 
+/// `rustc`, with these libraries of the workspace as the tests were built with them.
+pub fn rustc_with(libraries: &[&str]) -> Command {
+    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+    for name in libraries {
+        let builds = BUILT.iter().filter(|message| message["target"]["name"] == *name);
+        // The macro can have a lesser runtime of its own.
+        let fullest = builds.max_by_key(|message| message["features"].as_array().map(Vec::len)).unwrap();
+        rustc.arg(format!("--extern={name}={}", fullest["filenames"][0].as_str().unwrap()));
+    }
+    rustc.arg("--edition=2024").arg("-L").arg(BINARY.with_file_name("deps"));
+    rustc
+}
+
 /// Compiles `driver.rs` in `folder` to `driver`, unoptimised, with the runtime that the binary was built with.
 pub fn compile_with_runtime(folder: &Folder) -> Ran {
-    let built =
-        BUILT.iter().find(|message| message["reason"] == "compiler-artifact" && message["target"]["name"] == "abc_rt");
-    let runtime = Path::new(built.unwrap()["filenames"][0].as_str().unwrap());
-    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-    rustc.current_dir(folder.path("")).args(["driver.rs", "--edition=2024", "--error-format=short", "-Cpanic=abort"]);
-    rustc.args(["-Cstrip=debuginfo", "-Cdebug-assertions=off", "-Ccodegen-units=2", "-Awarnings"]);
-    Ran::of(rustc.arg(format!("--extern=abc_rt={}", runtime.display())).arg("-L").arg(runtime.parent().unwrap()))
+    let mut rustc = rustc_with(&["abc_rt"]);
+    rustc.current_dir(folder.path("")).args(["driver.rs", "--error-format=short", "-Cpanic=abort"]);
+    Ran::of(rustc.args(["-Cstrip=debuginfo", "-Cdebug-assertions=off", "-Ccodegen-units=2", "-Awarnings"]))
 }
 
 /// `abcc` in the workspace's folder, with a cache of the tests' own.

@@ -10,7 +10,7 @@ use abc_rt::text::shorten;
 use abcc::Compiled;
 use abcc::diagnostic::{Code, Diagnostic};
 use abcc::generate::{Target, extern_items};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Past this many bytes of Rust, compiling on all cores is worth a little speed in the result.
 const LARGE: usize = 60_000;
@@ -36,27 +36,35 @@ pub fn binary(
     let (their_name, their_text) = externs.map_or(("", ""), |Externs(source)| (&source.name, &source.text));
     let name = format!(
         "program-{}{}",
-        digest([env!("CARGO_PKG_VERSION"), &toolchain::runtime_digest(), &model, their_name, their_text]),
+        digest([env!("CARGO_PKG_VERSION"), &toolchain::RUNTIME_DIGEST, &model, their_name, their_text]),
         std::env::consts::EXE_SUFFIX
     );
     cache.entry(&name, |scratch| {
-        let toolchain = Toolchain::find(&cache)?;
-        let runtime = toolchain.runtime(matches!(target, Target::Node { .. }))?;
-        toolchain::announce(format_args!("Compiling {}", compiled.source.name));
-        let compile = |model: &str| {
+        let compile = |model: &str, runtime: &Path| {
             for (name, text) in rust::in_files(model, externs) {
                 std::fs::write(scratch.join(name), text).map_err(|error| cache.failure(&error))?;
             }
-            toolchain.compile(scratch, &runtime, model.len() > LARGE, their_name)
+            toolchain::compile(scratch, runtime, model.len() > LARGE, their_name)
         };
-        if compile(&model)?.status.success() {
+        let builds = |runtime: &Path| {
+            toolchain::announce(format_args!("Compiling {}", compiled.source.name));
+            compile(&model, runtime).map(|output| output.status.success())
+        };
+        // Asking rustc for its version takes time, and it refuses a runtime that another version built.
+        let cluster = matches!(target, Target::Node { .. });
+        let guess = toolchain::last_runtime(&cache, cluster);
+        if guess.as_deref().map_or(Ok(false), builds)? {
+            return Ok(scratch.join("program"));
+        }
+        let runtime = Toolchain::find(&cache)?.runtime(cluster)?;
+        if guess.as_ref() != Some(&runtime) && builds(&runtime)? {
             return Ok(scratch.join("program"));
         }
         // On one long line, rustc's errors could be neither placed nor read. And a mistake in the user's syntax
         // is best shown with nothing after it.
         let model =
             if syn::parse_file(their_text).is_ok() { rust::formatted(compiled, target)? } else { String::new() };
-        let said = compile(&model)?.stderr;
+        let said = compile(&model, &runtime)?.stderr;
         Err(explain_rejection(compiled, (&model, externs), &String::from_utf8_lossy(&said), reporter))
     })
 }

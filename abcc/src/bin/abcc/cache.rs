@@ -1,8 +1,9 @@
 //! The folder of finished builds. An entry appears whole, by a rename, and never changes, so any
 //! number of `abcc`s can share it.
 
-use sha2::{Digest, Sha256};
+use rustc_stable_hash::{ExtendedHasher, SipHasher128Hash, hashers::SipHasher128};
 use std::fs::{self, File};
+use std::hash::Hasher;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
@@ -13,13 +14,20 @@ const GRACE: Duration = Duration::from_secs(60 * 60);
 
 pub struct Cache(PathBuf);
 
+/// The hash with which cargo and rustc also name what they cache.
 pub fn digest<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
-    let mut hasher = Sha256::new();
+    let mut hasher = SipHasher128::default();
     for part in parts {
-        hasher.update((part.len() as u64).to_le_bytes());
-        hasher.update(part);
+        hasher.write_usize(part.len());
+        hasher.write(part.as_bytes());
     }
-    hasher.finalize().iter().take(16).map(|byte| format!("{byte:02x}")).collect()
+    let SipHasher128Hash([low, high]) = ExtendedHasher::finish(hasher);
+    format!("{high:016x}{low:016x}")
+}
+
+/// False if there is no such entry.
+fn mark_used(entry: &Path) -> bool {
+    File::open(entry).inspect(|existing| _ = existing.set_modified(SystemTime::now())).is_ok()
 }
 
 impl Cache {
@@ -52,8 +60,7 @@ impl Cache {
         make: impl FnOnce(&Path) -> Result<PathBuf, E>,
     ) -> Result<PathBuf, E> {
         let (entry, failure) = (self.0.join(name), |error| self.failure(&error));
-        if let Ok(existing) = File::open(&entry) {
-            _ = existing.set_modified(SystemTime::now());
+        if mark_used(&entry) {
             return Ok(entry);
         }
         // The lock only saves doing the same work twice, so a file system without locks will do.
@@ -68,6 +75,14 @@ impl Cache {
         }
         _ = fs::remove_file(lock_path);
         Ok(entry)
+    }
+
+    /// The most recently used entry whose name starts with `prefix`.
+    pub fn latest(&self, prefix: &str) -> Option<PathBuf> {
+        let entries = fs::read_dir(&self.0).ok()?.flatten();
+        let named = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(prefix));
+        let latest = named.max_by_key(|entry| entry.metadata().and_then(|metadata| metadata.modified()).ok())?.path();
+        mark_used(&latest).then_some(latest)
     }
 
     fn prune(&self) {

@@ -30,6 +30,12 @@ use stdout::print;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
+    // A release build does not unwind, and would otherwise end a panic with a core dump.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::exit(101);
+    }));
     let matches = abc_rt::cli::matches(args::command());
     let Some((command, flags)) = matches.subcommand() else { return ExitCode::from(2) };
     match abcc::with_deep_stack(|| dispatch(command, flags)) {

@@ -5,11 +5,12 @@ use std::ffi::OsStr;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
+use std::sync::LazyLock;
 
 const INSTALL: &str = "install Rust from https://rustup.rs, with a C linker such as Debian's `build-essential`";
 
 /// The runtime is an outside dependency of this crate, so that its own lints and tests play no part.
-/// The command line is not hot, and building it unoptimised saves time.
+/// What is not hot is built unoptimised, to save time. Every start runs clap, where size costs page faults.
 const MANIFEST: &str = r#"
 [package]
 name = "runtime"
@@ -25,13 +26,23 @@ abc-rt = { path = "abc-rt", features = ["cli"] }
 resolver = "3"
 exclude = ["abc-rt"]
 
-[profile.release.package.clap_builder]
-opt-level = 0
+[profile.release.package]
+clap_builder.opt-level = "z"
+libc.opt-level = 0
+serde_core.opt-level = 0
+strsim.opt-level = 0
 "#;
 
 /// These go on cargo's command line, which alone outranks a `.cargo/config.toml` above the cache.
-const PROFILE: [&str; 6] =
-    ["opt-level=3", "panic='abort'", "lto=false", "debug=false", "debug-assertions=false", "overflow-checks=false"];
+const PROFILE: [&str; 7] = [
+    "opt-level=3",
+    "codegen-units=1",
+    "panic='abort'",
+    "lto=false",
+    "debug=false",
+    "debug-assertions=false",
+    "overflow-checks=false",
+];
 
 pub struct Toolchain<'a> {
     cache: &'a Cache,
@@ -39,8 +50,18 @@ pub struct Toolchain<'a> {
     version: String,
 }
 
-pub fn runtime_digest() -> String {
+pub static RUNTIME_DIGEST: LazyLock<String> = LazyLock::new(|| {
     digest(abc_rt::source::FILES.iter().flat_map(|&(path, text)| [path, text]).chain([MANIFEST]).chain(PROFILE))
+});
+
+/// The name of a runtime in the cache, up to the part that tells toolchains apart.
+fn runtime_prefix(cluster: bool) -> String {
+    format!("runtime-{}-{}-", *RUNTIME_DIGEST, if cluster { "cluster" } else { "plain" })
+}
+
+/// The runtime that was used last, whichever toolchain built it.
+pub fn last_runtime(cache: &Cache, cluster: bool) -> Option<PathBuf> {
+    cache.latest(&runtime_prefix(cluster))
 }
 
 /// Tells a person why there is a pause.
@@ -90,7 +111,7 @@ impl<'a> Toolchain<'a> {
     /// The folder with the compiled runtime and its dependencies. Only with `cluster` is the NATS client among them.
     pub fn runtime(&self, cluster: bool) -> Result<PathBuf, String> {
         let manifest = if cluster { MANIFEST.replace(r#"["cli"]"#, r#"["cli", "cluster"]"#) } else { MANIFEST.into() };
-        let name = format!("runtime-{}", digest([runtime_digest().as_str(), &manifest, &self.version]));
+        let name = runtime_prefix(cluster) + &digest([self.version.as_str()]);
         self.cache.entry(&name, |scratch| {
             announce(format_args!(
                 "Building the runtime{}. This happens once.",
@@ -139,34 +160,34 @@ impl<'a> Toolchain<'a> {
         }
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     }
+}
 
-    /// Compiles `main.rs` in `folder` to `program`. Diagnostics come as JSON, on standard error.
-    /// They, and panics, call `externs.rs` by the name `shown_as`.
-    pub fn compile(&self, folder: &Path, runtime: &Path, large: bool, shown_as: &str) -> Result<Output, String> {
-        let prefixed =
-            |prefix: &str, path: &Path| [prefix.as_ref(), path.as_os_str()].into_iter().collect::<std::ffi::OsString>();
-        let mut rustc = tool("rustc", folder);
-        rustc.args([
-            "main.rs",
-            "-o",
-            "program",
-            "--crate-name=model",
-            "--edition=2024",
-            "--cap-lints=allow",
-            "--error-format=json",
-        ]);
-        rustc.args([
-            "-Copt-level=3",
-            "-Cpanic=abort",
-            "-Cstrip=debuginfo",
-            if large { "-Ccodegen-units=16" } else { "-Ccodegen-units=1" },
-        ]);
-        rustc.arg(format!("--remap-path-prefix=externs.rs={}", shown_as.replace('=', "_")));
-        run(rustc
-            .arg(prefixed("-Ldependency=", runtime))
-            .arg("--extern")
-            .arg(prefixed("abc_rt=", &runtime.join("libabc_rt.rlib"))))
-    }
+/// Compiles `main.rs` in `folder` to `program`. Diagnostics come as JSON, on standard error.
+/// They, and panics, call `externs.rs` by the name `shown_as`.
+pub fn compile(folder: &Path, runtime: &Path, large: bool, shown_as: &str) -> Result<Output, String> {
+    let prefixed =
+        |prefix: &str, path: &Path| [prefix.as_ref(), path.as_os_str()].into_iter().collect::<std::ffi::OsString>();
+    let mut rustc = tool("rustc", folder);
+    rustc.args([
+        "main.rs",
+        "-o",
+        "program",
+        "--crate-name=model",
+        "--edition=2024",
+        "--cap-lints=allow",
+        "--error-format=json",
+    ]);
+    rustc.args([
+        "-Copt-level=3",
+        "-Cpanic=abort",
+        "-Cstrip=debuginfo",
+        if large { "-Ccodegen-units=16" } else { "-Ccodegen-units=1" },
+    ]);
+    rustc.arg(format!("--remap-path-prefix=externs.rs={}", shown_as.replace('=', "_")));
+    run(rustc
+        .arg(prefixed("-Ldependency=", runtime))
+        .arg("--extern")
+        .arg(prefixed("abc_rt=", &runtime.join("libabc_rt.rlib"))))
 }
 
 /// Keeps only the libraries out of cargo's much larger folder.
