@@ -5,9 +5,12 @@
 use crate::batch::{self, Case, Report};
 use crate::random;
 use abcc::reference::Limits;
+use std::sync::Mutex;
 
 const SEEDS: std::ops::Range<u64> = 0..200;
 const BATCH: usize = 25;
+/// Each batch has a rustc of its own, which takes much memory.
+const MAX_AT_ONCE: usize = 4;
 const MAX_STATES: usize = 50;
 const MAX_FINALS: usize = 16;
 
@@ -32,6 +35,30 @@ fn case(seed: u64) -> Case {
     }
 }
 
+#[derive(Debug, Default)]
+struct Totals {
+    differences: usize,
+    systems: usize,
+    communicating: usize,
+    failing: usize,
+    doubtful: usize,
+}
+
+fn compare(seeds: &[u64], totals: &Mutex<Totals>) {
+    let (cases, mut report) = (Vec::from_iter(seeds.iter().map(|&seed| case(seed))), Report::default());
+    batch::compare(&cases, &mut report);
+    let mut totals = totals.lock().unwrap();
+    totals.differences += report.failures.len();
+    totals.communicating += report.communicating;
+    for expected in cases.iter().flat_map(|case| &case.systems) {
+        totals.systems += 1;
+        totals.failing += usize::from(expected.error.is_some());
+        totals.doubtful += usize::from(expected.doubt.is_some());
+    }
+    report.failures.iter().for_each(|failure| println!("{failure}"));
+    println!("after seeds {} to {}: {totals:?}", seeds[0], seeds[seeds.len() - 1]);
+}
+
 #[test]
 fn random_programs_agree() {
     let seeds: Vec<u64> = match std::env::var("ABC_RANDOM_PROGRAMS") {
@@ -41,22 +68,15 @@ fn random_programs_agree() {
         }
         Err(_) => SEEDS.collect(),
     };
-    let (mut report, mut systems, mut failing, mut doubtful) = (Report::default(), 0, 0, 0);
-    for seeds in seeds.chunks(BATCH) {
-        let known = report.failures.len();
-        abcc::with_deep_stack(|| {
-            let cases: Vec<Case> = seeds.iter().map(|&seed| case(seed)).collect();
-            for expected in cases.iter().flat_map(|case| &case.systems) {
-                systems += 1;
-                failing += usize::from(expected.error.is_some());
-                doubtful += usize::from(expected.doubt.is_some());
-            }
-            batch::compare(&cases, &mut report);
-        });
-        report.failures[known..].iter().for_each(|failure| println!("{failure}"));
-        let (last, talking) = (seeds[seeds.len() - 1], report.communicating);
-        println!("up to seed {last}: {systems} systems, {talking} communicate, {failing} can fail, {doubtful} may");
-    }
-    assert!(report.failures.is_empty(), "{} differences, as printed", report.failures.len());
-    assert!(report.communicating > systems / 2 && failing + doubtful < systems / 2);
+    let (batches, totals) = (Mutex::new(seeds.chunks(BATCH)), Mutex::new(Totals::default()));
+    let next = || batches.lock().unwrap().next();
+    let work = || std::iter::from_fn(next).for_each(|seeds| compare(seeds, &totals));
+    std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from).min(MAX_AT_ONCE) {
+            scope.spawn(|| abcc::with_deep_stack(work));
+        }
+    });
+    let Totals { differences, systems, communicating, failing, doubtful } = totals.into_inner().unwrap();
+    assert!(differences == 0, "{differences} differences, as printed");
+    assert!(communicating > systems / 2 && failing + doubtful < systems / 2);
 }
