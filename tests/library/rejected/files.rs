@@ -3,7 +3,7 @@ fn half(x: f64) -> f64 {
 }
 
 abc_macros::abc! {
-    mod faulty = "included.abc";
+    mod faulty = "../../../tmp/included.abc";
     mod missing = "missing.abc";
     #[cfg(any())]
     mod left_out = "missing.abc";

@@ -5,12 +5,8 @@ use super::status::Status;
 use super::stop::Stop;
 use crate::Error;
 use crate::engine::Running;
-<<<<<<< HEAD
 use crate::engine::{Core, Mode, Model, PropertyInfo, Record, Tallies, Witness};
-=======
-use crate::engine::{Core, Mode, Model, PropertyInfo, Witness};
 use crate::layers::console::tell;
->>>>>>> house
 use crate::text::{counted, grouped};
 
 enum Verdict {

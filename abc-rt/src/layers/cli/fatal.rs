@@ -1,12 +1,7 @@
 //! The ends that no step can report. Each gets a message, and the status of a run-time error.
 
-<<<<<<< HEAD
-use super::tell;
 use crate::engine::memory;
-=======
-use crate::engine::Core;
 use crate::layers::console::tell;
->>>>>>> house
 use crate::text::grouped;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
