@@ -10,6 +10,7 @@ mod dialects;
 #[cfg(feature = "cli")]
 pub mod equiv;
 pub mod generate;
+mod grammar;
 mod graph;
 pub mod ids;
 pub mod infer;

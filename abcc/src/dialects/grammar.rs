@@ -2,13 +2,13 @@
 
 use super::tokens::{Spanned, Token};
 use crate::diagnostic::{self, Code, Diagnostic};
+use crate::grammar::{Inner, input, outermost};
 use crate::source::Span;
 use chumsky::error::RichPattern;
-use chumsky::input::MappedInput;
 use chumsky::prelude::*;
 
-pub type Tokens<'a> = MappedInput<'a, Token<'a>, Span, &'a [Spanned<'a>]>;
-pub type Rule<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, extra::Err<Rich<'a, Token<'a>, Span>>>;
+pub type Tokens<'a> = crate::grammar::Tokens<'a, Token<'a>>;
+pub type Rule<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, extra::Full<Rich<'a, Token<'a>, Span>, (), Inner>>;
 
 /// A symbol that the grammar needs; a message names it.
 pub fn need<'a>(symbol: &'static str) -> Rule<'a, ()> {
@@ -36,7 +36,7 @@ pub fn joined<'a, T: 'a>(part: Rule<'a, T>, operator: Rule<'a, ()>, join: fn(Vec
 /// Reads all of `tokens`, or says what is wrong at the furthest point that any reading reaches.
 pub fn read<'a, T>(rule: &Rule<'a, T>, tokens: &'a [Spanned<'a>]) -> Result<T, Box<Diagnostic>> {
     let end = tokens.last().map_or(Span::default(), |(_, span)| span.after());
-    rule.parse(tokens.split_token_span(end)).into_result().map_err(|errors| {
+    outermost(rule.clone()).parse(input(tokens, end)).into_result().map_err(|errors| {
         let error = &errors[errors.len() - 1];
         let found = tokens.get(tokens.partition_point(|(_, span)| span.start < error.span().start));
         let named = |pattern: &RichPattern<'_, Token<'_>>| match pattern {

@@ -57,18 +57,18 @@ fn kind<'a>(process: Rule<'a, Process>) -> Rule<'a, Kind> {
     let name = word("an attribute").and_is(maybe(&SECTIONS).then(maybe(&[","]).not()).not()).boxed();
     let starts_body = maybe(&["let", "init", "end"]).then(maybe(&[","]).not());
     let names = name.separated_by(need(",")).allow_trailing().collect::<Vec<_>>().and_is(starts_body.not());
-    let names = names.or_not().map(Option::unwrap_or_default).then_ignore(maybe(&[";"]).or_not());
+    let names = names.or_not().map(Option::unwrap_or_default).then_ignore(maybe(&[";"]).or_not()).boxed();
     let title = select! { Token::Word(title @ ("attributes" | "observables" | "interface")) => title };
-    let sections = title.then_ignore(colon.clone()).then(names).repeated().collect::<Vec<_>>();
+    let sections = title.then_ignore(colon.clone()).then(names).repeated().collect::<Vec<_>>().boxed();
 
     let definition = head().then(process.clone()).map(|((name, params), body)| Definition { name, params, body });
-    let definitions = definition.then_ignore(maybe(&[";", ","]).or_not()).repeated().collect::<Vec<_>>();
+    let definitions = definition.then_ignore(maybe(&[";", ","]).or_not()).repeated().collect::<Vec<_>>().boxed();
     let braced = definitions.clone().delimited_by(need("{"), need("}"));
-    let definitions = keyword("let").ignore_then(braced.or(definitions.clone())).or(definitions);
-    let init = keyword("init").or(maybe(&["in"])).then(maybe(&[":", ":=", "="]).or_not()).ignore_then(process);
+    let definitions = keyword("let").ignore_then(braced.or(definitions.clone())).or(definitions).boxed();
+    let init = keyword("init").or(maybe(&["in"])).then(maybe(&[":", ":=", "="]).or_not()).ignore_then(process).boxed();
     let idle = keyword("end").rewind().map_with(|(), extra| (Vec::new(), leaf(Form::Nil, extra.span())));
     let behaviour = keyword("behaviour").or(maybe(&["behavior"])).then(colon).or_not();
-    let behaviour = behaviour.ignore_then(idle.or(definitions.then(init))).then_ignore(maybe(&[";"]).or_not());
+    let behaviour = behaviour.ignore_then(idle.or(definitions.then(init))).then_ignore(maybe(&[";"]).or_not()).boxed();
 
     let kind = group((keyword("component"), word("a name"), sections, behaviour, keyword("end")));
     kind.map(|((), name, sections, (mut definitions, body), ())| {
@@ -127,9 +127,10 @@ fn ahead<'a>(named: bool, symbol: &'static str) -> Rule<'a, ()> {
 fn action<'a>(expr: Rule<'a, Expr>, target: Rule<'a, (Ident, Vec<Expr>)>) -> Rule<'a, Form> {
     let predicate = expr.clone().delimited_by(need("("), need(")")).boxed();
     let output = ahead(false, "@").ignore_then(listed(need("("), expr.clone(), ")")).then_ignore(need("@"));
-    let output = output.then(predicate.clone().or(truth())).map(|(values, predicate)| (values, predicate, None, None));
+    let output =
+        output.then(predicate.clone().or(truth())).map(|(values, predicate)| (values, predicate, None, None)).boxed();
     let input = ahead(false, "(").ignore_then(predicate).then(binders(need("(")));
-    let input = input.map(|(predicate, binders)| (Vec::new(), predicate, Some(binders), None));
+    let input = input.map(|(predicate, binders)| (Vec::new(), predicate, Some(binders), None)).boxed();
     let set = maybe(&["set"]).ignore_then(group((need("("), target, need(","), expr, need(")"))));
     let set = set.map_with(|((), (attribute, keys), (), value, ()), extra| {
         (Vec::new(), Expr::leaf(Op::Bool(false), extra.span()), None, Some(Assignment { attribute, keys, value }))
@@ -147,15 +148,17 @@ fn process<'a>(expr: Rule<'a, Expr>, condition: Rule<'a, Expr>) -> Rule<'a, Proc
     let assignment = target.clone().then_ignore(need(":=")).then(expr.clone());
     let assignment = assignment.map(|((attribute, keys), value)| Assignment { attribute, keys, value });
     let assignments = assignment.separated_by(need(",").or(maybe(&[";"]))).allow_trailing().collect();
-    let update =
-        assignments.delimited_by(maybe(&["["]), need("]")).map_with(|each, extra| Form::Update(each, extra.span()));
-    let guard = condition.delimited_by(maybe(&["<"]), need(">")).map(Form::Guard);
+    let update = assignments
+        .delimited_by(maybe(&["["]), need("]"))
+        .map_with(|each, extra| Form::Update(each, extra.span()))
+        .boxed();
+    let guard = condition.delimited_by(maybe(&["<"]), need(">")).map(Form::Guard).boxed();
     let action = action(expr.clone(), target);
     let arguments = listed(maybe(&["("]), expr, ")").or_not().map(Option::unwrap_or_default);
     let call = process_name().and_is(ahead(true, ":=").not()).then(arguments);
     let simple = select! { Token::Word("nil" | "Nil" | "NIL") | Token::Number("0") => Form::Nil };
     let simple = simple.or(call.map(|(name, arguments)| Form::Call(name, arguments)));
-    let simple = simple.map_with(|form, extra| leaf(form, extra.span()));
+    let simple = simple.map_with(|form, extra| leaf(form, extra.span())).boxed();
     // An action or an update may end a process, with no `nil`.
     let ends = maybe(&["+", "|", "||", ")", "}", ";", ",", "init", "end"]).rewind().or(ahead(true, ":="));
     let ends = ends.map_with(|(), extra| leaf(Form::Nil, extra.span())).boxed();
@@ -168,9 +171,11 @@ fn process<'a>(expr: Rule<'a, Expr>, condition: Rule<'a, Expr>) -> Rule<'a, Proc
                 update.then(dot.clone().ignore_then(chain.clone()).or(ends)).boxed(),
                 guard.then(dot.ignore_then(chain)).boxed(),
             ));
-            let prefixed =
-                prefixed.map_with(|(form, rest), extra| Process { form, parts: vec![rest], span: extra.span() });
-            let is_action = ahead(false, "@").or(ahead(false, "(")).or(maybe(&["set"]).then_ignore(maybe(&["("])));
+            let prefixed = prefixed
+                .map_with(|(form, rest), extra| Process { form, parts: vec![rest], span: extra.span() })
+                .boxed();
+            let is_action =
+                ahead(false, "@").or(ahead(false, "(")).or(maybe(&["set"]).then_ignore(maybe(&["("]))).boxed();
             let grouped = process.delimited_by(maybe(&["("]), need(")"));
             prefixed.or(is_action.not().ignore_then(simple.or(grouped))).labelled("a process").boxed()
         });

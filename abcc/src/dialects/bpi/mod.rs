@@ -70,9 +70,10 @@ fn term<'a>() -> Rule<'a, Term> {
         maybe(&["tau"]).map(|()| Prefix::Silent),
         name.clone().then(listed(need("("), name.clone(), ")")).map(|(channel, bound)| Prefix::Input(channel, bound)),
         name.clone().then(angled).map(|(channel, values)| Prefix::Output(channel, values)),
-    ));
+    ))
+    .boxed();
     let restricted = name.separated_by(need(",")).at_least(1).collect::<Vec<_>>();
-    let restricted = restricted.delimited_by(maybe(&["new"]), just(Token::Word("in")));
+    let restricted = restricted.delimited_by(maybe(&["new"]), just(Token::Word("in"))).boxed();
     let whole = recursive(|term| {
         let part = recursive(|part| {
             let prefixed =

@@ -3,12 +3,13 @@
 use super::problem::{Problem, Tokens};
 use super::wanted::Want;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::grammar::Inner;
 use crate::source::Span;
 use crate::syntax::ast::{Binder, Ident, Type, TypeKind};
 use crate::syntax::token::{Sym, Token, normalised};
 use chumsky::prelude::*;
 
-pub type Extra = extra::Err<Problem>;
+pub type Extra = extra::Full<Problem, (), Inner>;
 pub type Rule<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, Extra>;
 
 pub trait Parse<'a, T>: Parser<'a, Tokens<'a>, T, Extra> + Clone + 'a {}

@@ -13,11 +13,11 @@ use super::ast::File;
 use super::layout::Chunk;
 use super::token::{Spanned, Sym, Token, normalised};
 use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED};
+use crate::grammar::{input, outermost};
 use chumsky::Parser;
-use chumsky::input::Input;
 
 pub fn parse<'a>(chunks: &'a [Chunk<'a>], file: &mut File, diagnostics: &mut Vec<Diagnostic>) {
-    let parser = item::item();
+    let parser = outermost(item::item());
     for Chunk { tokens, sound } in chunks {
         let (last, end) = tokens[tokens.len() - 1];
         let body = &tokens[..tokens.len() - usize::from(last.is(Sym::Semicolon))];
@@ -28,7 +28,7 @@ pub fn parse<'a>(chunks: &'a [Chunk<'a>], file: &mut File, diagnostics: &mut Vec
             continue;
         }
         let boundary = if last.is(Sym::Semicolon) { end } else { end.after() };
-        let (item, problems) = parser.parse(body.split_token_span(boundary)).into_output_errors();
+        let (item, problems) = parser.parse(input(body, boundary)).into_output_errors();
         let errors = problems.into_iter().take(MAX_REPORTED + 1).map(|problem| problem.explain(tokens));
         let (habits, errors): (Vec<_>, Vec<_>) = errors.partition(|error| error.code == Code::Habit);
         diagnostics.extend(habits);

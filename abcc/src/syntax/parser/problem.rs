@@ -7,10 +7,9 @@ use crate::source::Span;
 use crate::syntax::token::{Spanned, Sym, Token};
 use chumsky::DefaultExpected;
 use chumsky::error::{Error, LabelError};
-use chumsky::input::MappedInput;
 use chumsky::util::MaybeRef;
 
-pub type Tokens<'a> = MappedInput<'a, Token<'a>, Span, &'a [Spanned<'a>]>;
+pub type Tokens<'a> = crate::grammar::Tokens<'a, Token<'a>>;
 
 /// Every alternative that fails makes one of these, so it allocates nothing.
 #[derive(Clone)]
