@@ -5,6 +5,7 @@ use abc_tests::{Folder, Ran, compile_with_runtime};
 use abcc::Compiled;
 use abcc::generate::{self, Target};
 use abcc::ids::SystemId;
+use abcc::plan::Options;
 use abcc::reference::{Component, Interpreter, Limits};
 use abcc::source::Source;
 use std::collections::BTreeSet;
@@ -34,9 +35,9 @@ pub struct Case {
 
 impl Case {
     /// `None` if the checker refuses the program.
-    pub fn new(name: String, text: String, hosted: bool) -> Option<Self> {
-        let compiled = abcc::compile(Source::new(format!("{name}.abc"), text), hosted);
-        (!compiled.has_errors()).then_some(Self { name, compiled, hosted, systems: Vec::new() })
+    pub fn new(name: String, text: String, options: &Options) -> Option<Self> {
+        let compiled = abcc::compile(Source::new(format!("{name}.abc"), text), options);
+        (!compiled.has_errors()).then_some(Self { name, compiled, hosted: options.hosted, systems: Vec::new() })
     }
 
     /// `None` if the system is too large.
@@ -59,8 +60,7 @@ impl Case {
 
     fn rust(&self) -> String {
         let target = if self.hosted { Target::Host(&|_| proc_macro2::Span::call_site()) } else { Target::Search };
-        generate::module(&self.compiled, &proc_macro2::Ident::new(&self.name, proc_macro2::Span::call_site()), target)
-            .to_string()
+        format!("mod {} {{ {} }}", self.name, generate::items(&self.compiled, target, false))
     }
 
     /// Keeps the program where the message says.
@@ -105,9 +105,9 @@ pub fn compare(cases: &[Case], report: &mut Report) {
 }
 
 fn compile(folder: &Folder, cases: &[&Case]) -> Result<(), String> {
-    let each = |form: &dyn Fn(&str) -> String| cases.iter().map(|case| form(&case.name)).collect::<String>();
-    let modules = each(&|name| format!("include!(\"{name}.rs\");\n"));
-    let starts = each(&|name| format!("start::<{name}::machine::Program>,"));
+    let modules = String::from_iter(cases.iter().map(|case| format!("include!(\"{}.rs\");\n", case.name)));
+    let start = |case: &&Case| format!("start::<{}::{}World>,", case.name, if case.hosted { "machine::" } else { "" });
+    let starts = String::from_iter(cases.iter().map(start));
     folder.write("driver.rs", format!("{}{modules}const PROGRAMS: &[Start] = &[{starts}];", include_str!("driver.rs")));
     let ran = compile_with_runtime(folder);
     if ran.status == Some(0) { Ok(()) } else { Err(ran.stderr) }

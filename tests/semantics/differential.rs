@@ -4,6 +4,7 @@
 
 use crate::batch::{self, Case, Report};
 use crate::random;
+use abcc::plan::{Options, Sharing};
 use abcc::reference::Limits;
 use std::sync::Mutex;
 
@@ -16,10 +17,11 @@ const MAX_FINALS: usize = 16;
 
 /// The first program of the seed in which several systems are small and take a message.
 fn case(seed: u64) -> Case {
-    let mut rng = fastrand::Rng::with_seed(seed);
+    let sharing = if seed % 3 == 2 { Sharing::All } else { Sharing::PastBudget };
+    let (mut rng, options) = (fastrand::Rng::with_seed(seed), Options { hosted: seed % 4 == 3, sharing, only: None });
     loop {
         let text = random::program(&mut rng);
-        let Some(mut case) = Case::new(format!("seed{seed}"), text, seed % 4 == 3) else { continue };
+        let Some(mut case) = Case::new(format!("seed{seed}"), text, &options) else { continue };
         let interpret = |system| {
             let after = |steps| case.interpret(system, Limits { states: MAX_STATES, steps });
             // Of a system that is large or never ends, the states after two steps are compared.

@@ -14,6 +14,9 @@ pub const fn at(line: u64, column: u64, len: u64) -> Site {
 }
 
 impl Site {
+    /// For a caller that places its faults itself.
+    pub const NONE: Self = Self(0);
+
     pub(super) fn line(self) -> usize {
         (self.0 >> (COLUMN_BITS + LEN_BITS)) as usize
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 /// A list of a type whose `tail` the program takes. Copies share their elements until one of them
 /// changes, so `tail` takes constant time even where the whole list is still needed.
+#[doc(hidden)]
 #[derive(Clone)]
 pub struct Queue<T> {
     elements: Option<Arc<Vec<T>>>,

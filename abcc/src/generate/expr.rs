@@ -31,7 +31,8 @@ pub fn literal(literal: &Literal, program: &Program) -> Code {
 
 /// An operator on two values of one type, of which one is enough to tell that type.
 pub fn between(left: Code, operator: &'static str, right: Code) -> Code {
-    let is_literal = |code: &Code| code.walk(true).all(|part| matches!(part.form, Form::Inferable { .. } | Form::Prefix("-")));
+    let is_number = |form: &Form| matches!(form, Form::Inferable { short, .. } if short.clone().into_iter().count() == 1);
+    let is_literal = |code: &Code| code.walk(true).all(|part| is_number(&part.form) || matches!(part.form, Form::Prefix("-")));
     match (is_literal(&left), is_literal(&right)) {
         (_, true) => left.infix(operator, right.known()),
         (true, false) => left.known().infix(operator, right),
@@ -93,7 +94,6 @@ impl Scope<'_> {
         match (value.ty.settled(), to.settled()) {
             (from, to) if from == to => code,
             (Type::Int, Type::Float) => code.cast(quote!(f64)),
-            (Type::Int, Type::Any) => call("Value::Int", [code]),
             (from, Type::Any) => generator.boxed(code, &from),
             (from, _) => {
                 let convert = lambda("value", |value| generator.unboxed(value.pointee(), to, Fit::Convert));

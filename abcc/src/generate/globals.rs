@@ -20,8 +20,7 @@ impl Generator<'_> {
             let (name, rust) = (self.global(id), self.optional(ty, ty.has_extern()));
             if self.is_range(id) { quote!(#name: NamedRange<#rust>) } else { quote!(#name: #rust) }
         });
-        let visibility = self.visibility();
-        quote!(#visibility struct Globals { #(#fields),* })
+        quote!(pub struct Globals { #(#fields),* })
     }
 
     /// Statements that declare `globals` and fill it in, given the `params` that were set.

@@ -180,8 +180,9 @@ local.be(if_some(supplied, &content, content.get(), default.known()))
             scope.shadows.insert(field.attribute, local.clone());
             locals.push(local.get());
         }
-        let (make, start) = scope.entry(id, start, None, &me);
-        let args = [core.get(), label.get(), self.stored(id, locals), closure([me.pattern()], statements(start))];
+        let (make, mut start) = scope.entry(id, start, None, &me);
+        let start = if start.len() == 1 { start.remove(0) } else { statements(start) };
+        let args = [core.get(), label.get(), self.stored(id, locals), closure([me.pattern()], start)];
         let body = block(body.into_iter().chain(make), self.population(world.get(), id).method("add", args));
         let (add, inlining) = (&names.add, self.plan.kinds[id].is_shared.then(|| quote!(#[inline(never)])));
         let function = self.function((quote!(#inlining fn #add), None), params, quote!(Fallible<Id>), body);

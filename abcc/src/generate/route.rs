@@ -118,7 +118,7 @@ impl<'a> Generator<'a> {
             body.extend(self.export(&journey).into_iter().chain(self.address(&journey, &parcel)).chain(self.carry(&journey)));
         }
 
-        let is_hot = self.is_program_small() && outputs.len() == 1 && route.targets.len() <= 2;
+        let is_hot = self.is_program_small() && outputs.len() <= 2 && route.targets.len() <= 2;
         let inlining = if is_hot { quote!(#[inline(always)]) } else { quote!(#[inline(never)]) };
         let (note, message) = (self.note(&format!("line {}: {}", self.source.line_of(span.start).0, self.source.quote(*span, 110))), self.envelope_type(Envelope::Native(route.shape)));
         let mut params = Vec::from(Self::changing_params(&journey.world, &journey.core));

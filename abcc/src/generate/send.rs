@@ -91,8 +91,10 @@ impl Scope<'_> {
             let local = Local::new(generator.hole_hint(hole));
             if known.range.is_none() {
                 let (value, argument) = self.supply(hole, known, &local, &locals);
-                body.push(local.be(value));
-                passed.push(argument);
+                // A plain read is written where it is passed.
+                let is_plain = hole.role == Role::Value && !known.optional && hole.expr.args.is_empty() && hole.expr.ty.is_copy();
+                body.extend((!is_plain).then(|| local.be(value.clone())));
+                passed.push(if is_plain { value.known() } else { argument });
             }
             locals.push(local);
         }

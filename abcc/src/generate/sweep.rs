@@ -52,7 +52,7 @@ impl Generator<'_> {
         scope.overflow = Some(overflow.get());
         receiver.bind(&mut scope, input, |_, _| true);
         let update = Some(scope.update(with)).filter(|update| !update.can_leave())?;
-        let params = [(globals.pattern(), quote!(&Globals)), receiver.message_param(), (overflow.pattern(), quote!(&mut Overflow))];
+        let params = [(globals.pattern(), quote!(&Globals)), receiver.message_param(), (overflow.pattern(), quote!(&Overflow))];
         let (note, written) = (self.note(&self.quote_line(input.action.span)), self.tokens(mask(self.program.kinds[kind].mask(with.targets()))));
         let body = statements(receiver.naming.into_iter().chain([update]));
         let method = self.function((quote!(#note #[inline(always)] fn sweep), Some(quote!(&mut self))), params, None, body);

@@ -139,7 +139,9 @@ impl Generator<'_> {
     /// A `Value` from a place or a value. An extern type cannot implement `Data`, so around one the
     /// conversion is spelt out.
     pub fn boxed(&self, code: Code, ty: &Type) -> Code {
-        if !ty.has_extern() {
+        if *ty == Type::Int {
+            return call("Value::Int", [code]);
+        } else if !ty.has_extern() {
             return code.method("to_value", []);
         }
         let function = self.helper(format!("box {ty}"), "to_value", |name| {

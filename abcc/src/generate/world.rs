@@ -17,13 +17,13 @@ impl<'a> Generator<'a> {
     pub fn world(&self, copy: Option<TokenStream>) -> TokenStream {
         let names = self.kinds().map(|kind| &self.names.kinds[kind]);
         let (fields, stored) = (names.clone().map(|names| &names.population), names.map(|names| &names.stored));
-        let (visibility, is_searched) = (self.visibility(), matches!(self.target, Target::Search | Target::Host(_)));
+        let is_searched = matches!(self.target, Target::Search | Target::Host(_));
         let (clone, replicates) = (is_searched.then(|| quote!(#[derive(Clone)])), self.program.replicates.then(|| quote!(const REPLICATES: bool = true;)));
         let members = self.kind_accessors(&Vec::from_iter(self.kinds()), quote!(dyn Members), [Some("members"), None]);
         let methods = [Some(self.new_world()), self.populate(), copy, self.add_record(), self.send(), self.holds(), Some(members), self.remove()];
         quote! {
             #clone
-            #visibility struct World { globals: Arc<Globals>, #(#fields: Population<#stored>),* }
+            pub struct World { globals: Arc<Globals>, #(#fields: Population<#stored>),* }
             impl Program for World {
                 const MODEL: &Model = &MODEL;
                 #replicates

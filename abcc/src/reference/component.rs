@@ -9,7 +9,7 @@ use super::{Attributes, Cause, Component, Error, Interpreter, Message, Outcome, 
 use crate::ids::*;
 use crate::ir::{Action, Communication, Expr, Term, TermKind, Update};
 use crate::types::Type;
-use abc_rt::engine::any;
+use abc_rt::engine::{Site, any};
 use std::rc::Rc;
 
 /// The sort of label that is asked for.
@@ -173,7 +173,7 @@ impl<'a> Interpreter<'a> {
             for key in &assignment.keys {
                 let key_type = if let Type::Map(keys, _) = ty { keys } else { &Type::Any };
                 let index = self.value_as(key, key_type, frame)?;
-                place = placed(any::index_mut(place, index, std::ptr::eq(key, last), 0), key.span)?;
+                place = placed(any::index_mut(place, index, std::ptr::eq(key, last), Site::NONE), key.span)?;
                 ty = ty.parts().pop().unwrap_or(&Type::Any);
             }
             *place = checked(&self.value(&assignment.value, frame)?, ty, span)?;

@@ -7,7 +7,7 @@ use crate::ids::*;
 use crate::ir::{Arith, Builtin, Compare, Expr, Literal, Op, Quantifier};
 use crate::source::Span;
 use crate::types::Type;
-use abc_rt::engine::{self as rt, any, ops};
+use abc_rt::engine::{self as rt, Site, any, ops};
 use abc_rt::{Data, Name, Value};
 use std::cmp::Ordering;
 
@@ -184,7 +184,7 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn elements(&self, all: &Expr, frame: Frame<'_>) -> Outcome<Vec<Value>> {
-        Ok(placed(any::elements(&self.value(all, frame)?, 0), all.span)?.cloned().collect())
+        Ok(placed(any::elements(&self.value(all, frame)?, Site::NONE), all.span)?.cloned().collect())
     }
 
     pub(super) fn value(&self, expr: &Expr, frame: Frame<'_>) -> Outcome<Value> {
@@ -242,7 +242,7 @@ impl Interpreter<'_> {
             Op::In if args[1].op == Op::Range => {
                 let (sought, ends) = (self.value(&args[0], frame)?, self.values(&args[1].args, frame)?);
                 let range = int(&ends[0], span)?..int(&ends[1], span)?;
-                let whole = any::floor(&sought, 0).ok().filter(|&whole| sought == Value::Int(whole));
+                let whole = any::floor(&sought, Site::NONE).ok().filter(|&whole| sought == Value::Int(whole));
                 Ok(Value::Bool(whole.is_some_and(|whole| range.contains(&whole))))
             }
             Op::Quantify(quantifier, variable) => self.quantified(quantifier, variable, args, frame),
@@ -282,7 +282,7 @@ impl Interpreter<'_> {
             self.spend(
                 args.iter()
                     .filter(|arg| arg.rank().is_none())
-                    .filter_map(|arg| any::len(arg, 0).ok())
+                    .filter_map(|arg| any::len(arg, Site::NONE).ok())
                     .sum::<i64>()
                     .unsigned_abs(),
                 span,
@@ -295,16 +295,16 @@ impl Interpreter<'_> {
             (Op::Map, _) => Ok(Value::Map(args.chunks(2).map(|entry| (entry[0].clone(), entry[1].clone())).collect())),
             (Op::Range, [low, high]) => {
                 let (low, high) = (int(low, span)?, int(high, span)?);
-                self.spend(ops::range_len(low, high), span)?;
+                self.spend(ops::range_len(low..high), span)?;
                 Ok(Value::List((low..high).map(Value::Int).collect()))
             }
-            (Op::Neg, [operand]) => any::neg(operand, 0),
+            (Op::Neg, [operand]) => any::neg(operand, Site::NONE),
             (Op::Arith(operator), [left, right]) => match operator {
-                Arith::Add => any::add(left.clone(), right, 0),
-                Arith::Sub => any::sub(left.clone(), right, 0),
-                Arith::Mul => any::mul(left.clone(), right, 0),
-                Arith::Div => any::div(left.clone(), right, 0),
-                Arith::Rem => any::rem(left.clone(), right, 0),
+                Arith::Add => any::add(left.clone(), right, Site::NONE),
+                Arith::Sub => any::sub(left.clone(), right, Site::NONE),
+                Arith::Mul => any::mul(left.clone(), right, Site::NONE),
+                Arith::Div => any::div(left.clone(), right, Site::NONE),
+                Arith::Rem => any::rem(left.clone(), right, Site::NONE),
             },
             (Op::Compare(compare), [left, right]) => Ok(Value::Bool(match compare {
                 Compare::Eq => left == right,
@@ -314,9 +314,9 @@ impl Interpreter<'_> {
                 Compare::Gt => any::compare(left, right).is_some_and(Ordering::is_gt),
                 Compare::Ge => any::compare(left, right).is_some_and(Ordering::is_ge),
             })),
-            (Op::In, [sought, all]) => any::contains(all, sought, 0).map(Value::Bool),
-            (Op::Index, [all, key]) => any::index(all, key, 0).cloned(),
-            (Op::Part(index), [tuple]) => any::part(tuple, *index, 0).cloned(),
+            (Op::In, [sought, all]) => any::contains(all, sought, Site::NONE).map(Value::Bool),
+            (Op::Index, [all, key]) => any::index(all, key, Site::NONE).cloned(),
+            (Op::Part(index), [tuple]) => any::part(tuple, *index, Site::NONE).cloned(),
             _ => return Err(Error::new(Cause::Unsupported, span, "this has a meaning only in a property")),
         };
         placed(result, span)
@@ -324,22 +324,22 @@ impl Interpreter<'_> {
 
     fn builtin(&self, builtin: Builtin, args: &[Value], span: Span) -> Outcome<Value> {
         let float = |at: usize| args[at].get::<f64>().ok_or_else(|| wrong_type(&args[at], &Type::Float, span));
-        let number = |float: f64| ops::number(float, 0).map(Value::Float);
+        let number = |float: f64| ops::number(float, Site::NONE).map(Value::Float);
         let wanted = if builtin == Builtin::Min { Ordering::Less } else { Ordering::Greater };
         let result = match builtin {
-            Builtin::Len => any::len(&args[0], 0).map(Value::Int),
-            Builtin::Abs => any::abs(&args[0], 0),
-            Builtin::Min | Builtin::Max if args.len() == 2 => any::extreme(args.iter(), wanted, 0),
-            Builtin::Min | Builtin::Max => any::elements(&args[0], 0).and_then(|all| any::extreme(all, wanted, 0)),
-            Builtin::Sum => any::sum(&args[0], 0),
+            Builtin::Len => any::len(&args[0], Site::NONE).map(Value::Int),
+            Builtin::Abs => any::abs(&args[0], Site::NONE),
+            Builtin::Min | Builtin::Max if args.len() == 2 => any::extreme(args.iter(), wanted, Site::NONE),
+            Builtin::Min | Builtin::Max => any::elements(&args[0], Site::NONE).and_then(|all| any::extreme(all, wanted, Site::NONE)),
+            Builtin::Sum => any::sum(&args[0], Site::NONE),
             Builtin::Sqrt => number(float(0)?.sqrt()),
             Builtin::Sin => number(ops::sin(float(0)?)),
             Builtin::Cos => number(ops::cos(float(0)?)),
             Builtin::Atan2 => number(ops::atan2(float(0)?, float(1)?)),
-            Builtin::Floor => any::floor(&args[0], 0).map(Value::Int),
+            Builtin::Floor => any::floor(&args[0], Site::NONE).map(Value::Int),
             Builtin::Float => number(float(0)?),
-            Builtin::Head => any::head(&args[0], 0),
-            Builtin::Tail => any::tail(&args[0], 0),
+            Builtin::Head => any::head(&args[0], Site::NONE),
+            Builtin::Tail => any::tail(&args[0], Site::NONE),
             Builtin::RandInt => Ok(Value::Int(self.draw(int(&args[0], span)?, int(&args[1], span)?, span)?)),
             Builtin::Rand => return Err(Error::new(Cause::Unsupported, span, "`rand()` has too many results to try")),
         };

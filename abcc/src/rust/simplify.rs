@@ -78,7 +78,8 @@ impl Simplifier {
         while let Some(statement) = flat.pop() {
             if let Some(statement) = self.if_needed(statement) {
                 let next = kept.len() - 1;
-                kept.extend(self.unless_inlined(statement, &mut kept[next..]));
+                let statement = self.unless_inlined(statement, &mut kept[next]);
+                kept.extend(statement);
             }
         }
         kept.reverse();
@@ -110,9 +111,9 @@ impl Simplifier {
     }
 
     /// Writes a temporary into the next statement, if it is the first thing that is evaluated there.
-    fn unless_inlined(&self, mut statement: Code, next: &mut [Code]) -> Option<Code> {
+    fn unless_inlined(&self, mut statement: Code, next: &mut Code) -> Option<Code> {
         let Form::Let(Pattern::Bind(local), Binding::Temporary) = &statement.form else { return Some(statement) };
-        match first_use(&mut next[0], local, &statement.parts[0]).filter(|_| self.uses.get(local) == Some(&1)) {
+        match first_use(next, local, &statement.parts[0]).filter(|_| self.uses.get(local) == Some(&1)) {
             Some(place) => *place = statement.parts.remove(0).known(),
             None => return Some(statement),
         }

@@ -11,7 +11,7 @@ pub trait Sweep<M>: Receive<M> {
     const WRITTEN: u64;
 
     /// What [`Receive::receive`] does, unless `overflow` says afterwards that it would have failed.
-    fn sweep(&mut self, globals: &Self::Globals, message: &M, overflow: &mut Overflow);
+    fn sweep(&mut self, globals: &Self::Globals, message: &M, overflow: &Overflow);
 }
 
 impl<K: Behaviour<Storage = Columns<K, N>> + Words<N>, const N: usize> Population<K> {
@@ -38,10 +38,10 @@ fn sweep_blocks<K: Sweep<M> + Words<N>, M, const N: usize>(blocks: &mut [Block<N
     let mut before = Block([[0; BLOCK]; N]);
     let written = |column: &usize| K::WRITTEN >> column & 1 == 1;
     for (done, block) in blocks.iter_mut().enumerate() {
-        let mut overflow = Overflow::default();
+        let overflow = Overflow::default();
         for row in 0..BLOCK {
             let mut attributes: K = block.get(row);
-            attributes.sweep(globals, message, &mut overflow);
+            attributes.sweep(globals, message, &overflow);
             let words = attributes.to_words();
             for column in (0..N).filter(written) {
                 before.0[column][row] = std::mem::replace(&mut block.0[column][row], words[column]);

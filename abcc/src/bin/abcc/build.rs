@@ -32,7 +32,7 @@ pub fn binary(
         });
         reporter.report(&compiled.source, &missing.collect::<Vec<_>>())?;
     }
-    let (cache, model) = (Cache::open()?, rust::unformatted(compiled, target));
+    let (cache, model) = (Cache::open()?, rust::unformatted(compiled, target, externs));
     let (their_name, their_text) = externs.map_or(("", ""), |Externs(source)| (&source.name, &source.text));
     let name = format!(
         "program-{}{}",
@@ -63,7 +63,7 @@ pub fn binary(
         // On one long line, rustc's errors could be neither placed nor read. And a mistake in the user's syntax
         // is best shown with nothing after it.
         let model =
-            if syn::parse_file(their_text).is_ok() { rust::formatted(compiled, target)? } else { String::new() };
+            if syn::parse_file(their_text).is_ok() { rust::formatted(compiled, target, externs)? } else { String::new() };
         let said = compile(&model, &runtime)?.stderr;
         Err(explain_rejection(compiled, (&model, externs), &String::from_utf8_lossy(&said), reporter))
     })
@@ -113,7 +113,7 @@ fn explain_rejection(
                     format!("{} has no `{}` like this", source.name, item.name),
                 );
                 let mismatch =
-                    mismatch.label(format!("rustc says: {}", message.replace(" in module `super::super`", "")));
+                    mismatch.label(format!("rustc says: {}", message.replace(" in module `super`", "")));
                 mismatches.push(mismatch.help(format!("it should have `{}`", item.signature)));
             }
             None if line <= their_lines => theirs.push(error),

@@ -7,6 +7,7 @@ mod diagram;
 mod equiv;
 mod failure;
 mod import;
+mod layout;
 mod output;
 mod report;
 mod rust;
@@ -17,6 +18,7 @@ use abc_rt::cli::{cluster_flags, run_flags, tell, verify_flags};
 use abcc::Compiled;
 use abcc::diagnostic::{Code, Diagnostic};
 use abcc::generate::Target;
+use abcc::plan::{Options, Sharing};
 use abcc::source::Source;
 use clap::ArgMatches;
 use failure::Failure;
@@ -58,7 +60,7 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     let mut reporter = Reporter::new(flags);
     let source = Source::read(&path, &path.display().to_string())?;
     let compiled =
-        if matches!(command, "check" | "graph" | "equiv") { abcc::check(source) } else { abcc::compile(source, false) };
+        if matches!(command, "check" | "graph" | "equiv") { abcc::check(source) } else { abcc::compile(source, &options(command, flags)) };
     // The process is about to end, and freeing a large program takes time.
     let compiled: &Compiled = Box::leak(compiled.into());
     if command == "equiv" {
@@ -75,7 +77,7 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     let target =
         |cluster| if cluster { Target::Node { externs: externs.map(rust::Externs::checksum) } } else { Target::Binary };
     match command {
-        "emit" => print(&rust::in_one_file(&rust::formatted(compiled, target(flags.get_flag("cluster")))?, externs)),
+        "emit" => print(&rust::in_one_file(&rust::formatted(compiled, target(flags.get_flag("cluster")), externs)?, externs)),
         "import" => print(&import::translated(&compiled.source)?),
         "graph" => {
             print(&diagram::draw(compiled, flags.get_one::<String>("format").is_some_and(|format| format == "mermaid")))
@@ -107,6 +109,18 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
         }
         _ => Ok(ExitCode::SUCCESS),
     }
+}
+
+/// A run or a search of one system needs no code for the kinds of the others. A replay names its system
+/// only in its file, and every node of a cluster has the whole program.
+fn options(command: &str, flags: &ArgMatches) -> Options {
+    let words = |flag| flags.try_get_many::<String>(flag).ok().flatten().into_iter().flatten();
+    let is_for_one = matches!(command, "run" | "verify") && words("replay").chain(words("nats")).next().is_none();
+    let system = words("system").next().map_or("Main", String::as_str).to_owned();
+    let added = words("data").filter_map(|data| Some(data.split_once('=')?.0.trim().to_owned()));
+    // Sharing changes no search, and the plan is told for each kind.
+    let sharing = if command == "emit" && flags.get_flag("plan") { Sharing::None } else { Sharing::PastBudget };
+    Options { hosted: false, sharing, only: is_for_one.then(|| (system, added.collect())) }
 }
 
 fn run(binary: &Path, flags: Vec<std::ffi::OsString>) -> Result<ExitCode, Failure> {

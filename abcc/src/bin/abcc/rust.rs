@@ -1,10 +1,10 @@
 //! The Rust source of a binary.
 
+use crate::layout;
 use abcc::Compiled;
 use abcc::generate::{self, Target};
 use abcc::source::Source;
 use proc_macro2::TokenStream;
-use quote::format_ident;
 use std::path::Path;
 
 /// The file given to `--extern`.
@@ -20,40 +20,30 @@ impl Externs {
     }
 }
 
-fn generated(compiled: &Compiled, target: Target<'_>) -> TokenStream {
-    let module = generate::module(compiled, &format_ident!("abc_model"), target);
-    quote::quote!(pub #module)
-}
-
 /// Quick to make, for the cache to look up.
-pub fn unformatted(compiled: &Compiled, target: Target<'_>) -> String {
-    generated(compiled, target).to_string()
+pub fn unformatted(compiled: &Compiled, target: Target<'_>, externs: Option<&Externs>) -> String {
+    generated(compiled, target, externs, false).to_string()
 }
 
-pub fn formatted(compiled: &Compiled, target: Target<'_>) -> Result<String, String> {
-    let file = syn::parse2(generated(compiled, target)).map_err(|error| crate::failure::our_bug(&error.to_string()))?;
-    Ok(prettyplease::unparse(&file))
+pub fn formatted(compiled: &Compiled, target: Target<'_>, externs: Option<&Externs>) -> Result<String, String> {
+    let file = syn::parse2(generated(compiled, target, externs, true));
+    Ok(layout::lay_out(&file.map_err(|error| crate::failure::our_bug(&error.to_string()))?))
 }
 
-fn main_function(module: &str) -> String {
-    format!("fn main() -> std::process::ExitCode {{\n    {module}abc_model::machine::main()\n}}\n")
+/// With `externs`, the model is a module inside theirs, where their private functions are visible.
+fn generated(compiled: &Compiled, target: Target<'_>, externs: Option<&Externs>, commented: bool) -> TokenStream {
+    let items = generate::items(compiled, target, commented);
+    if externs.is_some() { quote::quote!(pub mod abc_model { #items }) } else { items }
 }
 
-/// The model goes inside the user's module, where private functions are visible.
+const MAIN: &str = "fn main() -> std::process::ExitCode {\n    externs::abc_model::main()\n}\n";
+
 pub fn in_one_file(model: &str, externs: Option<&Externs>) -> String {
-    match externs {
-        Some(Externs(source)) => {
-            format!("mod externs {{\n{}\n{model}}}\n\n{}", source.text, main_function("externs::"))
-        }
-        None => format!("{model}\n{}", main_function("")),
-    }
+    externs.map_or_else(|| model.to_owned(), |Externs(source)| format!("mod externs {{\n{}\n{model}}}\n\n{MAIN}", source.text))
 }
 
 /// The same for rustc. The user's text starts a file, so that lines and columns in messages are theirs.
 pub fn in_files(model: &str, externs: Option<&Externs>) -> Vec<(&'static str, String)> {
-    let Some(Externs(source)) = externs else { return vec![("main.rs", in_one_file(model, None))] };
-    vec![
-        ("main.rs", format!("mod externs;\n{}", main_function("externs::"))),
-        ("externs.rs", format!("{}\n{model}", source.text)),
-    ]
+    let Some(Externs(source)) = externs else { return vec![("main.rs", model.to_owned())] };
+    vec![("main.rs", format!("mod externs;\n{MAIN}")), ("externs.rs", format!("{}\n{model}", source.text))]
 }
