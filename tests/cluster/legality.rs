@@ -23,9 +23,9 @@ const MAX_STATES: usize = 300;
 fn build(programs: &[Compiled], folder: &Folder) -> Vec<Program> {
     let (mut modules, mut arms) = (String::new(), String::new());
     for (number, program) in programs.iter().enumerate() {
-        let name = proc_macro2::Ident::new(&format!("program{number}"), proc_macro2::Span::call_site());
-        modules += &format!("{}\n", generate::module(program, &name, Target::Node { externs: None }));
-        arms += &format!("\"{number}\" => {name}::machine::main(),");
+        let name = format!("program{number}");
+        modules += &format!("mod {name} {{ {} }}\n", generate::items(program, Target::Node { externs: None }, false));
+        arms += &format!("\"{number}\" => {name}::main(),");
     }
     let main = format!("match &*std::env::var(\"PROGRAM\").unwrap() {{ {arms} _ => panic!() }}");
     folder.write("driver.rs", format!("{modules}fn main() -> std::process::ExitCode {{ {main} }}"));
@@ -136,7 +136,8 @@ fn the_logs_of_the_conformance_cases_are_legal_runs() {
     let files = std::fs::read_dir(root().join("tests/conformance")).unwrap().map(|entry| entry.unwrap().path());
     let sources: Vec<_> = files.filter(|file| file.extension().unwrap() == "abc").collect();
     let name = |path: &std::path::Path| path.file_stem().unwrap().to_str().unwrap().to_owned();
-    let compile = |path: &std::path::PathBuf| abcc::compile(Source::read(path, &name(path)).unwrap(), false);
+    let compile =
+        |path: &std::path::PathBuf| abcc::compile(Source::read(path, &name(path)).unwrap(), &Default::default());
     let (cases, folder, server) = (sources.iter().map(compile).collect::<Vec<_>>(), Folder::empty(), Server::start());
     let (streams, mut with_several_outcomes) = (server.streams(), 0);
     for (case, program) in cases.iter().zip(build(&cases, &folder)) {
@@ -159,8 +160,9 @@ fn the_logs_of_the_conformance_cases_are_legal_runs() {
 
 fn random_program(seed: u64) -> Compiled {
     let mut rng = fastrand::Rng::with_seed(seed);
-    let programs =
-        std::iter::repeat_with(|| abcc::compile(Source::new(format!("seed{seed}"), random::program(&mut rng)), false));
+    let programs = std::iter::repeat_with(|| {
+        abcc::compile(Source::new(format!("seed{seed}"), random::program(&mut rng)), &Default::default())
+    });
     programs.into_iter().find(|program| !program.has_errors()).unwrap()
 }
 

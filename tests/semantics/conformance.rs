@@ -6,7 +6,7 @@ use abcc::source::Source;
 use serde_json::{Value, json};
 
 fn check(case: &str, path: &str) {
-    let compiled = abcc::compile(Source::read(&root().join("tests").join(path), path).unwrap(), false);
+    let compiled = abcc::compile(Source::read(&root().join("tests").join(path), path).unwrap(), &Default::default());
     let (main, _) = compiled.program.systems.iter().find(|(_, system)| system.head.name == "Main").unwrap();
     let outcomes = Interpreter::new(&compiled).unwrap().outcomes(main, Limits { states: 10_000, steps: None }).unwrap();
     assert!(outcomes.error.is_none() && outcomes.doubt.is_none(), "{:?} {:?}", outcomes.error, outcomes.doubt);

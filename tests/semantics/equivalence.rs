@@ -13,7 +13,10 @@ const ITEMS: &str = "names ping, pong; attribute a: any; attribute b: any; attri
     process Count(i) = (i)@tt . Count(i + 1);";
 
 fn ask(a: &str, b: &str, strong: bool, max_states: usize) -> Outcome<Verdict> {
-    let compiled = abcc::compile(Source::new("pair.abc", format!("system A = {a};\nsystem B = {b};\n{ITEMS}")), false);
+    let compiled = abcc::compile(
+        Source::new("pair.abc", format!("system A = {a};\nsystem B = {b};\n{ITEMS}")),
+        &Default::default(),
+    );
     assert!(!compiled.has_errors(), "{a} and {b}: {:?}", compiled.diagnostics);
     decide(&compiled, Question { systems: [SystemId(0), SystemId(1)], strong, max_states })
 }

@@ -83,7 +83,7 @@ fn filtering(tests: &[String]) -> String {
 /// The items on whose lines the checker finds no error.
 fn accepted(layout: Layout, items: &[String]) -> Vec<String> {
     let text = layout(items);
-    let compiled = abcc::compile(abcc::source::Source::new("", &text), false);
+    let compiled = abcc::compile(abcc::source::Source::new("", &text), &Default::default());
     let item = |offset: u32| {
         text[..offset as usize].rsplit("\n/*").next().unwrap().split("*/").next().unwrap().parse().unwrap()
     };

@@ -199,4 +199,3 @@ impl Core {
         record.parties[usize::from(record.remote.is_none())..].sort_by_key(|party| party.entry.order());
     }
 }
-

@@ -30,8 +30,8 @@ mod waits;
 
 pub use self::core::{Core, Settings};
 pub use crate::values::{Fit, Queue, compare_numbers, mix};
-use directory::{Directory, Probes};
 pub use directory::Indexing;
+use directory::{Directory, Probes};
 pub use error::{Error, ErrorKind};
 pub use fault::{Fallible, Fault, attempt, known, outlined, present, unreachable};
 pub use id::{Id, Turn, Way};

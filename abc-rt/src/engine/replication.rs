@@ -86,7 +86,12 @@ fn drop_copy(machine: &mut dyn Machine, core: &mut Core, number: u32) {
 }
 
 /// After the host removed a component that was in `copy`: if that left it with no action, it goes too.
-pub fn member_removed(machine: &mut dyn Machine, core: &mut Core, (copy, id): (u32, Id), finished: bool) -> Fallible<()> {
+pub fn member_removed(
+    machine: &mut dyn Machine,
+    core: &mut Core,
+    (copy, id): (u32, Id),
+    finished: bool,
+) -> Fallible<()> {
     if copy != 0 {
         core.copies.leave(copy, id, finished);
     }

@@ -1,7 +1,9 @@
 //! A running system with its type erased. The command line and the search are then compiled once,
 //! with the runtime, and not again for each program.
 
-use super::{Check, Core, Detail, Engine, Error, Id, Move, Program, Record, Script, Tallies, Turn, Wait, Witness, stepping};
+use super::{
+    Check, Core, Detail, Engine, Error, Id, Move, Program, Record, Script, Tallies, Turn, Wait, Witness, stepping,
+};
 use crate::Value;
 
 pub trait Running {
@@ -58,7 +60,10 @@ impl<P: Program> Running for Engine<P> {
     }
 
     fn add_record(&mut self, kind: u32, fields: &[Option<Value>]) -> Result<(), Error> {
-        self.program.add_record(&mut self.core, kind, fields).map(drop).map_err(|fault| Error::runtime(fault, &self.core, None))
+        self.program
+            .add_record(&mut self.core, kind, fields)
+            .map(drop)
+            .map_err(|fault| Error::runtime(fault, &self.core, None))
     }
 
     fn run(&mut self, limit: u64) -> Result<bool, Error> {
@@ -74,7 +79,9 @@ impl<P: Program> Running for Engine<P> {
     }
 
     fn check(&self, property: u32, witness: &mut Witness, tallies: Option<&mut Tallies>) -> Result<bool, Error> {
-        self.program.holds(&Check::new(&self.core, witness, tallies), property).map_err(|fault| Error::runtime(fault, &self.core, None))
+        self.program
+            .holds(&Check::new(&self.core, witness, tallies), property)
+            .map_err(|fault| Error::runtime(fault, &self.core, None))
     }
 
     fn values(&self, id: Id) -> Vec<Option<Value>> {

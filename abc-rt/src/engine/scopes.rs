@@ -1,6 +1,5 @@
 //! Restriction: the tree of `new` scopes, and how far a message travels through it (Table 5).
 
-
 use super::{Candidates, Id, Model};
 use crate::{Name, Value};
 use rustc_hash::FxHashMap;

@@ -182,7 +182,9 @@ impl<S: Definition> System<S> {
     /// If the handle is stale.
     pub fn update<K: Kind<S>, R>(&mut self, handle: Handle<K>, change: impl FnOnce(&mut K) -> R) -> Result<R, Error> {
         let slot = self.id(handle)?.slot;
-        self.guarded(|Engine { program, core }| Ok(K::population_mut(program).act(core, slot, |me| me.update(|it| it.edit(change)))))
+        self.guarded(|Engine { program, core }| {
+            Ok(K::population_mut(program).act(core, slot, |me| me.update(|it| it.edit(change))))
+        })
     }
 
     /// Changes the attributes of each component of the kind `K`, in creation order.
@@ -265,7 +267,12 @@ impl<S: Definition> System<S> {
     }
 
     /// Sends to the components of one kind, or to the one in `slot`, that satisfy `predicate`.
-    fn send_within<K: Kind<S>>(&mut self, values: Vec<Value>, slot: Option<u32>, predicate: &dyn Fn(&K) -> bool) -> Result<usize, Error> {
+    fn send_within<K: Kind<S>>(
+        &mut self,
+        values: Vec<Value>,
+        slot: Option<u32>,
+        predicate: &dyn Fn(&K) -> bool,
+    ) -> Result<usize, Error> {
         self.inject(Some(K::Stored::KIND), values, |program, core, message| {
             match (reach(program, K::Stored::KIND, core, message), slot) {
                 (None, _) => return Ok(()),
@@ -306,7 +313,12 @@ impl<S: Definition> System<S> {
     }
 }
 
-fn reach<'a, P: Sharer>(program: &'a P, kind: u32, core: &'a mut Core, message: &'a Parcel) -> Option<Reached<'a, P::Globals>> {
+fn reach<'a, P: Sharer>(
+    program: &'a P,
+    kind: u32,
+    core: &'a mut Core,
+    message: &'a Parcel,
+) -> Option<Reached<'a, P::Globals>> {
     Reached::new(program.recipients(kind)?, kind, core, message)
 }
 

@@ -1,7 +1,7 @@
 //! The items that a Rust programmer sees.
 
-use super::names::{docs, public_ident, type_ident};
 use super::context::{Generator, number};
+use super::names::{docs, public_ident, type_ident};
 use super::types;
 use crate::ids::*;
 use crate::ir::Head;
@@ -138,7 +138,8 @@ impl Generator<'_> {
             quote!(#docs pub const #name: ::abc_rt::Param<super::machine::World, #rust> = ::abc_rt::Param::new(#index, super::machine::#boxer);)
         });
         let properties = program.properties.iter().enumerate().map(|(index, crate::ir::Property { head, .. })| {
-            let (docs, name, index) = (documented(head, format!("The property `{}`.", head.name)), public_ident(&head.name), number(index));
+            let (docs, name, index) =
+                (documented(head, format!("The property `{}`.", head.name)), public_ident(&head.name), number(index));
             quote!(#docs pub const #name: ::abc_rt::Property<super::machine::World> = ::abc_rt::Property::new(#index);)
         });
         quote! {

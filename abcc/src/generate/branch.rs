@@ -24,7 +24,9 @@ pub fn needed<'p>(path: &'p [Stage], last: Option<&Typed>, every_update: bool) -
         let matters = match stage {
             Stage::Guard(_) => true,
             Stage::Let(variable, _) => read.contains(&Op::Var(*variable)),
-            Stage::Update(update) => every_update || update.targets().any(|attribute| read.contains(&Op::Own(attribute))),
+            Stage::Update(update) => {
+                every_update || update.targets().any(|attribute| read.contains(&Op::Own(attribute)))
+            }
         };
         if matters {
             read.extend(stage.exprs().into_iter().flat_map(reads));
@@ -46,7 +48,9 @@ pub fn committed_reads(branch: &Branch) -> Vec<Read<'_>> {
         }
     }
     if let Communication::Output { values, address } = &branch.action.communication {
-        reads.extend(values.iter().map(|value| (value, true)).chain(address.holes.iter().map(|hole| (&hole.expr, false))));
+        reads.extend(
+            values.iter().map(|value| (value, true)).chain(address.holes.iter().map(|hole| (&hole.expr, false))),
+        );
     }
     reads.into_iter().chain(moves::reads(&branch.action.with)).chain(entry_reads(&branch.next)).collect()
 }
@@ -72,13 +76,20 @@ impl Generator<'_> {
     /// A thread in `state`, with these values.
     pub fn in_state(&self, kind: KindId, state: StateId, values: Vec<Code>) -> Code {
         let variant = self.variant(kind, state);
-        if values.is_empty() { atom(variant) } else { structure(variant, self.state_fields(kind, state).into_iter().zip(values)) }
+        if values.is_empty() {
+            atom(variant)
+        } else {
+            structure(variant, self.state_fields(kind, state).into_iter().zip(values))
+        }
     }
 
     /// Whether it has no state for a finished thread. A slot that can be vacant needs one, and so does an
     /// index, for the time in which the thread sends.
     pub fn is_endless(&self, kind: KindId) -> bool {
-        self.machine(kind).is_endless() && !self.is_hosted() && !self.program.kinds[kind].copied && !self.files_threads(kind)
+        self.machine(kind).is_endless()
+            && !self.is_hosted()
+            && !self.program.kinds[kind].copied
+            && !self.files_threads(kind)
     }
 
     /// A `match` on a state of `kind`. `otherwise` is left out if `arms` cover every state.
@@ -109,7 +120,11 @@ impl Scope<'_> {
             true => Pattern::Borrow(self.declare_reference(*variable)),
             false => self.declare(*variable).pattern(),
         };
-        let fields: Vec<_> = generator.state_fields(kind, state).into_iter().zip(generator.machine(kind).states[state].variables.iter().map(bind)).collect();
+        let fields: Vec<_> = generator
+            .state_fields(kind, state)
+            .into_iter()
+            .zip(generator.machine(kind).states[state].variables.iter().map(bind))
+            .collect();
         if fields.is_empty() { Pattern::Exact(variant) } else { Pattern::Struct(variant, fields) }
     }
 
@@ -120,9 +135,16 @@ impl Scope<'_> {
 
     /// Whether the guards among `stages` hold, and then the tests of `last` (Aware, Upd). The updates are
     /// tried on copies, of all the attributes if `last` needs them `whole`. `counted` wraps each guard but the last.
-    pub fn passes(&mut self, stages: &[&Stage], whole: bool, counted: Option<&Local>, last: impl FnOnce(&mut Self) -> Vec<Code>) -> Code {
+    pub fn passes(
+        &mut self,
+        stages: &[&Stage],
+        whole: bool,
+        counted: Option<&Local>,
+        last: impl FnOnce(&mut Self) -> Vec<Code>,
+    ) -> Code {
         let (mut body, mut tests, label) = (Vec::new(), Vec::new(), Local::new("guards"));
-        let updates = stages.iter().filter_map(|stage| if let Stage::Update(update) = stage { Some(update) } else { None });
+        let updates =
+            stages.iter().filter_map(|stage| if let Stage::Update(update) = stage { Some(update) } else { None });
         if whole && updates.clone().next().is_some() {
             let this = Local::mutable("this");
             body.push(this.be(word("self").method("clone", [])));
@@ -147,7 +169,9 @@ impl Scope<'_> {
                     continue;
                 }
             };
-            body.extend((!tests.is_empty()).then(|| when(all(tests.drain(..)).negated(), breaking(&label, boolean(false)))));
+            body.extend(
+                (!tests.is_empty()).then(|| when(all(tests.drain(..)).negated(), breaking(&label, boolean(false)))),
+            );
             body.push(statement);
         }
         tests.extend(last(self));
@@ -158,7 +182,8 @@ impl Scope<'_> {
     /// start them in `me`.
     pub fn entry(&mut self, kind: KindId, entry: &Entry, stays: Option<usize>, me: &Local) -> (Vec<Code>, Vec<Code>) {
         let lets = moves::argument_order(&entry.lets).into_iter().map(|at| &entry.lets[at]);
-        let (mut make, mut start): (Vec<Code>, _) = (lets.map(|(variable, value)| self.bind(*variable, value)).collect(), Vec::new());
+        let (mut make, mut start): (Vec<Code>, _) =
+            (lets.map(|(variable, value)| self.bind(*variable, value)).collect(), Vec::new());
         for (_, spawn) in entry.threads.iter().enumerate().filter(|&(at, _)| Some(at) != stays) {
             let (values, next) = (self.all_owned(&spawn.args), Local::new("next"));
             let mut state = self.generator.in_state(kind, spawn.state, values);
@@ -215,7 +240,8 @@ impl<'s, 'a> Commit<'s, 'a> {
         let (generator, me) = (self.scope.generator, self.me.clone());
         self.scope.moves.extend(self.scope.setting().overwritten(update));
         let [unfile, file] = generator.refile(self.kind, update, &me);
-        let forget = generator.shown_field(self.kind).map(|shown| me.get().field("this").member(shown).method("forget", []));
+        let forget =
+            generator.shown_field(self.kind).map(|shown| me.get().field("this").member(shown).method("forget", []));
         statements(forget.into_iter().chain([unfile, self.revisit(), self.scope.update(update), file]))
     }
 

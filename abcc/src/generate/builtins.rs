@@ -72,14 +72,17 @@ impl Scope<'_> {
     }
 
     fn builtin_on_any(&mut self, builtin: Builtin, expr: &Typed) -> Code {
-        let (args, at): (Vec<Code>, _) = (expr.args.iter().map(|arg| self.borrowed(arg)).collect(), self.generator.at(expr.span));
+        let (args, at): (Vec<Code>, _) =
+            (expr.args.iter().map(|arg| self.borrowed(arg)).collect(), self.generator.at(expr.span));
         let wanted = word(if builtin == Builtin::Min { "Ordering::Less" } else { "Ordering::Greater" });
         match builtin {
             Builtin::Min | Builtin::Max if args.len() == 1 => {
                 let all = self.failing("any::elements", args, expr);
                 self.present_result("best", call("any::extreme", [all, wanted, at]))
             }
-            Builtin::Min | Builtin::Max => self.failing("any::extreme", vec![array(args).method("into_iter", []), wanted], expr),
+            Builtin::Min | Builtin::Max => {
+                self.failing("any::extreme", vec![array(args).method("into_iter", []), wanted], expr)
+            }
             Builtin::Head => self.present_result("head", call("any::head", args.into_iter().chain([at]))),
             Builtin::Tail => self.present_result("tail", call("any::tail", args.into_iter().chain([at]))),
             Builtin::Len => self.failing("any::len", args, expr),

@@ -24,16 +24,20 @@ impl<'a> Generator<'a> {
     pub fn export(&'a self, journey: &Journey<'a>) -> Option<Code> {
         self.on_node(|| {
             let (core, out, mut positions, mut body) = (journey.core.get(), Local::new("out"), 0_usize.., Vec::new());
-            let mut field = |(ty, optional): (&Type, bool)| match journey.message.get().member(positions.next().map(number)) {
-                field if ty.has_extern() => self.boxed_option(field, ty, optional),
-                field => field,
-            };
-            let [values, sender] = self.message_fields(journey.route).map(|fields| Vec::from_iter(fields.into_iter().map(&mut field)));
+            let mut field =
+                |(ty, optional): (&Type, bool)| match journey.message.get().member(positions.next().map(number)) {
+                    field if ty.has_extern() => self.boxed_option(field, ty, optional),
+                    field => field,
+                };
+            let [values, sender] =
+                self.message_fields(journey.route).map(|fields| Vec::from_iter(fields.into_iter().map(&mut field)));
             let supplied = journey.holes.iter().zip(&journey.route.holes).map(|(local, hole)| {
                 let value = match (hole.range, hole.role) {
                     (Some(range), _) => self.journey_scope(journey, None).global(range).borrow(),
                     (_, Role::Closed) => core.clone().field("scopes").method("holds", [local.get(), word("ROOT")]),
-                    _ if hole.ty.has_extern() => from_hole(local, hole, |it| Some(some(self.boxed(it, &hole.ty)))).unwrap_or_else(unit),
+                    _ if hole.ty.has_extern() => {
+                        from_hole(local, hole, |it| Some(some(self.boxed(it, &hole.ty)))).unwrap_or_else(unit)
+                    }
                     _ => return local.get(),
                 };
                 let settled = Local::new(local.hint());
@@ -82,11 +86,16 @@ impl<'a> Generator<'a> {
                 Role::Closed => Code::new(Form::Method(quote!(take::<NameTest>)), [input.get()]).tried(),
                 _ => self.read(input, &hole.ty, hole.optional),
             }));
-            passed.extend(hole.range.is_none().then(|| if hole.optional { peek(local.get(), &hole.ty) } else { pass(local.get(), &hole.ty) }));
+            passed.extend(
+                hole.range
+                    .is_none()
+                    .then(|| if hole.optional { peek(local.get(), &hole.ty) } else { pass(local.get(), &hole.ty) }),
+            );
         }
         let message = Local::new("message");
         body.push(message.be(self.message(route.shape, fields)));
-        let deliver = block([self.dispatch(id, [word("self"), core.get(), message.get().borrow()], passed)], ok(unit()));
+        let deliver =
+            block([self.dispatch(id, [word("self"), core.get(), message.get().borrow()], passed)], ok(unit()));
         block(body, ok(call("attempt", [closure([], deliver)])))
     }
 
@@ -96,15 +105,31 @@ impl<'a> Generator<'a> {
         let heard = self.routes.iter().filter(|&(&id, _)| self.plan.routes[id].template.op != Op::FALSE);
         let arms = heard.map(|(&id, names)| {
             let outputs = names.outputs.iter().map(|branch| number(branch.0));
-            guarded_arm(self.quote_line(names.first.span), Pattern::Exact(quote!(#(#outputs)|*)), boolean(true), self.hear(id, [&core, &input]))
+            guarded_arm(
+                self.quote_line(names.first.span),
+                Pattern::Exact(quote!(#(#outputs)|*)),
+                boolean(true),
+                self.hear(id, [&core, &input]),
+            )
         });
         let body = matching(branch.get(), arms.chain([arm(Pattern::Wild, call("Err", [word("cluster::Damaged")]))]));
-        let params = [(core.pattern(), quote!(&mut Core)), (branch.pattern(), quote!(u32)), (input.pattern(), quote!(&mut cluster::Reader))];
+        let params = [
+            (core.pattern(), quote!(&mut Core)),
+            (branch.pattern(), quote!(u32)),
+            (input.pattern(), quote!(&mut cluster::Reader)),
+        ];
         let hear = self.function((quote!(fn hear), Some(quote!(&mut self))), params, quote!(cluster::Heard), body);
         let mut scope = self.scope(None, word("self").field("globals"));
-        let values: Vec<Code> = self.params().map(|param| some(self.boxed(scope.global(param), &self.types.globals[param]))).collect();
-        let params = self.function((quote!(fn params), Some(quote!(&self))), [], quote!(Fallible<Vec<Option<Value>>>), ok(call("Vec::from", [array(values)])));
-        let externs = if let Target::Node { externs: Some(sum) } = self.target { quote!(Some(#sum)) } else { quote!(None) };
+        let values: Vec<Code> =
+            self.params().map(|param| some(self.boxed(scope.global(param), &self.types.globals[param]))).collect();
+        let params = self.function(
+            (quote!(fn params), Some(quote!(&self))),
+            [],
+            quote!(Fallible<Vec<Option<Value>>>),
+            ok(call("Vec::from", [array(values)])),
+        );
+        let externs =
+            if let Target::Node { externs: Some(sum) } = self.target { quote!(Some(#sum)) } else { quote!(None) };
         let program = crate::notation::checksum(self.source);
         let items = quote! {
             use ::abc_rt::cluster;

@@ -34,7 +34,13 @@ impl Scope<'_> {
     fn listed(&self, all: &Typed) -> Option<usize> {
         match all.op {
             Op::List | Op::Set if !all.args.is_empty() => Some(all.args.len()),
-            Op::Call(function) => if let Returns::Array(len) = self.generator.returns(function) { Some(len) } else { None },
+            Op::Call(function) => {
+                if let Returns::Array(len) = self.generator.returns(function) {
+                    Some(len)
+                } else {
+                    None
+                }
+            }
             _ => None,
         }
     }
@@ -42,7 +48,11 @@ impl Scope<'_> {
     /// Those elements as an array, if there are at most `most`. Repeats stay.
     pub fn spelt_out(&mut self, all: &Typed, most: usize) -> Option<Code> {
         self.listed(all).filter(|&len| len <= most)?;
-        Some(if let Op::Call(function) = all.op { self.plain_call(function, all) } else { typed_array(self.all_owned(&all.args)) })
+        Some(if let Op::Call(function) = all.op {
+            self.plain_call(function, all)
+        } else {
+            typed_array(self.all_owned(&all.args))
+        })
     }
 
     /// A list or a set, from a range.
@@ -78,16 +88,20 @@ impl Scope<'_> {
         let is_text = matches!(right.op, Op::Literal(_));
         // Only where the operand is an element does its place tell its type.
         let prepare = if is_one || is_text { operand.temporary(value) } else { operand.be(value) };
-        let (contains, elements) = if let Type::Map(..) = right.ty { ("contains_key", "keys") } else { ("contains", "iter") };
+        let (contains, elements) =
+            if let Type::Map(..) = right.ty { ("contains_key", "keys") } else { ("contains", "iter") };
         let change = move |place: Code| match (operator, &ty, operand.get()) {
-            (Arith::Add, Type::Str, operand) => place.method("push_str", [if is_text { operand } else { operand.borrow() }]),
+            (Arith::Add, Type::Str, operand) => {
+                place.method("push_str", [if is_text { operand } else { operand.borrow() }])
+            }
             (Arith::Add, Type::List(_), operand) => place.method(if is_one { "push" } else { "extend" }, [operand]),
             (Arith::Add, Type::Map(..), operand) => call("merge", [place.borrow_mut(), operand]),
             (Arith::Add, _, operand) if is_one => place.method("insert", [operand]),
             (Arith::Add, _, operand) if is_array => place.method("extend", [operand]),
             (Arith::Add, _, operand) => call("unite", [place.borrow_mut(), operand]),
             (_, Type::List(_), operand) => {
-                let is_gone = |it: Code| if is_one { it.pointee().infix("==", operand) } else { operand.method(contains, [it]) };
+                let is_gone =
+                    |it: Code| if is_one { it.pointee().infix("==", operand) } else { operand.method(contains, [it]) };
                 place.method("retain", [lambda("element", |element| is_gone(element).negated())])
             }
             (_, _, operand) if is_one => place.method("remove", [operand.borrow()]),
@@ -141,7 +155,8 @@ impl Scope<'_> {
         match (self.listed(chain.base), &chain.base.ty) {
             (Some(len), Type::Set(_)) if more > 0 => {
                 let elements = self.spelt_out(chain.base, len);
-                let empty = result.typed(self.generator.rust(&chain.base.ty), call("set_with_room", [count(len + more)]));
+                let empty =
+                    result.typed(self.generator.rust(&chain.base.ty), call("set_with_room", [count(len + more)]));
                 vec![empty, result.get().method("extend", elements)]
             }
             _ => vec![result.be(self.owned(chain.tail.unwrap_or(chain.base)))],

@@ -213,7 +213,9 @@ impl<'a> Generator<'a> {
         match self.target {
             Target::Binary | Target::Search => None,
             Target::Node { .. } => Some(code()),
-            Target::Host(_) => Some(Code::new(rust::Form::Macro(quote!(::abc_rt::if_cluster)), [rust::statements([code()])])),
+            Target::Host(_) => {
+                Some(Code::new(rust::Form::Macro(quote!(::abc_rt::if_cluster)), [rust::statements([code()])]))
+            }
         }
     }
 

@@ -15,10 +15,15 @@ pub fn literal(literal: &Literal, program: &Program) -> Code {
     let signed = |code: Code, is_negative| if is_negative { code.prefix("-") } else { code };
     match *literal {
         Literal::Int(i64::MIN) => atom(quote!(i64::MIN)),
-        Literal::Int(int) => signed(inferable(Token::i64_suffixed(int.abs()), Token::i64_unsuffixed(int.abs())), int < 0),
+        Literal::Int(int) => {
+            signed(inferable(Token::i64_suffixed(int.abs()), Token::i64_unsuffixed(int.abs())), int < 0)
+        }
         Literal::Float(bits) => {
             let float = f64::from_bits(bits);
-            signed(inferable(Token::f64_suffixed(float.abs()), Token::f64_unsuffixed(float.abs())), float.is_sign_negative())
+            signed(
+                inferable(Token::f64_suffixed(float.abs()), Token::f64_unsuffixed(float.abs())),
+                float.is_sign_negative(),
+            )
         }
         Literal::Bool(flag) => boolean(flag),
         Literal::Str(ref string) => call("String::from", [text(string)]),
@@ -31,8 +36,10 @@ pub fn literal(literal: &Literal, program: &Program) -> Code {
 
 /// An operator on two values of one type, of which one is enough to tell that type.
 pub fn between(left: Code, operator: &'static str, right: Code) -> Code {
-    let is_number = |form: &Form| matches!(form, Form::Inferable { short, .. } if short.clone().into_iter().count() == 1);
-    let is_literal = |code: &Code| code.walk(true).all(|part| is_number(&part.form) || matches!(part.form, Form::Prefix("-")));
+    let is_number =
+        |form: &Form| matches!(form, Form::Inferable { short, .. } if short.clone().into_iter().count() == 1);
+    let is_literal =
+        |code: &Code| code.walk(true).all(|part| is_number(&part.form) || matches!(part.form, Form::Prefix("-")));
     match (is_literal(&left), is_literal(&right)) {
         (_, true) => left.infix(operator, right.known()),
         (true, false) => left.known().infix(operator, right),

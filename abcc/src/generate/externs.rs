@@ -1,7 +1,7 @@
 //! The links to the user's own Rust.
 
-use super::names::public_ident;
 use super::context::Generator;
+use super::names::public_ident;
 use super::scope::Scope;
 use super::types;
 use crate::Compiled;
@@ -25,11 +25,7 @@ pub struct ExternItem<'a> {
 /// The Rust to write for an `extern fn`.
 fn signature(program: &Program, Function { head, params, result, .. }: &Function) -> String {
     let spelt = |ty: &Type| {
-        let tokens = types::public(ty, 0)
-            .to_string()
-            .replace(' ', "")
-            .replace(",)", ")")
-            .replace(',', ", ");
+        let tokens = types::public(ty, 0).to_string().replace(' ', "").replace(",)", ")").replace(',', ", ");
         tokens.replace("::std::string::", "").replace("::std::vec::", "").replace("::abc_rt", "abc_rt")
     };
     let params: Vec<_> = params
@@ -94,15 +90,20 @@ impl Generator<'_> {
         for &param in &function.params {
             let (ty, mut value, copy) = (self.param_type(param), scope.variable(param), Local::new("argument"));
             if self.has_queue(ty) {
-                body.push(copy.typed(self.as_passed_out(ty), self.converted(std::mem::replace(&mut value, copy.get()), ty)));
+                body.push(
+                    copy.typed(self.as_passed_out(ty), self.converted(std::mem::replace(&mut value, copy.get()), ty)),
+                );
             }
             args.push(value.borrow());
         }
         let call = if self.is_hosted() {
             // The call is quoted whole, so that every token of it has the declaration's span.
-            let (fits, names) = (self.fits(function), (0..args.len()).map(|at| format_ident!("argument{at}", span = span)));
-            let (names, types) = (Vec::from_iter(names), function.params.iter().map(|&it| self.as_passed_out(self.param_type(it))));
-            atom(quote_spanned!(span=> (|#(#names: &#types),*| { #fits Fits::call(#outside::#name, #(#names),*) }))).apply(args)
+            let (fits, names) =
+                (self.fits(function), (0..args.len()).map(|at| format_ident!("argument{at}", span = span)));
+            let (names, types) =
+                (Vec::from_iter(names), function.params.iter().map(|&it| self.as_passed_out(self.param_type(it))));
+            atom(quote_spanned!(span=> (|#(#names: &#types),*| { #fits Fits::call(#outside::#name, #(#names),*) })))
+                .apply(args)
         } else {
             atom(quote!(#outside::#name)).apply(args.into_iter().map(|arg| rust::call("pass", [arg])))
         };

@@ -55,7 +55,8 @@ impl<'a> Generator<'a> {
     pub fn survey_functions(&mut self) {
         /// How many functions deep a collection is handed on without a copy.
         const ROUNDS: usize = 4;
-        let (functions, mut callers, mut pending) = (&self.program.functions, self.program.functions.map(|_| Vec::new()), Vec::new());
+        let (functions, mut callers, mut pending) =
+            (&self.program.functions, self.program.functions.map(|_| Vec::new()), Vec::new());
         for (id, body) in self.bodies() {
             let loops = tail_calls(id, body);
             for part in body.walk() {
@@ -63,7 +64,8 @@ impl<'a> Generator<'a> {
                     pending.extend(matches!(part.op, Op::Global(_)).then_some((id, GLOBALS)));
                     continue;
                 };
-                let nests = functions[callee].clique == functions[id].clique && !loops.iter().any(|it| std::ptr::eq(*it, part));
+                let nests =
+                    functions[callee].clique == functions[id].clique && !loops.iter().any(|it| std::ptr::eq(*it, part));
                 pending.extend(nests.then_some((id, DEPTH)));
                 callers[callee].push(id);
             }
@@ -80,7 +82,8 @@ impl<'a> Generator<'a> {
             }
             let moves = Setting { kind: None, takes: &self.takes, tail_calls: &calls }.last_uses(&[(body, true)]);
             let changing = changing(function, &calls);
-            let is_moved = |param| body.walk().any(|part| part.op == Op::Var(param) && moves.contains(&std::ptr::from_ref(part)));
+            let is_moved =
+                |param| body.walk().any(|part| part.op == Op::Var(param) && moves.contains(&std::ptr::from_ref(part)));
             let takes = |(at, &param): (usize, &VarId)| match calls.is_empty() {
                 _ if self.param_type(param).is_copy() => false,
                 true => is_moved(param),
@@ -92,7 +95,9 @@ impl<'a> Generator<'a> {
 
     pub fn returns(&self, function: FnId) -> Returns {
         match self.typing.functions[function].as_ref().filter(|_| !self.skeleton) {
-            Some(Typed { op: Op::List | Op::Set, args, .. }) if (1..=MAX_ARRAY).contains(&args.len()) => Returns::Array(args.len()),
+            Some(Typed { op: Op::List | Op::Set, args, .. }) if (1..=MAX_ARRAY).contains(&args.len()) => {
+                Returns::Array(args.len())
+            }
             Some(Typed { op: Op::Range, span, .. }) => Returns::Range(*span),
             _ => Returns::Value,
         }
@@ -158,10 +163,12 @@ impl Scope<'_> {
     pub fn plain_call(&mut self, function: FnId, expr: &Typed) -> Code {
         let (generator, [needs_globals, needs_depth]) = (self.generator, self.generator.needs[function]);
         generator.called.borrow_mut().insert(function);
-        let args: Vec<Code> = expr.args.iter().zip(&generator.takes[function]).map(|(arg, &takes)| self.argument(arg, takes)).collect();
+        let args: Vec<Code> =
+            expr.args.iter().zip(&generator.takes[function]).map(|(arg, &takes)| self.argument(arg, takes)).collect();
         let globals = needs_globals.then(|| self.globals.clone());
         let call = |depth: Code, args: Vec<Code>| {
-            atom(&generator.names.functions[function]).apply(globals.into_iter().chain(needs_depth.then_some(depth)).chain(args))
+            atom(&generator.names.functions[function])
+                .apply(globals.into_iter().chain(needs_depth.then_some(depth)).chain(args))
         };
         let clique = |function: FnId| generator.program.functions[function].clique;
         let call = match self.function.clone() {
@@ -202,10 +209,12 @@ impl Scope<'_> {
 
     /// A function that calls itself last becomes a loop, which owns the parameters that change.
     fn looped(&mut self, id: FnId, body: &Typed, calls: &[&Typed]) -> Code {
-        let (generator, function, turns) = (self.generator, &self.generator.program.functions[id], Local::mutable("turns"));
+        let (generator, function, turns) =
+            (self.generator, &self.generator.program.functions[id], Local::mutable("turns"));
         let (mut start, mut locals) = (Vec::new(), vec![None; function.params.len()]);
         for at in changing(function, calls) {
-            let (param, local) = (function.params[at], Local::mutable(&generator.machines.variables[function.params[at]]));
+            let (param, local) =
+                (function.params[at], Local::mutable(&generator.machines.variables[function.params[at]]));
             start.push(local.be(match &self.variables[&param] {
                 Variable::Lent(lent) => lent.get().method("into_owned", []),
                 _ => own(self.variable(param), generator.param_type(param)),
@@ -229,13 +238,21 @@ impl Scope<'_> {
     }
 
     /// Statements that return the value of `expr`, or set up the loop's next turn.
-    fn in_tail_position(&mut self, function: FnId, expr: &Typed, next_turn: &mut dyn FnMut(&mut Self, &Typed) -> Code) -> Code {
+    fn in_tail_position(
+        &mut self,
+        function: FnId,
+        expr: &Typed,
+        next_turn: &mut dyn FnMut(&mut Self, &Typed) -> Code,
+    ) -> Code {
         match (&expr.op, &expr.args[..]) {
             (Op::Call(callee), _) if *callee == function => next_turn(self, expr),
-            (Op::If, args) => self.conditional(args, &mut |scope, branch| scope.in_tail_position(function, branch, next_turn)),
+            (Op::If, args) => {
+                self.conditional(args, &mut |scope, branch| scope.in_tail_position(function, branch, next_turn))
+            }
             (Op::And | Op::Or, [earlier @ .., last]) => {
                 let decisive = expr.op == Op::Or;
-                let decide = |test: Code| when(if decisive { test } else { test.negated() }, returning(ok(boolean(decisive))));
+                let decide =
+                    |test: Code| when(if decisive { test } else { test.negated() }, returning(ok(boolean(decisive))));
                 let earlier: Vec<Code> = self.all_owned(earlier).into_iter().map(decide).collect();
                 statements(earlier.into_iter().chain([self.in_tail_position(function, last, next_turn)]))
             }

@@ -26,14 +26,19 @@ impl Generator<'_> {
     /// Statements that declare `globals` and fill it in, given the `params` that were set.
     pub fn evaluate_globals(&self, globals: &Local, params: &Local) -> Vec<Code> {
         let types = &self.types.globals;
-        let empty = types.iter().map(|(id, ty)| (self.global(id), if ty.has_extern() { word("None") } else { atom(placeholder(ty)) }));
-        let (mut body, mut scope) = (vec![globals.be(structure(quote!(Globals), empty))], self.scope(None, globals.get().borrow()));
+        let empty = types
+            .iter()
+            .map(|(id, ty)| (self.global(id), if ty.has_extern() { word("None") } else { atom(placeholder(ty)) }));
+        let (mut body, mut scope) =
+            (vec![globals.be(structure(quote!(Globals), empty))], self.scope(None, globals.get().borrow()));
         let order: Vec<GlobalId> = self.params().collect();
         for &global in &self.program.global_order {
             let (definition, ty, given) = (&self.typing.globals[global], &types[global], Local::new("given"));
             let mut value = match (&definition.op, scope.named_range(definition)) {
                 (_, Some(other)) => other.method("clone", []),
-                (Op::Range, _) => call("NamedRange::new", scope.range(definition).into_iter().chain([self.at(definition.span)])),
+                (Op::Range, _) => {
+                    call("NamedRange::new", scope.range(definition).into_iter().chain([self.at(definition.span)]))
+                }
                 _ => scope.owned(definition),
             };
             if let Ok(at) = order.binary_search(&global) {

@@ -38,9 +38,12 @@ impl<'a> Generator<'a> {
             for (for_property, (id, index)) in all.filter(|(_, (_, index))| index.home == Home::Kind) {
                 let name = match &index.filed {
                     Filed::Threads(_) => self.constant(&format!("{prefix}_waiting")),
-                    Filed::Attributes(key) if for_property || !plan.is_shared => self.constant(&format!("{prefix}_{}", self.by(key))),
+                    Filed::Attributes(key) if for_property || !plan.is_shared => {
+                        self.constant(&format!("{prefix}_{}", self.by(key)))
+                    }
                     Filed::Attributes(key) => {
-                        let forms: Vec<u32> = reads(key).into_iter().map(|attribute| self.add_form(kind, attribute)).collect();
+                        let forms: Vec<u32> =
+                            reads(key).into_iter().map(|attribute| self.add_form(kind, attribute)).collect();
                         self.constants.filed_forms.extend(&forms);
                         let add = || {
                             let name = self.constant(&self.by(key));
@@ -56,7 +59,8 @@ impl<'a> Generator<'a> {
     }
 
     fn by(&self, key: &Key) -> String {
-        let names = reads(key).into_iter().take(3).map(|attribute| snake_case(&self.program.attributes[attribute].name));
+        let names =
+            reads(key).into_iter().take(3).map(|attribute| snake_case(&self.program.attributes[attribute].name));
         ["by".to_owned()].into_iter().chain(names).collect::<Vec<_>>().join("_")
     }
 
@@ -67,7 +71,8 @@ impl<'a> Generator<'a> {
     /// The indexes that are the kind's own, in the order of their numbers.
     fn own_indexes(&self, kind: KindId) -> impl Iterator<Item = (IndexId, &'a Index)> + Clone + use<'a> {
         let plan = &self.plan.kinds[kind];
-        asked(&plan.indexes).filter(|(_, it)| it.home == Home::Kind && !(plan.is_shared && matches!(it.filed, Filed::Attributes(_))))
+        asked(&plan.indexes)
+            .filter(|(_, it)| it.home == Home::Kind && !(plan.is_shared && matches!(it.filed, Filed::Attributes(_))))
     }
 
     pub fn files_threads(&self, kind: KindId) -> bool {
@@ -80,11 +85,20 @@ impl<'a> Generator<'a> {
         let declare = |(for_property, (number, (id, index))): (bool, (usize, (IndexId, &Index)))| {
             let (name, names) = (&self.constants.indexes[&(kind, for_property, id)], &self.names.kinds[kind]);
             let (filed, value) = match &index.filed {
-                Filed::Attributes(key) => (&names.stored, self.on_attributes(kind, (number, index.structure), key, Attributes::Fields)),
+                Filed::Attributes(key) => {
+                    (&names.stored, self.on_attributes(kind, (number, index.structure), key, Attributes::Fields))
+                }
                 Filed::Threads(keys) => {
                     let [state, globals, entries] = ["state", "globals", "entries"].map(Local::new);
                     let body = block([self.file_thread(kind, (None, keys), [&state, &globals, &entries])], ok(unit()));
-                    (&names.state, index_value((number, index.structure), 1, closure([state, globals, entries].map(|it| it.pattern()), body)))
+                    (
+                        &names.state,
+                        index_value(
+                            (number, index.structure),
+                            1,
+                            closure([state, globals, entries].map(|it| it.pattern()), body),
+                        ),
+                    )
                 }
             };
             let value = self.tokens(value);
@@ -93,7 +107,13 @@ impl<'a> Generator<'a> {
         all.map(declare).collect()
     }
 
-    fn on_attributes(&self, kind: KindId, identity: (usize, Structure), key: &Key, view: fn(Code) -> Attributes) -> Code {
+    fn on_attributes(
+        &self,
+        kind: KindId,
+        identity: (usize, Structure),
+        key: &Key,
+        view: fn(Code) -> Attributes,
+    ) -> Code {
         let [this, globals, entries] = ["this", "globals", "entries"].map(Local::new);
         let mut scope = self.scope(kind, globals.get());
         scope.attributes = view(this.get());
@@ -103,9 +123,15 @@ impl<'a> Generator<'a> {
 
     pub fn shared_indexes(&self) -> Option<TokenStream> {
         let declare = |(number, (name, kind, layout, key)): (usize, &(Ident, KindId, Structure, Key))| {
-            let forms = reads(key).into_iter().filter_map(|attribute| self.form_of(*kind, attribute)).map(|(number, _)| count(*number));
+            let forms = reads(key)
+                .into_iter()
+                .filter_map(|attribute| self.form_of(*kind, attribute))
+                .map(|(number, _)| count(*number));
             let index = self.on_attributes(*kind, (number, *layout), key, Attributes::Shared);
-            let value = self.tokens(structure(quote!(SharedIndex), [(format_ident!("index"), index), (format_ident!("reads"), slice(forms))]));
+            let value = self.tokens(structure(
+                quote!(SharedIndex),
+                [(format_ident!("index"), index), (format_ident!("reads"), slice(forms))],
+            ));
             quote!(const #name: SharedIndex<Globals> = #value;)
         };
         let (all, len) = (&self.constants.shared_indexes, number(self.constants.shared_indexes.len()));
@@ -115,13 +141,23 @@ impl<'a> Generator<'a> {
     }
 
     /// A `match` that files a thread under its keys. In a pool they start with the index's number.
-    fn file_thread(&self, kind: KindId, (in_pool, keys): (Option<IndexId>, &[(StateId, Key)]), [state, globals, entries]: [&Local; 3]) -> Code {
+    fn file_thread(
+        &self,
+        kind: KindId,
+        (in_pool, keys): (Option<IndexId>, &[(StateId, Key)]),
+        [state, globals, entries]: [&Local; 3],
+    ) -> Code {
         let mut keys: Vec<&(StateId, Key)> = keys.iter().collect();
         keys.sort_by_key(|(state, _)| *state);
         let arms = keys.chunk_by(|a, b| a.0 == b.0).map(|keys| {
             let mut scope = self.scope(kind, globals.get());
             let pattern = scope.pattern(kind, keys[0].0, true);
-            arm(pattern, statements(keys.iter().map(|(_, key)| ignoring_faults(scope.file(in_pool, key, entries))).collect::<Vec<_>>()))
+            arm(
+                pattern,
+                statements(
+                    keys.iter().map(|(_, key)| ignoring_faults(scope.file(in_pool, key, entries))).collect::<Vec<_>>(),
+                ),
+            )
         });
         self.by_state(kind, state.get().pointee(), arms.collect(), unit())
     }
@@ -129,7 +165,8 @@ impl<'a> Generator<'a> {
     /// The constants of `Behaviour` that list the indexes.
     pub fn index_lists(&self, kind: KindId) -> TokenStream {
         let list = |of_threads: bool, head: TokenStream| {
-            let chosen = self.own_indexes(kind).filter(|(_, index)| matches!(index.filed, Filed::Threads(_)) == of_threads);
+            let chosen =
+                self.own_indexes(kind).filter(|(_, index)| matches!(index.filed, Filed::Threads(_)) == of_threads);
             let names: Vec<&Ident> = chosen.map(|(id, _)| &self.constants.indexes[&(kind, false, id)]).collect();
             (!names.is_empty()).then(|| quote!(const #head = &[#(#names),*];))
         };
@@ -139,14 +176,21 @@ impl<'a> Generator<'a> {
 
     /// The methods of `Behaviour` that file a pooled thread, and that find those to wake.
     pub fn pool_methods(&self, kind: KindId) -> TokenStream {
-        let (plan, [state, globals, entries, written, index]) = (&self.plan.kinds[kind], ["state", "globals", "entries", "written", "index"].map(Local::new));
+        let (plan, [state, globals, entries, written, index]) =
+            (&self.plan.kinds[kind], ["state", "globals", "entries", "written", "index"].map(Local::new));
         let watch = |(home, head): (Home, TokenStream)| {
             let file = |(id, index): (IndexId, &Index)| match &index.filed {
-                Filed::Threads(keys) if index.home == home => Some(self.file_thread(kind, (Some(id), keys), [&state, &globals, &entries])),
+                Filed::Threads(keys) if index.home == home => {
+                    Some(self.file_thread(kind, (Some(id), keys), [&state, &globals, &entries]))
+                }
                 _ => None,
             };
             let body: Vec<Code> = asked(&plan.indexes).filter_map(file).collect();
-            let params = [(state.pattern(), quote!(&Self::State)), (globals.pattern(), quote!(&Globals)), (entries.pattern(), quote!(&mut Entries))];
+            let params = [
+                (state.pattern(), quote!(&Self::State)),
+                (globals.pattern(), quote!(&Globals)),
+                (entries.pattern(), quote!(&mut Entries)),
+            ];
             (!body.is_empty()).then(|| self.function((head, None), params, None, statements(body)))
         };
         let awaken = (!plan.awakenings.is_empty()).then(|| {
@@ -155,10 +199,18 @@ impl<'a> Generator<'a> {
                 let is_unchanged = written.get().infix("&", mask(reads)).infix("==", count(0));
                 any([is_unchanged, self.scope(kind, globals.get()).search(&asker, search)])
             });
-            let params = [(globals.pattern(), quote!(&Globals)), (written.pattern(), quote!(u64)), (index.pattern(), quote!(&mut PoolQuestion))];
+            let params = [
+                (globals.pattern(), quote!(&Globals)),
+                (written.pattern(), quote!(u64)),
+                (index.pattern(), quote!(&mut PoolQuestion)),
+            ];
             self.function((quote!(fn find_awakened), Some(quote!(&self))), params, quote!(bool), all(each))
         });
-        [(Home::Inputs, quote!(fn watch_inputs)), (Home::Guards, quote!(fn watch_guards))].into_iter().filter_map(watch).chain(awaken).collect()
+        [(Home::Inputs, quote!(fn watch_inputs)), (Home::Guards, quote!(fn watch_guards))]
+            .into_iter()
+            .filter_map(watch)
+            .chain(awaken)
+            .collect()
     }
 
     /// The arguments of the calls that refile a component after `update`, and whether they are for shared indexes.
@@ -205,7 +257,8 @@ impl Scope<'_> {
         self.unless_absent(unit(), |scope| {
             let (element, mut body) = (Local::new("element"), Vec::new());
             let mut codes: Vec<Code> = key.equal.iter().map(|part| scope.expr(part).method("code", [])).collect();
-            let mut ranks: Vec<Code> = key.axes.iter().map(|axis| scope.rank(axis, |scope, rank| scope.present("rank", rank))).collect();
+            let mut ranks: Vec<Code> =
+                key.axes.iter().map(|axis| scope.rank(axis, |scope, rank| scope.present("rank", rank))).collect();
             let each = key.each.as_ref().map(|all| scope.elements(all, true).0);
             if each.is_some() {
                 codes.iter_mut().chain(&mut ranks).for_each(|part| super::search::evaluate_first(part, &mut body));
@@ -215,7 +268,9 @@ impl Scope<'_> {
                 code if ranks.is_empty() => entries.get().method("add", [code]),
                 code => entries.get().method("add_at", [code, slice(ranks)]),
             };
-            statements(body.into_iter().chain([each.into_iter().fold(add, |add, all| for_each(element.pattern(), all, add))]))
+            statements(
+                body.into_iter().chain([each.into_iter().fold(add, |add, all| for_each(element.pattern(), all, add))]),
+            )
         })
     }
 }

@@ -27,8 +27,11 @@ impl<'a> Generator<'a> {
 
     /// The field for the host's copy, if a host sees the kind as another struct than the stored one.
     pub fn shown_field(&self, kind: KindId) -> Option<Ident> {
-        let differs = self.is_hosted() && self.program.kinds[kind].named && self.fields(kind).any(|(_, ty)| self.has_queue(ty));
-        differs.then(|| super::names::Namer::avoiding(self.fields(kind).map(|(field, _)| &*field.head.name)).fresh("shown"))
+        let differs =
+            self.is_hosted() && self.program.kinds[kind].named && self.fields(kind).any(|(_, ty)| self.has_queue(ty));
+        differs.then(|| {
+            super::names::Namer::avoiding(self.fields(kind).map(|(field, _)| &*field.head.name)).fresh("shown")
+        })
     }
 
     /// The stored struct, with a value for each attribute.
@@ -61,7 +64,10 @@ impl<'a> Generator<'a> {
             return quote!(type #stored = super::#public;);
         }
         let names = self.fields(id).map(|(field, _)| self.attribute(field.attribute));
-        let (rust, note) = (self.fields(id).map(|(field, ty)| self.optional(ty, field.optional)), self.note(&self.quote_line(kind.head.span)));
+        let (rust, note) = (
+            self.fields(id).map(|(field, ty)| self.optional(ty, field.optional)),
+            self.note(&self.quote_line(kind.head.span)),
+        );
         quote!(#note #[derive(Clone)] #visibility struct #stored { #(#names: #rust,)* #(#shown: Shown<super::#public>)* })
     }
 
@@ -71,7 +77,8 @@ impl<'a> Generator<'a> {
             let rust = state.variables.iter().map(|(_, ty)| self.rust(ty));
             if names.is_empty() { quote!(#variant) } else { quote!(#variant { #(#names: #rust),* }) }
         });
-        let (name, visibility, done) = (&self.names.kinds[kind].state, self.visibility(), (!self.is_endless(kind)).then(|| quote!(Done,)));
+        let (name, visibility, done) =
+            (&self.names.kinds[kind].state, self.visibility(), (!self.is_endless(kind)).then(|| quote!(Done,)));
         quote!(#[derive(Clone, Default)] #visibility enum #name { #[default] #done #(#variants),* })
     }
 
@@ -83,7 +90,10 @@ impl<'a> Generator<'a> {
             (self.program.kinds[id].copied, quote!(COPIED: bool = true)),
             (self.program.scoped, quote!(SCOPED: bool = true)),
             (machine.is_tentative(), quote!(TENTATIVE: bool = true)),
-            (self.plan.kinds[id].is_shared, quote!(SHARED: Option<Sharing<Self, Globals>> = Sharing::of(&SHARED_INDEXES))),
+            (
+                self.plan.kinds[id].is_shared,
+                quote!(SHARED: Option<Sharing<Self, Globals>> = Sharing::of(&SHARED_INDEXES)),
+            ),
         ];
         let constants = unusual.into_iter().filter_map(|(applies, constant)| applies.then_some(constant));
         let threads = match machine.threads {
@@ -108,12 +118,19 @@ impl<'a> Generator<'a> {
     }
 
     fn values(&self, kind: KindId) -> TokenStream {
-        let boxed = |(field, ty): (&Field, _)| self.boxed_option(word("self").member(self.attribute(field.attribute)), ty, field.optional);
+        let boxed = |(field, ty): (&Field, _)| {
+            self.boxed_option(word("self").member(self.attribute(field.attribute)), ty, field.optional)
+        };
         let values: Vec<Code> = self.fields(kind).map(boxed).collect();
         if values.is_empty() {
             return TokenStream::new();
         }
-        self.function((quote!(fn values), Some(quote!(&self))), [], quote!(Vec<Option<Value>>), call("Vec::from", [array(values)]))
+        self.function(
+            (quote!(fn values), Some(quote!(&self))),
+            [],
+            quote!(Vec<Option<Value>>),
+            call("Vec::from", [array(values)]),
+        )
     }
 
     fn waits(&self, kind: KindId) -> TokenStream {
@@ -126,9 +143,11 @@ impl<'a> Generator<'a> {
             let mut scope = self.scope(kind, globals.get());
             let (pattern, variables) = (scope.pattern(kind, id, true), scope.variables);
             let tell = |branch: &Branch| {
-                let (mut scope, stages, guards) = (self.scope(kind, globals.get()), needed(&branch.path, None, false), Local::new("guards"));
+                let (mut scope, stages, guards) =
+                    (self.scope(kind, globals.get()), needed(&branch.path, None, false), Local::new("guards"));
                 scope.variables.clone_from(&variables);
-                let (plain, guarded) = if branch.action.is_output() { ("output", "output_if") } else { ("input", "input_if") };
+                let (plain, guarded) =
+                    if branch.action.is_output() { ("output", "output_if") } else { ("input", "input_if") };
                 if stages.is_empty() {
                     return waits.get().method(plain, [count(branch.id.0)]);
                 }
@@ -137,15 +156,29 @@ impl<'a> Generator<'a> {
             };
             let is_guarded = details.branches.iter().any(|branch| !branch.guarded_path().is_empty());
             let comment = if is_guarded { self.quote_line(first.action.span) } else { String::new() };
-            arms.push(guarded_arm(comment, pattern, boolean(true), statements(details.branches.iter().filter(is_told).map(tell))));
+            arms.push(guarded_arm(
+                comment,
+                pattern,
+                boolean(true),
+                statements(details.branches.iter().filter(is_told).map(tell)),
+            ));
         }
         if arms.is_empty() {
             return TokenStream::new();
         }
         let (states, is_hot) = (&self.names.kinds[kind].state, self.is_small(kind) && !self.plan.kinds[kind].is_shared);
         let head = if is_hot { quote!(#[inline(always)] fn waits) } else { quote!(#[inline(never)] fn waits) };
-        let params = [(globals.pattern(), quote!(&Globals)), (state.pattern(), quote!(&#states)), (waits.pattern(), quote!(&mut Waits))];
-        self.function((head, Some(quote!(&self))), params, None, self.by_state(kind, state.get().pointee(), arms, unit()))
+        let params = [
+            (globals.pattern(), quote!(&Globals)),
+            (state.pattern(), quote!(&#states)),
+            (waits.pattern(), quote!(&mut Waits)),
+        ];
+        self.function(
+            (head, Some(quote!(&self))),
+            params,
+            None,
+            self.by_state(kind, state.get().pointee(), arms, unit()),
+        )
     }
 
     /// The parameters `world` and `core` of a function that changes the system.
@@ -161,17 +194,23 @@ impl<'a> Generator<'a> {
         scope.core = core.get();
         let mut params = Vec::from(Self::changing_params(&world, &core));
         params.push((label.pattern(), quote!(Option<u32>)));
-        let given_struct = self.given_struct(id).inspect(|_| params.push((given.pattern(), quote::ToTokens::to_token_stream(&names.given))));
-        params.extend(kind.captures.iter().map(|&it| (scope.declare(it).pattern(), self.rust(&self.system_variable_type(it)))));
-        scope.allow_moves(&Vec::from_iter(defaults.iter().flatten().map(|default| (default, true)).chain(entry_reads(start))));
+        let given_struct = self
+            .given_struct(id)
+            .inspect(|_| params.push((given.pattern(), quote::ToTokens::to_token_stream(&names.given))));
+        params.extend(
+            kind.captures.iter().map(|&it| (scope.declare(it).pattern(), self.rust(&self.system_variable_type(it)))),
+        );
+        scope.allow_moves(&Vec::from_iter(
+            defaults.iter().flatten().map(|default| (default, true)).chain(entry_reads(start)),
+        ));
         let (mut body, mut locals) = (Vec::new(), Vec::new());
         for ((field, ty), default) in self.fields(id).zip(defaults) {
             let (local, supplied) = (Local::new(&field.head.name), given.get().member(self.attribute(field.attribute)));
             body.push(match (default.as_ref().map(|default| scope.owned(default)), kind.named) {
                 (Some(default), true) => {
-let content = Local::new(&field.head.name);
-local.be(if_some(supplied, &content, content.get(), default.known()))
-}
+                    let content = Local::new(&field.head.name);
+                    local.be(if_some(supplied, &content, content.get(), default.known()))
+                }
                 (Some(default), false) => local.be(default),
                 (None, true) => local.be(supplied),
                 (None, false) if field.optional => local.typed(self.optional(ty, true), word("None")),
@@ -203,6 +242,9 @@ local.be(if_some(supplied, &content, content.get(), default.known()))
             return function.apply([world, core, label].into_iter().chain(values));
         }
         let (given, fields) = (Local::new("given"), self.fields(id).map(|(field, _)| self.attribute(field.attribute)));
-        block([given.temporary(structure(&names.given, fields.zip(values)))], function.apply([world, core, label, given.get()]))
+        block(
+            [given.temporary(structure(&names.given, fields.zip(values)))],
+            function.apply([world, core, label, given.get()]),
+        )
     }
 }

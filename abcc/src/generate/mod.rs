@@ -80,7 +80,15 @@ impl Generator<'_> {
     fn machine_items(&self) -> TokenStream {
         let kinds: TokenStream = self.kinds().map(|kind| self.kind(kind)).collect();
         let (routes, (systems, copy)) = (self.routes(), self.systems());
-        let rest = [Some(self.world(copy)), self.sharer(), self.host(), self.saving(), self.clustered(), Some(self.model()), self.main()];
+        let rest = [
+            Some(self.world(copy)),
+            self.sharer(),
+            self.host(),
+            self.saving(),
+            self.clustered(),
+            Some(self.model()),
+            self.main(),
+        ];
         // These are known only once all the other code has been made.
         let (shared_indexes, functions) = (self.shared_indexes(), self.functions());
         let helpers = self.helpers.take().into_values().map(|(_, item)| item);

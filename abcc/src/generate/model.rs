@@ -28,7 +28,8 @@ impl Generator<'_> {
         let kinds = program.kinds.iter().map(|(id, kind)| {
             let (name, observed) = (&kind.head.name, kind.observed.iter().map(|&at| number(at)));
             let fields = self.fields(id).map(|(each, ty)| field(&each.head.name, ty, each.is_required()));
-            let (make, observing) = (if kind.named { quote!(named) } else { quote!(anonymous) }, quote!(.observing(&[#(#observed),*])));
+            let (make, observing) =
+                (if kind.named { quote!(named) } else { quote!(anonymous) }, quote!(.observing(&[#(#observed),*])));
             let observing = (!kind.observed.is_empty()).then_some(observing);
             quote!(KindInfo::#make(#name, &[#(#fields),*]) #observing)
         });
@@ -37,9 +38,15 @@ impl Generator<'_> {
             let mode = format_ident!("{}", format!("{:?}", property.mode));
             quote!(PropertyInfo { name: #name, mode: Mode::#mode, site: #site })
         });
-        let labels = program.labels.all().iter().map(|Label { name, repeated, .. }| quote!(LabelInfo { name: #name, repeated: #repeated }));
-        let params = self.params().map(|param| field(&program.globals[param].head.name, &self.types.globals[param], false));
-        let actions = self.machines.branches().filter(|_| !self.is_hosted()).map(|(_, _, branch)| self.action_info(branch));
+        let labels = program
+            .labels
+            .all()
+            .iter()
+            .map(|Label { name, repeated, .. }| quote!(LabelInfo { name: #name, repeated: #repeated }));
+        let params =
+            self.params().map(|param| field(&program.globals[param].head.name, &self.types.globals[param], false));
+        let actions =
+            self.machines.branches().filter(|_| !self.is_hosted()).map(|(_, _, branch)| self.action_info(branch));
         let tables: [(&str, Vec<TokenStream>); 9] = [
             ("kinds", kinds.collect()),
             ("names", program.names.all().iter().map(|head| head.name.to_token_stream()).collect()),
@@ -51,11 +58,16 @@ impl Generator<'_> {
             ("actions", actions.collect()),
             ("inlets", self.inlets()),
         ];
-        let (names, rows): (Vec<_>, Vec<_>) =
-            tables.into_iter().filter(|(_, rows)| !rows.is_empty()).map(|(name, rows)| (format_ident!("{name}"), rows)).unzip();
-        let (file, first_line) = (&source.name, (source.first_line != 1).then(|| number(source.first_line)).into_iter());
+        let (names, rows): (Vec<_>, Vec<_>) = tables
+            .into_iter()
+            .filter(|(_, rows)| !rows.is_empty())
+            .map(|(name, rows)| (format_ident!("{name}"), rows))
+            .unzip();
+        let (file, first_line) =
+            (&source.name, (source.first_line != 1).then(|| number(source.first_line)).into_iter());
         let text = if self.commented { in_lines(&source.text) } else { Literal::string(&source.text) };
-        let note = self.note("What reports, traces and errors are written from. `at` gives a line, a column and a length.");
+        let note =
+            self.note("What reports, traces and errors are written from. `at` gives a line, a column and a length.");
         quote! {
             #note
             static MODEL: Model = Model { #(#names: &[#(#rows),*],)* file: #file, #(first_line: #first_line,)* source: #text, ..Model::EMPTY };
@@ -64,7 +76,10 @@ impl Generator<'_> {
 
     fn action_info(&self, Branch { action, path, .. }: &Branch) -> TokenStream {
         let at = |span: Span| self.tokens(self.at(span));
-        let guards: Vec<_> = path.iter().filter_map(|stage| if let Stage::Guard(test) = stage { Some(at(test.span)) } else { None }).collect();
+        let guards: Vec<_> = path
+            .iter()
+            .filter_map(|stage| if let Stage::Guard(test) = stage { Some(at(test.span)) } else { None })
+            .collect();
         let (site, guarded) = (at(action.span), (!guards.is_empty()).then(|| quote!(.guarded(&[#(#guards),*]))));
         let Communication::Output { values, address } = &action.communication else {
             let arity = number(action.binders().len());
@@ -79,7 +94,10 @@ impl Generator<'_> {
             }
         }
         // The marks keep the space beside a value.
-        let pieces = pieces.into_iter().chain([rest]).map(|piece| abc_rt::text::one_line(&format!("|{}|", self.source.slice(piece))));
+        let pieces = pieces
+            .into_iter()
+            .chain([rest])
+            .map(|piece| abc_rt::text::one_line(&format!("|{}|", self.source.slice(piece))));
         let (arity, pieces) = (number(values.len()), pieces.map(|piece| piece[1..piece.len() - 1].to_owned()));
         quote!(ActionInfo::output(#site, #arity, &[#(#pieces),*], &[#(#shown),*]) #guarded)
     }

@@ -79,13 +79,18 @@ impl Namer {
     pub fn fresh(&self, wish: &str) -> Ident {
         let (mut taken, mut name) = (self.taken.borrow_mut(), wish.to_owned());
         while !taken.insert(name.clone()) {
-            name = format!("{wish}_{}", self.numbers.borrow_mut().entry(wish.to_owned()).and_modify(|it| *it += 1).or_insert(2));
+            name = format!(
+                "{wish}_{}",
+                self.numbers.borrow_mut().entry(wish.to_owned()).and_modify(|it| *it += 1).or_insert(2)
+            );
         }
         escape_keyword(&name)
     }
 
     pub fn has_given(&self, name: &str) -> bool {
-        self.taken.borrow().contains(name) && !abc_rt::prelude::NAMES.contains(&name) && !IN_USE.split(' ').any(|it| it == name)
+        self.taken.borrow().contains(name)
+            && !abc_rt::prelude::NAMES.contains(&name)
+            && !IN_USE.split(' ').any(|it| it == name)
     }
 }
 
@@ -114,7 +119,8 @@ impl Names {
         let namer = Namer::avoiding(abc_rt::prelude::NAMES.iter().copied().chain(IN_USE.split(' ')));
         // The command finds these two in rustc's errors by their names.
         program.extern_types.iter().for_each(|head| _ = namer.fresh(&format!("Extern_{}", head.name)));
-        let externs = program.functions.map(|it| it.body.is_none().then(|| namer.fresh(&format!("call_{}", it.head.name))));
+        let externs =
+            program.functions.map(|it| it.body.is_none().then(|| namer.fresh(&format!("call_{}", it.head.name))));
         let stored = program.kinds.map(|kind| namer.fresh(&kind.head.name));
         let function = |(id, name): (FnId, &Option<Ident>)| {
             name.clone().unwrap_or_else(|| namer.fresh(&program.functions[id].head.name))

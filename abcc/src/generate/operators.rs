@@ -40,7 +40,9 @@ impl Scope<'_> {
         }
         let result = Local::mutable("result");
         let steps: Vec<Code> = self.conditionally(|scope| {
-            let each = |&(operator, step): &(Arith, &Typed)| result.get().assign(scope.calculate(result.get(), operator, step));
+            let each = |&(operator, step): &(Arith, &Typed)| {
+                result.get().assign(scope.calculate(result.get(), operator, step))
+            };
             chain.steps.iter().map(each).collect()
         });
         block([result.be(first)].into_iter().chain(steps), result.get())
@@ -82,7 +84,10 @@ impl Scope<'_> {
             (Type::Float, Type::Int) => {
                 // The operands stay in their order, since each may draw or fail.
                 let float = Local::new("float");
-                block([float.temporary(a)], call("compare_numbers", [b, float.get()]).method("reverse", []).method(method, []))
+                block(
+                    [float.temporary(a)],
+                    call("compare_numbers", [b, float.get()]).method("reverse", []).method(method, []),
+                )
             }
             (Type::Any, _) if !compare.is_equality() => {
                 let test = lambda("order", |order| order.method(method, []));
@@ -94,12 +99,23 @@ impl Scope<'_> {
 
     /// `with` of a reference to `sought` as an element of `all`, or `otherwise` if it is a boxed value that
     /// can equal no such element.
-    fn as_element(&self, (sought, ty): (Code, &Type), all: &Type, with: impl FnOnce(Code) -> Code, otherwise: Code) -> Code {
+    fn as_element(
+        &self,
+        (sought, ty): (Code, &Type),
+        all: &Type,
+        with: impl FnOnce(Code) -> Code,
+        otherwise: Code,
+    ) -> Code {
         let (element, narrowed) = (all.element().unwrap_or(Type::Any).settled(), Local::new("element"));
         if ty.settled() == element {
             return with(sought.borrow().known());
         }
-        if_some(self.generator.unboxed(sought, &element, Fit::Equal), &narrowed, with(narrowed.get().borrow()), otherwise)
+        if_some(
+            self.generator.unboxed(sought, &element, Fit::Equal),
+            &narrowed,
+            with(narrowed.get().borrow()),
+            otherwise,
+        )
     }
 
     /// `with` of references to two values, which are evaluated once and in this order.
@@ -123,9 +139,15 @@ impl Scope<'_> {
         };
         let contains = if let Type::Map(..) = all.ty { "contains_key" } else { "contains" };
         let test = |value, collection: Code| {
-            self.as_element((value, &sought.ty), &all.ty, |element| collection.method(contains, [element]), boolean(false))
+            self.as_element(
+                (value, &sought.ty),
+                &all.ty,
+                |element| collection.method(contains, [element]),
+                boolean(false),
+            )
         };
-        let is_plain = Some(sought.ty.settled()) == all.ty.settled().element() || !(value.can_leave() || collection.can_leave());
+        let is_plain =
+            Some(sought.ty.settled()) == all.ty.settled().element() || !(value.can_leave() || collection.can_leave());
         if is_plain { test(value, collection) } else { Self::with_both(("sought", value), ("all", collection), test) }
     }
 
@@ -136,11 +158,18 @@ impl Scope<'_> {
         let element = match (&base.ty, self.can_escape()) {
             (Type::List(_), true) => self.present("element", word("element").apply([all.borrow(), sought.known()])),
             (Type::List(_), false) => self.checked(word("at_index").apply([all.borrow(), sought.known(), at])),
-            (Type::Map(..), false) if is_native => self.checked(word("at_key").apply([all.borrow(), sought.borrow().known(), at])),
+            (Type::Map(..), false) if is_native => {
+                self.checked(word("at_key").apply([all.borrow(), sought.borrow().known(), at]))
+            }
             (Type::Map(..), true) if is_native => self.present("value", all.method("get", [sought.borrow().known()])),
             (Type::Map(..), _) => {
                 let get = |all: Code, sought: Code| {
-                    let found = self.as_element((sought.clone(), &key.ty), &base.ty, |key| all.method("get", [key]), word("None"));
+                    let found = self.as_element(
+                        (sought.clone(), &key.ty),
+                        &base.ty,
+                        |key| all.method("get", [key]),
+                        word("None"),
+                    );
                     let missing = call("Fault::missing_key", [at, sought.method("clone", [])]);
                     found.method("ok_or_else", [closure([], missing)])
                 };
@@ -157,6 +186,7 @@ impl Scope<'_> {
         if expr.args[0].ty != Type::Any {
             return tuple.member(number(index));
         }
-        self.present_result("part", call("any::part", [tuple.borrow(), count(index), self.generator.at(expr.span)])).pointee()
+        self.present_result("part", call("any::part", [tuple.borrow(), count(index), self.generator.at(expr.span)]))
+            .pointee()
     }
 }

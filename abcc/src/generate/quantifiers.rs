@@ -44,6 +44,10 @@ impl Scope<'_> {
                 (domain, self.holes) = (domain.method("search", [probe]), outer);
             }
         }
-        if witnesses.contains(&variable) { domain.method("called", [text(&generator.machines.variables[variable])]) } else { domain }
+        if witnesses.contains(&variable) {
+            domain.method("called", [text(&generator.machines.variables[variable])])
+        } else {
+            domain
+        }
     }
 }

@@ -47,12 +47,16 @@ impl Hiding<'_> {
             Op::Hole(at) => is_wanted(self.locals[at].get()),
             Op::Compare(_) | Op::In => {
                 let mut needs = Vec::new();
-                for at in test.args.iter().filter_map(|operand| if let Op::Hole(at) = operand.op { Some(at) } else { None }) {
+                for at in
+                    test.args.iter().filter_map(|operand| if let Op::Hole(at) = operand.op { Some(at) } else { None })
+                {
                     let (local, hole) = (&self.locals[at], &self.holes[at]);
                     let operand = from_hole(local, hole, |value| name_in(value, &hole.ty));
                     let operand = operand.filter(|_| matches!(test.op, Op::Compare(Compare::Eq) | Op::In));
                     needs.extend(hole.optional.then(|| local.get().method("is_some", [])));
-                    needs.extend(operand.iter().map(|name| call("is_hidden", [name.clone(), self.hidden.get()]).negated()));
+                    needs.extend(
+                        operand.iter().map(|name| call("is_hidden", [name.clone(), self.hidden.get()]).negated()),
+                    );
                     self.operands.extend(operand);
                 }
                 if wanted { all(needs) } else { boolean(true) }

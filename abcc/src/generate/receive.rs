@@ -61,13 +61,18 @@ impl<'a> Generator<'a> {
 
     pub fn receiving(&self, kind: KindId) -> TokenStream {
         let each = |(&envelope, reception): (&Envelope, &Reception)| {
-            let (inputs, stored, message) = (self.inputs(kind, reception), &self.names.kinds[kind].stored, self.envelope_type(envelope));
+            let (inputs, stored, message) =
+                (self.inputs(kind, reception), &self.names.kinds[kind].stored, self.envelope_type(envelope));
             let chooses = self.must_choose(kind, &inputs);
             let choice = chooses.then(|| {
-                let (find, offer) = (self.receiver(kind, envelope).find_listeners(reception), self.receiver(kind, envelope).offer(&inputs));
+                let (find, offer) = (
+                    self.receiver(kind, envelope).find_listeners(reception),
+                    self.receiver(kind, envelope).offer(&inputs),
+                );
                 quote!(const CHOOSES: bool = true; #find #offer)
             });
-            let (receive, sweep) = (self.receiver(kind, envelope).receive(&inputs, chooses), self.sweep(kind, envelope));
+            let (receive, sweep) =
+                (self.receiver(kind, envelope).receive(&inputs, chooses), self.sweep(kind, envelope));
             quote!(impl Receive<#message> for #stored { #choice #receive } #sweep)
         };
         self.plan.kinds[kind].receptions.iter().map(each).collect()
@@ -125,12 +130,18 @@ impl<'a> Receiver<'a> {
         let inlet = count(generator.types.flow.inlet_of(input.action.id).0);
         let reaches = (self.envelope == Envelope::Parcel).then(|| self.message.get().method("reaches", [inlet]));
         let test = scope.unless_absent(boolean(false), |scope| {
-            let filters = |at: usize, binder| generator.inlet(input).slots[at].annotation.is_some() || predicate.has(|op| *op == Op::Var(binder));
-            let (bind, stages) = (self.bind(scope, input, filters), needed(&input.path, Some(predicate), offers.is_some()));
+            let filters = |at: usize, binder| {
+                generator.inlet(input).slots[at].annotation.is_some() || predicate.has(|op| *op == Op::Var(binder))
+            };
+            let (bind, stages) =
+                (self.bind(scope, input, filters), needed(&input.path, Some(predicate), offers.is_some()));
             let last = |scope: &mut Scope<'_>| {
                 let Attributes::Fields(this) = scope.attributes.clone() else { return Vec::new() };
                 let this = if let Form::Local(_) = this.form { this.borrow() } else { this };
-                [scope.expr(predicate)].into_iter().chain(offers.map(|it| it.get().method("addresses", [this]).tried())).collect()
+                [scope.expr(predicate)]
+                    .into_iter()
+                    .chain(offers.map(|it| it.get().method("addresses", [this]).tried()))
+                    .collect()
             };
             block(bind, scope.conditionally(|scope| scope.passes(&stages, offers.is_some(), None, last)))
         });
@@ -142,13 +153,18 @@ impl<'a> Receiver<'a> {
         (self.generator.machine(self.kind).threads == Threads::Pool).then(|| {
             let asker = Asker { finder: index.get(), kind: self.kind, for_property: false };
             let body = self.scope(globals.get()).search(&asker, &Search::union(reception.listeners.clone()));
-            let params = [(globals.pattern(), quote!(&Globals)), self.message_param(), (index.pattern(), quote!(&mut PoolQuestion))];
+            let params = [
+                (globals.pattern(), quote!(&Globals)),
+                self.message_param(),
+                (index.pattern(), quote!(&mut PoolQuestion)),
+            ];
             self.generator.function((quote!(fn find_listeners), Some(quote!(&self))), params, quote!(bool), body)
         })
     }
 
     fn offer(mut self, inputs: &[(StateId, &Branch)]) -> TokenStream {
-        let (generator, kind, [globals, state, offers]) = (self.generator, self.kind, ["globals", "state", "offers"].map(Local::new));
+        let (generator, kind, [globals, state, offers]) =
+            (self.generator, self.kind, ["globals", "state", "offers"].map(Local::new));
         let mut arms = Vec::new();
         for inputs in inputs.chunk_by(|a, b| a.0 == b.0) {
             let mut outer = self.scope(globals.get());
@@ -168,7 +184,10 @@ impl<'a> Receiver<'a> {
             self.message_param(),
             (offers.pattern(), quote!(&mut Offers<Self>)),
         ];
-        let body = block(self.naming.into_iter().chain([generator.by_state(kind, state.get().pointee(), arms, unit())]), ok(unit()));
+        let body = block(
+            self.naming.into_iter().chain([generator.by_state(kind, state.get().pointee(), arms, unit())]),
+            ok(unit()),
+        );
         generator.function((quote!(#[inline] fn offer), Some(quote!(&self))), params, quote!(Fallible<()>), body)
     }
 
@@ -196,26 +215,41 @@ impl<'a> Receiver<'a> {
         };
         let inlining = if generator.is_small(kind) { quote!(#[inline(always)]) } else { quote!(#[inline(never)]) };
         let params = [(me.pattern(), quote!(&mut Acting<Self>)), self.message_param()];
-        generator.function((quote!(#inlining fn receive), None), params, quote!(Fallible<bool>), block(self.naming, body))
+        generator.function(
+            (quote!(#inlining fn receive), None),
+            params,
+            quote!(Fallible<bool>),
+            block(self.naming, body),
+        )
     }
 
-    fn accept(&mut self, scope: &mut Scope<'a>, (state, input): (StateId, &Branch), me: &Local, chooses: bool) -> Vec<Code> {
+    fn accept(
+        &mut self,
+        scope: &mut Scope<'a>,
+        (state, input): (StateId, &Branch),
+        me: &Local,
+        chooses: bool,
+    ) -> Vec<Code> {
         let (generator, kind, machine) = (self.generator, self.kind, self.generator.machine(self.kind));
         // A thread that comes back to the same state is left where it is.
         let (stays, variables) = (input.stays(state, &machine.states[state]), &machine.states[state].variables);
         let has_variables = if chooses { variables.is_empty() } else { variables.iter().all(|(_, ty)| ty.is_copy()) };
-        let is_replaced = machine.threads != Threads::Pool && !generator.files_threads(kind) && !input.next.threads.is_empty();
+        let is_replaced =
+            machine.threads != Threads::Pool && !generator.files_threads(kind) && !input.next.threads.is_empty();
         let leave = me.get().method("leave", []);
         let mut body = match (stays, has_variables) {
             (Some(_), _) => Vec::new(),
             (None, true) => Vec::from_iter((!is_replaced).then_some(leave)),
-            (None, false) => vec![Code::new(Form::Let(scope.pattern(kind, state, false), Binding::Plain), [leave, bug()])],
+            (None, false) => {
+                vec![Code::new(Form::Let(scope.pattern(kind, state, false), Binding::Plain), [leave, bug()])]
+            }
         };
         let reads = committed_reads(input);
         let used: FxHashSet<VarId> = reads.iter().flat_map(|(expr, _)| expr.variables()).collect();
         scope.allow_moves(&reads);
         body.extend(self.bind(scope, input, |_, binder| used.contains(&binder)));
-        let mut commit = Commit { staying: stays.filter(|_| !has_variables).map(|_| state), ..Commit::new(scope, kind, me) };
+        let mut commit =
+            Commit { staying: stays.filter(|_| !has_variables).map(|_| state), ..Commit::new(scope, kind, me) };
         body.extend([commit.path(&input.path), commit.finish(input, stays)]);
         body
     }

@@ -42,7 +42,8 @@ impl<'a> Generator<'a> {
             let (namer, route) = (&self.names.namer, &self.plan.routes[id]);
             let names = self.routes.entry(id).or_insert_with(|| {
                 let name = |verb: &str| namer.fresh(&format!("{verb}_line_{line}"));
-                let (send, deliver) = if borrows(route) { (name("address"), Some(name("deliver"))) } else { (name("send"), None) };
+                let (send, deliver) =
+                    if borrows(route) { (name("address"), Some(name("deliver"))) } else { (name("send"), None) };
                 RouteNames { send, deliver, first: &branch.action, outputs: Vec::new() }
             });
             names.outputs.push(branch.id);
@@ -54,9 +55,17 @@ impl<'a> Generator<'a> {
         let shape = &self.plan.shapes[id];
         (!shape.sender.is_empty() || shape.values.iter().any(Type::has_extern)).then(|| {
             self.helper(format!("message {}", id.0), "Message", |name| {
-                let fields = shape.values.iter().map(|ty| self.rust(ty)).chain(shape.sender.iter().map(|(_, ty)| self.optional(ty, true)));
-                let read = shape.sender.iter().map(|&(attribute, _)| format!(", then `sender.{}`", self.program.attributes[attribute].name));
-                let (note, visibility) = (self.note(&format!("The values{}.", read.collect::<String>())), self.visibility());
+                let fields = shape
+                    .values
+                    .iter()
+                    .map(|ty| self.rust(ty))
+                    .chain(shape.sender.iter().map(|(_, ty)| self.optional(ty, true)));
+                let read = shape
+                    .sender
+                    .iter()
+                    .map(|&(attribute, _)| format!(", then `sender.{}`", self.program.attributes[attribute].name));
+                let (note, visibility) =
+                    (self.note(&format!("The values{}.", read.collect::<String>())), self.visibility());
                 quote!(#note #visibility struct #name(#(#fields),*);)
             })
         })
@@ -93,7 +102,11 @@ impl<'a> Generator<'a> {
     }
 
     pub fn routes(&self) -> TokenStream {
-        self.routes.iter().filter(|&(&id, _)| !self.is_idle(&self.plan.routes[id])).map(|(&id, names)| self.route(id, names)).collect()
+        self.routes
+            .iter()
+            .filter(|&(&id, _)| !self.is_idle(&self.plan.routes[id]))
+            .map(|(&id, names)| self.route(id, names))
+            .collect()
     }
 
     fn hole_type(&self, hole: &HoleType) -> TokenStream {
@@ -102,7 +115,9 @@ impl<'a> Generator<'a> {
     }
 
     fn route(&self, id: RouteId, RouteNames { send, deliver, first, outputs }: &RouteNames<'_>) -> TokenStream {
-        let Action { communication: Communication::Output { address, .. }, span, .. } = first else { return TokenStream::new() };
+        let Action { communication: Communication::Output { address, .. }, span, .. } = first else {
+            return TokenStream::new();
+        };
         let (route, [world, core, message]) = (&self.plan.routes[id], ["world", "core", "message"].map(Local::new));
         let holes = address.holes.iter().map(|hole| Local::new(self.hole_hint(hole))).collect();
         let journey = Journey { route, world, core, message, holes };
@@ -110,21 +125,32 @@ impl<'a> Generator<'a> {
         let result = |value| ok(if tells { boolean(value) } else { unit() });
 
         let is_followed = self.program.scoped && route.template.op != Op::FALSE;
-        let mut body = Vec::from_iter(is_followed.then(|| is_heard.be(follow(route, &journey.holes, journey.core.get()))));
-        body.push(self.observe(&journey, if is_followed { is_heard.get() } else { boolean(route.template.op != Op::FALSE) }));
+        let mut body =
+            Vec::from_iter(is_followed.then(|| is_heard.be(follow(route, &journey.holes, journey.core.get()))));
+        body.push(
+            self.observe(&journey, if is_followed { is_heard.get() } else { boolean(route.template.op != Op::FALSE) }),
+        );
         body.extend(is_followed.then(|| when(is_heard.get().negated(), returning(result(false)))));
         let [parcel, second] = [(); 2].map(|()| Local::new("parcel"));
         if route.template.op != Op::FALSE {
-            body.extend(self.export(&journey).into_iter().chain(self.address(&journey, &parcel)).chain(self.carry(&journey)));
+            body.extend(
+                self.export(&journey).into_iter().chain(self.address(&journey, &parcel)).chain(self.carry(&journey)),
+            );
         }
 
         let is_hot = self.is_program_small() && outputs.len() <= 2 && route.targets.len() <= 2;
         let inlining = if is_hot { quote!(#[inline(always)]) } else { quote!(#[inline(never)]) };
-        let (note, message) = (self.note(&format!("line {}: {}", self.source.line_of(span.start).0, self.source.quote(*span, 110))), self.envelope_type(Envelope::Native(route.shape)));
+        let (note, message) = (
+            self.note(&format!("line {}: {}", self.source.line_of(span.start).0, self.source.quote(*span, 110))),
+            self.envelope_type(Envelope::Native(route.shape)),
+        );
         let mut params = Vec::from(Self::changing_params(&journey.world, &journey.core));
         params.push((journey.message.pattern(), quote!(&#message)));
         let delivery = deliver.as_ref().map(|name| {
-            let body = block([second.view(self.parcel(&journey))].into_iter().chain(self.deliver(&journey, &second)), ok(unit()));
+            let body = block(
+                [second.view(self.parcel(&journey))].into_iter().chain(self.deliver(&journey, &second)),
+                ok(unit()),
+            );
             self.function((quote!(#inlining fn #name), None), params.clone(), quote!(Fallible<()>), body)
         });
         match deliver {
@@ -134,7 +160,8 @@ impl<'a> Generator<'a> {
         let passed = journey.holes.iter().zip(&route.holes).filter(|(_, hole)| hole.range.is_none());
         params.extend(passed.map(|(local, hole)| (local.pattern(), self.hole_type(hole))));
         let gives = if tells { quote!(Fallible<bool>) } else { quote!(Fallible<()>) };
-        let function = self.function((quote!(#note #inlining fn #send), None), params, gives, block(body, result(true)));
+        let function =
+            self.function((quote!(#note #inlining fn #send), None), params, gives, block(body, result(true)));
         quote!(#function #delivery)
     }
 
@@ -156,14 +183,18 @@ impl<'a> Generator<'a> {
         let (route, step) = (journey.route, Local::new("step"));
         let shown = |(local, hole): (&Local, &HoleType)| match hole.range {
             Some(range) => {
-                let stored = self.journey_scope(journey, None).global_field(range).method("stored", []).method("ok", []);
+                let stored =
+                    self.journey_scope(journey, None).global_field(range).method("stored", []).method("ok", []);
                 stored.method("map", [word("Data::to_value")])
             }
-            None if hole.role == Role::Value => from_hole(local, hole, |it| Some(some(self.boxed(it, &hole.ty)))).unwrap_or_else(unit),
+            None if hole.role == Role::Value => {
+                from_hole(local, hole, |it| Some(some(self.boxed(it, &hole.ty)))).unwrap_or_else(unit)
+            }
             None => word("None"),
         };
         let supplied = journey.holes.iter().zip(&route.holes).filter(|_| !self.is_hosted()).map(shown);
-        let sent = step.get().method("sent", [slice(self.boxed_values(journey).map(|(value, _)| value)), slice(supplied)]);
+        let sent =
+            step.get().method("sent", [slice(self.boxed_values(journey).map(|(value, _)| value)), slice(supplied)]);
         let addressed = (!self.is_hosted()).then(|| {
             let holes: Vec<Type> = route.holes.iter().map(|hole| hole.ty.clone()).collect();
             let predicate = crate::infer::predicate_for(self.program, self.types, &route.template, &holes, None);
@@ -181,11 +212,14 @@ impl<'a> Generator<'a> {
     }
 
     fn stops(&self, route: &'a Route) -> Vec<Stop<'a>> {
-        let (mut stops, mut next) = (Vec::new(), route.classes.iter().map(|class| class.kind.0).min().unwrap_or(u32::MAX));
+        let (mut stops, mut next) =
+            (Vec::new(), route.classes.iter().map(|class| class.kind.0).min().unwrap_or(u32::MAX));
         let is_shared = route.classes.iter().any(|class| class.target.is_some());
         for target in route.targets.iter().map(Some).chain([None]) {
             let end = target.map_or(self.program.kinds.all().len() as u32, |target| target.kind.0);
-            stops.extend((is_shared && next < end).then_some(Stop::Shared(next..end)).into_iter().chain(target.map(Stop::Own)));
+            stops.extend(
+                (is_shared && next < end).then_some(Stop::Shared(next..end)).into_iter().chain(target.map(Stop::Own)),
+            );
             next = next.max(end + 1);
         }
         stops
@@ -195,13 +229,20 @@ impl<'a> Generator<'a> {
         let by_class = Local::new("address");
         let mut body = vec![parcel.view(self.parcel(journey))];
         if journey.route.classes.iter().any(|class| class.target.is_some()) {
-            body.push(by_class.typed(quote!(&dyn Fn(Reached<Globals>) -> Fallible<()>), self.by_class(journey, parcel).borrow()));
+            body.push(
+                by_class
+                    .typed(quote!(&dyn Fn(Reached<Globals>) -> Fallible<()>), self.by_class(journey, parcel).borrow()),
+            );
         }
         body.extend(self.stops(journey.route).into_iter().map(|stop| match stop {
             Stop::Own(target) => self.address_kind(journey, target).tried(),
             Stop::Shared(kinds) => {
                 let kinds = count(kinds.start).infix("..", count(kinds.end));
-                call("address_each", [journey.world.get(), journey.core.get(), parcel.get().borrow(), kinds, by_class.get()]).tried()
+                call(
+                    "address_each",
+                    [journey.world.get(), journey.core.get(), parcel.get().borrow(), kinds, by_class.get()],
+                )
+                .tried()
             }
         }));
         body
@@ -210,7 +251,8 @@ impl<'a> Generator<'a> {
     fn address_kind(&'a self, journey: &Journey<'a>, target: &Target) -> Code {
         let mut scope = self.journey_scope(journey, Some(target.kind));
         let addressing = self.population(journey.world.get(), target.kind).method("address", [journey.core.get()]);
-        let (found, predicate) = (scope.find(addressing, target, |probe| probe), scope.predicate(&target.predicate, Attributes::Fields));
+        let (found, predicate) =
+            (scope.find(addressing, target, |probe| probe), scope.predicate(&target.predicate, Attributes::Fields));
         match target.predicate.op {
             _ if self.machine(target.kind).is_tentative() => found.method("offer", [journey.message.get(), predicate]),
             Op::TRUE => found.method("keep_all", []),
@@ -224,7 +266,8 @@ impl<'a> Generator<'a> {
         let (route, world, core) = (journey.route, journey.world.get(), journey.core.get());
         let each = |stop| match stop {
             Stop::Own(&Target { kind, ref predicate, ref search, .. }) => {
-                let is_broadcast = predicate.op == Op::TRUE && *search == Search::All && !self.machine(kind).is_tentative();
+                let is_broadcast =
+                    predicate.op == Op::TRUE && *search == Search::All && !self.machine(kind).is_tentative();
                 let method = match self.plan.kinds[kind].receptions[&Envelope::Native(route.shape)].routes {
                     _ if is_broadcast && self.sweeps.contains(&(kind, route.shape)) => "sweep",
                     _ if is_broadcast => "broadcast",
@@ -233,9 +276,11 @@ impl<'a> Generator<'a> {
                 };
                 self.population(world.clone(), kind).method(method, [core.clone(), journey.message.get()]).tried()
             }
-            Stop::Shared(kinds) => {
-                call("deliver_each", [world.clone(), core.clone(), parcel.get().borrow(), count(kinds.start).infix("..", count(kinds.end))]).tried()
-            }
+            Stop::Shared(kinds) => call(
+                "deliver_each",
+                [world.clone(), core.clone(), parcel.get().borrow(), count(kinds.start).infix("..", count(kinds.end))],
+            )
+            .tried(),
         };
         self.stops(route).into_iter().map(each).collect()
     }
@@ -252,7 +297,11 @@ impl Scope<'_> {
 
     /// The calls on `addressing` that find a target's candidates. `pass` makes an argument of a closure.
     pub fn find(&mut self, mut addressing: Code, target: &Target, pass: fn(Code) -> Code) -> Code {
-        let mut probe = |search| pass(lambda("finder", |finder| self.search(&Asker { finder, kind: target.kind, for_property: false }, search)));
+        let mut probe = |search| {
+            pass(lambda("finder", |finder| {
+                self.search(&Asker { finder, kind: target.kind, for_property: false }, search)
+            }))
+        };
         for (applies, method) in [(target.search.races(), "racing"), (target.search.repeats(), "repeating")] {
             addressing = if applies { addressing.method(method, []) } else { addressing };
         }
@@ -260,6 +309,10 @@ impl Scope<'_> {
             Search::All => addressing.method("scan", []),
             search => addressing.method("search", [probe(search)]),
         };
-        if target.fallback == Search::All { addressing } else { addressing.method("or_search", [probe(&target.fallback)]) }
+        if target.fallback == Search::All {
+            addressing
+        } else {
+            addressing.method("or_search", [probe(&target.fallback)])
+        }
     }
 }

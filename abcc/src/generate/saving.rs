@@ -38,8 +38,16 @@ impl Generator<'_> {
         let orders_names = self.program.scoped
             && (self.typing.exprs().any(|expr| takes_apart(&expr.op) && of_names(&expr.args[0].ty))
                 || self.plan.routes.all().iter().any(|route| route.template.has(takes_apart)));
-        let orders_names = orders_names.then(|| quote!(const ORDERS_NAMES: bool = true;));
-        let shelves = self.kind_accessors(&Vec::from_iter(self.kinds()), quote!(dyn verify::Shelf), ["shelved", "shelf"].map(Some));
+        let orders_names = orders_names.then(|| {
+            quote!(
+                const ORDERS_NAMES: bool = true;
+            )
+        });
+        let shelves = self.kind_accessors(
+            &Vec::from_iter(self.kinds()),
+            quote!(dyn verify::Shelf),
+            ["shelved", "shelf"].map(Some),
+        );
         let items = quote! {
             use ::abc_rt::verify::{self, Pack};
             #(#saved)*
@@ -53,32 +61,57 @@ impl Generator<'_> {
     }
 
     fn saved(&self, id: KindId, draws: bool) -> TokenStream {
-        let (kind, machine, [out, input, state]) = (&self.program.kinds[id], self.machine(id), ["out", "input", "state"].map(Local::new));
+        let (kind, machine, [out, input, state]) =
+            (&self.program.kinds[id], self.machine(id), ["out", "input", "state"].map(Local::new));
         let written: BTreeSet<AttrId> = machine.branches().flat_map(|(_, branch)| branch.written()).collect();
         // A value that is drawn at the start differs from one initial state to the next.
         let varies = |&(field, ty): &(&Field, &Type)| {
             kind.copied || draws || written.contains(&field.attribute) || (self.program.scoped && ty.may_hold_name())
         };
-        let (fields, place) = (self.fields(id).filter(varies), |field: &Field| word("self").member(self.attribute(field.attribute)));
-        let (writing, reading) = ((out.pattern(), quote!(&mut verify::Writer)), (input.pattern(), quote!(&mut verify::Reader)));
+        let (fields, place) =
+            (self.fields(id).filter(varies), |field: &Field| word("self").member(self.attribute(field.attribute)));
+        let (writing, reading) =
+            ((out.pattern(), quote!(&mut verify::Writer)), (input.pattern(), quote!(&mut verify::Reader)));
         let mut methods = Vec::new();
         if fields.clone().next().is_some() {
             let saves = fields.clone().map(|(field, ty)| self.save(place(field), ty, field.optional, &out));
-            methods.push(self.function((quote!(#[inline] fn save), Some(quote!(&self))), [writing.clone()], None, statements(saves)));
-            let loads = block(fields.clone().map(|(field, ty)| place(field).assign(self.load(ty, field.optional, &input))), ok(unit()));
-            methods.push(self.function((quote!(#[inline] fn reload), Some(quote!(&mut self))), [reading.clone()], quote!(Fallible<()>), loads));
+            methods.push(self.function(
+                (quote!(#[inline] fn save), Some(quote!(&self))),
+                [writing.clone()],
+                None,
+                statements(saves),
+            ));
+            let loads = block(
+                fields.clone().map(|(field, ty)| place(field).assign(self.load(ty, field.optional, &input))),
+                ok(unit()),
+            );
+            methods.push(self.function(
+                (quote!(#[inline] fn reload), Some(quote!(&mut self))),
+                [reading.clone()],
+                quote!(Fallible<()>),
+                loads,
+            ));
         }
         if kind.copied {
             let whole = ok(self.stored(id, fields.map(|(field, ty)| self.load(ty, field.optional, &input))));
             methods.push(self.function((quote!(fn load), None), [reading.clone()], quote!(Fallible<Self>), whole));
         }
         if !machine.states.all().is_empty() {
-            let (saves, mut loads): (Vec<_>, Vec<_>) = machine.states.ids().map(|it| self.saved_state(id, it, &out, &input)).unzip();
-            let (params, save) = ([(state.pattern(), quote!(&Self::State)), writing], self.by_state(id, state.get().pointee(), saves, unit()));
+            let (saves, mut loads): (Vec<_>, Vec<_>) =
+                machine.states.ids().map(|it| self.saved_state(id, it, &out, &input)).unzip();
+            let (params, save) = (
+                [(state.pattern(), quote!(&Self::State)), writing],
+                self.by_state(id, state.get().pointee(), saves, unit()),
+            );
             methods.push(self.function((quote!(#[inline] fn save_state), None), params, None, save));
             loads.push(arm(Pattern::Wild, failure()));
             let load = matching(input.get().method("number", []), loads);
-            methods.push(self.function((quote!(#[inline] fn load_state), None), [reading], quote!(Fallible<(Self::State, u32)>), load));
+            methods.push(self.function(
+                (quote!(#[inline] fn load_state), None),
+                [reading],
+                quote!(Fallible<(Self::State, u32)>),
+                load,
+            ));
         }
         let stored = &self.names.kinds[id].stored;
         quote!(impl verify::Saved for #stored { #(#methods)* })
@@ -89,7 +122,8 @@ impl Generator<'_> {
         let (state, mut scope) = (&self.machine(kind).states[id], self.scope(kind, unit()));
         let pattern = scope.pattern(kind, id, true);
         let saves = state.variables.iter().map(|(variable, ty)| self.save(scope.variable(*variable), ty, false, out));
-        let loaded = self.in_state(kind, id, state.variables.iter().map(|(_, ty)| self.load(ty, false, input)).collect());
+        let loaded =
+            self.in_state(kind, id, state.variables.iter().map(|(_, ty)| self.load(ty, false, input)).collect());
         let save = statements([out.get().method("number", [count(id.0)])].into_iter().chain(saves));
         (arm(pattern, save), arm(Pattern::exact(number(id.0)), ok(tuple([loaded, count(state.width)]))))
     }

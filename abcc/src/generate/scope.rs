@@ -140,10 +140,12 @@ impl<'a> Scope<'a> {
     /// The code of `body`, or `fallback` if it reads something absent.
     pub fn unless_absent(&mut self, fallback: Code, body: impl FnOnce(&mut Self) -> Code) -> Code {
         let (label, first, tries) = (Local::new("present"), Vec::new(), self.tries);
-        let escape = Escape { label, fallback, first, tries, is_conditional: false, is_taken: false, is_always_taken: false };
+        let escape =
+            Escape { label, fallback, first, tries, is_conditional: false, is_taken: false, is_always_taken: false };
         let outer = self.escape.replace(escape);
         let body = body(self);
-        let Some(Escape { label, fallback, first, is_taken, is_always_taken, .. }) = std::mem::replace(&mut self.escape, outer)
+        let Some(Escape { label, fallback, first, is_taken, is_always_taken, .. }) =
+            std::mem::replace(&mut self.escape, outer)
         else {
             return body;
         };

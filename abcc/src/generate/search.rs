@@ -33,7 +33,11 @@ pub fn evaluate_first(part: &mut Code, statements: &mut Vec<Code>) {
 
 /// `test`, or `otherwise` if it fails.
 fn unless_failing(test: Code, otherwise: bool) -> Code {
-    if test.tries() == 0 { test } else { call("attempt", [closure([], ok(test))]).method("unwrap_or", [boolean(otherwise)]) }
+    if test.tries() == 0 {
+        test
+    } else {
+        call("attempt", [closure([], ok(test))]).method("unwrap_or", [boolean(otherwise)])
+    }
 }
 
 impl Scope<'_> {
@@ -43,7 +47,9 @@ impl Scope<'_> {
             Search::Nobody => boolean(true),
             Search::All => boolean(false),
             // Nobody has a key that is absent.
-            Search::Probe(probe) => unless_failing(self.unless_absent(boolean(true), |scope| scope.probe(asker, probe)), false),
+            Search::Probe(probe) => {
+                unless_failing(self.unless_absent(boolean(true), |scope| scope.probe(asker, probe)), false)
+            }
             Search::Union(parts) => all(parts.iter().map(|part| self.search(asker, part)).collect::<Vec<_>>()),
             Search::Race(parts) => {
                 let attempt = |part| {
@@ -89,7 +95,9 @@ impl Scope<'_> {
                     continue;
                 }
             };
-            let is_open = |interval: &&mut Code| matches!(interval.form, Form::Tuple) && matches!(interval.parts[end].form, Form::Word(_));
+            let is_open = |interval: &&mut Code| {
+                matches!(interval.form, Form::Tuple) && matches!(interval.parts[end].form, Form::Word(_))
+            };
             match intervals.last_mut().filter(is_open) {
                 Some(open) => open.parts[end] = rank,
                 None if end == 0 => intervals.push(tuple([rank, highest.clone()])),
@@ -102,11 +110,15 @@ impl Scope<'_> {
     fn probe(&mut self, asker: &Asker, probe: &Probe) -> Code {
         let (generator, plan) = (self.generator, &self.generator.plan.kinds[asker.kind]);
         let index = &if asker.for_property { &plan.query_indexes } else { &plan.indexes }.all[probe.index];
-        let (in_pool, is_radius) = ((index.home != Home::Kind).then_some(probe.index), index.structure == Structure::Radius);
+        let (in_pool, is_radius) =
+            ((index.home != Home::Kind).then_some(probe.index), index.structure == Structure::Radius);
         let mut codes: Vec<Code> = probe.equal.iter().map(|part| self.expr(part).method("code", [])).collect();
         let axis = |limits: &Vec<Limit>| if is_radius { self.bound(limits[0].bound()) } else { self.interval(limits) };
         let mut axes: Vec<Code> = probe.limits.iter().map(axis).collect();
-        let mut each = probe.each.as_ref().map(|(all, limits)| ((!limits.is_empty()).then(|| self.interval(limits)), self.elements(all, true).0));
+        let mut each = probe
+            .each
+            .as_ref()
+            .map(|(all, limits)| ((!limits.is_empty()).then(|| self.interval(limits)), self.elements(all, true).0));
 
         // What can fail does so before the index is asked, and what each element needs is evaluated once.
         let (mut body, is_repeated) = (Vec::new(), each.is_some());
@@ -121,9 +133,11 @@ impl Scope<'_> {
         };
         let mut failing = None;
         if let Some((wanted, mut iterator)) = each {
-            let is_wanted = wanted.map_or(boolean(true), |wanted| call("within", [element.get().method("rank", []), wanted]));
+            let is_wanted =
+                wanted.map_or(boolean(true), |wanted| call("within", [element.get().method("rank", []), wanted]));
             failing = iterator.can_leave().then(|| std::mem::replace(&mut iterator, elements.get()));
-            ask = iterator.method("all", [closure([element.pattern()], if_else(is_wanted, ask, asked.method("skip", [])))]);
+            ask = iterator
+                .method("all", [closure([element.pattern()], if_else(is_wanted, ask, asked.method("skip", [])))]);
         }
         if in_pool.is_none() {
             let method = match index.filed {

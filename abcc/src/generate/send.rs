@@ -74,7 +74,12 @@ impl Generator<'_> {
         body.extend(self.on_node(|| core.get().method("sends", [count(branch.id.0), self.at(branch.action.span)])));
         body.push(scope.send(self.plan.route_of[&branch.id], values, address, [world, core]));
         body.extend([acting(&after), Commit::new(&mut scope, kind, &after).finish(branch, None)]);
-        guarded_arm(self.quote_line(branch.action.span), pattern, boolean(true), self.arm_body(kind, block(body, ok(boolean(true)))))
+        guarded_arm(
+            self.quote_line(branch.action.span),
+            pattern,
+            boolean(true),
+            self.arm_body(kind, block(body, ok(boolean(true)))),
+        )
     }
 }
 
@@ -86,19 +91,25 @@ impl Scope<'_> {
             let value = super::types::own(self.own_place(*attribute), ty);
             fields.push(if self.is_optional(*attribute) { value } else { some(value) });
         }
-        let (mut body, mut passed, mut locals) = (vec![message.be(generator.message(route.shape, fields))], Vec::new(), Vec::new());
+        let (mut body, mut passed, mut locals) =
+            (vec![message.be(generator.message(route.shape, fields))], Vec::new(), Vec::new());
         for (hole, known) in address.holes.iter().zip(&route.holes) {
             let local = Local::new(generator.hole_hint(hole));
             if known.range.is_none() {
                 let (value, argument) = self.supply(hole, known, &local, &locals);
                 // A plain read is written where it is passed.
-                let is_plain = hole.role == Role::Value && !known.optional && hole.expr.args.is_empty() && hole.expr.ty.is_copy();
+                let is_plain =
+                    hole.role == Role::Value && !known.optional && hole.expr.args.is_empty() && hole.expr.ty.is_copy();
                 body.extend((!is_plain).then(|| local.be(value.clone())));
                 passed.push(if is_plain { value.known() } else { argument });
             }
             locals.push(local);
         }
-        statements(body.into_iter().chain([generator.dispatch(id, [world.get(), core.get(), message.get().borrow()], passed)]))
+        statements(body.into_iter().chain([generator.dispatch(
+            id,
+            [world.get(), core.get(), message.get().borrow()],
+            passed,
+        )]))
     }
 
     /// The value of a part that the sender supplies, and how `local` is passed once it holds that.
@@ -108,10 +119,13 @@ impl Scope<'_> {
         let keep = |scope: &mut Self| if is_stored { pass(scope.expr(expr), &expr.ty) } else { scope.owned(expr) };
         let (value, skipped) = match hole.role {
             Role::Closed => (self.unless_absent(absent(), |scope| scope.name_test(expr)), absent()),
-            Role::Value if known.optional => (self.unless_absent(word("None"), |scope| some(keep(scope))), word("None")),
+            Role::Value if known.optional => {
+                (self.unless_absent(word("None"), |scope| some(keep(scope))), word("None"))
+            }
             _ => (keep(self), boolean(false)),
         };
-        let holds = |&(test, wanted): &(usize, bool)| if wanted { earlier[test].get() } else { earlier[test].get().negated() };
+        let holds =
+            |&(test, wanted): &(usize, bool)| if wanted { earlier[test].get() } else { earlier[test].get().negated() };
         let argument = match known.optional {
             _ if is_stored || expr.ty.is_copy() => local.get(),
             true => local.get().method("as_ref", []),

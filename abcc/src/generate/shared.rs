@@ -57,13 +57,22 @@ impl<'a> Generator<'a> {
             let field = journey.message.get().member(number(shape.values.len() + at));
             tuple([text(&self.program.attributes[*attribute].name), self.boxed_option(field, ty, true)])
         });
-        let list = |parts: Vec<Code>| if parts.is_empty() { call("Vec::new", []) } else { call("Vec::from", [array(parts)]) };
+        let list =
+            |parts: Vec<Code>| if parts.is_empty() { call("Vec::new", []) } else { call("Vec::from", [array(parts)]) };
         let inlets = journey.route.inlets.iter().map(|inlet| number(inlet.0));
         let inlets = match journey.route.classes.iter().any(|class| class.target.is_some()) {
-            true => atom(self.helper(format!("inlets {:?}", journey.route.inlets), "INLETS", |name| quote!(const #name: &[u32] = &[#(#inlets),*];))),
+            true => atom(self.helper(
+                format!("inlets {:?}", journey.route.inlets),
+                "INLETS",
+                |name| quote!(const #name: &[u32] = &[#(#inlets),*];),
+            )),
             false => return unit(),
         };
-        let fields = [("values", list(self.boxed_values(journey).map(|(value, _)| value).collect())), ("sender", list(sender.collect())), ("inlets", inlets)];
+        let fields = [
+            ("values", list(self.boxed_values(journey).map(|(value, _)| value).collect())),
+            ("sender", list(sender.collect())),
+            ("inlets", inlets),
+        ];
         structure(quote!(Parcel), fields.map(|(name, value)| (format_ident!("{name}"), value)))
     }
 
@@ -73,7 +82,9 @@ impl<'a> Generator<'a> {
         let tests = |class: &Class| -> Vec<(&str, &Ident)> {
             let of_trait = |&(attribute, pending): &(AttrId, bool)| {
                 let names = self.form_of(class.kind, attribute).map(|(_, name)| name);
-                names.into_iter().flat_map(move |name| [("has", name), ("updates", name)].into_iter().take(1 + usize::from(pending)))
+                names
+                    .into_iter()
+                    .flat_map(move |name| [("has", name), ("updates", name)].into_iter().take(1 + usize::from(pending)))
             };
             class.traits.iter().flat_map(of_trait).collect()
         };
@@ -109,13 +120,21 @@ impl<'a> Generator<'a> {
         let mut hearings: Vec<(&Vec<FilterId>, &Hearing)> = plan.hearings.iter().collect();
         hearings.sort_by_key(|(inlets, _)| std::cmp::Reverse(inlets.len()));
         let mut searches = Vec::new();
-        let hearings = self.tokens(slice(hearings.into_iter().map(|hearing| self.hearing(kind, hearing, &mut searches)).collect::<Vec<_>>()));
-        let (find, attributes) = (self.find_listening(kind, &searches), plan.is_shared.then(|| self.attribute_access(kind)));
+        let hearings = self.tokens(slice(
+            hearings.into_iter().map(|hearing| self.hearing(kind, hearing, &mut searches)).collect::<Vec<_>>(),
+        ));
+        let (find, attributes) =
+            (self.find_listening(kind, &searches), plan.is_shared.then(|| self.attribute_access(kind)));
         let (list, access): (Option<_>, Option<_>) = attributes.unzip();
         quote!(#access impl Shared for #stored { #list const HEARINGS: &[Hearing] = #hearings; #find })
     }
 
-    fn hearing<'p>(&self, kind: KindId, (inlets, hearing): (&Vec<FilterId>, &'p Hearing), searches: &mut Vec<&'p Search>) -> Code {
+    fn hearing<'p>(
+        &self,
+        kind: KindId,
+        (inlets, hearing): (&Vec<FilterId>, &'p Hearing),
+        searches: &mut Vec<&'p Search>,
+    ) -> Code {
         let mut value = call("Hearing::of", [slice(inlets.iter().map(|inlet| count(inlet.0)))]);
         let pending = hearing.pending.iter().filter_map(|&attribute| self.form_of(kind, attribute));
         let pending: Vec<Code> = pending.map(|(_, name)| atom(name).member(number(0))).collect();
@@ -126,38 +145,57 @@ impl<'a> Generator<'a> {
             let Some(search) = search.as_ref().filter(|search| **search != Search::All) else { continue };
             let at = searches.iter().position(|known| *known == search).unwrap_or(searches.len());
             searches.extend((at == searches.len()).then_some(search));
-            let fields = [("number", count(at)), ("race", boolean(search.races())), ("repeat", boolean(search.repeats()))];
-            value = value.method(method, [structure(quote!(Listening), fields.map(|(name, value)| (format_ident!("{name}"), value)))]);
+            let fields =
+                [("number", count(at)), ("race", boolean(search.races())), ("repeat", boolean(search.repeats()))];
+            value = value.method(
+                method,
+                [structure(quote!(Listening), fields.map(|(name, value)| (format_ident!("{name}"), value)))],
+            );
         }
         value
     }
 
     fn find_listening(&self, kind: KindId, searches: &[&Search]) -> Option<TokenStream> {
-        let ([which, globals, finder], receiver) = (["number", "globals", "finder"].map(Local::new), self.receiver(kind, Envelope::Parcel));
+        let ([which, globals, finder], receiver) =
+            (["number", "globals", "finder"].map(Local::new), self.receiver(kind, Envelope::Parcel));
         let asker = Asker { finder: finder.get(), kind, for_property: false };
         let arms = searches.iter().enumerate().map(|(at, search)| {
             let pattern = if at + 1 == searches.len() { Pattern::Wild } else { Pattern::exact(number(at)) };
             arm(pattern, receiver.scope(globals.get()).search(&asker, search))
         });
         let finder = (finder.pattern(), quote!(&mut Finder<Population<Self>>));
-        let params = [(which.pattern(), quote!(u32)), (globals.pattern(), quote!(&Globals)), receiver.message_param(), finder];
-        (!searches.is_empty()).then(|| self.function((quote!(fn find_listening), None), params, quote!(bool), matching(which.get(), arms)))
+        let params =
+            [(which.pattern(), quote!(u32)), (globals.pattern(), quote!(&Globals)), receiver.message_param(), finder];
+        (!searches.is_empty()).then(|| {
+            self.function((quote!(fn find_listening), None), params, quote!(bool), matching(which.get(), arms))
+        })
     }
 
     /// The list of the attributes that shared code reads, and the `impl` through which it does.
     fn attribute_access(&self, kind: KindId) -> (TokenStream, TokenStream) {
-        let read = self.fields(kind).filter_map(|(field, _)| Some((number(self.form_of(kind, field.attribute)?.0), field.attribute)));
+        let read = self
+            .fields(kind)
+            .filter_map(|(field, _)| Some((number(self.form_of(kind, field.attribute)?.0), field.attribute)));
         let (numbers, which) = (read.clone().map(|(number, _)| number), Local::new("number"));
-        let arms = read.map(|(number, attribute)| arm(Pattern::exact(number), some(word("self").member(self.attribute(attribute)).borrow())));
+        let arms = read.map(|(number, attribute)| {
+            arm(Pattern::exact(number), some(word("self").member(self.attribute(attribute)).borrow()))
+        });
         let body = matching(which.get(), arms.chain([arm(Pattern::Wild, word("None"))]));
-        let method = self.function((quote!(fn attribute), Some(quote!(&self))), [(which.pattern(), quote!(u32))], quote!(Option<&dyn Any>), body);
+        let method = self.function(
+            (quote!(fn attribute), Some(quote!(&self))),
+            [(which.pattern(), quote!(u32))],
+            quote!(Option<&dyn Any>),
+            body,
+        );
         let stored = &self.names.kinds[kind].stored;
         (quote!(const ATTRIBUTES: &[u32] = &[#(#numbers),*];), quote!(impl Attributes for #stored { #method }))
     }
 
     pub fn sharer(&self) -> Option<TokenStream> {
         let kinds: Vec<KindId> = self.kinds().filter(|&kind| self.takes_parcels(kind)).collect();
-        let methods = self.kind_accessors(&kinds, quote!(dyn Recipients<Globals>), ["recipients", "recipients_mut"].map(Some));
-        (self.is_hosted() || !kinds.is_empty()).then(|| quote!(impl Sharer for World { type Globals = Globals; #methods }))
+        let methods =
+            self.kind_accessors(&kinds, quote!(dyn Recipients<Globals>), ["recipients", "recipients_mut"].map(Some));
+        (self.is_hosted() || !kinds.is_empty())
+            .then(|| quote!(impl Sharer for World { type Globals = Globals; #methods }))
     }
 }

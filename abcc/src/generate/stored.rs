@@ -30,7 +30,9 @@ impl Scope<'_> {
                 (Variable::Lent(local), Op::Var(_)) => Some(local.get().method("into_owned", [])),
                 _ => None,
             },
-            _ if place.ty == Type::Any => Some(call("replace", [self.changing(place).borrow_mut(), atom(placeholder(&place.ty))])),
+            _ if place.ty == Type::Any => {
+                Some(call("replace", [self.changing(place).borrow_mut(), atom(placeholder(&place.ty))]))
+            }
             _ => Some(call("take", [self.changing(place).borrow_mut()])),
         }
     }
@@ -78,7 +80,9 @@ impl Scope<'_> {
                 let form = self.kind.and_then(|kind| self.generator.form_of(kind, attribute));
                 other.clone().method("read", form.map(|(_, name)| atom(name))).pointee()
             }
-            (Attributes::Fields(this) | Attributes::Named(this), _) => this.clone().member(self.generator.attribute(attribute)),
+            (Attributes::Fields(this) | Attributes::Named(this), _) => {
+                this.clone().member(self.generator.attribute(attribute))
+            }
         }
     }
 
@@ -95,7 +99,8 @@ impl Scope<'_> {
 
     /// In a report, an attribute of a component of any kind.
     pub fn by_name(&mut self, attribute: AttrId) -> Code {
-        let (Attributes::Fields(other) | Attributes::Shared(other) | Attributes::Named(other)) = self.attributes.clone();
+        let (Attributes::Fields(other) | Attributes::Shared(other) | Attributes::Named(other)) =
+            self.attributes.clone();
         let name = &self.generator.program.attributes[attribute].name;
         self.present(name, other.method("get", [text(name)]))
     }
@@ -104,7 +109,11 @@ impl Scope<'_> {
     pub fn attribute_of(&mut self, attribute: AttrId, read: &Typed) -> Code {
         let Type::Component(kind) = read.args[0].ty else { return self.absent(&read.ty) };
         let place = self.expr(&read.args[0]).member(self.generator.attribute(attribute));
-        if self.generator.program.kinds[kind].is_optional(&Op::Own(attribute)) { self.content(place, attribute, read) } else { place }
+        if self.generator.program.kinds[kind].is_optional(&Op::Own(attribute)) {
+            self.content(place, attribute, read)
+        } else {
+            place
+        }
     }
 
     pub fn labelled(&mut self, label: LabelId, kind: KindId) -> Code {
@@ -158,7 +167,11 @@ impl Scope<'_> {
             return part;
         }
         let value = self.as_any(part, from);
-        if to.settled() == Type::Any { value } else { self.present(hint, self.generator.unboxed(value, to, Fit::Exact)) }
+        if to.settled() == Type::Any {
+            value
+        } else {
+            self.present(hint, self.generator.unboxed(value, to, Fit::Exact))
+        }
     }
 
     pub fn as_any(&self, code: Code, ty: &Type) -> Code {
@@ -168,9 +181,12 @@ impl Scope<'_> {
     /// The value at `position` in the message, as a binder of the type `ty` gets it.
     pub fn received(&mut self, hint: &str, position: usize, ty: &Type) -> Code {
         match self.message.clone() {
-            Some((Envelope::Native(shape), message)) => {
-                self.fitted(hint, message.member(number(position)), &self.generator.plan.shapes[shape].values[position], ty)
-            }
+            Some((Envelope::Native(shape), message)) => self.fitted(
+                hint,
+                message.member(number(position)),
+                &self.generator.plan.shapes[shape].values[position],
+                ty,
+            ),
             Some((Envelope::Parcel, message)) if ty.settled() != Type::Any && !ty.has_extern() => {
                 let rust = self.generator.rust(ty);
                 self.present(hint, Code::new(Form::Method(quote!(get::<#rust>)), [message, count(position)]))
@@ -188,11 +204,15 @@ impl Scope<'_> {
         let (value, from) = match self.message.clone() {
             Some((Envelope::Native(shape), message)) => {
                 let shape = &self.generator.plan.shapes[shape];
-                let Some(at) = shape.sender.iter().position(|(held, _)| *held == attribute) else { return self.absent(ty) };
+                let Some(at) = shape.sender.iter().position(|(held, _)| *held == attribute) else {
+                    return self.absent(ty);
+                };
                 let (from, field) = (&shape.sender[at].1, message.member(number(shape.values.len() + at)));
                 (behind(self.present(name, peek(field, from)), from), from)
             }
-            Some((Envelope::Parcel, message)) => (self.present(name, message.method("sender", [text(name)])).pointee(), &Type::Any),
+            Some((Envelope::Parcel, message)) => {
+                (self.present(name, message.method("sender", [text(name)])).pointee(), &Type::Any)
+            }
             None => return self.absent(ty),
         };
         self.fitted(name, value, from, ty)

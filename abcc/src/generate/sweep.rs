@@ -14,15 +14,19 @@ const MAX_COLUMNS: usize = 16;
 
 impl Generator<'_> {
     pub fn survey_sweeps(&mut self) {
-        let targets = self.plan.routes.all().iter().flat_map(|route| route.targets.iter().map(|target| (route.shape, target)));
+        let targets =
+            self.plan.routes.all().iter().flat_map(|route| route.targets.iter().map(|target| (route.shape, target)));
         let broadcasts = targets.filter(|(_, target)| target.predicate.op == Op::TRUE && target.search == Search::All);
         let pairs = broadcasts.map(|(shape, target)| (target.kind, shape));
-        self.sweeps = pairs.filter(|&(kind, shape)| self.fits_columns(kind) && self.sweep_method(kind, shape).is_some()).collect();
+        self.sweeps = pairs
+            .filter(|&(kind, shape)| self.fits_columns(kind) && self.sweep_method(kind, shape).is_some())
+            .collect();
     }
 
     /// A host borrows whole structs, and so does a sender's predicate.
     fn fits_columns(&self, kind: KindId) -> bool {
-        let is_word = |(field, ty): (&crate::ir::Field, &Type)| !field.optional && (ty.is_number() || *ty == Type::Bool);
+        let is_word =
+            |(field, ty): (&crate::ir::Field, &Type)| !field.optional && (ty.is_number() || *ty == Type::Bool);
         self.is_endless(kind)
             && !self.sends(kind)
             && !self.machine(kind).is_tentative()
@@ -31,7 +35,8 @@ impl Generator<'_> {
     }
 
     pub fn has_columns(&self, kind: KindId) -> bool {
-        let is_swept = |envelope: &Envelope| matches!(*envelope, Envelope::Native(shape) if self.sweeps.contains(&(kind, shape)));
+        let is_swept =
+            |envelope: &Envelope| matches!(*envelope, Envelope::Native(shape) if self.sweeps.contains(&(kind, shape)));
         self.plan.kinds[kind].receptions.keys().any(is_swept)
     }
 
@@ -40,22 +45,31 @@ impl Generator<'_> {
         let envelope = Envelope::Native(shape);
         let [(_, input)] = self.inputs(kind, self.plan.kinds[kind].receptions.get(&envelope)?)[..] else { return None };
         let (with, inlet) = (&input.action.with, &self.types.flow.inlets[self.types.flow.inlet_of(input.action.id)]);
-        let takes_all = matches!(&input.action.communication, Communication::Input { predicate, .. } if predicate.op == Op::TRUE);
+        let takes_all =
+            matches!(&input.action.communication, Communication::Input { predicate, .. } if predicate.op == Op::TRUE);
         let is_plain = |op: &Op| !op.is_draw() && !matches!(op, Op::Call(_) | Op::Quantify(..));
         let calculates = with.exprs().all(|expr| expr.walk().all(|part| part.ty.is_copy() && is_plain(&part.op)));
         let is_native = inlet.binders.iter().eq(&self.plan.shapes[shape].values);
-        if !(takes_all && calculates && is_native && input.path.is_empty() && input.next.lets.is_empty()) || self.refiles(kind, with) {
+        if !(takes_all && calculates && is_native && input.path.is_empty() && input.next.lets.is_empty())
+            || self.refiles(kind, with)
+        {
             return None;
         }
-        let ([globals, overflow], mut receiver) = (["globals", "overflow"].map(Local::new), self.receiver(kind, envelope));
+        let ([globals, overflow], mut receiver) =
+            (["globals", "overflow"].map(Local::new), self.receiver(kind, envelope));
         let mut scope = receiver.scope(globals.get());
         scope.overflow = Some(overflow.get());
         receiver.bind(&mut scope, input, |_, _| true);
         let update = Some(scope.update(with)).filter(|update| !update.can_leave())?;
-        let params = [(globals.pattern(), quote!(&Globals)), receiver.message_param(), (overflow.pattern(), quote!(&Overflow))];
-        let (note, written) = (self.note(&self.quote_line(input.action.span)), self.tokens(mask(self.program.kinds[kind].mask(with.targets()))));
+        let params =
+            [(globals.pattern(), quote!(&Globals)), receiver.message_param(), (overflow.pattern(), quote!(&Overflow))];
+        let (note, written) = (
+            self.note(&self.quote_line(input.action.span)),
+            self.tokens(mask(self.program.kinds[kind].mask(with.targets()))),
+        );
         let body = statements(receiver.naming.into_iter().chain([update]));
-        let method = self.function((quote!(#note #[inline(always)] fn sweep), Some(quote!(&mut self))), params, None, body);
+        let method =
+            self.function((quote!(#note #[inline(always)] fn sweep), Some(quote!(&mut self))), params, None, body);
         Some(quote!(const WRITTEN: u64 = #written; #method))
     }
 
@@ -70,12 +84,25 @@ impl Generator<'_> {
         if !self.has_columns(kind) {
             return TokenStream::new();
         }
-        let (stored, len, words) = (&self.names.kinds[kind].stored, number(self.fields(kind).count()), Local::new("words"));
-        let each = self.fields(kind).map(|(field, _)| word("self").member(self.attribute(field.attribute)).method("to_word", []));
-        let to = self.function((quote!(#[inline(always)] fn to_words), Some(quote!(&self))), [], quote!([u64; #len]), array(each));
+        let (stored, len, words) =
+            (&self.names.kinds[kind].stored, number(self.fields(kind).count()), Local::new("words"));
+        let each = self
+            .fields(kind)
+            .map(|(field, _)| word("self").member(self.attribute(field.attribute)).method("to_word", []));
+        let to = self.function(
+            (quote!(#[inline(always)] fn to_words), Some(quote!(&self))),
+            [],
+            quote!([u64; #len]),
+            array(each),
+        );
         let each = (0..self.fields(kind).count()).map(|at| call("Word::from_word", [words.get().index(count(at))]));
         let params = [(words.pattern(), quote!([u64; #len]))];
-        let from = self.function((quote!(#[inline(always)] fn from_words), None), params, quote!(Self), self.stored(kind, each));
+        let from = self.function(
+            (quote!(#[inline(always)] fn from_words), None),
+            params,
+            quote!(Self),
+            self.stored(kind, each),
+        );
         quote!(impl Words<#len> for #stored { #to #from })
     }
 }

@@ -37,7 +37,9 @@ impl<'a> Generator<'a> {
     pub fn spellings(&self) -> Vec<&'a str> {
         let mut seen = rustc_hash::FxHashSet::default();
         let parts = self.typing.systems.all().iter().flat_map(System::walk);
-        let names = parts.filter_map(|part| if let System::Restrict(name, _) = part { Some(&*self.program.variables[*name].name) } else { None });
+        let names = parts.filter_map(|part| {
+            if let System::Restrict(name, _) = part { Some(&*self.program.variables[*name].name) } else { None }
+        });
         names.filter(|name| seen.insert(*name)).collect()
     }
 
@@ -47,10 +49,12 @@ impl<'a> Generator<'a> {
         let mut scope = self.scope(None, world.get().field("globals").borrow());
         scope.core = core.get();
         let spellings = self.spellings();
-        let mut builder = Builder { generator: self, scope, world, core, variables, copies: Vec::new(), groups: 0, spellings };
+        let mut builder =
+            Builder { generator: self, scope, world, core, variables, copies: Vec::new(), groups: 0, spellings };
         let define = |&id: &SystemId| {
             let body = if self.skeleton { unit() } else { builder.system(&self.typing.systems[id]) };
-            let (name, note) = (&self.names.systems[id], self.note(&self.quote_line(self.program.systems[id].head.span)));
+            let (name, note) =
+                (&self.names.systems[id], self.note(&self.quote_line(self.program.systems[id].head.span)));
             let params = Self::changing_params(&builder.world, &builder.core);
             self.function((quote!(#note fn #name), None), params, quote!(Fallible<()>), block([body], ok(unit())))
         };
@@ -58,7 +62,11 @@ impl<'a> Generator<'a> {
         let Builder { world, core, variables, copies, .. } = builder;
         let copy = (!copies.is_empty()).then(|| {
             let arms = copies.into_iter().chain([arm(Pattern::Wild, super::branch::failure())]);
-            let params = [(core.pattern(), quote!(&mut Core)), (which.pattern(), quote!(u32)), (variables.pattern(), quote!(&[Value]))];
+            let params = [
+                (core.pattern(), quote!(&mut Core)),
+                (which.pattern(), quote!(u32)),
+                (variables.pattern(), quote!(&[Value])),
+            ];
             let body = block([world.view(word("self"))], matching(which.get(), arms));
             self.function((quote!(fn copy), Some(quote!(&mut self))), params, quote!(Fallible<()>), body)
         });
@@ -74,7 +82,9 @@ impl Builder<'_> {
     fn system(&mut self, system: &System<Type>) -> Code {
         let generator = self.generator;
         match system {
-            System::Named(id, _) => atom(&generator.names.systems[*id]).apply([self.world.get(), self.core.get()]).tried(),
+            System::Named(id, _) => {
+                atom(&generator.names.systems[*id]).apply([self.world.get(), self.core.get()]).tried()
+            }
             System::Instance { kind, given, label } => {
                 let label = label.map_or_else(|| word("None"), |label| some(count(label.0)));
                 let add = self.instance(*kind, given, label.clone());
@@ -83,17 +93,22 @@ impl Builder<'_> {
             System::Parallel(parts) => {
                 let mut parts: Vec<Code> = parts.iter().map(|part| self.system(part)).collect();
                 while parts.len() > PARTS_IN_A_FUNCTION {
-                    let outlined = |some: &[Code]| call("outlined", [closure([], block(some.to_vec(), ok(unit())))]).tried();
+                    let outlined =
+                        |some: &[Code]| call("outlined", [closure([], block(some.to_vec(), ok(unit())))]).tried();
                     parts = parts.chunks(PARTS_IN_A_FUNCTION).map(outlined).collect();
                 }
                 statements(parts)
             }
             System::Restrict(variable, body) => {
                 let spelling = self.spellings.iter().position(|it| *it == generator.program.variables[*variable].name);
-                let (open, body) = (self.scope.declare(*variable).be(self.on_core("open_scope", spelling.map(count))), self.system(body));
+                let (open, body) = (
+                    self.scope.declare(*variable).be(self.on_core("open_scope", spelling.map(count))),
+                    self.system(body),
+                );
                 // Another node's group is gone through too, to count its names and its components.
                 let group = self.next_group();
-                let [enter, leave] = [self.on_core("enter_group", [group]), self.on_core("leave_group", [])].map(|it| generator.on_node(|| it));
+                let [enter, leave] = [self.on_core("enter_group", [group]), self.on_core("leave_group", [])]
+                    .map(|it| generator.on_node(|| it));
                 statements(enter.into_iter().chain([open, body, self.on_core("close_scope", [])]).chain(leave))
             }
             System::For { variable, domain, body } => {
@@ -131,7 +146,10 @@ impl Builder<'_> {
     fn instance(&mut self, id: KindId, given: &[Option<Typed>], label: Code) -> Code {
         let (generator, kind) = (self.generator, &self.generator.program.kinds[id]);
         let values = if kind.named {
-            let value = |(field, value): (&crate::ir::Field, &Option<Typed>)| match value.as_ref().map(|it| self.scope.owned(it)) {
+            let value = |(field, value): (&crate::ir::Field, &Option<Typed>)| match value
+                .as_ref()
+                .map(|it| self.scope.owned(it))
+            {
                 Some(value) if field.is_required() => value,
                 Some(value) => some(value),
                 None => word("None"),
@@ -154,12 +172,18 @@ impl Builder<'_> {
         for (at, &variable) in captures.iter().enumerate() {
             let ty = generator.system_variable_type(variable);
             kept.push(generator.boxed(self.scope.variable(variable), &ty));
-            restore.push(self.scope.declare(variable).view(generator.surely_unboxed(self.variables.get().index(count(at)), &ty)));
+            restore.push(
+                self.scope.declare(variable).view(generator.surely_unboxed(self.variables.get().index(count(at)), &ty)),
+            );
         }
         restore.push(self.system(body));
         self.scope.variables = outer;
         self.copies.push(arm(Pattern::exact(number(self.copies.len())), block(restore, ok(unit()))));
-        call("replicate", [self.world.get(), self.core.get(), count(self.copies.len() - 1), call("Vec::from", [array(kept)])]).tried()
+        call(
+            "replicate",
+            [self.world.get(), self.core.get(), count(self.copies.len() - 1), call("Vec::from", [array(kept)])],
+        )
+        .tried()
     }
 
     /// Makes room in advance for what a loop is sure to add, so that too much is refused at once.
@@ -167,7 +191,8 @@ impl Builder<'_> {
         /// How many parts of the body to look at.
         const EFFORT: usize = 64;
         let generator = self.generator;
-        let is_counted = |scope: &Scope<'_>, domain: &Typed| domain.op == Op::Range || scope.named_range(domain).is_some();
+        let is_counted =
+            |scope: &Scope<'_>, domain: &Typed| domain.op == Op::Range || scope.named_range(domain).is_some();
         let mut pending = Vec::from_iter(is_counted(&self.scope, domain).then(|| (body, vec![(variable, domain)])));
         let mut counts: Vec<(KindId, Code)> = Vec::new();
         for _ in 0..EFFORT {
@@ -197,7 +222,8 @@ impl Builder<'_> {
         let reserve = |(kind, turns): (KindId, Code)| {
             let more = if generator.on_node(unit).is_some() { Local::mutable("more") } else { Local::new("more") };
             let share = generator.on_node(|| more.get().assign(self.on_core("share_of", [more.get()])));
-            let reserve = generator.population(self.world.get(), kind).method("reserve", [more.get(), generator.at(domain.span)]);
+            let reserve =
+                generator.population(self.world.get(), kind).method("reserve", [more.get(), generator.at(domain.span)]);
             statements([more.temporary(turns)].into_iter().chain(share).chain([reserve.tried()]))
         };
         statements(counts.into_iter().map(reserve))
@@ -213,7 +239,8 @@ impl Builder<'_> {
             };
             return if inner.is_empty() { len } else { len.method("saturating_mul", [self.turns(inner)]) };
         }
-        let ((pattern, iterator), total, label) = (self.scope.each(*variable, range, false), Local::mutable("total"), Local::new("counting"));
+        let ((pattern, iterator), total, label) =
+            (self.scope.each(*variable, range, false), Local::mutable("total"), Local::new("counting"));
         let add = total.get().assign(total.get().method("saturating_add", [self.turns(inner)]));
         let enough = when(total.get().infix(">", atom(quote!(u64::from(u32::MAX)))), breaking(&label, unit()));
         let counting = labelled(&label, statements([for_each(pattern, iterator, statements([add, enough]))]));

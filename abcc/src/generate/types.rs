@@ -186,7 +186,9 @@ impl Generator<'_> {
         if !ty.has_extern() {
             return call("supplied", [value.borrow()]);
         }
-        value.method("as_ref", []).method("and_then", [lambda("value", |it| self.unboxed(it.pointee(), ty, Fit::Exact))])
+        value
+            .method("as_ref", [])
+            .method("and_then", [lambda("value", |it| self.unboxed(it.pointee(), ty, Fit::Exact))])
     }
 
     fn unboxing(&self, ty: &Type, value: TokenStream) -> TokenStream {
@@ -194,7 +196,8 @@ impl Generator<'_> {
         let arm = match ty {
             _ if !ty.has_extern() => return quote!(<#rust>::from_value(#value, fit)),
             Type::Tuple(parts) => {
-                let (len, parts) = (parts.len(), (0_usize..).zip(&**parts).map(|(at, it)| self.unboxing(it, quote!(&parts[#at]))));
+                let (len, parts) =
+                    (parts.len(), (0_usize..).zip(&**parts).map(|(at, it)| self.unboxing(it, quote!(&parts[#at]))));
                 quote!(Value::Tuple(parts) if parts.len() == #len => Some((#((#parts)?,)*)))
             }
             Type::List(element) => {
@@ -226,11 +229,13 @@ impl Generator<'_> {
         };
         match ty {
             _ if !self.has_queue(ty) => own(place, ty),
-            Type::Tuple(_) => {
-                crate::rust::tuple(parts.iter().enumerate().map(|(at, it)| self.converted(place.clone().member(number(at)), it)))
-            }
+            Type::Tuple(_) => crate::rust::tuple(
+                parts.iter().enumerate().map(|(at, it)| self.converted(place.clone().member(number(at)), it)),
+            ),
             Type::Map(..) => each(&|entry| {
-                crate::rust::tuple([0, 1].map(|at| self.converted(entry.clone().member(number(at)).pointee(), parts[at])))
+                crate::rust::tuple(
+                    [0, 1].map(|at| self.converted(entry.clone().member(number(at)).pointee(), parts[at])),
+                )
             }),
             _ => each(&|part| self.converted(part.pointee(), parts[0])),
         }

@@ -29,7 +29,13 @@ impl Scope<'_> {
     }
 
     /// `s := s + {x}` must not copy the set.
-    fn change_target(&mut self, assignment: &Assignment<Type>, keys: &[Local], chain: &Chain<'_>, evaluate: &mut Vec<Code>) -> Code {
+    fn change_target(
+        &mut self,
+        assignment: &Assignment<Type>,
+        keys: &[Local],
+        chain: &Chain<'_>,
+        evaluate: &mut Vec<Code>,
+    ) -> Code {
         if chain.tail.is_none() && !chain.reads_base_last(self.kind()) {
             evaluate.push(discard(self.borrowed(chain.base)));
         }
@@ -42,7 +48,8 @@ impl Scope<'_> {
     /// What the first `keys` of an assignment lead to, and its type.
     fn target(&mut self, assignment: &Assignment<Type>, keys: &[Local]) -> (Code, Type) {
         let (generator, attribute) = (self.generator, assignment.attribute);
-        let mut ty = self.kind.and_then(|kind| generator.types.field(generator.program, kind, attribute)).unwrap_or(&Type::Any);
+        let mut ty =
+            self.kind.and_then(|kind| generator.types.field(generator.program, kind, attribute)).unwrap_or(&Type::Any);
         let mut place = self.attribute_to_change(attribute, assignment.span);
         for (nth, (key, written)) in keys.iter().zip(&assignment.keys).enumerate() {
             place = if let Type::Map(..) | Type::List(_) = ty {

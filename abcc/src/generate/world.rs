@@ -18,9 +18,25 @@ impl<'a> Generator<'a> {
         let names = self.kinds().map(|kind| &self.names.kinds[kind]);
         let (fields, stored) = (names.clone().map(|names| &names.population), names.map(|names| &names.stored));
         let is_searched = matches!(self.target, Target::Search | Target::Host(_));
-        let (clone, replicates) = (is_searched.then(|| quote!(#[derive(Clone)])), self.program.replicates.then(|| quote!(const REPLICATES: bool = true;)));
+        let (clone, replicates) = (
+            is_searched.then(|| quote!(#[derive(Clone)])),
+            self.program.replicates.then(|| {
+                quote!(
+                    const REPLICATES: bool = true;
+                )
+            }),
+        );
         let members = self.kind_accessors(&Vec::from_iter(self.kinds()), quote!(dyn Members), [Some("members"), None]);
-        let methods = [Some(self.new_world()), self.populate(), copy, self.add_record(), self.send(), self.holds(), Some(members), self.remove()];
+        let methods = [
+            Some(self.new_world()),
+            self.populate(),
+            copy,
+            self.add_record(),
+            self.send(),
+            self.holds(),
+            Some(members),
+            self.remove(),
+        ];
         quote! {
             #clone
             pub struct World { globals: Arc<Globals>, #(#fields: Population<#stored>),* }
@@ -35,33 +51,59 @@ impl<'a> Generator<'a> {
     /// Methods that give the population of one of `kinds` as `interface`: to read, and to change.
     pub fn kind_accessors(&self, kinds: &[KindId], interface: TokenStream, names: [Option<&str>; 2]) -> TokenStream {
         let accessor = |(name, borrow): (Option<&str>, &'static str)| {
-            let (name, kind, reference) = (format_ident!("{}", name?), Local::new("kind"), borrow.parse::<TokenStream>().ok()?);
+            let (name, kind, reference) =
+                (format_ident!("{}", name?), Local::new("kind"), borrow.parse::<TokenStream>().ok()?);
             let arms = kinds.iter().map(|&id| numbered(id.0, some(self.population(word("self"), id).prefix(borrow))));
             let body = matching(kind.get(), arms.chain([arm(Pattern::Wild, word("None"))]));
-            Some(self.function((quote!(fn #name), Some(quote!(#reference self))), [(kind.pattern(), quote!(u32))], quote!(Option<#reference #interface>), body))
+            Some(self.function(
+                (quote!(fn #name), Some(quote!(#reference self))),
+                [(kind.pattern(), quote!(u32))],
+                quote!(Option<#reference #interface>),
+                body,
+            ))
         };
         names.into_iter().zip(["&", "&mut"]).filter_map(accessor).collect()
     }
 
     /// A method that takes `core` and `more`, and chooses among `arms`. Without arms, the trait's default serves.
-    fn chooser(&self, head: TokenStream, params: Vec<(Pattern, TokenStream)>, result: Option<TokenStream>, [which, otherwise]: [Code; 2], arms: Vec<Code>) -> Option<TokenStream> {
-        let body = (!arms.is_empty()).then(|| matching(which, arms.into_iter().chain([arm(Pattern::Wild, otherwise)])))?;
+    fn chooser(
+        &self,
+        head: TokenStream,
+        params: Vec<(Pattern, TokenStream)>,
+        result: Option<TokenStream>,
+        [which, otherwise]: [Code; 2],
+        arms: Vec<Code>,
+    ) -> Option<TokenStream> {
+        let body =
+            (!arms.is_empty()).then(|| matching(which, arms.into_iter().chain([arm(Pattern::Wild, otherwise)])))?;
         Some(self.function((head, Some(quote!(&mut self))), params, result, body))
     }
 
     fn new_world(&self) -> TokenStream {
         let (params, shared) = (Local::new("params"), Local::new("globals"));
-        let globals = if self.program.global_order.is_empty() { Local::new("globals") } else { Local::mutable("globals") };
+        let globals =
+            if self.program.global_order.is_empty() { Local::new("globals") } else { Local::mutable("globals") };
         let mut body = self.evaluate_globals(&globals, &params);
         body.push(shared.be(call("Arc::new", [globals.get()])));
-        let populations = self.kinds().map(|kind| (self.names.kinds[kind].population.clone(), call("Population::new", [shared.get().borrow()])));
+        let populations = self
+            .kinds()
+            .map(|kind| (self.names.kinds[kind].population.clone(), call("Population::new", [shared.get().borrow()])));
         let world = structure(quote!(Self), populations.chain([(format_ident!("globals"), shared.get())]));
-        self.function((quote!(fn new), None), [(params.pattern(), quote!(&[Option<Value>]))], quote!(Fallible<Self>), block(body, ok(world)))
+        self.function(
+            (quote!(fn new), None),
+            [(params.pattern(), quote!(&[Option<Value>]))],
+            quote!(Fallible<Self>),
+            block(body, ok(world)),
+        )
     }
 
     fn populate(&self) -> Option<TokenStream> {
         let [core, system] = ["core", "system"].map(Local::new);
-        let arms = self.plan.systems.iter().map(|&id| numbered(id.0, atom(&self.names.systems[id]).apply([word("self"), core.get()])));
+        let arms = self
+            .plan
+            .systems
+            .iter()
+            .map(|&id| numbered(id.0, atom(&self.names.systems[id]).apply([word("self"), core.get()])));
         let params = vec![(core.pattern(), quote!(&mut Core)), (system.pattern(), quote!(u32))];
         self.chooser(quote!(fn populate), params, Some(quote!(Fallible<()>)), [system.get(), failure()], arms.collect())
     }
@@ -69,28 +111,54 @@ impl<'a> Generator<'a> {
     fn add_record(&self) -> Option<TokenStream> {
         let [core, kind, fields] = ["core", "kind", "fields"].map(Local::new);
         let add = |id: KindId| {
-            let value = |(at, (field, ty)): (usize, (&crate::ir::Field, _))| match self.supplied(fields.get().index(count(at)), ty) {
+            let value = |(at, (field, ty)): (usize, (&crate::ir::Field, _))| match self
+                .supplied(fields.get().index(count(at)), ty)
+            {
                 value if field.is_required() => call("known", [value]).tried(),
                 value => value,
             };
-            numbered(id.0, self.add(id, [word("self"), core.get(), word("None")], self.fields(id).enumerate().map(value).collect()))
+            numbered(
+                id.0,
+                self.add(
+                    id,
+                    [word("self"), core.get(), word("None")],
+                    self.fields(id).enumerate().map(value).collect(),
+                ),
+            )
         };
         let arms = self.kinds().filter(|&id| self.program.kinds[id].named && !self.is_hosted()).map(add).collect();
-        let params = vec![(core.pattern(), quote!(&mut Core)), (kind.pattern(), quote!(u32)), (fields.pattern(), quote!(&[Option<Value>]))];
+        let params = vec![
+            (core.pattern(), quote!(&mut Core)),
+            (kind.pattern(), quote!(u32)),
+            (fields.pattern(), quote!(&[Option<Value>])),
+        ];
         self.chooser(quote!(fn add_record), params, Some(quote!(Fallible<Id>)), [kind.get(), failure()], arms)
     }
 
     fn send(&self) -> Option<TokenStream> {
         let [core, turn] = ["core", "turn"].map(Local::new);
-        let send = |kind: KindId| numbered(kind.0, atom(&self.names.kinds[kind].send).apply([word("self"), core.get(), turn.get()]));
+        let send = |kind: KindId| {
+            numbered(kind.0, atom(&self.names.kinds[kind].send).apply([word("self"), core.get(), turn.get()]))
+        };
         let arms = self.kinds().filter(|&kind| self.sends(kind)).map(send).collect();
-        let (params, kind) = (vec![(core.pattern(), quote!(&mut Core)), (turn.pattern(), quote!(Turn))], turn.get().field("component").field("kind"));
-        self.chooser(quote!(#[inline(always)] fn send), params, Some(quote!(Fallible<bool>)), [kind, ok(boolean(false))], arms)
+        let (params, kind) = (
+            vec![(core.pattern(), quote!(&mut Core)), (turn.pattern(), quote!(Turn))],
+            turn.get().field("component").field("kind"),
+        );
+        self.chooser(
+            quote!(#[inline(always)] fn send),
+            params,
+            Some(quote!(Fallible<bool>)),
+            [kind, ok(boolean(false))],
+            arms,
+        )
     }
 
     fn remove(&self) -> Option<TokenStream> {
         let [core, id] = ["core", "id"].map(Local::new);
-        let remove = |kind: KindId| numbered(kind.0, self.population(word("self"), kind).method("remove", [core.get(), id.get().field("slot")]));
+        let remove = |kind: KindId| {
+            numbered(kind.0, self.population(word("self"), kind).method("remove", [core.get(), id.get().field("slot")]))
+        };
         let arms = self.kinds().filter(|&kind| self.program.kinds[kind].copied).map(remove).collect();
         let params = vec![(core.pattern(), quote!(&mut Core)), (id.pattern(), quote!(Id))];
         self.chooser(quote!(fn remove), params, None, [id.get().field("kind"), unit()], arms)
@@ -101,12 +169,18 @@ impl<'a> Generator<'a> {
         let test = |(at, (property, condition)): (usize, (&crate::ir::Property, &Typed))| {
             let mut scope = self.scope(None, word("self").field("globals").borrow());
             scope.inspection = Some(Inspection { check: check.get(), witnesses: outer_foralls(condition) });
-            guarded_arm(self.quote_line(property.head.span), Pattern::exact(number(at)), boolean(true), ok(scope.expr(condition)))
+            guarded_arm(
+                self.quote_line(property.head.span),
+                Pattern::exact(number(at)),
+                boolean(true),
+                ok(scope.expr(condition)),
+            )
         };
         let arms = self.program.properties.iter().zip(&self.typing.properties).enumerate().map(test);
         let body = matching(which.get(), arms.chain([arm(Pattern::Wild, failure())]));
         let params = [(check.pattern(), quote!(&Check)), (which.pattern(), quote!(u32))];
-        (!self.program.properties.is_empty()).then(|| self.function((quote!(fn holds), Some(quote!(&self))), params, quote!(Fallible<bool>), body))
+        (!self.program.properties.is_empty())
+            .then(|| self.function((quote!(fn holds), Some(quote!(&self))), params, quote!(Fallible<bool>), body))
     }
 
     pub fn main(&self) -> Option<TokenStream> {

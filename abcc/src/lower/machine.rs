@@ -75,8 +75,10 @@ impl Machine {
         }
         // For each state: how many of them its thread and that thread's offspring can be in at once.
         let mut most: Table<StateId, usize> = self.states.ids().map(|state| states.contains(&state).into()).collect();
-        let of_entry = |entry: &Entry, most: &Table<StateId, usize>| entry.threads.iter().map(|it| most[it.state]).sum();
-        let targets = |state: &State| state.branches.iter().flat_map(|it| &it.next.threads).map(|it| it.state.index()).collect();
+        let of_entry =
+            |entry: &Entry, most: &Table<StateId, usize>| entry.threads.iter().map(|it| most[it.state]).sum();
+        let targets =
+            |state: &State| state.branches.iter().flat_map(|it| &it.next.threads).map(|it| it.state.index()).collect();
         for cycle in crate::graph::components(&self.states.all().iter().map(targets).collect::<Vec<_>>()) {
             let branches = cycle.iter().flat_map(|&state| &self.states.all()[state].branches);
             let own = cycle.iter().map(|&state| most.all()[state]);

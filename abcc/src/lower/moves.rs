@@ -33,7 +33,11 @@ impl<'a> Chain<'a> {
         }
         steps.reverse();
         let is_tail = expr.op == Op::Builtin(Builtin::Tail) && expr.ty != Type::Any && root(&expr.args[0]).is_some();
-        if is_tail { Self { base: &expr.args[0], tail: Some(expr), steps } } else { Self { base: expr, tail: None, steps } }
+        if is_tail {
+            Self { base: &expr.args[0], tail: Some(expr), steps }
+        } else {
+            Self { base: expr, tail: None, steps }
+        }
     }
 
     /// Whether the base is read after the other operands, which can then still look at it. That is so where
@@ -55,7 +59,11 @@ pub fn changes_in_place(ty: &Type) -> bool {
 
 /// Without the conversions that change nothing.
 pub fn unconverted(expr: &Typed) -> &Typed {
-    if expr.op == Op::Coerce && expr.args[0].ty.settled() == expr.ty.settled() { unconverted(&expr.args[0]) } else { expr }
+    if expr.op == Op::Coerce && expr.args[0].ty.settled() == expr.ty.settled() {
+        unconverted(&expr.args[0])
+    } else {
+        expr
+    }
 }
 
 /// The variable or attribute that `place` is a part or an element of.
@@ -175,7 +183,8 @@ impl Setting<'_> {
         let may_take = |place: &Typed| {
             let Some(&Op::Own(attribute)) = root(place).map(|root| &root.op) else { return false };
             let all: Vec<_> = update.assignments.iter().filter(|it| it.attribute == attribute).collect();
-            let is_simple = |it: &&Assignment<Type>| it.keys.len() == all[0].keys.len() && in_place(update, it).is_none();
+            let is_simple =
+                |it: &&Assignment<Type>| it.keys.len() == all[0].keys.len() && in_place(update, it).is_none();
             (changes_in_place(&place.ty) || place.ty == Type::Any)
                 && all.iter().all(is_simple)
                 && all.iter().any(|assignment| is_overwritten(place, assignment))
@@ -208,7 +217,8 @@ impl Liveness<'_> {
             return false;
         }
         let part = |part: &&Typed| if let Op::Part(at) = part.op { Some(at) } else { None };
-        let (parts, later) = (Vec::from_iter(path.iter().map_while(part)), self.live.entry(root.op.clone()).or_default());
+        let (parts, later) =
+            (Vec::from_iter(path.iter().map_while(part)), self.live.entry(root.op.clone()).or_default());
         let is_last = !later.iter().any(|other| other.starts_with(&parts) || parts.starts_with(other));
         later.insert(parts);
         is_last

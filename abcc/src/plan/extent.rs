@@ -29,7 +29,10 @@ pub enum Sharing {
 const WORTH_LEAVING_OUT: usize = 24;
 
 /// The systems that `roots` are made of, and each kind in them with whether it stands in a `for` or a `!`.
-fn contents(program: &Program, roots: impl Iterator<Item = SystemId>) -> (BTreeSet<SystemId>, Table<KindId, Option<bool>>) {
+fn contents(
+    program: &Program,
+    roots: impl Iterator<Item = SystemId>,
+) -> (BTreeSet<SystemId>, Table<KindId, Option<bool>>) {
     let (mut seen, mut kinds) = (BTreeSet::new(), program.kinds.map(|_| None));
     let mut pending: Vec<(&System, bool)> = Vec::new();
     let mut enter = |system: SystemId, repeated, pending: &mut Vec<_>| {
@@ -50,7 +53,12 @@ fn contents(program: &Program, roots: impl Iterator<Item = SystemId>) -> (BTreeS
 }
 
 /// The systems and the kinds to build.
-pub fn built(program: &Program, typing: &Typing, machines: &Machines, options: &Options) -> (BTreeSet<SystemId>, Table<KindId, bool>) {
+pub fn built(
+    program: &Program,
+    typing: &Typing,
+    machines: &Machines,
+    options: &Options,
+) -> (BTreeSet<SystemId>, Table<KindId, bool>) {
     let everything = || (program.systems.ids().collect(), program.kinds.map(|_| true));
     let Some((name, added)) = &options.only else { return everything() };
     let Some(root) = program.systems.ids().find(|&system| program.systems[system].head.name == *name) else {
@@ -72,7 +80,12 @@ pub fn built(program: &Program, typing: &Typing, machines: &Machines, options: &
 ///
 /// A budget in proportion to the program goes first to the kinds that can be many, since that is where a
 /// run spends its time.
-pub fn shared(program: &Program, machines: &Machines, costs: &Table<KindId, usize>, sharing: Sharing) -> Table<KindId, bool> {
+pub fn shared(
+    program: &Program,
+    machines: &Machines,
+    costs: &Table<KindId, usize>,
+    sharing: Sharing,
+) -> Table<KindId, bool> {
     /// What any program may spend, and what each branch adds to that.
     const BASE: usize = 48;
     const PER_BRANCH: usize = 2;

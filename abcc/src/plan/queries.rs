@@ -85,6 +85,8 @@ impl Cutter {
     fn is_known(&self, part: &Typed) -> bool {
         let variables = part.variables();
         let varies = !variables.is_empty() || part.has(reads_system);
-        varies && variables.iter().all(|read| self.outer.contains(read)) && !part.has(|op| matches!(op, Op::Population(_)))
+        varies
+            && variables.iter().all(|read| self.outer.contains(read))
+            && !part.has(|op| matches!(op, Op::Population(_)))
     }
 }

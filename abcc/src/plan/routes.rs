@@ -56,7 +56,9 @@ pub fn plan(program: &Program, typing: &Typing, machines: &Machines, options: &O
         reached: FxHashMap::default(),
         hearers: FxHashMap::default(),
     };
-    for (kind, state, branch) in machines.branches().filter(|(kind, _, branch)| built[*kind] && !branch.action.is_output()) {
+    for (kind, state, branch) in
+        machines.branches().filter(|(kind, _, branch)| built[*kind] && !branch.action.is_output())
+    {
         planner.inputs[typing.types.flow.inlet_of(branch.action.id)].push((kind, (state, branch)));
     }
     for (kind, state, branch) in machines.branches() {
@@ -114,7 +116,11 @@ impl<'a> Planner<'a> {
         let (program, types) = (self.program, &self.typing.types);
         let inlets = match template.op {
             Op::FALSE => Vec::new(),
-            _ => self.reached.entry(Signature::of(values, program)).or_insert_with_key(|it| types.flow.reached(it)).clone(),
+            _ => self
+                .reached
+                .entry(Signature::of(values, program))
+                .or_insert_with_key(|it| types.flow.reached(it))
+                .clone(),
         };
         let read = inlets.iter().flat_map(|&inlet| &types.flow.inlets[inlet].sender).map(|(attribute, _)| *attribute);
         let held = |attribute| Some((attribute, types.field(program, sender, attribute)?.settled()));

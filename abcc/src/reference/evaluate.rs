@@ -330,7 +330,9 @@ impl Interpreter<'_> {
             Builtin::Len => any::len(&args[0], Site::NONE).map(Value::Int),
             Builtin::Abs => any::abs(&args[0], Site::NONE),
             Builtin::Min | Builtin::Max if args.len() == 2 => any::extreme(args.iter(), wanted, Site::NONE),
-            Builtin::Min | Builtin::Max => any::elements(&args[0], Site::NONE).and_then(|all| any::extreme(all, wanted, Site::NONE)),
+            Builtin::Min | Builtin::Max => {
+                any::elements(&args[0], Site::NONE).and_then(|all| any::extreme(all, wanted, Site::NONE))
+            }
             Builtin::Sum => any::sum(&args[0], Site::NONE),
             Builtin::Sqrt => number(float(0)?.sqrt()),
             Builtin::Sin => number(ops::sin(float(0)?)),

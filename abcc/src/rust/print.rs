@@ -78,7 +78,9 @@ fn precedence(form: &Form) -> Precedence {
         Form::Infix("*" | "/" | "%") => Precedence::Product,
         Form::Cast(_) => Precedence::Cast,
         Form::Prefix(_) => Precedence::Prefix,
-        Form::Infix(_) | Form::If | Form::Match | Form::Block(_) | Form::Struct(..) | Form::Closure(_) => Precedence::Statement,
+        Form::Infix(_) | Form::If | Form::Match | Form::Block(_) | Form::Struct(..) | Form::Closure(_) => {
+            Precedence::Statement
+        }
         Form::Return | Form::Break(_) | Form::Loop | Form::For(_) => Precedence::Statement,
         _ => Precedence::Atom,
     }
@@ -111,7 +113,13 @@ struct Printer<'a> {
 impl<'a> Printer<'a> {
     fn new(code: &Code, surroundings: &'a dyn Surroundings) -> Self {
         let words = code.walk(true).filter_map(|part| if let Form::Word(word) = part.form { Some(word) } else { None });
-        Self { surroundings, words: words.collect(), remaining: uses(code), names: FxHashMap::default(), holders: FxHashMap::default() }
+        Self {
+            surroundings,
+            words: words.collect(),
+            remaining: uses(code),
+            names: FxHashMap::default(),
+            holders: FxHashMap::default(),
+        }
     }
 
     fn is_needed(&self, local: &Local) -> bool {
@@ -124,7 +132,9 @@ impl<'a> Printer<'a> {
             return known.clone();
         }
         let is_free = |name: &String| {
-            !self.surroundings.is_taken(name) && !self.words.contains(name.as_str()) && self.holders.get(name).is_none_or(|holder| !self.is_needed(holder))
+            !self.surroundings.is_taken(name)
+                && !self.words.contains(name.as_str())
+                && self.holders.get(name).is_none_or(|holder| !self.is_needed(holder))
         };
         let numbered = (2..).map(|number| format!("{}_{number}", local.hint()));
         let name = [local.hint().to_owned()].into_iter().chain(numbered).find(is_free).unwrap_or_default();
@@ -152,7 +162,9 @@ impl<'a> Printer<'a> {
                 let (mutable, name) = (local.is_mutable().then(|| quote!(mut)), self.declare(local));
                 quote!(#mutable #name)
             }
-            Pattern::Borrow(local) if self.is_needed(local) => [quote!(ref), self.declare(local).into_token_stream()].into_iter().collect(),
+            Pattern::Borrow(local) if self.is_needed(local) => {
+                [quote!(ref), self.declare(local).into_token_stream()].into_iter().collect()
+            }
             Pattern::Deref(inner) if !self.is_wild(inner) => [quote!(&), self.pattern(inner)].into_iter().collect(),
             Pattern::Exact(tokens) => tokens.clone(),
             Pattern::Tuple(path, parts) => {
@@ -200,8 +212,10 @@ impl<'a> Printer<'a> {
     fn sequence(&mut self, parts: &[Code]) -> TokenStream {
         let mut tokens = TokenStream::new();
         for (at, part) in parts.iter().enumerate().filter(|(_, part)| !part.is_unit()) {
-            let ends_in_brace =
-                matches!(part.form, Form::If | Form::Match | Form::Block(_) | Form::For(_) | Form::Loop | Form::Macro(_));
+            let ends_in_brace = matches!(
+                part.form,
+                Form::If | Form::Match | Form::Block(_) | Form::For(_) | Form::Loop | Form::Macro(_)
+            );
             tokens.extend(self.code(part));
             tokens.extend((at + 1 < parts.len() && !ends_in_brace).then(|| quote!(;)));
         }
@@ -238,7 +252,8 @@ impl<'a> Printer<'a> {
 
     fn unary(&mut self, Code { form, parts }: &Code) -> TokenStream {
         let is_borrowed_closure = matches!(parts[0].form, Form::Closure(_) | Form::Struct(..));
-        let operand = self.operand(&parts[0], if is_borrowed_closure { Precedence::Statement } else { Precedence::Prefix });
+        let operand =
+            self.operand(&parts[0], if is_borrowed_closure { Precedence::Statement } else { Precedence::Prefix });
         match form {
             Form::Prefix(operator) => [spelt(operator), operand].into_iter().collect(),
             Form::Cast(ty) => quote!(#operand as #ty),
@@ -320,7 +335,11 @@ impl<'a> Printer<'a> {
         let pattern = self.pattern(pattern);
         let guard = (!matches!(guard.form, Form::Bool(true))).then(|| self.code(guard)).into_iter();
         let body = match (&body.form, &body.parts[..]) {
-            (Form::Block(None), [only, last]) if last.is_unit() && !matches!(only.form, Form::Let(..) | Form::Macro(_)) => self.code(only),
+            (Form::Block(None), [only, last])
+                if last.is_unit() && !matches!(only.form, Form::Let(..) | Form::Macro(_)) =>
+            {
+                self.code(only)
+            }
             _ if body.is_unit() => quote!({}),
             _ => self.code(body),
         };
@@ -328,7 +347,9 @@ impl<'a> Printer<'a> {
     }
 
     fn label(&self, name: &Ident) -> TokenStream {
-        [Punct::new('\'', Spacing::Joint).into_token_stream(), format_ident!("{name}").into_token_stream()].into_iter().collect()
+        [Punct::new('\'', Spacing::Joint).into_token_stream(), format_ident!("{name}").into_token_stream()]
+            .into_iter()
+            .collect()
     }
 
     fn control(&mut self, Code { form, parts }: &Code) -> TokenStream {
@@ -351,7 +372,8 @@ impl<'a> Printer<'a> {
                 if params.is_empty() { quote!(|| #body) } else { quote!(|#(#params),*| #body) }
             }
             Form::For(pattern) => {
-                let (iterator, pattern, body) = (self.before_block(&parts[0]), self.pattern(pattern), self.braced(&parts[1]));
+                let (iterator, pattern, body) =
+                    (self.before_block(&parts[0]), self.pattern(pattern), self.braced(&parts[1]));
                 quote!(for #pattern in #iterator #body)
             }
             Form::Loop => [quote!(loop), self.braced(&parts[0])].into_iter().collect(),
@@ -366,7 +388,8 @@ impl<'a> Printer<'a> {
             return if matches!(parts[0].form, Form::Try | Form::Method(_)) { value } else { quote!(let _ = #value) };
         }
         let otherwise = parts.get(1).map(|otherwise| self.braced(otherwise)).into_iter();
-        let (pattern, ty) = (self.pattern(pattern), if let Binding::Typed(ty) = binding { quote!(: #ty) } else { quote!() });
+        let (pattern, ty) =
+            (self.pattern(pattern), if let Binding::Typed(ty) = binding { quote!(: #ty) } else { quote!() });
         quote!(let #pattern #ty = #value #(else #otherwise)*)
     }
 }

@@ -123,7 +123,9 @@ impl Simplifier {
     fn matching(&mut self, mut parts: Vec<Code>) -> Code {
         parts.retain(|arm| !matches!(arm.form, Form::Arm(..)) || !matches!(arm.parts[0].form, Form::Bool(false)));
         let pattern = |at: usize| match parts.get(at) {
-            Some(Code { form: Form::Arm(pattern, _), parts }) if matches!(parts[0].form, Form::Bool(true)) => Some(pattern),
+            Some(Code { form: Form::Arm(pattern, _), parts }) if matches!(parts[0].form, Form::Bool(true)) => {
+                Some(pattern)
+            }
             _ => None,
         };
         match (pattern(1), pattern(2)) {
@@ -167,7 +169,8 @@ fn with_option_method(content: Local, mut parts: Vec<Code>) -> Code {
 
 /// The mention of `local`, if all that is evaluated before it is plain, and borrows nothing that `value` needs.
 fn first_use<'a>(code: &'a mut Code, local: &Local, value: &Code) -> Option<&'a mut Code> {
-    let mentions = |code: &Code, local: &Local| code.walk(true).any(|it| matches!(&it.form, Form::Local(it) if it == local));
+    let mentions =
+        |code: &Code, local: &Local| code.walk(true).any(|it| matches!(&it.form, Form::Local(it) if it == local));
     let is_apart = |code: &Code| uses(code).keys().all(|other| other != local && !mentions(value, other));
     let is_plain = |code: &Code| code.parts.is_empty() && is_apart(code);
     let only_reads = || !value.walk(true).any(|it| matches!(it.form, Form::Method(_) | Form::Prefix("&mut")));
@@ -236,7 +239,9 @@ fn connective(operator: &'static str, parts: Vec<Code>) -> Code {
     for part in parts {
         match part.form {
             Form::Bool(value) if value != decisive => {}
-            Form::Bool(_) if !kept.iter().any(|earlier: &Code| earlier.can_leave() || has_call(earlier)) => return part,
+            Form::Bool(_) if !kept.iter().any(|earlier: &Code| earlier.can_leave() || has_call(earlier)) => {
+                return part;
+            }
             Form::Bool(_) => {
                 kept.push(part);
                 break;

@@ -125,7 +125,10 @@ pub enum Form {
     /// A name that the simplifier must recognise, or that a local must not hide.
     Word(&'static str),
     /// Written as `exact`, or as `short` where the context tells the type.
-    Inferable { exact: TokenStream, short: TokenStream },
+    Inferable {
+        exact: TokenStream,
+        short: TokenStream,
+    },
     Bool(bool),
     Local(Local),
     Field(TokenStream),

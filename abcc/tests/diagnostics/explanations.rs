@@ -12,7 +12,7 @@ fn failing(code: Code, annotation: &str) -> Vec<&'static str> {
     // The examples are in Latin-1 where that is their point.
     let guessed = text.find('é').into_iter().collect();
     abcc::with_deep_stack(|| {
-        let compiled = abcc::compile(Source { guessed, ..Source::new("model.abc", text) }, false);
+        let compiled = abcc::compile(Source { guessed, ..Source::new("model.abc", text) }, &Default::default());
         let mut raised = codes(&compiled.diagnostics);
         raised.extend(abcc::generate::extern_items(&compiled).first().map(|_| Code::Extern.id()));
         raised.dedup();

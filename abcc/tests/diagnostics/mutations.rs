@@ -1,7 +1,7 @@
 //! Whatever the text, the compiler does not panic, its spans are valid, and what it generates is Rust.
 
 use crate::cases::{TABLES, read};
-use abcc::generate::{Target, module};
+use abcc::generate::{Target, items};
 use abcc::source::Source;
 use fastrand::Rng;
 use std::path::Path;
@@ -58,7 +58,7 @@ fn mutated(program: &str, rng: &mut Rng) -> String {
 
 /// Tells whether the program was accepted.
 fn survives(text: &str, hosted: bool) -> bool {
-    let compiled = abcc::compile(Source::new("model.abc", text), hosted);
+    let compiled = abcc::compile(Source::new("model.abc", text), &abcc::plan::Options { hosted, ..Default::default() });
     for diagnostic in &compiled.diagnostics {
         let others = diagnostic.related.iter().chain(&diagnostic.fix).map(|(span, _)| *span);
         assert!(others.chain([diagnostic.span]).all(|span| text.get(span.range()).is_some()), "{diagnostic:?}");
@@ -66,7 +66,7 @@ fn survives(text: &str, hosted: bool) -> bool {
     // Only the macro generates code for a program with errors.
     if hosted || !compiled.has_errors() {
         let target = if hosted { Target::Host(&|_| proc_macro2::Span::call_site()) } else { Target::Binary };
-        syn::parse2::<syn::File>(module(&compiled, &quote::format_ident!("model"), target)).unwrap();
+        syn::parse2::<syn::File>(items(&compiled, target, false)).unwrap();
     }
     !compiled.has_errors()
 }

@@ -36,4 +36,3 @@ pub fn around(centre: f64, radius: f64) -> Interval {
     let radius = radius + (centre.abs() + radius.abs()) * 4.0 * f64::EPSILON;
     if radius.is_finite() { (centre - radius, centre + radius) } else { UNBOUNDED }
 }
-

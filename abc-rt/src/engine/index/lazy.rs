@@ -51,7 +51,12 @@ impl Lazy {
 
     /// Asks the index, or gives up so that the caller scans.
     #[inline(always)]
-    pub fn probe(&mut self, population: usize, found: &mut Candidates, ask: impl FnOnce(&mut Question<'_>) -> bool) -> bool {
+    pub fn probe(
+        &mut self,
+        population: usize,
+        found: &mut Candidates,
+        ask: impl FnOnce(&mut Question<'_>) -> bool,
+    ) -> bool {
         let Some(store) = &mut self.store else { return false };
         let before = found.slots.len();
         let finished = ask(&mut Question { store, found });

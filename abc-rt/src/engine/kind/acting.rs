@@ -112,7 +112,8 @@ impl<K: Behaviour> Acting<'_, K> {
     /// Puts the component into every index on its attributes, or takes it out.
     #[inline(always)]
     pub(super) fn file_everywhere(&mut self, filing: Filing) {
-        if !(K::INDEXES.is_empty() && K::SHARED.is_none() || self.core.directories[K::KIND as usize].indexes.is_empty()) {
+        if !(K::INDEXES.is_empty() && K::SHARED.is_none() || self.core.directories[K::KIND as usize].indexes.is_empty())
+        {
             self.file_in_each(filing);
         }
     }

@@ -111,7 +111,10 @@ impl<K: Behaviour> Addressing<'_, Population<K>> {
             let (id, threads) = (Id { kind: K::KIND, slot }, &members.threads[slot as usize]);
             let scope = if K::SCOPED { core.registry.entry(id).place.scope } else { ROOT };
             // A finished component is passed over so that a vacant slot's attributes raise no error.
-            if (K::SENDS && slot == own) || threads.is_finished::<Own<'_, K>>() || (K::SCOPED && !core.is_reached(scope)) {
+            if (K::SENDS && slot == own)
+                || threads.is_finished::<Own<'_, K>>()
+                || (K::SCOPED && !core.is_reached(scope))
+            {
                 continue;
             }
             if test(core, (slot, &members.attributes.read(slot), threads), scope).map_err(|fault| fault.of(id))? {

@@ -62,7 +62,10 @@ impl Tallies {
         tally.stale.extend(tally.outcomes.len() as u32..slots as u32);
         tally.outcomes.resize(slots, Outcome::Stale);
         while let Some(slot) = tally.stale.pop() {
-            tally.set(slot, body(slot).map_or(Outcome::Failed, |holds| if holds { Outcome::True } else { Outcome::False }));
+            tally.set(
+                slot,
+                body(slot).map_or(Outcome::Failed, |holds| if holds { Outcome::True } else { Outcome::False }),
+            );
         }
         tally.counts
     }
@@ -155,7 +158,8 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
             let mut directories = directories.borrow_mut();
             directories.resize_with(core.model.kinds.len(), Directory::default);
             let (directory, registry) = (&mut directories[K::KIND as usize], &core.registry);
-            let ground = Ground { kind: K::KIND, population, scope: ROOT, scopes: &core.scopes, indexing: Indexing::On };
+            let ground =
+                Ground { kind: K::KIND, population, scope: ROOT, scopes: &core.scopes, indexing: Indexing::On };
             let probed = directory.search(ground, Probes { race: true, repeat: true }, |indexes, found| {
                 probe(&mut Finder { members, population, registry, indexes, found })
             });

@@ -65,7 +65,14 @@ impl<K: Behaviour> Population<K> {
         K: Receive<M>,
     {
         let threads = &mut self.threads[slots.start as usize..slots.end as usize];
-        deliver_densely::<K, M>(self.attributes.dense(), (slots.start, threads), &mut self.queued, &self.globals, core, message)
+        deliver_densely::<K, M>(
+            self.attributes.dense(),
+            (slots.start, threads),
+            &mut self.queued,
+            &self.globals,
+            core,
+            message,
+        )
     }
 }
 

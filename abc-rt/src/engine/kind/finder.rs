@@ -40,7 +40,11 @@ impl<P: ?Sized> Finder<'_, P> {
     }
 
     #[inline(always)]
-    pub fn ask_shared<G>(&mut self, shared: &SharedIndex<G>, mut question: impl FnMut(&mut Question<'_>) -> bool) -> bool
+    pub fn ask_shared<G>(
+        &mut self,
+        shared: &SharedIndex<G>,
+        mut question: impl FnMut(&mut Question<'_>) -> bool,
+    ) -> bool
     where
         P: Filed<G>,
     {
@@ -48,7 +52,11 @@ impl<P: ?Sized> Finder<'_, P> {
     }
 
     #[inline(never)]
-    fn ask_any_shared<G>(&mut self, shared: &SharedIndex<G>, question: &mut dyn FnMut(&mut Question<'_>) -> bool) -> bool
+    fn ask_any_shared<G>(
+        &mut self,
+        shared: &SharedIndex<G>,
+        question: &mut dyn FnMut(&mut Question<'_>) -> bool,
+    ) -> bool
     where
         P: Filed<G>,
     {

@@ -120,7 +120,17 @@ impl<K: Behaviour<Storage = Rows<K>>> Population<K> {
     pub fn acting<'a>(&'a mut self, core: &'a mut Core, Turn { component, thread }: Turn) -> Acting<'a, K> {
         let (slot, recording) = (component.slot, core.is_recording());
         let (this, threads) = (&mut self.attributes[slot as usize], &mut self.threads[slot as usize]);
-        Acting { this, threads, globals: &self.globals, core, thread, branch: 0, queued: &mut self.queued, slot, recording }
+        Acting {
+            this,
+            threads,
+            globals: &self.globals,
+            core,
+            thread,
+            branch: 0,
+            queued: &mut self.queued,
+            slot,
+            recording,
+        }
     }
 
     /// Picks the output that the thread will make, if it still has one, and ends its wait. Gives the
@@ -173,7 +183,8 @@ impl<K: Behaviour> Population<K> {
     pub(crate) fn list_turns(&self, turns: &mut Vec<Turn>) {
         for (slot, threads) in (0..).zip(&self.threads).filter(|_| K::SENDS) {
             let attributes = self.attributes.read(slot);
-            let able = (0..).zip(threads.states()).filter(|(_, state)| Own(&*attributes, &self.globals).can_send(state));
+            let able =
+                (0..).zip(threads.states()).filter(|(_, state)| Own(&*attributes, &self.globals).can_send(state));
             turns.extend(able.map(|(thread, _)| Turn { component: Id { kind: K::KIND, slot }, thread }));
         }
     }

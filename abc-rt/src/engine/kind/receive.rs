@@ -15,7 +15,13 @@ pub trait Receive<M>: Behaviour {
     }
 
     /// Adds the inputs of `state` that accept `message`.
-    fn offer(&self, globals: &Self::Globals, state: &Self::State, message: &M, offers: &mut Offers<'_, Self>) -> Fallible<()> {
+    fn offer(
+        &self,
+        globals: &Self::Globals,
+        state: &Self::State,
+        message: &M,
+        offers: &mut Offers<'_, Self>,
+    ) -> Fallible<()> {
         Ok(())
     }
 
@@ -69,8 +75,10 @@ pub(super) fn choose_input<K: Receive<M>, M>(
 pub(super) fn take<K: Receive<M>, M>(me: &mut Acting<'_, K>, chosen: Way, message: &M) -> Fallible<bool> {
     let mut taken = false;
     if K::CHOOSES {
-        let (component, chooser) = ((me.slot, &*me.this, &*me.threads), (&mut me.core.schedule, &mut me.core.pool_search));
-        let way = if K::TENTATIVE { Some(chosen) } else { choose_input(component, (me.globals, message), None, chooser)? };
+        let (component, chooser) =
+            ((me.slot, &*me.this, &*me.threads), (&mut me.core.schedule, &mut me.core.pool_search));
+        let way =
+            if K::TENTATIVE { Some(chosen) } else { choose_input(component, (me.globals, message), None, chooser)? };
         if let Some(way) = way {
             (me.thread, me.branch) = (way.thread, way.branch);
             me.takes(way.branch);

@@ -76,7 +76,12 @@ pub trait Shared: Receive<Parcel> {
     const HEARINGS: &'static [Hearing];
 
     /// Makes the search with this number.
-    fn find_listening(number: u32, globals: &Self::Globals, message: &Parcel, finder: &mut Finder<'_, Population<Self>>) -> bool {
+    fn find_listening(
+        number: u32,
+        globals: &Self::Globals,
+        message: &Parcel,
+        finder: &mut Finder<'_, Population<Self>>,
+    ) -> bool {
         false
     }
 }
@@ -98,7 +103,12 @@ pub trait Recipients<G>: Filed<G> + 'static {
 
 impl<K: Shared> Population<K> {
     #[inline(always)]
-    pub(crate) fn keep_for(&self, core: &mut Core, message: &Parcel, predicate: &dyn Fn(Candidate<'_, K>) -> Fallible<bool>) -> Fallible<()> {
+    pub(crate) fn keep_for(
+        &self,
+        core: &mut Core,
+        message: &Parcel,
+        predicate: &dyn Fn(Candidate<'_, K>) -> Fallible<bool>,
+    ) -> Fallible<()> {
         if K::TENTATIVE { self.address(core).offer(message, predicate) } else { self.address(core).keep(predicate) }
     }
 }
@@ -112,7 +122,12 @@ impl<K: Shared> Recipients<K::Globals> for Population<K> {
         K::SHARED.is_some()
     }
 
-    fn find_listening(&self, number: u32, message: &Parcel, finder: &mut Finder<'_, dyn Recipients<K::Globals>>) -> bool {
+    fn find_listening(
+        &self,
+        number: u32,
+        message: &Parcel,
+        finder: &mut Finder<'_, dyn Recipients<K::Globals>>,
+    ) -> bool {
         let Finder { population, registry, .. } = *finder;
         let finder = &mut Finder { members: self, population, registry, indexes: finder.indexes, found: finder.found };
         K::find_listening(number, &self.globals, message, finder)
@@ -123,7 +138,9 @@ impl<K: Shared> Recipients<K::Globals> for Population<K> {
             return Ok(());
         }
         self.keep_for(core, message, &|Candidate { attributes, scopes, scope }| match predicate.zip(K::SHARED) {
-            Some((predicate, sharing)) => predicate(Candidate { attributes: (sharing.view)(attributes), scopes, scope }),
+            Some((predicate, sharing)) => {
+                predicate(Candidate { attributes: (sharing.view)(attributes), scopes, scope })
+            }
             None => Ok(true),
         })
     }
@@ -152,7 +169,12 @@ pub struct Reached<'a, G: 'static> {
 }
 
 impl<'a, G> Reached<'a, G> {
-    pub(crate) fn new(members: &'a dyn Recipients<G>, kind: u32, core: &'a mut Core, message: &'a Parcel) -> Option<Self> {
+    pub(crate) fn new(
+        members: &'a dyn Recipients<G>,
+        kind: u32,
+        core: &'a mut Core,
+        message: &'a Parcel,
+    ) -> Option<Self> {
         let (population, attributes, hearings) = members.describe();
         let hearing = hearings.iter().find(|hearing| hearing.inlets.iter().all(|&inlet| message.reaches(inlet)))?;
         let (scope, probes) = (core.reach.scope(), Probes::default());

@@ -63,7 +63,12 @@ impl<K: Clone + Send + Sync> Storage<K> for Rows<K> {
     }
 
     #[inline(always)]
-    fn change_each<T>(all: &mut [K], first: u32, beside: &mut [T], mut change: impl FnMut(u32, &mut K, &mut T) -> Fallible<()>) -> Fallible<()> {
+    fn change_each<T>(
+        all: &mut [K],
+        first: u32,
+        beside: &mut [T],
+        mut change: impl FnMut(u32, &mut K, &mut T) -> Fallible<()>,
+    ) -> Fallible<()> {
         for (at, (attributes, other)) in all[first as usize..].iter_mut().zip(beside).enumerate() {
             change(first.wrapping_add(at as u32), attributes, other)?;
         }
@@ -191,7 +196,14 @@ impl<K: Words<N> + Clone + Send + Sync, const N: usize> Storage<K> for Columns<K
     }
 
     #[inline(always)]
-    fn change_each<T>(all: &mut Self, first: u32, beside: &mut [T], mut change: impl FnMut(u32, &mut K, &mut T) -> Fallible<()>) -> Fallible<()> {
-        (first..).zip(beside).try_for_each(|(slot, other)| all.change(slot, |attributes| change(slot, attributes, other)))
+    fn change_each<T>(
+        all: &mut Self,
+        first: u32,
+        beside: &mut [T],
+        mut change: impl FnMut(u32, &mut K, &mut T) -> Fallible<()>,
+    ) -> Fallible<()> {
+        (first..)
+            .zip(beside)
+            .try_for_each(|(slot, other)| all.change(slot, |attributes| change(slot, attributes, other)))
     }
 }

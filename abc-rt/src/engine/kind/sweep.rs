@@ -34,7 +34,11 @@ impl<K: Behaviour<Storage = Columns<K, N>> + Words<N>, const N: usize> Populatio
 
 /// Returns the number of blocks done.
 #[inline(always)]
-fn sweep_blocks<K: Sweep<M> + Words<N>, M, const N: usize>(blocks: &mut [Block<N>], globals: &K::Globals, message: &M) -> usize {
+fn sweep_blocks<K: Sweep<M> + Words<N>, M, const N: usize>(
+    blocks: &mut [Block<N>],
+    globals: &K::Globals,
+    message: &M,
+) -> usize {
     let mut before = Block([[0; BLOCK]; N]);
     let written = |column: &usize| K::WRITTEN >> column & 1 == 1;
     for (done, block) in blocks.iter_mut().enumerate() {
@@ -58,11 +62,19 @@ fn sweep_blocks<K: Sweep<M> + Words<N>, M, const N: usize>(blocks: &mut [Block<N
 /// Uses AVX2 where the machine has it, so one binary runs everywhere. That makes the broadcast
 /// benchmark much faster than the baseline's SSE2 does; `docs/performance.md` has the figures.
 #[inline(never)]
-fn sweep_widely<K: Sweep<M> + Words<N>, M, const N: usize>(blocks: &mut [Block<N>], globals: &K::Globals, message: &M) -> usize {
+fn sweep_widely<K: Sweep<M> + Words<N>, M, const N: usize>(
+    blocks: &mut [Block<N>],
+    globals: &K::Globals,
+    message: &M,
+) -> usize {
     #[cfg(target_arch = "x86_64")]
     if std::arch::is_x86_feature_detected!("avx2") {
         #[target_feature(enable = "avx2")]
-        fn with_avx2<K: Sweep<M> + Words<N>, M, const N: usize>(blocks: &mut [Block<N>], globals: &K::Globals, message: &M) -> usize {
+        fn with_avx2<K: Sweep<M> + Words<N>, M, const N: usize>(
+            blocks: &mut [Block<N>],
+            globals: &K::Globals,
+            message: &M,
+        ) -> usize {
             sweep_blocks::<K, M, N>(blocks, globals, message)
         }
         // SAFETY: the function asks only for AVX2, which was just detected.

@@ -1,8 +1,8 @@
 //! Operations on `any`. Each does what its natively typed twin does.
 
 use super::{checked as ops, collections};
-use crate::engine::{Fallible, Fault, Site, present};
 use crate::Value::{self, Bool, Float, Int, List, Map, Set, Str, Tuple};
+use crate::engine::{Fallible, Fault, Site, present};
 use crate::{Data, Name};
 use std::cmp::Ordering;
 
@@ -105,7 +105,6 @@ pub fn extreme<'a>(mut all: impl Iterator<Item = &'a Value>, wanted: Ordering, a
     });
     best.cloned()
 }
-
 
 /// The elements of a list or a set, or the keys of a map.
 pub fn elements<'a>(value: &'a Value, at: Site) -> Fallible<Box<dyn Iterator<Item = &'a Value> + 'a>> {

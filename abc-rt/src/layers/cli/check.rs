@@ -36,7 +36,12 @@ impl Checker {
             };
             Some((properties.iter().position(named)?, replay.steps.len() as u64, sequel(replay.origin.returns_to)))
         });
-        Self { properties, verdicts: properties.iter().map(|_| Verdict::Holds).collect(), tallies: Tallies::default(), avoided }
+        Self {
+            properties,
+            verdicts: properties.iter().map(|_| Verdict::Holds).collect(),
+            tallies: Tallies::default(),
+            avoided,
+        }
     }
 
     pub fn tests_every_state(&self) -> bool {
@@ -73,7 +78,10 @@ impl Checker {
     fn test(&mut self, system: &dyn Running, mode: Mode) -> Result<(), Error> {
         for (index, (property, verdict)) in (0..).zip(self.properties.iter().zip(&mut self.verdicts)) {
             let (mut witness, tallies) = (Vec::new(), (mode == Mode::Always).then_some(&mut self.tallies));
-            if property.mode != mode || !matches!(verdict, Verdict::Holds) || system.check(index, &mut witness, tallies)? {
+            if property.mode != mode
+                || !matches!(verdict, Verdict::Holds)
+                || system.check(index, &mut witness, tallies)?
+            {
                 continue;
             }
             let core = system.core();

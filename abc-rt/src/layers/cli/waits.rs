@@ -21,7 +21,8 @@ pub fn reason_for_discard(model: &Model, waits: &[Wait], arity: usize) -> String
     let fitting = inputs.clone().filter(|wait| action(wait).arity as usize == arity);
     let quote = |site| (shorten(&model.text(site), SOURCE_WIDTH), model.position(site).0);
     let reason = |wait: &Wait| {
-        let (text, line) = quote(wait.blocked_by.map_or(action(wait).site, |guard| action(wait).guards[guard as usize]));
+        let (text, line) =
+            quote(wait.blocked_by.map_or(action(wait).site, |guard| action(wait).guards[guard as usize]));
         match wait.blocked_by {
             Some(_) => format!("the guard <{text}> on line {line} is false"),
             None => format!("the input {text} on line {line} refuses it"),

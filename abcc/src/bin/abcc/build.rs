@@ -62,8 +62,11 @@ pub fn binary(
         }
         // On one long line, rustc's errors could be neither placed nor read. And a mistake in the user's syntax
         // is best shown with nothing after it.
-        let model =
-            if syn::parse_file(their_text).is_ok() { rust::formatted(compiled, target, externs)? } else { String::new() };
+        let model = if syn::parse_file(their_text).is_ok() {
+            rust::formatted(compiled, target, externs)?
+        } else {
+            String::new()
+        };
         let said = compile(&model, &runtime)?.stderr;
         Err(explain_rejection(compiled, (&model, externs), &String::from_utf8_lossy(&said), reporter))
     })
@@ -112,8 +115,7 @@ fn explain_rejection(
                     item.span,
                     format!("{} has no `{}` like this", source.name, item.name),
                 );
-                let mismatch =
-                    mismatch.label(format!("rustc says: {}", message.replace(" in module `super`", "")));
+                let mismatch = mismatch.label(format!("rustc says: {}", message.replace(" in module `super`", "")));
                 mismatches.push(mismatch.help(format!("it should have `{}`", item.signature)));
             }
             None if line <= their_lines => theirs.push(error),

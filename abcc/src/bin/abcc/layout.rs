@@ -44,7 +44,8 @@ fn quotes(line: &str) -> usize {
 }
 
 fn read(lines: &mut Peekable<impl Iterator<Item = (usize, String)>>, indentation: usize) -> Vec<Line> {
-    std::iter::from_fn(|| lines.next_if(|(at, _)| *at >= indentation).map(|(at, text)| read_rest(lines, at, text))).collect()
+    std::iter::from_fn(|| lines.next_if(|(at, _)| *at >= indentation).map(|(at, text)| read_rest(lines, at, text)))
+        .collect()
 }
 
 fn read_rest(lines: &mut Peekable<impl Iterator<Item = (usize, String)>>, at: usize, text: String) -> Line {
@@ -81,7 +82,9 @@ impl Line {
         let is_bare_arm = self.text.ends_with("=> {") && earlier.is_empty() && closing.text == "}" && last.is_single();
         let (opening, gap, end) = match self.text.chars().next_back() {
             Some('{') if is_bare_arm => (self.text.trim_end_matches('{'), "", ","),
-            Some('{') if self.inner.iter().all(is_field) && !is_declaration(&self.text) && last.is_single() => (&*self.text, " ", &*closing.text),
+            Some('{') if self.inner.iter().all(is_field) && !is_declaration(&self.text) && last.is_single() => {
+                (&*self.text, " ", &*closing.text)
+            }
             Some('(' | '[') if earlier.iter().all(is_field) => (&*self.text, "", &*closing.text),
             _ => return None,
         };
@@ -91,7 +94,8 @@ impl Line {
             return None;
         }
         let mut line = last.clone();
-        line.text = format!("{opening}{gap}{}{}", String::from_iter(earlier.iter().flat_map(|it| [&it.text, " "])), line.text);
+        line.text =
+            format!("{opening}{gap}{}{}", String::from_iter(earlier.iter().flat_map(|it| [&it.text, " "])), line.text);
         let tail = line.last();
         if !tail.inner.is_empty() {
             return None;
@@ -111,7 +115,13 @@ impl Line {
         let is_call = self.inner.iter().all(|line| line.text.starts_with('.'));
         let gap = if is_call { "" } else { " " };
         let mut whole = last.clone();
-        whole.text = [self].into_iter().chain(earlier).map(|line| &*line.text).chain([&*whole.text]).collect::<Vec<_>>().join(gap);
+        whole.text = [self]
+            .into_iter()
+            .chain(earlier)
+            .map(|line| &*line.text)
+            .chain([&*whole.text])
+            .collect::<Vec<_>>()
+            .join(gap);
         if earlier.iter().all(Self::is_single) && !last.text.starts_with("//") && whole.text.chars().count() <= room {
             return Some(whole);
         }
@@ -134,9 +144,13 @@ fn is_declaration(text: &str) -> bool {
 fn starts_item(text: &str, previous: &str, depth: usize) -> bool {
     const STARTS: [&str; 7] = ["fn ", "impl", "mod ", "static ", "#[inline", "#[derive", "//"];
     let is_constant = depth == 0 && text.starts_with("const ") && !previous.starts_with("const ");
-    let is_item = is_declaration(text) || STARTS.iter().any(|start| text.strip_prefix("pub ").unwrap_or(text).starts_with(start));
+    let is_item =
+        is_declaration(text) || STARTS.iter().any(|start| text.strip_prefix("pub ").unwrap_or(text).starts_with(start));
     // Deeper down, only the arms of a `match` have comments.
-    (is_item || is_constant) && depth < 2 && !previous.starts_with("//") && (previous.ends_with(['}', ';']) || previous.starts_with("#!"))
+    (is_item || is_constant)
+        && depth < 2
+        && !previous.starts_with("//")
+        && (previous.ends_with(['}', ';']) || previous.starts_with("#!"))
 }
 
 fn write(lines: &[Line], depth: usize, text: &mut String) {

@@ -59,8 +59,11 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     let path = flags.get_one::<PathBuf>("file").cloned().unwrap_or_default();
     let mut reporter = Reporter::new(flags);
     let source = Source::read(&path, &path.display().to_string())?;
-    let compiled =
-        if matches!(command, "check" | "graph" | "equiv") { abcc::check(source) } else { abcc::compile(source, &options(command, flags)) };
+    let compiled = if matches!(command, "check" | "graph" | "equiv") {
+        abcc::check(source)
+    } else {
+        abcc::compile(source, &options(command, flags))
+    };
     // The process is about to end, and freeing a large program takes time.
     let compiled: &Compiled = Box::leak(compiled.into());
     if command == "equiv" {
@@ -77,7 +80,9 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     let target =
         |cluster| if cluster { Target::Node { externs: externs.map(rust::Externs::checksum) } } else { Target::Binary };
     match command {
-        "emit" => print(&rust::in_one_file(&rust::formatted(compiled, target(flags.get_flag("cluster")), externs)?, externs)),
+        "emit" => {
+            print(&rust::in_one_file(&rust::formatted(compiled, target(flags.get_flag("cluster")), externs)?, externs))
+        }
         "import" => print(&import::translated(&compiled.source)?),
         "graph" => {
             print(&diagram::draw(compiled, flags.get_one::<String>("format").is_some_and(|format| format == "mermaid")))

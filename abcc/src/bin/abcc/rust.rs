@@ -39,7 +39,10 @@ fn generated(compiled: &Compiled, target: Target<'_>, externs: Option<&Externs>,
 const MAIN: &str = "fn main() -> std::process::ExitCode {\n    externs::abc_model::main()\n}\n";
 
 pub fn in_one_file(model: &str, externs: Option<&Externs>) -> String {
-    externs.map_or_else(|| model.to_owned(), |Externs(source)| format!("mod externs {{\n{}\n{model}}}\n\n{MAIN}", source.text))
+    externs.map_or_else(
+        || model.to_owned(),
+        |Externs(source)| format!("mod externs {{\n{}\n{model}}}\n\n{MAIN}", source.text),
+    )
 }
 
 /// The same for rustc. The user's text starts a file, so that lines and columns in messages are theirs.

@@ -135,7 +135,8 @@ fn write_waits(system: &dyn Running, components: &[Id], out: &mut dyn Write) -> 
         finished += u64::from(waits.is_empty());
         for wait in waits {
             let site = core.model.actions[wait.branch as usize].site;
-            let key = (site, wait.blocked_by.map(|guard| core.model.actions[wait.branch as usize].guards[guard as usize]));
+            let key =
+                (site, wait.blocked_by.map(|guard| core.model.actions[wait.branch as usize].guards[guard as usize]));
             let (_, latest, count) = waiting.entry(key).or_insert((wait, Vec::new(), 0));
             if latest.last() != Some(&id) {
                 latest.truncate(NAMED);
