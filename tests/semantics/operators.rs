@@ -102,7 +102,7 @@ fn check(name: &str, layout: Layout, all: &[String]) {
         let items: Vec<String> = all.chunks(200).flat_map(|items| accepted(layout, items)).collect();
         assert!(items.len() > all.len() / 3);
         let case = |(at, items)| {
-            let mut case = Case::new(format!("{name}{at}"), layout(items), false).unwrap();
+            let mut case = Case::new(format!("{name}{at}"), layout(items), &Default::default()).unwrap();
             case.systems.push(case.interpret(SystemId(0), Limits { states: 1000, steps: None }).unwrap());
             case
         };

@@ -12,6 +12,9 @@ use crate::types::Type;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
+/// Beyond this many routes, a kind's loop over its receivers is compiled once and called.
+const MAX_COPIES: usize = 2;
+
 /// The locals of a route's function.
 pub struct Journey<'a> {
     pub route: &'a Route,
@@ -132,10 +135,12 @@ impl<'a> Generator<'a> {
         );
         body.extend(is_followed.then(|| when(is_heard.get().negated(), returning(result(false)))));
         let [parcel, second] = [(); 2].map(|()| Local::new("parcel"));
+        let by_key = self.deliver_by_key(&journey);
         if route.template.op != Op::FALSE {
-            body.extend(
-                self.export(&journey).into_iter().chain(self.address(&journey, &parcel)).chain(self.carry(&journey)),
-            );
+            body.extend(self.export(&journey));
+            if by_key.is_none() {
+                body.extend(self.address(&journey, &parcel).into_iter().chain(self.carry(&journey)));
+            }
         }
 
         let is_hot = self.is_program_small() && outputs.len() <= 2 && route.targets.len() <= 2;
@@ -155,7 +160,7 @@ impl<'a> Generator<'a> {
         });
         match deliver {
             Some(_) => params[0].1 = quote!(&World),
-            None => body.extend(self.deliver(&journey, &parcel)),
+            None => body.extend(by_key.map_or_else(|| self.deliver(&journey, &parcel), |both| vec![both])),
         }
         let passed = journey.holes.iter().zip(&route.holes).filter(|(_, hole)| hole.range.is_none());
         params.extend(passed.map(|(local, hole)| (local.pattern(), self.hole_type(hole))));
@@ -260,9 +265,23 @@ impl<'a> Generator<'a> {
         }
     }
 
+    /// One call that addresses and delivers, if the message goes to one kind by one key.
+    fn deliver_by_key(&'a self, journey: &Journey<'a>) -> Option<Code> {
+        let route = journey.route;
+        let [Stop::Own(target)] = self.stops(route)[..] else { return None };
+        let (plan, is_decided) = (&self.plan.kinds[target.kind], target.exact || target.predicate.op == Op::TRUE);
+        let is_plain = !(borrows(route) || self.program.scoped || self.machine(target.kind).is_tentative());
+        let is_copied = plan.receptions[&Envelope::Native(route.shape)].routes <= MAX_COPIES;
+        if !(is_decided && is_plain && is_copied && target.fallback == Search::All) {
+            return None;
+        }
+        let mut scope = self.journey_scope(journey, Some(target.kind));
+        let (key, predicate) = (scope.single_key(target)?, scope.predicate(&target.predicate, Attributes::Fields));
+        let args = [journey.core.get(), journey.message.get(), key, predicate];
+        Some(self.population(journey.world.get(), target.kind).method("deliver_by_key", args).tried())
+    }
+
     fn deliver(&self, journey: &Journey<'a>, parcel: &Local) -> Vec<Code> {
-        /// Beyond this many routes, a kind's loop over its receivers is compiled once and called.
-        const MAX_COPIES: usize = 2;
         let (route, world, core) = (journey.route, journey.world.get(), journey.core.get());
         let each = |stop| match stop {
             Stop::Own(&Target { kind, ref predicate, ref search, .. }) => {

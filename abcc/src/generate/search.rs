@@ -4,7 +4,7 @@ use super::context::count;
 use super::scope::Scope;
 use crate::ids::*;
 use crate::ir::Typed;
-use crate::plan::{Filed, Home, Limit, Probe, Search, Structure};
+use crate::plan::{Filed, Home, Limit, Probe, Search, Structure, Target};
 use crate::rust::*;
 use crate::types::Type;
 use quote::quote;
@@ -63,6 +63,19 @@ impl Scope<'_> {
                 any([unless_failing(condition, true).negated(), self.search(asker, then)])
             }
         }
+    }
+
+    /// The index and the key, if a target's search is one question that cannot fail, to a hash index on attributes.
+    pub fn single_key(&mut self, target: &Target) -> Option<Code> {
+        let Search::Probe(probe @ Probe { each: None, repeats: false, .. }) = &target.search else { return None };
+        let index = &self.generator.plan.kinds[target.kind].indexes.all[probe.index];
+        if index.structure != Structure::Hash || !matches!(index.filed, Filed::Attributes(_)) {
+            return None;
+        }
+        let parts = |scope: &mut Self| probe.equal.iter().map(|part| scope.expr(part).method("code", [])).collect();
+        let key = self.unless_absent(returning(unit()), |scope| combined(None, parts(scope)));
+        let name = atom(&self.generator.constants.indexes[&(target.kind, false, probe.index)]);
+        (!key.can_leave()).then(|| tuple([name.borrow(), key]))
     }
 
     /// A number as a float. `unbox` takes the `Option` that an `any` gives.

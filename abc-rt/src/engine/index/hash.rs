@@ -29,6 +29,9 @@ const EMPTY: Cell = Cell(u32::MAX);
 /// from its end, so a message that moves all its receivers finds each of them there at once.
 const SHORT: usize = 64;
 
+/// As many slots as the allocator's smallest block holds.
+const FIRST_ROOM: usize = 6;
+
 #[derive(Clone, Default)]
 struct Bucket {
     slots: Vec<u32>,
@@ -80,20 +83,46 @@ impl HashIndex {
 
     #[inline(always)]
     pub fn probe(&self, key: u64, found: &mut Candidates) -> bool {
-        let slot = key.wrapping_sub(self.offset);
-        if slot < self.consecutive.end.into() && slot >= self.consecutive.start.into() {
-            return found.add(&[slot as u32]);
+        match self.consecutive_slot(key) {
+            Some(slot) => found.add(&[slot]),
+            None => self.add_cell(self.cell(key), found),
         }
-        self.add_cell(self.cell(key), found)
+    }
+
+    #[inline(always)]
+    pub(super) fn single(&self, key: u64) -> Option<u32> {
+        self.consecutive_slot(key).or_else(|| Some(self.cell(key).0).filter(|&slot| slot < BUCKET))
+    }
+
+    #[inline(always)]
+    fn consecutive_slot(&self, key: u64) -> Option<u32> {
+        let slot = key.wrapping_sub(self.offset);
+        (slot < self.consecutive.end.into() && slot >= self.consecutive.start.into()).then_some(slot as u32)
     }
 
     /// Probes `width` consecutive keys.
     #[inline(always)]
     pub(super) fn probe_row(&self, first: u64, width: usize, found: &mut Candidates) -> bool {
-        match usize::try_from(first).ok().and_then(|first| self.dense.get(first..)?.get(..width)) {
-            Some(cells) => cells.iter().all(|&cell| self.add_cell(cell, found)),
-            None => (0..width as u64).all(|offset| self.probe(first.wrapping_add(offset), found)),
+        if let Some(slot) = self.consecutive_slot(first).filter(|slot| width <= (self.consecutive.end - slot) as usize)
+        {
+            return (slot..slot + width as u32).all(|slot| found.add(&[slot]));
         }
+        match usize::try_from(first).ok().and_then(|first| self.dense.get(first..)?.get(..width)) {
+            Some(cells) => {
+                for &cell in cells {
+                    if !self.add_cell(cell, found) {
+                        return false;
+                    }
+                }
+                true
+            }
+            None => self.probe_each(first, width, found),
+        }
+    }
+
+    #[inline(never)]
+    fn probe_each(&self, first: u64, width: usize, found: &mut Candidates) -> bool {
+        (0..width as u64).all(|offset| self.probe(first.wrapping_add(offset), found))
     }
 
     #[inline(always)]
@@ -193,7 +222,9 @@ impl HashIndex {
             self.buckets.push(Bucket::default());
             self.buckets.len() as u32 - 1
         });
-        self.buckets[number as usize].slots.extend(slots);
+        let bucket = &mut self.buckets[number as usize].slots;
+        bucket.reserve(FIRST_ROOM);
+        bucket.extend(slots);
         self.set_cell(key, Cell(BUCKET + number));
     }
 

@@ -60,10 +60,23 @@ impl Lazy {
         let Some(store) = &mut self.store else { return false };
         let before = found.slots.len();
         let finished = ask(&mut Question { store, found });
-        if finished && self.balance != self.full_credit {
-            let saved = population.saturating_sub(found.slots.len() - before);
-            self.balance = self.full_credit.min(self.balance + saved as i64);
+        if finished {
+            self.earn(population, found.slots.len() - before);
         }
         finished
+    }
+
+    /// The slot under `key`, if this is a hash index that has just one there.
+    #[inline(always)]
+    pub fn find_single(&mut self, population: usize, key: u64) -> Option<u32> {
+        let Some(Store::Hash(index)) = &self.store else { return None };
+        index.single(key).inspect(|_| self.earn(population, 1))
+    }
+
+    #[inline(always)]
+    fn earn(&mut self, population: usize, found: usize) {
+        if self.balance != self.full_credit {
+            self.balance = self.full_credit.min(self.balance + population.saturating_sub(found) as i64);
+        }
     }
 }

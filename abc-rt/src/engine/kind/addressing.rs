@@ -81,9 +81,12 @@ impl<P: ?Sized> Addressing<'_, P> {
         let Self { members, kind, population, scope, .. } = self;
         let Core { directories, scopes, indexing, registry, .. } = self.core;
         let ground = Ground { kind, population, scope, scopes, indexing: *indexing };
-        self.probed = directories[kind as usize].search(ground, self.probes, |indexes, found| {
-            probe(&mut Finder { members, population, registry, indexes, found })
-        });
+        self.probed = directories[kind as usize].search(
+            ground,
+            self.probes,
+            #[inline(always)]
+            |indexes, found| probe(&mut Finder { members, population, registry, indexes, found }),
+        );
         self
     }
 

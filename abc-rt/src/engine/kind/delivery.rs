@@ -1,8 +1,9 @@
 //! The second half of a message's way to one kind: the addressed components take it (Com, Sync).
 
 use super::receive::take;
-use super::{Acting, Behaviour, Population, Receive, Storage};
-use crate::engine::{Core, Fallible, Id, Way};
+use super::{Acting, Behaviour, Candidate, Population, Receive, Storage};
+use crate::engine::{Core, Fallible, Id, Index, Way};
+use std::hint::black_box;
 use std::ops::Range;
 
 impl<K: Behaviour> Population<K> {
@@ -13,24 +14,88 @@ impl<K: Behaviour> Population<K> {
         K: Receive<M>,
     {
         let slots = core.directories[K::KIND as usize].take_list(self.slots());
-        let (own, recording, mut delivered) = (core.own_slot(K::KIND), core.is_recording(), 0);
-        let Self { globals, attributes, threads, queued, .. } = self;
-        let (globals, threads, queued) = (&**globals, &mut threads[..], &mut queued[..]);
-        for (at, &slot) in slots.iter().enumerate().filter(|&(_, &slot)| !K::SENDS || slot != own) {
-            let chosen = if K::TENTATIVE { core.directories[K::KIND as usize].ways[at] } else { Way::default() };
-            let threads = &mut threads[slot as usize];
-            let taken = attributes.change(slot, |this| {
-                let mut me = Acting { this, threads, globals, core, thread: 0, branch: 0, queued, slot, recording };
-                take(&mut me, chosen, message)
-            });
-            delivered += u64::from(taken.map_err(|fault| fault.of(Id { kind: K::KIND, slot }))?);
+        if let [first, rest @ ..] = &slots[..] {
+            self.fetch(rest);
+            self.deliver_to(core, (*first, rest), message)?;
         }
-        core.deliveries += delivered;
         core.directories[K::KIND as usize].put_list(slots);
         Ok(())
     }
 
-    /// The same after a scan with the predicate `tt`, which may have left everyone addressed.
+    /// Both halves at once, where one key of a hash index finds the receivers. `predicate` stands in
+    /// for the index while there is none. A key that has one component then needs no list.
+    #[inline(always)]
+    pub fn deliver_by_key<M>(
+        &mut self,
+        core: &mut Core,
+        message: &M,
+        (index, key): (&Index<K, K::Globals>, u64),
+        predicate: impl Fn(Candidate<'_, K>) -> Fallible<bool>,
+    ) -> Fallible<()>
+    where
+        K: Receive<M>,
+    {
+        let lazy = core.directories[K::KIND as usize].indexes.own.get_mut(index.number);
+        match lazy.and_then(|lazy| lazy.find_single(self.slots(), key)) {
+            Some(slot) => self.deliver_to(core, (slot, &[]), message),
+            None => {
+                self.address_by_key(core, (index, key), predicate)?;
+                self.deliver_outlined(core, message)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn address_by_key(
+        &self,
+        core: &mut Core,
+        (index, key): (&Index<K, K::Globals>, u64),
+        predicate: impl Fn(Candidate<'_, K>) -> Fallible<bool>,
+    ) -> Fallible<()> {
+        self.address(core).search(|finder| finder.ask(index, |index| index.find(key))).keep_if_scanned(predicate)
+    }
+
+    /// Reads a few receivers ahead of their turns, so that their waits for memory overlap. It pays
+    /// where each delivery goes on to wait for an index.
+    #[inline(always)]
+    fn fetch(&self, slots: &[u32]) {
+        const AHEAD: usize = 32;
+        if !K::INDEXES.is_empty() && !std::mem::needs_drop::<K>() && size_of::<K>() <= 64 {
+            slots.iter().take(AHEAD).for_each(|&slot| _ = black_box(self.attributes.read(slot).clone()));
+        }
+    }
+
+    #[inline(always)]
+    fn deliver_to<M>(&mut self, core: &mut Core, (mut slot, rest): (u32, &[u32]), message: &M) -> Fallible<()>
+    where
+        K: Receive<M>,
+    {
+        let (own, recording, mut delivered) = (core.own_slot(K::KIND), core.is_recording(), 0);
+        let Self { globals, attributes, threads, queued, .. } = self;
+        let (globals, threads, queued) = (&**globals, &mut threads[..], &mut queued[..]);
+        for at in 0.. {
+            if !K::SENDS || slot != own {
+                let chosen = if K::TENTATIVE { core.directories[K::KIND as usize].ways[at] } else { Way::default() };
+                let threads = &mut threads[slot as usize];
+                let taken = attributes.change(
+                    slot,
+                    #[inline(always)]
+                    |this| {
+                        let mut me =
+                            Acting { this, threads, globals, core, thread: 0, branch: 0, queued, slot, recording };
+                        take(&mut me, chosen, message)
+                    },
+                );
+                delivered += u64::from(taken.map_err(|fault| fault.of(Id { kind: K::KIND, slot }))?);
+            }
+            let Some(&next) = rest.get(at) else { break };
+            slot = next;
+        }
+        core.deliveries += delivered;
+        Ok(())
+    }
+
+    /// [`Self::deliver`] after a scan with the predicate `tt`, which may have left everyone addressed.
     #[inline(always)]
     pub fn broadcast<M>(&mut self, core: &mut Core, message: &M) -> Fallible<()>
     where
@@ -88,12 +153,18 @@ fn deliver_densely<K: Receive<M>, M>(
     message: &M,
 ) -> Fallible<()> {
     let mut delivered = 0;
-    K::Storage::change_each(attributes, first, threads, |slot, this, threads| {
-        let mut me = Acting { this, threads, globals, core, thread: 0, branch: 0, queued, slot, recording: false };
-        let taken = take(&mut me, Way::default(), message).map_err(|fault| fault.of(Id { kind: K::KIND, slot }))?;
-        delivered += u64::from(taken);
-        Ok(())
-    })?;
+    K::Storage::change_each(
+        attributes,
+        first,
+        threads,
+        #[inline(always)]
+        |slot, this, threads| {
+            let mut me = Acting { this, threads, globals, core, thread: 0, branch: 0, queued, slot, recording: false };
+            let taken = take(&mut me, Way::default(), message).map_err(|fault| fault.of(Id { kind: K::KIND, slot }))?;
+            delivered += u64::from(taken);
+            Ok(())
+        },
+    )?;
     core.deliveries += delivered;
     Ok(())
 }

@@ -75,9 +75,11 @@ impl<K: Behaviour> Population<K> {
     pub(crate) fn act<R>(&mut self, core: &mut Core, slot: u32, act: impl FnOnce(Acting<'_, K>) -> R) -> R {
         let Self { globals, attributes, threads, queued, .. } = self;
         let threads = &mut threads[slot as usize];
-        attributes.change(slot, |this| {
-            act(Acting { this, threads, globals, core, thread: 0, branch: 0, queued, slot, recording: false })
-        })
+        attributes.change(
+            slot,
+            #[inline(always)]
+            |this| act(Acting { this, threads, globals, core, thread: 0, branch: 0, queued, slot, recording: false }),
+        )
     }
 
     /// Adds a component at the place that is being filled. `start` starts its threads.
