@@ -15,6 +15,7 @@ pub static FILES: &[(&str, &str)] = files![
     "src/engine/error.rs",
     "src/engine/fault.rs",
     "src/engine/id.rs",
+    "src/engine/index/batched.rs",
     "src/engine/index/candidates.rs",
     "src/engine/index/grid.rs",
     "src/engine/index/hash.rs",

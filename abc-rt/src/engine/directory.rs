@@ -1,6 +1,6 @@
 //! A kind's indexes, and the search for the candidates of a message among its components.
 
-use super::{Candidates, Indexes, ROOT, Scopes, Way};
+use super::{Candidates, FEW, Indexes, ROOT, Scopes, Way};
 
 /// Whether delivery uses the planned indexes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -57,8 +57,6 @@ pub struct Directory {
     pub(super) ways: Vec<Way>,
 }
 
-const FIRST_BUDGET: usize = 32;
-
 impl Directory {
     /// Makes every component within the message's reach a candidate.
     #[inline(always)]
@@ -88,9 +86,9 @@ impl Directory {
     ) -> bool {
         let Ground { kind, population, scope, scopes, indexing } = ground;
         // Past half the population, a scan is quicker than a list.
-        let most = population / 2 + FIRST_BUDGET;
+        let most = population / 2 + FEW;
         let grows = probes.race || scope != ROOT;
-        let mut budget = if grows { FIRST_BUDGET } else { most };
+        let mut budget = if grows { FEW } else { most };
         let mut worth_trying = indexing != Indexing::Off;
         while worth_trying {
             self.found.restart(budget);

@@ -35,7 +35,7 @@ use directory::{Directory, Probes};
 pub use error::{Error, ErrorKind};
 pub use fault::{Fallible, Fault, attempt, known, outlined, present, unreachable};
 pub use id::{Id, Turn, Way};
-use index::{Candidates, Filing, Indexes, Lazy, PoolSearch, Store};
+use index::{Candidates, FEW, Filing, Indexes, Lazy, PoolSearch, Store};
 pub use index::{Entries, Index, PoolQuestion, Question, Structure};
 pub use index::{UNBOUNDED, above, around, below, intersect, within};
 pub use kind::*;

@@ -1,16 +1,13 @@
-//! One branch of a state: testing whether it can act, and acting.
+//! One branch of a state: its variables, its guards, and the threads that follow it.
 
-use super::context::{Generator, count};
-use super::names::variant_ident;
+use super::context::count;
 use super::scope::{Attributes, Scope};
 use crate::ids::*;
 use crate::ir::{Communication, Op, Typed, Update};
 use crate::lower::moves::{self, Read};
-use crate::lower::{Branch, Entry, Stage, Threads};
+use crate::lower::{Branch, Entry, Stage};
 use crate::rust::*;
 use crate::types::Type;
-use proc_macro2::{Ident, TokenStream};
-use quote::quote;
 use rustc_hash::FxHashSet;
 
 /// The stages on which the guards or `last` depend. With `every_update`, all updates count.
@@ -60,57 +57,6 @@ pub fn entry_reads(entry: &Entry) -> impl Iterator<Item = Read<'_>> {
     lets.chain(entry.threads.iter().flat_map(|spawn| &spawn.args)).map(|value| (value, true))
 }
 
-impl Generator<'_> {
-    pub fn variant(&self, kind: KindId, state: StateId) -> TokenStream {
-        let (states, variant) = (&self.names.kinds[kind].state, variant_ident(&self.machine(kind).states[state].name));
-        quote!(#states::#variant)
-    }
-
-    /// The fields of a state's variant.
-    pub fn state_fields(&self, kind: KindId, state: StateId) -> Vec<Ident> {
-        let namer = super::names::Namer::avoiding(["self", "Self", "super", "crate", "_"]);
-        let variables = self.machine(kind).states[state].variables.iter();
-        variables.map(|&(variable, _)| namer.fresh(&self.machines.variables[variable])).collect()
-    }
-
-    /// A thread in `state`, with these values.
-    pub fn in_state(&self, kind: KindId, state: StateId, values: Vec<Code>) -> Code {
-        let variant = self.variant(kind, state);
-        if values.is_empty() {
-            atom(variant)
-        } else {
-            structure(variant, self.state_fields(kind, state).into_iter().zip(values))
-        }
-    }
-
-    /// Whether it has no state for a finished thread. A slot that can be vacant needs one, and so does an
-    /// index, for the time in which the thread sends.
-    pub fn is_endless(&self, kind: KindId) -> bool {
-        self.machine(kind).is_endless()
-            && !self.is_hosted()
-            && !self.program.kinds[kind].copied
-            && !self.files_threads(kind)
-    }
-
-    /// A `match` on a state of `kind`. `otherwise` is left out if `arms` cover every state.
-    pub fn by_state(&self, kind: KindId, state: Code, mut arms: Vec<Code>, otherwise: Code) -> Code {
-        let covers = self.is_endless(kind) && arms.iter().any(|arm| matches!(arm.parts[0].form, Form::Bool(true)));
-        arms.extend((!covers).then(|| arm(Pattern::Wild, otherwise)));
-        matching(state, arms)
-    }
-
-    /// Inlining a long `match` into each of its own arms would make the code quadratic.
-    pub fn is_small(&self, kind: KindId) -> bool {
-        const MAX_BRANCHES: usize = 12;
-        self.machine(kind).branches().nth(MAX_BRANCHES).is_none()
-    }
-
-    /// The body of an arm, kept as a function of its own if the kind has many.
-    pub fn arm_body(&self, kind: KindId, body: Code) -> Code {
-        if self.is_small(kind) { body } else { call("outlined", [closure([], body)]) }
-    }
-}
-
 impl Scope<'_> {
     /// Matches a thread in `state`, and binds its variables. With `borrowing`, those that are not
     /// copies stay where they are.
@@ -128,7 +74,7 @@ impl Scope<'_> {
         if fields.is_empty() { Pattern::Exact(variant) } else { Pattern::Struct(variant, fields) }
     }
 
-    fn bind(&mut self, variable: VarId, value: &Typed) -> Code {
+    pub fn bind(&mut self, variable: VarId, value: &Typed) -> Code {
         let value = self.strictly(|scope| scope.owned(value));
         self.declare(variable).be(value)
     }
@@ -198,78 +144,4 @@ impl Scope<'_> {
         }
         (make, start)
     }
-}
-
-/// Generates what a branch does for good, to the component `me`.
-pub struct Commit<'s, 'a> {
-    pub scope: &'s mut Scope<'a>,
-    pub kind: KindId,
-    pub me: Local,
-    /// The state in which the thread stays, if its variables are still borrowed from there.
-    pub staying: Option<StateId>,
-}
-
-impl<'s, 'a> Commit<'s, 'a> {
-    pub fn new(scope: &'s mut Scope<'a>, kind: KindId, me: &Local) -> Self {
-        scope.attributes = Attributes::Fields(me.get().field("this"));
-        (scope.globals, scope.core) = (me.get().field("globals"), me.get().field("core"));
-        Self { scope, kind, me: me.clone(), staying: None }
-    }
-
-    /// Binds the variables again, since a change to `me` ends their borrow.
-    fn revisit(&mut self) -> Code {
-        let Some(state) = self.staying else { return unit() };
-        let place = self.me.get().field("threads").method("state", [self.me.get().field("thread")]).pointee();
-        Code::new(Form::Let(self.scope.pattern(self.kind, state, true), Binding::View), [place, bug()])
-    }
-
-    /// What stands before the action.
-    pub fn path(&mut self, path: &[Stage]) -> Code {
-        let each = |stage: &Stage| match stage {
-            Stage::Guard(_) => unit(),
-            Stage::Let(variable, value) => statements([self.revisit(), self.scope.bind(*variable, value)]),
-            Stage::Update(update) => self.update(update),
-        };
-        statements(path.iter().map(each).collect::<Vec<_>>())
-    }
-
-    fn update(&mut self, update: &Update<Type>) -> Code {
-        if update.assignments.is_empty() {
-            return unit();
-        }
-        let (generator, me) = (self.scope.generator, self.me.clone());
-        self.scope.moves.extend(self.scope.setting().overwritten(update));
-        let [unfile, file] = generator.refile(self.kind, update, &me);
-        let forget =
-            generator.shown_field(self.kind).map(|shown| me.get().field("this").member(shown).method("forget", []));
-        statements(forget.into_iter().chain([unfile, self.revisit(), self.scope.update(update), file]))
-    }
-
-    /// What follows the action: its `with`, its continuation, and waking the threads that can now send.
-    pub fn finish(&mut self, branch: &Branch, stays: Option<usize>) -> Code {
-        let (generator, kind, machine) = (self.scope.generator, self.kind, self.scope.generator.machine(self.kind));
-        let (with, revisit) = (self.update(&branch.action.with), self.revisit());
-        let (make, start) = self.scope.entry(kind, &branch.next, stays, &self.me);
-        let written = generator.program.kinds[kind].mask(branch.written()) & generator.plan.kinds[kind].watched;
-        let sends = branch.next.threads.iter().any(|spawn| machine.states[spawn.state].sends());
-        let wake = match machine.threads {
-            Threads::Inline(_) => (sends || written != 0).then(|| self.me.get().method("wake", [])),
-            Threads::Pool => (written != 0).then(|| self.me.get().method("wake_after", [mask(written)])),
-        };
-        statements([with, revisit].into_iter().chain(make).chain(start).chain(wake))
-    }
-}
-
-/// A set of attributes, a bit for each.
-pub fn mask(bits: u64) -> Code {
-    atom(format!("{bits:#b}").parse::<TokenStream>().unwrap_or_default())
-}
-
-/// Leaves with the error for what cannot happen.
-pub fn bug() -> Code {
-    statements([returning(failure())])
-}
-
-pub fn failure() -> Code {
-    call("Err", [call("unreachable", [])])
 }

@@ -174,7 +174,9 @@ impl Scope<'_> {
         if let Some(ints) = self.range(all).or_else(|| Some(self.named_range(all)?.method("elements", []))) {
             return (ints, false);
         }
-        let iterator = match (self.spelt_out(all, if in_any_order { usize::MAX } else { 0 }), all.ty.settled()) {
+        // Seeded runs depend on a set that a function gives being gone through in its own order.
+        let as_written = in_any_order && (all.op == Op::Set || matches!(all.ty, Type::List(_)));
+        let iterator = match (self.spelt_out(all, if as_written { usize::MAX } else { 0 }), all.ty.settled()) {
             (Some(elements), _) => elements.method("iter", []),
             (None, Type::Any) => {
                 let value = self.borrowed(all);

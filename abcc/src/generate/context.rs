@@ -31,7 +31,15 @@ pub enum Target<'a> {
 }
 
 /// An attribute as some kinds store it: with its type, and whether it is optional.
-pub type Form = (AttrId, Type, bool);
+pub type Stored = (AttrId, Type, bool);
+
+/// What a function may be passed besides its arguments.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Need {
+    Globals,
+    /// How deep the recursion is.
+    Depth,
+}
 
 /// The constants that stand for indexes and attributes.
 #[derive(Default)]
@@ -40,7 +48,7 @@ pub struct Constants {
     pub indexes: FxHashMap<(KindId, bool, IndexId), Ident>,
     /// In the order of their numbers, each with a kind that has it.
     pub shared_indexes: Vec<(Ident, KindId, Structure, Key)>,
-    pub forms: FxHashMap<Form, (u32, Ident)>,
+    pub forms: FxHashMap<Stored, (u32, Ident)>,
     /// The forms that shared indexes read.
     pub filed_forms: FxHashSet<u32>,
 }
@@ -69,8 +77,8 @@ pub struct Generator<'a> {
     /// The list types whose `tail` is taken.
     pub queues: FxHashSet<Type>,
     pub takes: Takes,
-    /// For each function: whether it needs the constants, and the depth of the recursion.
-    pub needs: Table<FnId, [bool; 2]>,
+    /// The functions that are passed each of these.
+    pub needs: rustc_hash::FxHashSet<(FnId, Need)>,
     /// The functions that the code so far calls.
     pub called: RefCell<BTreeSet<FnId>>,
     pub routes: BTreeMap<RouteId, RouteNames<'a>>,
@@ -122,7 +130,7 @@ impl<'a> Generator<'a> {
             names: Names::new(program),
             queues: tails.map(|tail| tail.ty.settled()).filter(|ty| matches!(ty, Type::List(_))).collect(),
             takes: program.functions.map(|function| vec![false; function.params.len()]),
-            needs: program.functions.map(|_| [false; 2]),
+            needs: Default::default(),
             called: RefCell::default(),
             routes: BTreeMap::new(),
             constants: Constants::default(),
@@ -224,4 +232,18 @@ impl<'a> Generator<'a> {
         let here = proc_macro2::Span::call_site();
         if let Target::Host(locate) = self.target { here.located_at(locate(span)) } else { here }
     }
+}
+
+/// A set of attributes, a bit for each.
+pub fn mask(bits: u64) -> Code {
+    rust::atom(format!("{bits:#b}").parse::<TokenStream>().unwrap_or_default())
+}
+
+/// Leaves with the error for what cannot happen.
+pub fn bug() -> Code {
+    rust::statements([rust::returning(failure())])
+}
+
+pub fn failure() -> Code {
+    rust::call("Err", [rust::call("unreachable", [])])
 }

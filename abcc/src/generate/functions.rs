@@ -1,6 +1,7 @@
 //! Functions, and calls of them.
 
 use super::context::Generator;
+use super::context::Need;
 use super::scope::{Scope, Variable};
 use super::types::{own, pass};
 use crate::ids::*;
@@ -23,10 +24,6 @@ pub enum Returns {
 }
 
 const MAX_ARRAY: usize = 16;
-
-/// The positions in [`Generator::needs`].
-const GLOBALS: usize = 0;
-const DEPTH: usize = 1;
 
 fn tail_calls(function: FnId, expr: &Typed) -> Vec<&Typed> {
     let last = expr.args.len().saturating_sub(1);
@@ -61,17 +58,17 @@ impl<'a> Generator<'a> {
             let loops = tail_calls(id, body);
             for part in body.walk() {
                 let Op::Call(callee) = part.op else {
-                    pending.extend(matches!(part.op, Op::Global(_)).then_some((id, GLOBALS)));
+                    pending.extend(matches!(part.op, Op::Global(_)).then_some((id, Need::Globals)));
                     continue;
                 };
                 let nests =
                     functions[callee].clique == functions[id].clique && !loops.iter().any(|it| std::ptr::eq(*it, part));
-                pending.extend(nests.then_some((id, DEPTH)));
+                pending.extend(nests.then_some((id, Need::Depth)));
                 callers[callee].push(id);
             }
         }
         while let Some((function, need)) = pending.pop() {
-            if !std::mem::replace(&mut self.needs[function][need], true) {
+            if self.needs.insert((function, need)) {
                 pending.extend(callers[function].iter().map(|&caller| (caller, need)));
             }
         }
@@ -124,8 +121,9 @@ impl<'a> Generator<'a> {
         let (function, globals, depth) = (&self.program.functions[id], Local::new("globals"), Local::new("depth"));
         let (mut scope, name) = (self.scope(None, globals.get()), &self.names.functions[id]);
         scope.function = Some((id, depth.get()));
-        let mut params = Vec::from_iter(self.needs[id][GLOBALS].then(|| (globals.pattern(), quote!(&Globals))));
-        params.extend(self.needs[id][DEPTH].then(|| (depth.pattern(), quote!(Depth))));
+        let mut params =
+            Vec::from_iter(self.needs.contains(&(id, Need::Globals)).then(|| (globals.pattern(), quote!(&Globals))));
+        params.extend(self.needs.contains(&(id, Need::Depth)).then(|| (depth.pattern(), quote!(Depth))));
         for (&param, &takes) in function.params.iter().zip(&self.takes[id]) {
             let (ty, rust) = (self.param_type(param), self.rust(self.param_type(param)));
             let local = if takes || ty.is_copy() { scope.declare(param) } else { scope.declare_reference(param) };
@@ -161,7 +159,9 @@ impl Scope<'_> {
 
     /// The call, with its result as the function [`Returns`] it.
     pub fn plain_call(&mut self, function: FnId, expr: &Typed) -> Code {
-        let (generator, [needs_globals, needs_depth]) = (self.generator, self.generator.needs[function]);
+        let generator = self.generator;
+        let [needs_globals, needs_depth] =
+            [Need::Globals, Need::Depth].map(|need| generator.needs.contains(&(function, need)));
         generator.called.borrow_mut().insert(function);
         let args: Vec<Code> =
             expr.args.iter().zip(&generator.takes[function]).map(|(arg, &takes)| self.argument(arg, takes)).collect();

@@ -1,6 +1,6 @@
 //! Declaring indexes, and keeping them right.
 
-use super::branch::mask;
+use super::context::mask;
 use super::context::{Generator, count, number};
 use super::names::snake_case;
 use super::scope::{Attributes, Scope};

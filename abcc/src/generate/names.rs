@@ -17,7 +17,7 @@ const PUBLIC_TYPES: [&str; 11] =
 
 /// What generated code uses besides the runtime's prelude.
 const IN_USE: &str = "World Globals MODEL SHARED_INDEXES NAMES main names verify cluster std core abc_rt Pack Option Some None \
-    Result Ok Err Vec String Box Clone Default From Into IntoIterator Iterator Extend FromIterator FnOnce Send Sync Sized \
+    Result Ok Err Vec String Box Clone Default From Into IntoIterator Iterator Extend FromIterator Fn FnOnce Send Sync Sized \
     PartialEq PartialOrd AsRef bool i64 f64 str u32 u64 usize isize self Self super crate _";
 
 /// A keyword becomes raw. A word that cannot gets one more `_`, and so does that word followed by

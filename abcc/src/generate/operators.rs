@@ -81,14 +81,8 @@ impl Scope<'_> {
         let (a, b) = (side(left), side(right));
         match (left.ty.settled(), &right.ty) {
             (Type::Int, Type::Float) => call("compare_numbers", [a, b]).method(method, []),
-            (Type::Float, Type::Int) => {
-                // The operands stay in their order, since each may draw or fail.
-                let float = Local::new("float");
-                block(
-                    [float.temporary(a)],
-                    call("compare_numbers", [b, float.get()]).method("reverse", []).method(method, []),
-                )
-            }
+            // The int is evaluated first. Both sides may draw, so seeded runs depend on that.
+            (Type::Float, Type::Int) => call("compare_numbers", [b, a]).method("reverse", []).method(method, []),
             (Type::Any, _) if !compare.is_equality() => {
                 let test = lambda("order", |order| order.method(method, []));
                 call("any::compare", [a.borrow(), b.borrow()]).method("is_some_and", [test])

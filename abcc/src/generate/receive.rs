@@ -1,7 +1,9 @@
 //! How a kind receives each type of message (Rcv).
 
-use super::branch::{Commit, bug, committed_reads, failure, needed};
+use super::branch::{committed_reads, needed};
+use super::commit::Commit;
 use super::context::{Generator, count, number};
+use super::context::{bug, failure};
 use super::scope::{Attributes, Scope, Variable};
 use super::search::Asker;
 use super::types::{behind, pass};
@@ -233,11 +235,12 @@ impl<'a> Receiver<'a> {
         let (generator, kind, machine) = (self.generator, self.kind, self.generator.machine(self.kind));
         // A thread that comes back to the same state is left where it is.
         let (stays, variables) = (input.stays(state, &machine.states[state]), &machine.states[state].variables);
-        let has_variables = if chooses { variables.is_empty() } else { variables.iter().all(|(_, ty)| ty.is_copy()) };
+        let needs_no_binding =
+            if chooses { variables.is_empty() } else { variables.iter().all(|(_, ty)| ty.is_copy()) };
         let is_replaced =
             machine.threads != Threads::Pool && !generator.files_threads(kind) && !input.next.threads.is_empty();
         let leave = me.get().method("leave", []);
-        let mut body = match (stays, has_variables) {
+        let mut body = match (stays, needs_no_binding) {
             (Some(_), _) => Vec::new(),
             (None, true) => Vec::from_iter((!is_replaced).then_some(leave)),
             (None, false) => {
@@ -249,7 +252,7 @@ impl<'a> Receiver<'a> {
         scope.allow_moves(&reads);
         body.extend(self.bind(scope, input, |_, binder| used.contains(&binder)));
         let mut commit =
-            Commit { staying: stays.filter(|_| !has_variables).map(|_| state), ..Commit::new(scope, kind, me) };
+            Commit { staying: stays.filter(|_| !needs_no_binding).map(|_| state), ..Commit::new(scope, kind, me) };
         body.extend([commit.path(&input.path), commit.finish(input, stays)]);
         body
     }

@@ -258,21 +258,38 @@ impl<'a> Generator<'a> {
         let addressing = self.population(journey.world.get(), target.kind).method("address", [journey.core.get()]);
         let (found, predicate) =
             (scope.find(addressing, target, |probe| probe), scope.predicate(&target.predicate, Attributes::Fields));
-        match target.predicate.op {
+        match () {
             _ if self.machine(target.kind).is_tentative() => found.method("offer", [journey.message.get(), predicate]),
-            Op::TRUE => found.method("keep_all", []),
+            _ if target.predicate.op == Op::TRUE || self.late_test(journey, target).is_some() => {
+                found.method("keep_all", [])
+            }
             _ => found.method(if target.exact { "keep_if_scanned" } else { "keep" }, [predicate]),
         }
+    }
+
+    /// Whether a target's receivers may be told from the rest while they are served, by a loop of the route's own.
+    fn can_merge_halves(&self, route: &Route, target: &Target) -> bool {
+        let routes = self.plan.kinds[target.kind].receptions[&Envelope::Native(route.shape)].routes;
+        routes <= MAX_COPIES && !(borrows(route) || self.program.scoped || self.machine(target.kind).is_tentative())
+    }
+
+    /// The predicate as a plain test, if it can wait until each candidate's turn to receive.
+    fn late_test(&'a self, journey: &Journey<'a>, target: &Target) -> Option<Code> {
+        if target.exact || target.predicate.op == Op::TRUE || !self.can_merge_halves(journey.route, target) {
+            return None;
+        }
+        let (mut scope, other) = (self.journey_scope(journey, Some(target.kind)), Local::new("other"));
+        scope.attributes = Attributes::Fields(other.get());
+        let test = scope.expr(&target.predicate);
+        (!test.can_leave()).then(|| closure([other.pattern()], test))
     }
 
     /// One call that addresses and delivers, if the message goes to one kind by one key.
     fn deliver_by_key(&'a self, journey: &Journey<'a>) -> Option<Code> {
         let route = journey.route;
         let [Stop::Own(target)] = self.stops(route)[..] else { return None };
-        let (plan, is_decided) = (&self.plan.kinds[target.kind], target.exact || target.predicate.op == Op::TRUE);
-        let is_plain = !(borrows(route) || self.program.scoped || self.machine(target.kind).is_tentative());
-        let is_copied = plan.receptions[&Envelope::Native(route.shape)].routes <= MAX_COPIES;
-        if !(is_decided && is_plain && is_copied && target.fallback == Search::All) {
+        let is_decided = target.exact || target.predicate.op == Op::TRUE;
+        if !(is_decided && self.can_merge_halves(route, target) && target.fallback == Search::All) {
             return None;
         }
         let mut scope = self.journey_scope(journey, Some(target.kind));
@@ -281,19 +298,23 @@ impl<'a> Generator<'a> {
         Some(self.population(journey.world.get(), target.kind).method("deliver_by_key", args).tried())
     }
 
-    fn deliver(&self, journey: &Journey<'a>, parcel: &Local) -> Vec<Code> {
+    fn deliver(&'a self, journey: &Journey<'a>, parcel: &Local) -> Vec<Code> {
         let (route, world, core) = (journey.route, journey.world.get(), journey.core.get());
         let each = |stop| match stop {
-            Stop::Own(&Target { kind, ref predicate, ref search, .. }) => {
+            Stop::Own(target @ &Target { kind, ref predicate, ref search, .. }) => {
+                let test = self.late_test(journey, target);
                 let is_broadcast =
                     predicate.op == Op::TRUE && *search == Search::All && !self.machine(kind).is_tentative();
                 let method = match self.plan.kinds[kind].receptions[&Envelope::Native(route.shape)].routes {
+                    _ if test.is_some() => "deliver_if",
                     _ if is_broadcast && self.sweeps.contains(&(kind, route.shape)) => "sweep",
                     _ if is_broadcast => "broadcast",
                     ..=MAX_COPIES => "deliver",
                     _ => "deliver_outlined",
                 };
-                self.population(world.clone(), kind).method(method, [core.clone(), journey.message.get()]).tried()
+                self.population(world.clone(), kind)
+                    .method(method, [core.clone(), journey.message.get()].into_iter().chain(test))
+                    .tried()
             }
             Stop::Shared(kinds) => call(
                 "deliver_each",

@@ -1,6 +1,6 @@
 //! What the search of all interleavings needs: saving and restoring states.
 
-use super::branch::failure;
+use super::context::failure;
 use super::context::{Generator, Target, count, number};
 use crate::ids::*;
 use crate::ir::{Builtin, Field, Op};

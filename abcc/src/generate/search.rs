@@ -73,6 +73,7 @@ impl Scope<'_> {
             return None;
         }
         let parts = |scope: &mut Self| probe.equal.iter().map(|part| scope.expr(part).method("code", [])).collect();
+        // A key that can be absent leaves by this `return`, and so does not qualify.
         let key = self.unless_absent(returning(unit()), |scope| combined(None, parts(scope)));
         let name = atom(&self.generator.constants.indexes[&(target.kind, false, probe.index)]);
         (!key.can_leave()).then(|| tuple([name.borrow(), key]))

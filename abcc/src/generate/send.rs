@@ -1,6 +1,7 @@
 //! A kind's outputs (Brd): the updates before one, its message and the sender's parts of its predicate, then what follows.
 
-use super::branch::{Commit, committed_reads};
+use super::branch::committed_reads;
+use super::commit::Commit;
 use super::context::{Generator, count};
 use super::scope::{Attributes, Scope};
 use super::types::pass;

@@ -12,7 +12,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 impl<'a> Generator<'a> {
-    fn form(&self, kind: KindId, attribute: AttrId) -> Option<super::context::Form> {
+    fn form(&self, kind: KindId, attribute: AttrId) -> Option<super::context::Stored> {
         let ty = self.types.field(self.program, kind, attribute)?;
         Some((attribute, ty.clone(), self.program.kinds[kind].is_optional(&Op::Own(attribute))))
     }
@@ -39,7 +39,7 @@ impl<'a> Generator<'a> {
     pub fn forms(&self) -> TokenStream {
         let mut forms: Vec<_> = self.constants.forms.iter().collect();
         forms.sort_by_key(|(_, (number, _))| *number);
-        let declare = |((_, ty, optional), (at, name)): (&super::context::Form, &(u32, Ident))| {
+        let declare = |((_, ty, optional), (at, name)): (&super::context::Stored, &(u32, Ident))| {
             let (rust, at) = (self.optional(ty, *optional), number(*at));
             quote!(const #name: Attribute<#rust> = Attribute::new(#at);)
         };

@@ -1,6 +1,6 @@
 //! Broadcasts that are only arithmetic for their receivers, whose attributes are then kept in columns.
 
-use super::branch::mask;
+use super::context::mask;
 use super::context::{Generator, count, number};
 use crate::ids::*;
 use crate::ir::{Communication, Op};

@@ -61,7 +61,7 @@ impl<'a> Generator<'a> {
         let functions = self.plan.systems.iter().map(define).collect();
         let Builder { world, core, variables, copies, .. } = builder;
         let copy = (!copies.is_empty()).then(|| {
-            let arms = copies.into_iter().chain([arm(Pattern::Wild, super::branch::failure())]);
+            let arms = copies.into_iter().chain([arm(Pattern::Wild, super::context::failure())]);
             let params = [
                 (core.pattern(), quote!(&mut Core)),
                 (which.pattern(), quote!(u32)),

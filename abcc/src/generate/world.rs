@@ -1,6 +1,6 @@
 //! The type that ties a program's parts together for the runtime, and its properties.
 
-use super::branch::failure;
+use super::context::failure;
 use super::context::{Generator, Target, count, number};
 use super::scope::Inspection;
 use crate::ids::*;

@@ -110,7 +110,7 @@ pub fn in_place<'a>(update: &Update<Type>, assignment: &'a Assignment<Type>) -> 
 }
 
 /// The order in which to evaluate values that do not depend on each other: one that is built from a
-/// collection comes after the others that look at that collection. Draws keep their order.
+/// collection comes after the others that look at that collection. Draws keep their order, but of two values that fail either may be first.
 pub fn order(values: &[&Typed]) -> Vec<usize> {
     let collections = |value: &'_ Typed| -> Vec<Op> {
         let is_stored = |part: &&Typed| matches!(part.op, Op::Var(_) | Op::Own(_)) && !part.ty.is_copy();
@@ -284,7 +284,8 @@ impl Liveness<'_> {
         // What is lent to the function is in use until it returns. That may be so of any stored argument.
         let is_built = |arg: &Typed| matches!(arg.op, Op::Arith(_) | Op::Call(_) | Op::If | Op::Builtin(Builtin::Tail));
         let is_alone = |at: usize| {
-            let mut others = call.args.iter().enumerate().filter(|&(other, arg)| other != at && !arg.ty.is_copy());
+            let mut others =
+                call.args.iter().enumerate().filter(|&(other, arg)| other > at || (other < at && !arg.ty.is_copy()));
             root(unconverted(&call.args[at])).is_some_and(|root| others.all(|(_, arg)| !arg.has(|op| *op == root.op)))
         };
         let is_kept = |&(at, arg): &(usize, &Typed)| {

@@ -4,10 +4,11 @@ use super::goal::{Goal, Home};
 use super::{HoleType, Plan, Query, Search};
 use crate::ids::*;
 use crate::infer::Typing;
-use crate::ir::{Op, Program, Quantifier, Role, Typed};
+use crate::ir::{Arith, Builtin, Literal, Op, Program, Quantifier, Role, Typed};
 use crate::types::Type;
 
 pub fn plan(plan: &mut Plan, program: &Program, typing: &Typing) {
+    let partial = partial_functions(typing);
     let mut pending: Vec<(&Typed, bool)> = typing.properties.iter().map(|property| (property, false)).collect();
     while let Some((expr, is_repeated)) = pending.pop() {
         let is_quantifier = matches!(expr.op, Op::Quantify(..));
@@ -17,7 +18,13 @@ pub fn plan(plan: &mut Plan, program: &Program, typing: &Typing) {
         if body.variables().iter().all(|read| read == variable) && !body.has(reads_system) {
             plan.queries.insert(*variable, Query::Tallied(plan.queries.len()));
         } else if is_repeated {
-            let mut cutter = Cutter { variable: *variable, outer: expr.variables(), known: Vec::new() };
+            let mut cutter = Cutter {
+                variable: *variable,
+                outer: expr.variables(),
+                known: Vec::new(),
+                partial: &partial,
+                may_have_failed: false,
+            };
             let condition = cutter.cut(body);
             let holes: Vec<HoleType> = cutter.known.iter().map(|known| hole_type(program, known)).collect();
             let goal = Goal::new(program, &typing.functions, kind, Home::Kind).with_holes(&holes);
@@ -41,6 +48,40 @@ fn population(expr: &Typed) -> Option<KindId> {
     }
 }
 
+/// Whether the operation has no result for some ordinary operands. Overflow does not count.
+fn is_partial(expr: &Typed, functions: &Table<FnId, bool>) -> bool {
+    match expr.op {
+        Op::Arith(Arith::Div | Arith::Rem) => !matches!(expr.args[1].op, Op::Literal(Literal::Int(1..))),
+        Op::Index | Op::Builtin(Builtin::Head | Builtin::Tail) => true,
+        Op::Builtin(Builtin::Min | Builtin::Max) if expr.args.len() == 1 => true,
+        Op::Arith(_) | Op::Neg | Op::Builtin(_) | Op::Part(_) | Op::Quantify(..) | Op::Coerce => {
+            expr.args.iter().any(|arg| arg.ty == Type::Any)
+        }
+        Op::Call(function) => functions[function],
+        _ => false,
+    }
+}
+
+fn partial_functions(typing: &Typing) -> Table<FnId, bool> {
+    let mut partial = typing.functions.map(Option::is_none);
+    let mut callers = typing.functions.map(|_| Vec::new());
+    let mut pending = Vec::new();
+    for (id, body) in typing.functions.iter() {
+        for part in body.iter().flat_map(|body| body.walk()) {
+            if let Op::Call(callee) = part.op {
+                callers[callee].push(id);
+            }
+            pending.extend(is_partial(part, &partial).then_some(id));
+        }
+    }
+    while let Some(function) = pending.pop() {
+        if !std::mem::replace(&mut partial[function], true) {
+            pending.append(&mut callers[function]);
+        }
+    }
+    partial
+}
+
 fn reads_system(op: &Op) -> bool {
     matches!(op, Op::Population(_) | Op::Labelled(..))
 }
@@ -57,19 +98,27 @@ fn hole_type(program: &Program, known: &Typed) -> HoleType {
 }
 
 /// Turns a body into a predicate on the quantifier's component, with holes for what is known outside.
-struct Cutter {
+struct Cutter<'a> {
     variable: VarId,
     outer: Vec<VarId>,
     known: Vec<Typed>,
+    partial: &'a Table<FnId, bool>,
+    /// From such a test on, nothing may rule a component out, or its error would go unseen.
+    may_have_failed: bool,
 }
 
-impl Cutter {
+impl Cutter<'_> {
     fn cut(&mut self, body: &Typed) -> Typed {
         body.substituted(&mut |part| {
             let leaf = |op| Some(Typed::typed(op, Vec::new(), part.span, part.ty.clone()));
+            let is_logic = matches!(part.op, Op::And | Op::Or | Op::Not);
+            self.may_have_failed |= !is_logic
+                && part
+                    .walk()
+                    .any(|inner| is_partial(inner, self.partial) && inner.variables().contains(&self.variable));
             match part.op {
                 // A free variable is what no index is planned for.
-                _ if population(part).is_some() => leaf(Op::Var(self.variable)),
+                _ if population(part).is_some() || (self.may_have_failed && !is_logic) => leaf(Op::Var(self.variable)),
                 Op::Attribute(attribute) if part.args[0].op == Op::Var(self.variable) => leaf(Op::Own(attribute)),
                 Op::And | Op::Or | Op::Not | Op::Test | Op::Range => None,
                 _ if self.is_known(part) => {

@@ -154,7 +154,11 @@ fn with_option_method(content: Local, mut parts: Vec<Code>) -> Code {
         Form::Word("None") if is_call_of(then, "Some") && is_content(&then.parts[1]) => return parts.remove(0),
         Form::Word("None") if is_call_of(then, "Some") => "map",
         Form::Word("None") => "and_then",
-        _ if is_content(then) && is_idle(otherwise) => {
+        // `unwrap_or` evaluates its argument even where it is not used, and a clone can be large.
+        _ if is_content(then)
+            && is_idle(otherwise)
+            && !otherwise.walk(false).any(|it| matches!(it.form, Form::Method(_))) =>
+        {
             let otherwise = parts.remove(2).parts.remove(1);
             return parts.remove(0).method("unwrap_or", [otherwise.known()]);
         }

@@ -7,6 +7,9 @@ pub enum Filing {
     Remove,
 }
 
+/// Any search can afford this many candidates.
+pub(in crate::engine) const FEW: usize = 32;
+
 /// What probes have found so far.
 ///
 /// Where a predicate offers several indexes, each gets a budget that grows until one of them
@@ -46,6 +49,16 @@ impl Candidates {
             _ => extend_reversed(&mut self.slots, slots),
         }
         affordable
+    }
+
+    /// Adds them in order, as far as the budget goes.
+    #[inline(always)]
+    pub(in crate::engine) fn add_range(&mut self, slots: std::ops::Range<u32>) -> bool {
+        if self.spend(slots.len()) {
+            self.slots.extend(slots);
+            return true;
+        }
+        slots.into_iter().all(|slot| self.add(&[slot]))
     }
 
     /// Tries one of several alternatives, and forgets what it found if it does not finish.

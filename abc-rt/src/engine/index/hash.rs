@@ -1,4 +1,4 @@
-use super::{Candidates, Filing};
+use super::{Candidates, FEW, Filing};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -89,9 +89,17 @@ impl HashIndex {
         }
     }
 
+    /// If `key` has from one to [`FEW`] slots: the one that a probe lists first, and the others, which it
+    /// lists from the end.
     #[inline(always)]
-    pub(super) fn single(&self, key: u64) -> Option<u32> {
-        self.consecutive_slot(key).or_else(|| Some(self.cell(key).0).filter(|&slot| slot < BUCKET))
+    pub(super) fn few(&self, key: u64) -> Option<(u32, &[u32])> {
+        match self.consecutive_slot(key).map_or_else(|| self.cell(key), Cell) {
+            Cell(slot) if slot < BUCKET => Some((slot, &[])),
+            Cell(bucket) => {
+                let (&last, rest) = self.buckets.get((bucket - BUCKET) as usize)?.slots.split_last()?;
+                (rest.len() < FEW).then_some((last, rest))
+            }
+        }
     }
 
     #[inline(always)]
@@ -105,7 +113,7 @@ impl HashIndex {
     pub(super) fn probe_row(&self, first: u64, width: usize, found: &mut Candidates) -> bool {
         if let Some(slot) = self.consecutive_slot(first).filter(|slot| width <= (self.consecutive.end - slot) as usize)
         {
-            return (slot..slot + width as u32).all(|slot| found.add(&[slot]));
+            return found.add_range(slot..slot + width as u32);
         }
         match usize::try_from(first).ok().and_then(|first| self.dense.get(first..)?.get(..width)) {
             Some(cells) => {

@@ -61,22 +61,24 @@ impl Lazy {
         let before = found.slots.len();
         let finished = ask(&mut Question { store, found });
         if finished {
-            self.earn(population, found.slots.len() - before);
+            earn(&mut self.balance, self.full_credit, population, found.slots.len() - before);
         }
         finished
     }
 
-    /// The slot under `key`, if this is a hash index that has just one there.
+    /// See [`super::HashIndex::few`].
     #[inline(always)]
-    pub fn find_single(&mut self, population: usize, key: u64) -> Option<u32> {
-        let Some(Store::Hash(index)) = &self.store else { return None };
-        index.single(key).inspect(|_| self.earn(population, 1))
+    pub fn find_few(&mut self, population: usize, key: u64) -> Option<(u32, &[u32])> {
+        let Some(Store::Hash(index)) = &mut self.store else { return None };
+        let (first, rest) = index.settled().few(key)?;
+        earn(&mut self.balance, self.full_credit, population, 1 + rest.len());
+        Some((first, rest))
     }
+}
 
-    #[inline(always)]
-    fn earn(&mut self, population: usize, found: usize) {
-        if self.balance != self.full_credit {
-            self.balance = self.full_credit.min(self.balance + population.saturating_sub(found) as i64);
-        }
+#[inline(always)]
+fn earn(balance: &mut i64, full_credit: i64, population: usize, found: usize) {
+    if *balance != full_credit {
+        *balance = full_credit.min(*balance + population.saturating_sub(found) as i64);
     }
 }

@@ -3,6 +3,7 @@
 //! An index only narrows the candidates; the predicates still decide. So a key can be a hash of
 //! the real value, and one implementation serves every type.
 
+mod batched;
 mod candidates;
 mod grid;
 mod hash;
@@ -15,6 +16,7 @@ mod radius;
 mod spans;
 mod store;
 
+use batched::Batched;
 pub use candidates::{Candidates, Filing};
 use grid::GridIndex;
 use hash::HashIndex;
@@ -29,3 +31,4 @@ pub use store::{Entries, Question, Store, Structure};
 
 #[cfg(test)]
 mod tests;
+pub(super) use candidates::FEW;

@@ -1,6 +1,6 @@
 //! An index of any structure, and how generated code files in one and asks one.
 
-use super::{Candidates, Filing, GridIndex, HashIndex, Interval, OrderedIndex, RadiusIndex, SpanIndex};
+use super::{Batched, Candidates, Filing, GridIndex, HashIndex, Interval, OrderedIndex, RadiusIndex, SpanIndex};
 
 #[derive(Clone, Copy)]
 pub enum Structure {
@@ -26,7 +26,7 @@ impl Structure {
 
 #[derive(Clone)]
 pub enum Store {
-    Hash(Box<HashIndex>),
+    Hash(Box<Batched>),
     Ordered(OrderedIndex),
     Grid2(Box<GridIndex<2>>),
     Grid3(Box<GridIndex<3>>),
@@ -38,7 +38,7 @@ impl Store {
     /// An empty index, for about `population` entries.
     pub fn new(structure: Structure, population: usize) -> Self {
         match structure {
-            Structure::Hash => Self::Hash(HashIndex::expecting(population).into()),
+            Structure::Hash => Self::Hash(Batched::new(HashIndex::expecting(population)).into()),
             Structure::Ordered => Self::Ordered(OrderedIndex::default()),
             Structure::Grid2 => Self::Grid2(Box::default()),
             Structure::Grid3 => Self::Grid3(Box::default()),
@@ -106,7 +106,7 @@ impl Question<'_> {
     #[inline(always)]
     pub fn find(&mut self, key: u64) -> bool {
         match self.store {
-            Store::Hash(index) => index.probe(key, self.found),
+            Store::Hash(index) => index.settled().probe(key, self.found),
             _ => false,
         }
     }

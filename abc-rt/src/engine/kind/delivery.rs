@@ -2,8 +2,7 @@
 
 use super::receive::take;
 use super::{Acting, Behaviour, Candidate, Population, Receive, Storage};
-use crate::engine::{Core, Fallible, Id, Index, Way};
-use std::hint::black_box;
+use crate::engine::{Core, FEW, Fallible, Id, Index, Way};
 use std::ops::Range;
 
 impl<K: Behaviour> Population<K> {
@@ -13,17 +12,26 @@ impl<K: Behaviour> Population<K> {
     where
         K: Receive<M>,
     {
+        self.deliver_if(core, message, |_| true)
+    }
+
+    /// The same for the candidates that satisfy the sender's predicate. One that cannot fail need not be
+    /// tested on all before any receives, and one pass touches each component once.
+    #[inline(always)]
+    pub fn deliver_if<M>(&mut self, core: &mut Core, message: &M, predicate: impl Fn(&K) -> bool) -> Fallible<()>
+    where
+        K: Receive<M>,
+    {
         let slots = core.directories[K::KIND as usize].take_list(self.slots());
         if let [first, rest @ ..] = &slots[..] {
-            self.fetch(rest);
-            self.deliver_to(core, (*first, rest), message)?;
+            self.deliver_to(core, (*first, rest.iter()), message, predicate)?;
         }
         core.directories[K::KIND as usize].put_list(slots);
         Ok(())
     }
 
     /// Both halves at once, where one key of a hash index finds the receivers. `predicate` stands in
-    /// for the index while there is none. A key that has one component then needs no list.
+    /// for the index while there is none. A key that has few components then needs no list.
     #[inline(always)]
     pub fn deliver_by_key<M>(
         &mut self,
@@ -36,13 +44,21 @@ impl<K: Behaviour> Population<K> {
         K: Receive<M>,
     {
         let lazy = core.directories[K::KIND as usize].indexes.own.get_mut(index.number);
-        match lazy.and_then(|lazy| lazy.find_single(self.slots(), key)) {
-            Some(slot) => self.deliver_to(core, (slot, &[]), message),
+        let mut copy;
+        let (first, rest): (u32, &[u32]) = match lazy.and_then(|lazy| lazy.find_few(self.slots(), key)) {
+            Some((first, [])) => (first, &[]),
+            Some((first, rest)) => {
+                // The receivers may change the index.
+                copy = [0; FEW];
+                copy[..rest.len()].copy_from_slice(rest);
+                (first, &copy[..rest.len()])
+            }
             None => {
                 self.address_by_key(core, (index, key), predicate)?;
-                self.deliver_outlined(core, message)
+                return self.deliver_outlined(core, message);
             }
-        }
+        };
+        self.deliver_to(core, (first, rest.iter().rev()), message, |_| true)
     }
 
     #[inline(never)]
@@ -55,26 +71,22 @@ impl<K: Behaviour> Population<K> {
         self.address(core).search(|finder| finder.ask(index, |index| index.find(key))).keep_if_scanned(predicate)
     }
 
-    /// Reads a few receivers ahead of their turns, so that their waits for memory overlap. It pays
-    /// where each delivery goes on to wait for an index.
     #[inline(always)]
-    fn fetch(&self, slots: &[u32]) {
-        const AHEAD: usize = 32;
-        if !K::INDEXES.is_empty() && !std::mem::needs_drop::<K>() && size_of::<K>() <= 64 {
-            slots.iter().take(AHEAD).for_each(|&slot| _ = black_box(self.attributes.read(slot).clone()));
-        }
-    }
-
-    #[inline(always)]
-    fn deliver_to<M>(&mut self, core: &mut Core, (mut slot, rest): (u32, &[u32]), message: &M) -> Fallible<()>
+    fn deliver_to<'a, M>(
+        &mut self,
+        core: &mut Core,
+        (mut slot, mut rest): (u32, impl Iterator<Item = &'a u32>),
+        message: &M,
+        predicate: impl Fn(&K) -> bool,
+    ) -> Fallible<()>
     where
         K: Receive<M>,
     {
         let (own, recording, mut delivered) = (core.own_slot(K::KIND), core.is_recording(), 0);
         let Self { globals, attributes, threads, queued, .. } = self;
         let (globals, threads, queued) = (&**globals, &mut threads[..], &mut queued[..]);
-        for at in 0.. {
-            if !K::SENDS || slot != own {
+        for at in 0..usize::MAX {
+            if (!K::SENDS || slot != own) && predicate(&attributes.read(slot)) {
                 let chosen = if K::TENTATIVE { core.directories[K::KIND as usize].ways[at] } else { Way::default() };
                 let threads = &mut threads[slot as usize];
                 let taken = attributes.change(
@@ -88,7 +100,7 @@ impl<K: Behaviour> Population<K> {
                 );
                 delivered += u64::from(taken.map_err(|fault| fault.of(Id { kind: K::KIND, slot }))?);
             }
-            let Some(&next) = rest.get(at) else { break };
+            let Some(&next) = rest.next() else { break };
             slot = next;
         }
         core.deliveries += delivered;

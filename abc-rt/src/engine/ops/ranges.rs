@@ -28,6 +28,7 @@ pub struct NamedRange<C> {
 /// A list or a set of ints.
 pub trait Ints: FromIterator<i64> {
     fn has(&self, int: i64) -> bool;
+    fn size(&self) -> usize;
     fn each(&self) -> impl Iterator<Item = i64>;
 }
 
@@ -36,6 +37,10 @@ macro_rules! ints {
         impl Ints for $collection {
             fn has(&self, int: i64) -> bool {
                 self.contains(&int)
+            }
+
+            fn size(&self) -> usize {
+                self.len()
             }
 
             fn each(&self) -> impl Iterator<Item = i64> {
@@ -65,7 +70,7 @@ impl<C: Ints> NamedRange<C> {
 
     #[allow(clippy::len_without_is_empty)]
     pub fn len(&self) -> u64 {
-        self.bounds.clone().map_or_else(|| self.elements().count() as u64, |(bounds, _)| range_len(bounds))
+        self.bounds.clone().map_or_else(|| self.stored.get().map_or(0, C::size) as u64, |(bounds, _)| range_len(bounds))
     }
 
     pub fn elements(&self) -> impl Iterator<Item = i64> {

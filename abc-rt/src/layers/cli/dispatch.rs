@@ -13,11 +13,22 @@ pub const STACK: usize = 256 << 20;
 
 type Command<'a> = &'a (dyn Fn(&clap::ArgMatches, &mut dyn Write) -> Result<Status, Failure> + Sync);
 
+/// glibc grows a thread's heap a page at a time, each by a system call. Once it has seen a large block
+/// freed, it takes the next such block from the heap, and keeps the room. Untouched pages cost nothing.
+fn widen_heap() {
+    for mebibytes in [31, 30] {
+        let mut block = Vec::<u8>::new();
+        _ = block.try_reserve_exact(mebibytes << 20);
+        std::hint::black_box(block);
+    }
+}
+
 pub fn dispatch(model: &'static Model, flags: Vec<clap::Arg>, command: Command<'_>) -> ExitCode {
     fatal::watch();
     let about = format!("Runs the AbC model {}", model.file);
     let matches = matches(clap::Command::new("model").about(about).args(flags).after_help(flags::contents(model)));
     let work = || {
+        widen_heap();
         let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
         let status = command(&matches, &mut out);
         out.flush()?;

@@ -1,0 +1,59 @@
+//! The enum of a kind's states, and a `match` on it.
+
+use super::context::Generator;
+use super::names::variant_ident;
+use crate::ids::*;
+use crate::rust::*;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+impl Generator<'_> {
+    pub fn variant(&self, kind: KindId, state: StateId) -> TokenStream {
+        let (states, variant) = (&self.names.kinds[kind].state, variant_ident(&self.machine(kind).states[state].name));
+        quote!(#states::#variant)
+    }
+
+    /// The fields of a state's variant.
+    pub fn state_fields(&self, kind: KindId, state: StateId) -> Vec<Ident> {
+        let namer = super::names::Namer::avoiding(["self", "Self", "super", "crate", "_"]);
+        let variables = self.machine(kind).states[state].variables.iter();
+        variables.map(|&(variable, _)| namer.fresh(&self.machines.variables[variable])).collect()
+    }
+
+    /// A thread in `state`, with these values.
+    pub fn in_state(&self, kind: KindId, state: StateId, values: Vec<Code>) -> Code {
+        let variant = self.variant(kind, state);
+        if values.is_empty() {
+            atom(variant)
+        } else {
+            structure(variant, self.state_fields(kind, state).into_iter().zip(values))
+        }
+    }
+
+    /// Whether it has no state for a finished thread. A slot that can be vacant needs one, and so does an
+    /// index, for the time in which the thread sends.
+    pub fn is_endless(&self, kind: KindId) -> bool {
+        self.machine(kind).is_endless()
+            && !self.is_hosted()
+            && !self.program.kinds[kind].copied
+            && !self.files_threads(kind)
+    }
+
+    /// A `match` on a state of `kind`. `otherwise` is left out if `arms` cover every state.
+    pub fn by_state(&self, kind: KindId, state: Code, mut arms: Vec<Code>, otherwise: Code) -> Code {
+        let covers = self.is_endless(kind) && arms.iter().any(|arm| matches!(arm.parts[0].form, Form::Bool(true)));
+        arms.extend((!covers).then(|| arm(Pattern::Wild, otherwise)));
+        matching(state, arms)
+    }
+
+    /// Inlining a long `match` into each of its own arms would make the code quadratic.
+    pub fn is_small(&self, kind: KindId) -> bool {
+        const MAX_BRANCHES: usize = 12;
+        self.machine(kind).branches().nth(MAX_BRANCHES).is_none()
+    }
+
+    /// The body of an arm, kept as a function of its own if the kind has many.
+    pub fn arm_body(&self, kind: KindId, body: Code) -> Code {
+        if self.is_small(kind) { body } else { call("outlined", [closure([], body)]) }
+    }
+}
