@@ -15,9 +15,9 @@ prelude! {
         ActionInfo, Acting, Attribute, Attributes, Behaviour, Check, Columns, Core, Entries, Fallible, Fault, Field, Finder,
         Fit, Hearing, Id, Index, Inlet, Inline, KindInfo, LabelInfo, Listening, Members, Mode, Model, NameTest, Offers,
         Parcel, Pool, PoolQuestion, Population, Program, PropertyInfo, Queue, ROOT, Reached, Receive, Recipients, Rows, Shared,
-        SharedIndex, Sharer, Sharing, Site, Structure, Sweep, Threads, Turn, Type, UNBOUNDED, Waits, Word, Words, above,
-        address_each, any, around, at, attempt, below, compare_numbers, deliver_each, intersect, is_hidden, known, mix,
-        observe, outlined, present, replicate, unreachable, within
+        SharedIndex, Sharer, Sharing, Site, Structure, Sweep, Threads, Turn, Type, UNBOUNDED, Waits, Word, Words,
+        address_each, any, at, attempt, compare_numbers, deliver_each, intersect, is_hidden, known, mix, observe, outlined,
+        present, rank_above, rank_below, rank_within, ranks_near, replicate, unreachable
     ];
     crate::engine::ops => [
         Depth, NamedRange, Overflow, Pass, abs, add, at_index, at_index_mut, at_key, at_key_mut, atan2, cos, count, div,

@@ -12,7 +12,7 @@ use abc_rt::text::counted;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
-/// An output predicate, with the types of its holes.
+/// An output predicate, with the types of the sender's parts.
 type Predicate<'a> = (&'a Expr, Vec<Type>);
 
 struct Survey<'a> {
@@ -85,7 +85,8 @@ impl<'a> Survey<'a> {
             return true;
         }
         let Self { program, types, inputs, reached, by_message, by_inlet } = self;
-        let predicate = (&address.template, address.holes.iter().map(|hole| hole.expr.ty.clone()).collect());
+        let predicate =
+            (&address.template, address.sender_parts.iter().map(|sender_part| sender_part.expr.ty.clone()).collect());
         *by_message.entry((Signature::of(values, program), predicate)).or_insert_with_key(|(signature, predicate)| {
             let by_inlet = by_inlet.entry(predicate.clone()).or_default();
             let mut deliver = |inlet: &FilterId| {

@@ -90,7 +90,7 @@ fn a_failed_build_says_whose_mistake_it_was_and_leaves_the_old_file_whole() {
 fn emit_prints_formatted_rust_that_compiles() {
     let folder = with_externs(RUST);
     let emitted = folder.abcc(&["emit", "model.abc", "--extern=my-code.rs"]).ok();
-    let emitted = emitted.prints(&["pub value: i64,\n", "pub enum State {\n"]).stdout;
+    let emitted = emitted.prints(&["    value: i64,\n", "State {\n"]).stdout;
     // As a module of an extern file, it meets the real runtime.
     folder.write("emitted.rs", format!("pub mod emitted {{\n{emitted}}}"));
     folder.write("model.abc", "system Main = 0;");

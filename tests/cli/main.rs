@@ -3,6 +3,7 @@
 mod bench;
 mod build;
 mod conformance;
+mod cost;
 mod data;
 mod diagnostics;
 mod docs;
@@ -12,5 +13,6 @@ mod graph;
 mod planner;
 mod recorded;
 mod run;
+mod snapshots;
 mod trace;
 mod verify;

@@ -83,3 +83,8 @@ fn scopes_and_copies_receive_in_the_recorded_order() {
 fn many_kinds_hear_many_outputs_in_the_recorded_order() {
     check("dense");
 }
+
+#[test]
+fn expressions_draw_and_fail_in_the_recorded_order() {
+    check("evaluation");
+}

@@ -110,3 +110,21 @@ fn nesting_and_chains_near_the_limits_fit_on_the_compilers_stack() {
     system.run().unwrap();
     assert_eq!(system.components::<deep::Cell>().next().unwrap().n, 1024);
 }
+
+#[no_implicit_prelude]
+mod bare {
+    ::abc_macros::abc! {
+        pub mod model {
+            process state = (1)@(1 in s) + (tt)(y) with [u := y];
+            component Fn { s = {1}, l = ["a"], u?: int } : state;
+            system Main = Fn {} || Fn {};
+        }
+    }
+}
+
+#[test]
+fn a_block_needs_no_prelude() {
+    let mut system = bare::model::Main::builder().build().unwrap();
+    system.run().unwrap();
+    assert_eq!(system.components::<bare::model::Fn>().filter(|it| it.u == Some(1)).count(), 1);
+}

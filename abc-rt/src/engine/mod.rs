@@ -37,7 +37,7 @@ pub use fault::{Fallible, Fault, attempt, known, outlined, present, unreachable}
 pub use id::{Id, Turn, Way};
 use index::{Candidates, FEW, Filing, Indexes, Lazy, PoolSearch, Store};
 pub use index::{Entries, Index, PoolQuestion, Question, Structure};
-pub use index::{UNBOUNDED, above, around, below, intersect, within};
+pub use index::{UNBOUNDED, intersect, rank_above, rank_below, rank_within, ranks_near};
 pub use kind::*;
 #[cfg(feature = "verify")]
 pub(crate) use memory::has_room;

@@ -36,7 +36,7 @@ impl Observer<'_, '_> {
     /// The message, and the sender's values in its predicate.
     pub fn sent(&mut self, values: &[Value], supplied: &[Option<Value>]) {
         if let Some(record) = &mut self.core.record {
-            (record.values, record.filled) = (values.to_vec(), supplied.to_vec());
+            (record.values, record.sender_parts) = (values.to_vec(), supplied.to_vec());
         }
     }
 

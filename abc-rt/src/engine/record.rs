@@ -35,7 +35,7 @@ pub struct Record {
     pub parties: Vec<Party>,
     pub values: Vec<Value>,
     /// The sender's values in the predicate.
-    pub filled: Vec<Option<Value>>,
+    pub sender_parts: Vec<Option<Value>>,
     /// The components that satisfied the predicate, with what they were waiting for.
     pub addressed: Vec<(Id, Entry, Vec<Wait>)>,
     /// The turn in which a run-time error came.

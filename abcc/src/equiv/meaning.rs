@@ -37,11 +37,11 @@ enum Form {
 
 fn form(atom: &Atom) -> Form {
     let is_attribute = |operand: &Expr| matches!(operand.op, Op::Other(_));
-    let is_value = |operand: &Expr| matches!(operand.op, Op::Hole(_));
+    let is_value = |operand: &Expr| matches!(operand.op, Op::SenderPart(_));
     let is_compound = |value: &Option<Value>| matches!(value, Some(Value::Tuple(_) | Value::List(_)));
     match (&atom.test.op, &atom.test.args[..]) {
         (Op::Other(_), _) => Form::Bounds,
-        (Op::Compare(compare), _) if !compare.is_equality() && atom.holes.iter().any(is_compound) => Form::Other,
+        (Op::Compare(compare), _) if !compare.is_equality() && atom.sender_parts.iter().any(is_compound) => Form::Other,
         (Op::Compare(_), [a, b])
             if (is_attribute(a) && (is_value(b) || a == b)) || (is_value(a) && is_attribute(b)) =>
         {
@@ -88,7 +88,7 @@ fn values_to_try(
     let forms: BTreeSet<Form> = own.iter().map(|atom| form(atom)).collect();
     let (alone, ty) = (own.iter().all(|atom| attributes(atom).len() == 1), interpreter.declared_type(id));
     let (mut samples, sources) = (Samples::default(), if alone { own.clone() } else { all.iter().collect() });
-    let held = || sources.iter().flat_map(|atom| atom.holes.iter().flatten());
+    let held = || sources.iter().flat_map(|atom| atom.sender_parts.iter().flatten());
     held().for_each(|value| samples.add_whole(value));
     const MAX_ELEMENTS: usize = 32;
     let (collections, every_subset) = subsets(&samples.0[..samples.0.len().min(MAX_ELEMENTS)]);

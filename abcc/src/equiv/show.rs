@@ -21,9 +21,9 @@ pub fn predicate(program: &Program, shown: &Predicate) -> String {
     };
     match shown {
         Predicate::Constant(truth) => Value::Bool(*truth).to_string(),
-        Predicate::Atom(atom) => {
-            atom.known.map_or_else(|| expr(program, &atom.test, &atom.holes), |truth| Value::Bool(truth).to_string())
-        }
+        Predicate::Atom(atom) => atom
+            .known
+            .map_or_else(|| expr(program, &atom.test, &atom.sender_parts), |truth| Value::Bool(truth).to_string()),
         Predicate::Not(part) => format!("!({})", predicate(program, part)),
         Predicate::And(parts) => joined(parts.iter().map(inner), " && "),
         Predicate::Or(parts) => joined(parts.iter().map(inner), " || "),
@@ -31,11 +31,11 @@ pub fn predicate(program: &Program, shown: &Predicate) -> String {
     }
 }
 
-fn expr(program: &Program, shown: &Expr, holes: &[Option<Value>]) -> String {
+fn expr(program: &Program, shown: &Expr, sender_parts: &[Option<Value>]) -> String {
     let needs_parentheses = |op: &Op| {
         matches!(op, Op::Arith(_) | Op::Compare(_) | Op::In | Op::Range | Op::And | Op::Or | Op::If | Op::Neg | Op::Not)
     };
-    let args: Vec<String> = shown.args.iter().map(|arg| expr(program, arg, holes)).collect();
+    let args: Vec<String> = shown.args.iter().map(|arg| expr(program, arg, sender_parts)).collect();
     let operand = |at: usize| {
         let looser =
             matches!(shown.op, Op::Compare(_) | Op::In) && matches!(shown.args[at].op, Op::Arith(_) | Op::Range);
@@ -43,7 +43,9 @@ fn expr(program: &Program, shown: &Expr, holes: &[Option<Value>]) -> String {
     };
     let (between, list) = (|symbol: &str| joined((0..args.len()).map(operand), symbol), args.join(", "));
     match &shown.op {
-        Op::Hole(hole) => holes[*hole].as_ref().map_or("(absent)".to_owned(), Value::to_string),
+        Op::SenderPart(sender_part) => {
+            sender_parts[*sender_part].as_ref().map_or("(absent)".to_owned(), Value::to_string)
+        }
         Op::Other(id) => program.attributes[*id].name.clone(),
         Op::Var(id) => program.variables[*id].name.clone(),
         Op::Tuple => format!("({list}{})", if args.len() == 1 { "," } else { "" }),

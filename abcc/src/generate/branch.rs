@@ -46,7 +46,10 @@ pub fn committed_reads(branch: &Branch) -> Vec<Read<'_>> {
     }
     if let Communication::Output { values, address } = &branch.action.communication {
         reads.extend(
-            values.iter().map(|value| (value, true)).chain(address.holes.iter().map(|hole| (&hole.expr, false))),
+            values
+                .iter()
+                .map(|value| (value, true))
+                .chain(address.sender_parts.iter().map(|sender_part| (&sender_part.expr, false))),
         );
     }
     reads.into_iter().chain(moves::reads(&branch.action.with)).chain(entry_reads(&branch.next)).collect()

@@ -1,7 +1,7 @@
 //! What a node of a cluster needs: writing the messages that leave it, and reading those that arrive.
 
 use super::context::{Generator, Target, count, number};
-use super::reach::from_hole;
+use super::reach::from_sender_part;
 use super::route::Journey;
 use super::types::{Fit, pass, peek};
 use crate::ids::*;
@@ -31,12 +31,13 @@ impl<'a> Generator<'a> {
                 };
             let [values, sender] =
                 self.message_fields(journey.route).map(|fields| Vec::from_iter(fields.into_iter().map(&mut field)));
-            let supplied = journey.holes.iter().zip(&journey.route.holes).map(|(local, hole)| {
-                let value = match (hole.range, hole.role) {
+            let supplied = journey.sender_parts.iter().zip(&journey.route.sender_parts).map(|(local, sender_part)| {
+                let value = match (sender_part.range, sender_part.role) {
                     (Some(range), _) => self.journey_scope(journey, None).global(range).borrow(),
-                    (_, Role::Closed) => core.clone().field("scopes").method("holds", [local.get(), word("ROOT")]),
-                    _ if hole.ty.has_extern() => {
-                        from_hole(local, hole, |it| Some(some(self.boxed(it, &hole.ty)))).unwrap_or_else(unit)
+                    (_, Role::NameTest) => core.clone().field("scopes").method("holds", [local.get(), word("ROOT")]),
+                    _ if sender_part.ty.has_extern() => {
+                        from_sender_part(local, sender_part, |it| Some(some(self.boxed(it, &sender_part.ty))))
+                            .unwrap_or_else(unit)
                     }
                     _ => return local.get(),
                 };
@@ -79,18 +80,20 @@ impl<'a> Generator<'a> {
                 fields.push(field.get());
             }
         }
-        body.push(list(route.holes.len()));
-        for hole in &route.holes {
+        body.push(list(route.sender_parts.len()));
+        for sender_part in &route.sender_parts {
             let local = Local::new("supplied");
-            body.push(local.be(match hole.role {
-                Role::Closed => Code::new(Form::Method(quote!(take::<NameTest>)), [input.get()]).tried(),
-                _ => self.read(input, &hole.ty, hole.optional),
+            body.push(local.be(match sender_part.role {
+                Role::NameTest => Code::new(Form::Method(quote!(take::<NameTest>)), [input.get()]).tried(),
+                _ => self.read(input, &sender_part.ty, sender_part.optional),
             }));
-            passed.extend(
-                hole.range
-                    .is_none()
-                    .then(|| if hole.optional { peek(local.get(), &hole.ty) } else { pass(local.get(), &hole.ty) }),
-            );
+            passed.extend(sender_part.range.is_none().then(|| {
+                if sender_part.optional {
+                    peek(local.get(), &sender_part.ty)
+                } else {
+                    pass(local.get(), &sender_part.ty)
+                }
+            }));
         }
         let message = Local::new("message");
         body.push(message.be(self.message(route.shape, fields)));

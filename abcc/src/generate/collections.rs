@@ -86,8 +86,16 @@ impl Scope<'_> {
             _ => self.spelt_out(right, usize::MAX).unwrap_or_else(|| self.owned(right)),
         };
         let is_text = matches!(right.op, Op::Literal(_));
-        // Only where the operand is an element does its place tell its type.
-        let prepare = if is_one || is_text { operand.temporary(value) } else { operand.be(value) };
+        // Only where the operand is an element does its place tell its type. A call tells its own.
+        let (prepare, operand) = match &value.form {
+            Form::Local(variable) if is_one && right.args[0].ty.is_copy() && matches!(right.args[0].op, Op::Var(_)) => {
+                (unit(), variable.clone())
+            }
+            _ if is_one || is_text || (is_array && matches!(right.op, Op::Call(_))) => {
+                (operand.temporary(value), operand)
+            }
+            _ => (operand.be(value), operand),
+        };
         let (contains, elements) =
             if let Type::Map(..) = right.ty { ("contains_key", "keys") } else { ("contains", "iter") };
         let change = move |place: Code| match (operator, &ty, operand.get()) {

@@ -75,7 +75,7 @@ impl Scope<'_> {
             Op::Attribute(attribute) => self.attribute_of(attribute, expr),
             Op::Labelled(label, kind) => self.labelled(label, kind),
             Op::Sender(attribute) => self.sender(attribute, &expr.ty),
-            Op::Hole(at) => self.hole(at),
+            Op::SenderPart(at) => self.sender_part(at),
             Op::Received(position) => self.received("value", position, &expr.ty),
             Op::Tuple => tuple(self.all_owned(args)),
             Op::List | Op::Set | Op::Map | Op::Range => self.collection(expr),

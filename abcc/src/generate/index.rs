@@ -39,14 +39,14 @@ impl<'a> Generator<'a> {
                 let name = match &index.filed {
                     Filed::Threads(_) => self.constant(&format!("{prefix}_waiting")),
                     Filed::Attributes(key) if for_property || !plan.is_shared => {
-                        self.constant(&format!("{prefix}_{}", self.by(key)))
+                        self.constant(&format!("{prefix}_{}", self.by(index.structure, key)))
                     }
                     Filed::Attributes(key) => {
                         let forms: Vec<u32> =
                             reads(key).into_iter().map(|attribute| self.add_form(kind, attribute)).collect();
                         self.constants.filed_forms.extend(&forms);
                         let add = || {
-                            let name = self.constant(&self.by(key));
+                            let name = self.constant(&self.by(index.structure, key));
                             self.constants.shared_indexes.push((name.clone(), kind, index.structure, key.clone()));
                             name
                         };
@@ -58,10 +58,11 @@ impl<'a> Generator<'a> {
         }
     }
 
-    fn by(&self, key: &Key) -> String {
+    fn by(&self, structure: Structure, key: &Key) -> String {
+        let by = if structure == Structure::Ordered { "ordered_by" } else { "by" };
         let names =
             reads(key).into_iter().take(3).map(|attribute| snake_case(&self.program.attributes[attribute].name));
-        ["by".to_owned()].into_iter().chain(names).collect::<Vec<_>>().join("_")
+        [by.to_owned()].into_iter().chain(names).collect::<Vec<_>>().join("_")
     }
 
     pub fn constant(&self, wish: &str) -> Ident {

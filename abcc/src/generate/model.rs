@@ -86,11 +86,14 @@ impl Generator<'_> {
             return quote!(ActionInfo::input(#site, #arity) #guarded);
         };
         let (mut pieces, mut shown, mut rest) = (Vec::new(), Vec::new(), address.template.span);
-        for (at, hole) in address.holes.iter().enumerate() {
-            if hole.role == Role::Value && !matches!(hole.expr.op, Op::Literal(_)) && rest.contains(hole.expr.span) {
-                pieces.push(Span { end: hole.expr.span.start, ..rest });
+        for (at, sender_part) in address.sender_parts.iter().enumerate() {
+            if sender_part.role == Role::Value
+                && !matches!(sender_part.expr.op, Op::Literal(_))
+                && rest.contains(sender_part.expr.span)
+            {
+                pieces.push(Span { end: sender_part.expr.span.start, ..rest });
                 shown.push(number(at));
-                rest.start = hole.expr.span.end;
+                rest.start = sender_part.expr.span.end;
             }
         }
         // The marks keep the space beside a value.

@@ -1,7 +1,7 @@
 //! `forall`, `exists` and `count`, over a collection or in a property over a kind.
 
 use super::context::{count, text};
-use super::scope::{Holes, Inspection, Scope};
+use super::scope::{Inspection, Scope, SenderParts};
 use super::search::Asker;
 use crate::ids::*;
 use crate::ir::{Op, Quantifier, Typed};
@@ -39,9 +39,9 @@ impl Scope<'_> {
             None => {}
             Some(Query::Tallied(number)) => domain = domain.method("tallied", [count(*number)]),
             Some(Query::Searched { search, known }) => {
-                let outer = std::mem::replace(&mut self.holes, Holes::Known(known));
+                let outer = std::mem::replace(&mut self.sender_parts, SenderParts::Known(known));
                 let probe = lambda("finder", |finder| self.search(&Asker { finder, kind, for_property: true }, search));
-                (domain, self.holes) = (domain.method("search", [probe]), outer);
+                (domain, self.sender_parts) = (domain.method("search", [probe]), outer);
             }
         }
         if witnesses.contains(&variable) {

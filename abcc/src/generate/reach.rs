@@ -3,25 +3,30 @@
 use super::send::name_in;
 use super::types::behind;
 use crate::ir::{Compare, Expr, Literal, Op, Role};
-use crate::plan::{HoleType, Route};
+use crate::plan::{Route, SenderPartType};
 use crate::rust::*;
 
-/// `with` of the hole's value, which gives an `Option`; `None` too if the hole has no value.
-pub fn from_hole(local: &Local, hole: &HoleType, with: impl FnOnce(Code) -> Option<Code>) -> Option<Code> {
-    let content = if hole.optional { Local::new(local.hint()) } else { local.clone() };
-    let inner = with(behind(content.get(), &hole.ty))?;
-    Some(if hole.optional { if_some(local.get(), &content, inner, word("None")) } else { inner })
+/// `with` of the part's value, which gives an `Option`; `None` too if the part has no value.
+pub fn from_sender_part(
+    local: &Local,
+    sender_part: &SenderPartType,
+    with: impl FnOnce(Code) -> Option<Code>,
+) -> Option<Code> {
+    let content = if sender_part.optional { Local::new(local.hint()) } else { local.clone() };
+    let inner = with(behind(content.get(), &sender_part.ty))?;
+    Some(if sender_part.optional { if_some(local.get(), &content, inner, word("None")) } else { inner })
 }
 
 /// A call that sets how far the message goes, and tells whether it goes anywhere.
 pub fn follow(route: &Route, locals: &[Local], core: Code) -> Code {
-    let mut hiding = Hiding { holes: &route.holes, locals, hidden: Local::new("hidden"), operands: Vec::new() };
+    let mut hiding =
+        Hiding { sender_parts: &route.sender_parts, locals, hidden: Local::new("hidden"), operands: Vec::new() };
     let may_hold = hiding.may_be(&route.template, true);
     core.method("follow", [slice(hiding.operands), closure([hiding.hidden.pattern()], may_hold).borrow()])
 }
 
 struct Hiding<'a> {
-    holes: &'a [HoleType],
+    sender_parts: &'a [SenderPartType],
     locals: &'a [Local],
     hidden: Local,
     /// The names that can matter.
@@ -40,20 +45,22 @@ impl Hiding<'_> {
                 let parts: Vec<Code> = test.args.iter().map(|part| self.may_be(part, wanted)).collect();
                 if (test.op == Op::And) == wanted { all(parts) } else { any(parts) }
             }
-            Op::Hole(at) if self.holes[at].role == Role::Closed => {
+            Op::SenderPart(at) if self.sender_parts[at].role == Role::NameTest => {
                 self.operands.push(self.locals[at].get().field("operand"));
                 is_wanted(self.locals[at].get().method("value", [self.hidden.get()]))
             }
-            Op::Hole(at) => is_wanted(self.locals[at].get()),
+            Op::SenderPart(at) => is_wanted(self.locals[at].get()),
             Op::Compare(_) | Op::In => {
                 let mut needs = Vec::new();
-                for at in
-                    test.args.iter().filter_map(|operand| if let Op::Hole(at) = operand.op { Some(at) } else { None })
+                for at in test
+                    .args
+                    .iter()
+                    .filter_map(|operand| if let Op::SenderPart(at) = operand.op { Some(at) } else { None })
                 {
-                    let (local, hole) = (&self.locals[at], &self.holes[at]);
-                    let operand = from_hole(local, hole, |value| name_in(value, &hole.ty));
+                    let (local, sender_part) = (&self.locals[at], &self.sender_parts[at]);
+                    let operand = from_sender_part(local, sender_part, |value| name_in(value, &sender_part.ty));
                     let operand = operand.filter(|_| matches!(test.op, Op::Compare(Compare::Eq) | Op::In));
-                    needs.extend(hole.optional.then(|| local.get().method("is_some", [])));
+                    needs.extend(sender_part.optional.then(|| local.get().method("is_some", [])));
                     needs.extend(
                         operand.iter().map(|name| call("is_hidden", [name.clone(), self.hidden.get()]).negated()),
                     );

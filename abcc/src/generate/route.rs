@@ -1,12 +1,12 @@
 //! Messages, and the code that takes each to its receivers (Com, Open).
 
 use super::context::{Generator, RouteNames, count, number};
-use super::reach::{follow, from_hole};
-use super::scope::{Attributes, Holes, Scope};
+use super::reach::{follow, from_sender_part};
+use super::scope::{Attributes, Scope, SenderParts};
 use super::search::Asker;
 use crate::ids::*;
 use crate::ir::{Action, Communication, Op, Role};
-use crate::plan::{Envelope, HoleType, Route, Search, Target};
+use crate::plan::{Envelope, Route, Search, SenderPartType, Target};
 use crate::rust::*;
 use crate::types::Type;
 use proc_macro2::{Ident, TokenStream};
@@ -21,7 +21,7 @@ pub struct Journey<'a> {
     pub world: Local,
     pub core: Local,
     pub message: Local,
-    pub holes: Vec<Local>,
+    pub sender_parts: Vec<Local>,
 }
 
 /// The kinds that a route reaches, in order: one that has code of its own, or a run of shared ones.
@@ -33,7 +33,7 @@ enum Stop<'a> {
 /// Whether what the sender supplies may be borrowed from it. All receivers are then addressed by one
 /// function, and served by another.
 fn borrows(route: &Route) -> bool {
-    route.holes.iter().any(|hole| !hole.ty.is_copy() && hole.range.is_none())
+    route.sender_parts.iter().any(|sender_part| !sender_part.ty.is_copy() && sender_part.range.is_none())
 }
 
 impl<'a> Generator<'a> {
@@ -112,9 +112,9 @@ impl<'a> Generator<'a> {
             .collect()
     }
 
-    fn hole_type(&self, hole: &HoleType) -> TokenStream {
-        let ty = if hole.role == Role::Closed { quote!(NameTest) } else { self.passed(&hole.ty) };
-        if hole.optional { quote!(Option<#ty>) } else { ty }
+    fn sender_part_type(&self, sender_part: &SenderPartType) -> TokenStream {
+        let ty = if sender_part.role == Role::NameTest { quote!(NameTest) } else { self.passed(&sender_part.ty) };
+        if sender_part.optional { quote!(Option<#ty>) } else { ty }
     }
 
     fn route(&self, id: RouteId, RouteNames { send, deliver, first, outputs }: &RouteNames<'_>) -> TokenStream {
@@ -122,14 +122,15 @@ impl<'a> Generator<'a> {
             return TokenStream::new();
         };
         let (route, [world, core, message]) = (&self.plan.routes[id], ["world", "core", "message"].map(Local::new));
-        let holes = address.holes.iter().map(|hole| Local::new(self.hole_hint(hole))).collect();
-        let journey = Journey { route, world, core, message, holes };
+        let sender_parts =
+            address.sender_parts.iter().map(|sender_part| Local::new(self.sender_part_hint(sender_part))).collect();
+        let journey = Journey { route, world, core, message, sender_parts };
         let (is_heard, tells) = (Local::new("is_heard"), deliver.is_some() && self.program.scoped);
         let result = |value| ok(if tells { boolean(value) } else { unit() });
 
         let is_followed = self.program.scoped && route.template.op != Op::FALSE;
         let mut body =
-            Vec::from_iter(is_followed.then(|| is_heard.be(follow(route, &journey.holes, journey.core.get()))));
+            Vec::from_iter(is_followed.then(|| is_heard.be(follow(route, &journey.sender_parts, journey.core.get()))));
         body.push(
             self.observe(&journey, if is_followed { is_heard.get() } else { boolean(route.template.op != Op::FALSE) }),
         );
@@ -162,8 +163,9 @@ impl<'a> Generator<'a> {
             Some(_) => params[0].1 = quote!(&World),
             None => body.extend(by_key.map_or_else(|| self.deliver(&journey, &parcel), |both| vec![both])),
         }
-        let passed = journey.holes.iter().zip(&route.holes).filter(|(_, hole)| hole.range.is_none());
-        params.extend(passed.map(|(local, hole)| (local.pattern(), self.hole_type(hole))));
+        let passed =
+            journey.sender_parts.iter().zip(&route.sender_parts).filter(|(_, sender_part)| sender_part.range.is_none());
+        params.extend(passed.map(|(local, sender_part)| (local.pattern(), self.sender_part_type(sender_part))));
         let gives = if tells { quote!(Fallible<bool>) } else { quote!(Fallible<()>) };
         let function =
             self.function((quote!(#note #inlining fn #send), None), params, gives, block(body, result(true)));
@@ -173,7 +175,7 @@ impl<'a> Generator<'a> {
     pub fn journey_scope(&'a self, journey: &Journey<'a>, kind: Option<KindId>) -> Scope<'a> {
         let mut scope = self.scope(kind, journey.world.get().field("globals").borrow());
         scope.message = Some((Envelope::Native(journey.route.shape), journey.message.get()));
-        scope.holes = Holes::Passed(&journey.route.holes, journey.holes.clone());
+        scope.sender_parts = SenderParts::Passed(&journey.route.sender_parts, journey.sender_parts.clone());
         scope
     }
 
@@ -186,23 +188,24 @@ impl<'a> Generator<'a> {
     /// Tells a trace of the message, and `--discards` of its predicate.
     fn observe(&'a self, journey: &Journey<'a>, is_heard: Code) -> Code {
         let (route, step) = (journey.route, Local::new("step"));
-        let shown = |(local, hole): (&Local, &HoleType)| match hole.range {
+        let shown = |(local, sender_part): (&Local, &SenderPartType)| match sender_part.range {
             Some(range) => {
                 let stored =
                     self.journey_scope(journey, None).global_field(range).method("stored", []).method("ok", []);
                 stored.method("map", [word("Data::to_value")])
             }
-            None if hole.role == Role::Value => {
-                from_hole(local, hole, |it| Some(some(self.boxed(it, &hole.ty)))).unwrap_or_else(unit)
+            None if sender_part.role == Role::Value => {
+                from_sender_part(local, sender_part, |it| Some(some(self.boxed(it, &sender_part.ty))))
+                    .unwrap_or_else(unit)
             }
             None => word("None"),
         };
-        let supplied = journey.holes.iter().zip(&route.holes).filter(|_| !self.is_hosted()).map(shown);
+        let supplied = journey.sender_parts.iter().zip(&route.sender_parts).filter(|_| !self.is_hosted()).map(shown);
         let sent =
             step.get().method("sent", [slice(self.boxed_values(journey).map(|(value, _)| value)), slice(supplied)]);
         let addressed = (!self.is_hosted()).then(|| {
-            let holes: Vec<Type> = route.holes.iter().map(|hole| hole.ty.clone()).collect();
-            let predicate = crate::infer::predicate_for(self.program, self.types, &route.template, &holes, None);
+            let sender_parts: Vec<Type> = route.sender_parts.iter().map(|sender_part| sender_part.ty.clone()).collect();
+            let predicate = crate::infer::predicate_for(self.program, self.types, &route.template, &sender_parts, None);
             let test = self.journey_scope(journey, None).predicate(&predicate, Attributes::Named);
             when(is_heard, step.get().method("addressed", [test.borrow()]))
         });

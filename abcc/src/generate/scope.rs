@@ -4,7 +4,7 @@ use super::context::Generator;
 use crate::ids::*;
 use crate::ir::{Kind, Typed};
 use crate::lower::moves::{Moves, Read, Setting};
-use crate::plan::{Envelope, HoleType};
+use crate::plan::{Envelope, SenderPartType};
 use crate::rust::*;
 use rustc_hash::FxHashMap;
 
@@ -30,8 +30,8 @@ pub enum Variable {
 
 /// What the sender supplies to its predicate.
 #[derive(Clone)]
-pub enum Holes<'a> {
-    Passed(&'a [HoleType], Vec<Local>),
+pub enum SenderParts<'a> {
+    Passed(&'a [SenderPartType], Vec<Local>),
     /// In a property, they are evaluated where they are needed.
     Known(&'a [Typed]),
 }
@@ -70,7 +70,7 @@ pub struct Scope<'a> {
     pub moves: Moves,
     /// A reference to the message.
     pub message: Option<(Envelope, Code)>,
-    pub holes: Holes<'a>,
+    pub sender_parts: SenderParts<'a>,
     /// The function whose body this is, and the depth of the recursion.
     pub function: Option<(FnId, Code)>,
     pub inspection: Option<Inspection>,
@@ -93,7 +93,7 @@ impl<'a> Generator<'a> {
             variables: FxHashMap::default(),
             moves: Moves::default(),
             message: None,
-            holes: Holes::Known(&[]),
+            sender_parts: SenderParts::Known(&[]),
             function: None,
             inspection: None,
             overflow: None,

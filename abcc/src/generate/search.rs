@@ -53,7 +53,7 @@ impl Scope<'_> {
             Search::Union(parts) => all(parts.iter().map(|part| self.search(asker, part)).collect::<Vec<_>>()),
             Search::Race(parts) => {
                 let attempt = |part| {
-                    let probe = lambda("finder", |finder| self.search(&Asker { finder, ..asker.clone() }, part));
+                    let probe = lambda("trial", |finder| self.search(&Asker { finder, ..asker.clone() }, part));
                     asker.finder.clone().method("attempt", [probe])
                 };
                 any(parts.iter().map(attempt).collect::<Vec<_>>())
@@ -101,11 +101,11 @@ impl Scope<'_> {
             let rank = self.bound(limit.bound());
             let (end, rank) = match limit {
                 Limit::AtLeast(_) => (0, rank),
-                Limit::Above(_) => (0, call("above", [rank])),
+                Limit::Above(_) => (0, call("rank_above", [rank])),
                 Limit::AtMost(_) => (1, rank),
-                Limit::Below(_) => (1, call("below", [rank])),
+                Limit::Below(_) => (1, call("rank_below", [rank])),
                 Limit::Near { radius, .. } => {
-                    intervals.push(call("around", [rank, self.bound(radius)]));
+                    intervals.push(call("ranks_near", [rank, self.bound(radius)]));
                     continue;
                 }
             };
@@ -148,7 +148,7 @@ impl Scope<'_> {
         let mut failing = None;
         if let Some((wanted, mut iterator)) = each {
             let is_wanted =
-                wanted.map_or(boolean(true), |wanted| call("within", [element.get().method("rank", []), wanted]));
+                wanted.map_or(boolean(true), |wanted| call("rank_within", [element.get().method("rank", []), wanted]));
             failing = iterator.can_leave().then(|| std::mem::replace(&mut iterator, elements.get()));
             ask = iterator
                 .method("all", [closure([element.pattern()], if_else(is_wanted, ask, asked.method("skip", [])))]);

@@ -6,9 +6,9 @@ use super::context::{Generator, count};
 use super::scope::{Attributes, Scope};
 use super::types::pass;
 use crate::ids::*;
-use crate::ir::{Address, Communication, Compare, Hole, Literal, Op, Role, Typed};
+use crate::ir::{Address, Communication, Compare, Literal, Op, Role, SenderPart, Typed};
 use crate::lower::Branch;
-use crate::plan::HoleType;
+use crate::plan::SenderPartType;
 use crate::rust::*;
 use crate::types::Type;
 use proc_macro2::TokenStream;
@@ -25,9 +25,9 @@ pub fn name_in(value: Code, ty: &Type) -> Option<Code> {
 
 impl Generator<'_> {
     /// What to call a part that the sender supplies.
-    pub fn hole_hint(&self, hole: &Hole<Type>) -> &str {
-        match hole.expr.unboxed().op {
-            _ if hole.role != Role::Value => "test",
+    pub fn sender_part_hint(&self, sender_part: &SenderPart<Type>) -> &str {
+        match sender_part.expr.unboxed().op {
+            _ if sender_part.role != Role::Value => "test",
             Op::Var(variable) => &self.machines.variables[variable],
             Op::Own(attribute) => &self.program.attributes[attribute].name,
             Op::Global(global) => &self.program.globals[global].head.name,
@@ -94,13 +94,15 @@ impl Scope<'_> {
         }
         let (mut body, mut passed, mut locals) =
             (vec![message.be(generator.message(route.shape, fields))], Vec::new(), Vec::new());
-        for (hole, known) in address.holes.iter().zip(&route.holes) {
-            let local = Local::new(generator.hole_hint(hole));
+        for (sender_part, known) in address.sender_parts.iter().zip(&route.sender_parts) {
+            let local = Local::new(generator.sender_part_hint(sender_part));
             if known.range.is_none() {
-                let (value, argument) = self.supply(hole, known, &local, &locals);
+                let (value, argument) = self.supply(sender_part, known, &local, &locals);
                 // A plain read is written where it is passed.
-                let is_plain =
-                    hole.role == Role::Value && !known.optional && hole.expr.args.is_empty() && hole.expr.ty.is_copy();
+                let is_plain = sender_part.role == Role::Value
+                    && !known.optional
+                    && sender_part.expr.args.is_empty()
+                    && sender_part.expr.ty.is_copy();
                 body.extend((!is_plain).then(|| local.be(value.clone())));
                 passed.push(if is_plain { value.known() } else { argument });
             }
@@ -114,12 +116,18 @@ impl Scope<'_> {
     }
 
     /// The value of a part that the sender supplies, and how `local` is passed once it holds that.
-    fn supply(&mut self, hole: &Hole<Type>, known: &HoleType, local: &Local, earlier: &[Local]) -> (Code, Code) {
-        let (expr, absent) = (&hole.expr, || word("NameTest::ABSENT"));
+    fn supply(
+        &mut self,
+        sender_part: &SenderPart<Type>,
+        known: &SenderPartType,
+        local: &Local,
+        earlier: &[Local],
+    ) -> (Code, Code) {
+        let (expr, absent) = (&sender_part.expr, || word("NameTest::ABSENT"));
         let is_stored = matches!(expr.op, Op::Var(_) | Op::Own(_) | Op::Global(_));
         let keep = |scope: &mut Self| if is_stored { pass(scope.expr(expr), &expr.ty) } else { scope.owned(expr) };
-        let (value, skipped) = match hole.role {
-            Role::Closed => (self.unless_absent(absent(), |scope| scope.name_test(expr)), absent()),
+        let (value, skipped) = match sender_part.role {
+            Role::NameTest => (self.unless_absent(absent(), |scope| scope.name_test(expr)), absent()),
             Role::Value if known.optional => {
                 (self.unless_absent(word("None"), |scope| some(keep(scope))), word("None"))
             }
@@ -132,7 +140,7 @@ impl Scope<'_> {
             true => local.get().method("as_ref", []),
             false => local.get().borrow(),
         };
-        (if_else(all(hole.needs.iter().map(holds)), value, skipped), argument)
+        (if_else(all(sender_part.needs.iter().map(holds)), value, skipped), argument)
     }
 
     /// If such a test holds, or `!=` fails, its left operand is the name that matters.

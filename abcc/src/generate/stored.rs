@@ -1,7 +1,7 @@
 //! Reading what is stored: variables, constants, attributes, the message, and what the sender supplies.
 
 use super::context::{count, number, text};
-use super::scope::{Attributes, Holes, Scope, Variable};
+use super::scope::{Attributes, Scope, SenderParts, Variable};
 use super::types::{Fit, behind, peek, placeholder};
 use crate::ids::*;
 use crate::ir::{Op, Role, Typed};
@@ -139,25 +139,27 @@ impl Scope<'_> {
 
     /// The named range that `expr` is, if it is one.
     pub fn named_range(&self, expr: &Typed) -> Option<Code> {
-        match (&expr.op, &self.holes) {
+        match (&expr.op, &self.sender_parts) {
             (Op::Global(global), _) => self.generator.plan.ranges.get(global).map(|&range| self.global_field(range)),
-            (&Op::Hole(at), Holes::Passed(holes, _)) => holes[at].range.map(|range| self.global_field(range)),
+            (&Op::SenderPart(at), SenderParts::Passed(sender_parts, _)) => {
+                sender_parts[at].range.map(|range| self.global_field(range))
+            }
             _ => None,
         }
     }
 
-    pub fn hole(&mut self, at: usize) -> Code {
-        let (hole, local) = match &self.holes {
-            Holes::Known(known) => return self.expr(&known[at]),
-            Holes::Passed(holes, locals) => (&holes[at], locals[at].clone()),
+    pub fn sender_part(&mut self, at: usize) -> Code {
+        let (sender_part, local) = match &self.sender_parts {
+            SenderParts::Known(known) => return self.expr(&known[at]),
+            SenderParts::Passed(sender_parts, locals) => (&sender_parts[at], locals[at].clone()),
         };
-        match (hole.range, hole.role, self.attributes.clone()) {
+        match (sender_part.range, sender_part.role, self.attributes.clone()) {
             (Some(range), ..) => self.global(range),
-            (_, Role::Closed, Attributes::Fields(other) | Attributes::Shared(other) | Attributes::Named(other)) => {
+            (_, Role::NameTest, Attributes::Fields(other) | Attributes::Shared(other) | Attributes::Named(other)) => {
                 other.method("sees", [local.get()])
             }
-            _ if hole.optional => behind(self.present(local.hint(), local.get()), &hole.ty),
-            _ => behind(local.get(), &hole.ty),
+            _ if sender_part.optional => behind(self.present(local.hint(), local.get()), &sender_part.ty),
+            _ => behind(local.get(), &sender_part.ty),
         }
     }
 

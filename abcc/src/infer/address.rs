@@ -3,7 +3,7 @@
 
 use super::expr::{Receiver, Typer};
 use crate::ids::VarId;
-use crate::ir::{Address, Compare, Expr, Hole, Literal, Op, Role, Typed};
+use crate::ir::{Address, Compare, Expr, Literal, Op, Role, SenderPart, Typed};
 use crate::types::Type;
 
 /// `a in {x, y}` keeps its form up to this many elements, so that no set is built to send it.
@@ -11,7 +11,7 @@ const MAX_SPELT_OUT: usize = 8;
 
 struct Cutter<'t, 'a> {
     typer: &'t mut Typer<'a>,
-    holes: Vec<Hole<Type>>,
+    sender_parts: Vec<SenderPart<Type>>,
     needs: Vec<(usize, bool)>,
     /// The variables of the quantifiers around the current part.
     bound: Vec<VarId>,
@@ -29,16 +29,17 @@ enum Position {
 impl Typer<'_> {
     pub fn address(&mut self, predicate: &Expr) -> Address<Type> {
         self.in_predicate = true;
-        let mut cutter = Cutter { typer: self, holes: Vec::new(), needs: Vec::new(), bound: Vec::new() };
+        let mut cutter = Cutter { typer: self, sender_parts: Vec::new(), needs: Vec::new(), bound: Vec::new() };
         let template = cutter.test(predicate);
-        let holes = cutter.holes;
+        let sender_parts = cutter.sender_parts;
         self.in_predicate = false;
         if self.effects.is_none() {
-            self.template = Some((holes.iter().map(|hole| hole.expr.ty.clone()).collect(), Receiver::Common));
+            self.template =
+                Some((sender_parts.iter().map(|sender_part| sender_part.expr.ty.clone()).collect(), Receiver::Common));
             self.predicate(&template);
             self.template = None;
         }
-        Address { template, holes }
+        Address { template, sender_parts }
     }
 }
 
@@ -47,19 +48,20 @@ impl Cutter<'_, '_> {
         !expr.has(|op| matches!(op, Op::Other(_)) || matches!(op, Op::Var(variable) if self.bound.contains(variable)))
     }
 
-    fn hole(&mut self, expr: Typed, role: Role) -> Expr {
+    fn sender_part(&mut self, expr: Typed, role: Role) -> Expr {
         /// How far back to look for the same number, so that the planner can recognise a square.
         const RECENT: usize = 4;
         let (span, cannot_fail) = (expr.span, expr.args.is_empty());
         let needs = if cannot_fail { Vec::new() } else { self.needs.clone() };
-        let is_same =
-            |hole: &Hole<Type>| expr.ty.is_number() && (&hole.expr, hole.role, &hole.needs) == (&expr, role, &needs);
-        let known = (0..self.holes.len()).rev().take(RECENT).find(|&at| is_same(&self.holes[at]));
+        let is_same = |sender_part: &SenderPart<Type>| {
+            expr.ty.is_number() && (&sender_part.expr, sender_part.role, &sender_part.needs) == (&expr, role, &needs)
+        };
+        let known = (0..self.sender_parts.len()).rev().take(RECENT).find(|&at| is_same(&self.sender_parts[at]));
         let at = known.unwrap_or_else(|| {
-            self.holes.push(Hole { expr, role, needs });
-            self.holes.len() - 1
+            self.sender_parts.push(SenderPart { expr, role, needs });
+            self.sender_parts.len() - 1
         });
-        Expr::new(Op::Hole(at), Vec::new(), span)
+        Expr::new(Op::SenderPart(at), Vec::new(), span)
     }
 
     fn test(&mut self, expr: &Expr) -> Expr {
@@ -84,7 +86,8 @@ impl Cutter<'_, '_> {
     /// No attribute outside a scope holds its name, so most comparisons with it need no restricting.
     /// But in `k in ns + {k}` the sender supplies it twice, and the test must be told where it is.
     fn restricted(&mut self, atom: Expr) -> Expr {
-        let value = |part: &Expr| if let Op::Hole(at) = part.op { Some(&self.holes[at].expr) } else { None };
+        let value =
+            |part: &Expr| if let Op::SenderPart(at) = part.op { Some(&self.sender_parts[at].expr) } else { None };
         let name_beside = |name: &Expr, other: &Expr| {
             let supplied = other.walk().filter_map(value).any(|part| part.ty.may_hold_name());
             value(name).filter(|name| supplied && matches!(name.ty, Type::Name | Type::Any)).cloned()
@@ -98,7 +101,8 @@ impl Cutter<'_, '_> {
         let Some(name) = name else { return atom };
         let (span, unequal) = (atom.span, atom.op == Op::Compare(Compare::Ne));
         let compare = Op::Compare(if unequal { Compare::Ne } else { Compare::Eq });
-        let itself = self.hole(Typed::typed(compare, vec![name.clone(), name], span, Type::Bool), Role::Closed);
+        let itself =
+            self.sender_part(Typed::typed(compare, vec![name.clone(), name], span, Type::Bool), Role::NameTest);
         if !unequal {
             return Expr::new(Op::And, vec![itself, atom], span);
         }
@@ -114,16 +118,16 @@ impl Cutter<'_, '_> {
         parts: Vec<T>,
         cut: fn(&mut Self, T) -> Expr,
     ) -> Expr {
-        /// Each later hole repeats the list, so it must stay short.
+        /// Each later part repeats the list, so it must stay short.
         const MAX_NEEDS: usize = 16;
         let (outer, mut args) = (self.needs.len(), Vec::new());
         for part in parts {
             let part = cut(self, part);
-            if let Op::Hole(hole) = part.op
-                && self.holes[hole].role == Role::Test
+            if let Op::SenderPart(sender_part) = part.op
+                && self.sender_parts[sender_part].role == Role::Test
                 && self.needs.len() < MAX_NEEDS
             {
-                self.needs.push((hole, *op == Op::And));
+                self.needs.push((sender_part, *op == Op::And));
             }
             args.push(part);
         }
@@ -133,10 +137,10 @@ impl Cutter<'_, '_> {
 
     fn senders_test(&mut self, mut test: Typed) -> Expr {
         if !self.typer.program.scoped || !is_restrictable(&test) {
-            return self.hole(test, Role::Test);
+            return self.sender_part(test, Role::Test);
         }
         match test.op {
-            Op::Test => self.hole(test.args.remove(0), Role::Closed),
+            Op::Test => self.sender_part(test.args.remove(0), Role::NameTest),
             _ => self.connective(&test.op, test.span, test.args, Self::senders_test),
         }
     }
@@ -171,7 +175,7 @@ impl Cutter<'_, '_> {
         };
         if cut {
             let typed = self.typer.expr(expr);
-            return self.hole(typed, Role::Value);
+            return self.sender_part(typed, Role::Value);
         }
         self.parts(expr, if position == Position::Operand { Position::Inside } else { position })
     }

@@ -36,7 +36,7 @@ pub struct Typer<'a> {
     pub locals: FxHashMap<VarId, Type>,
     /// The types of `sender.a` in the current input predicate.
     pub sender: &'a [(AttrId, Type)],
-    /// In an output predicate: the types of its holes, and its receiver.
+    /// In an output predicate: the types of the sender's parts, and its receiver.
     pub template: Option<(Vec<Type>, Receiver)>,
     pub in_predicate: bool,
 }
@@ -170,7 +170,9 @@ impl<'a> Typer<'a> {
             Op::Sender(attribute) => {
                 self.sender.iter().find(|(read, _)| *read == attribute).map_or(Type::Never, |(_, ty)| ty.clone())
             }
-            Op::Hole(hole) => self.template.as_ref().map_or(Type::Never, |(holes, _)| holes[hole].clone()),
+            Op::SenderPart(sender_part) => {
+                self.template.as_ref().map_or(Type::Never, |(sender_parts, _)| sender_parts[sender_part].clone())
+            }
             Op::Labelled(_, kind) => Type::Component(kind),
             Op::Population(kind) => Type::list(Type::Component(kind)),
             Op::Attribute(attribute) => match args[0].ty {
@@ -260,7 +262,7 @@ impl<'a> Typer<'a> {
         let inferred = |op: &Op| match *op {
             // In a process, a quantifier's variable may range over something inferred.
             Op::Var(variable) => self.kind.is_some() && self.program.variables[variable].annotation.is_none(),
-            Op::Sender(_) | Op::Hole(_) => true,
+            Op::Sender(_) | Op::SenderPart(_) => true,
             _ => false,
         };
         if plain == converting || values.into_iter().any(|value| value.has(inferred)) { plain } else { converting }

@@ -118,8 +118,14 @@ pub fn infer(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> Typing {
 
 /// An output predicate as the components of `kind` evaluate it, or with no kind as any component
 /// does, reading attributes by name. A comparison that makes no sense for the kind is false.
-pub fn predicate_for(program: &Program, types: &Types, template: &Expr, holes: &[Type], kind: Option<KindId>) -> Typed {
+pub fn predicate_for(
+    program: &Program,
+    types: &Types,
+    template: &Expr,
+    sender_parts: &[Type],
+    kind: Option<KindId>,
+) -> Typed {
     let mut typer = Typer::new(program, types);
-    typer.template = Some((holes.to_vec(), kind.map_or(Receiver::Unknown, Receiver::Of)));
+    typer.template = Some((sender_parts.to_vec(), kind.map_or(Receiver::Unknown, Receiver::Of)));
     typer.predicate(template)
 }

@@ -49,7 +49,7 @@ pub enum Op {
     Other(AttrId),
     Sender(AttrId),
     /// In an output predicate, a part that the sender has evaluated.
-    Hole(usize),
+    SenderPart(usize),
     /// In a plan, a value of the message, as a binder of the expression's type would get it.
     Received(usize),
     Tuple,
@@ -146,11 +146,11 @@ impl Typed {
     }
 
     /// Whether evaluating it in a predicate can find something absent. `unset` tells that of the
-    /// attributes and the holes.
+    /// attributes and the sender's parts.
     pub fn may_be_absent(&self, unset: &impl Fn(&Op) -> bool) -> bool {
         let itself = match self.op {
             Op::Test => return false,
-            Op::Own(_) | Op::Hole(_) => unset(&self.op),
+            Op::Own(_) | Op::SenderPart(_) => unset(&self.op),
             Op::Global(_) => self.ty.has_extern(),
             Op::Part(_) => self.args[0].ty == Type::Any,
             Op::Builtin(builtin) => matches!(builtin, Builtin::Head | Builtin::Tail | Builtin::Min | Builtin::Max),

@@ -8,7 +8,7 @@ mod term;
 
 pub use crate::syntax::ast::{Arith, Compare, Ident, Mode, Quantifier};
 pub use expr::{Builtin, Expr, Literal, Op, Typed};
-pub use term::{Action, Address, Assignment, Communication, Hole, Role, System, Term, TermKind, Update};
+pub use term::{Action, Address, Assignment, Communication, Role, SenderPart, System, Term, TermKind, Update};
 
 use crate::ids::*;
 use crate::source::Span;

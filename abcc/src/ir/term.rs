@@ -46,11 +46,11 @@ pub enum Communication<T = ()> {
 #[derive(Clone, Debug)]
 pub struct Address<T = ()> {
     pub template: Expr,
-    pub holes: Vec<Hole<T>>,
+    pub sender_parts: Vec<SenderPart<T>>,
 }
 
 #[derive(Clone, Debug)]
-pub struct Hole<T> {
+pub struct SenderPart<T> {
     pub expr: Expr<T>,
     pub role: Role,
     /// It is evaluated only if these earlier tests have these values, as `&&` and `||` would have it.
@@ -64,7 +64,7 @@ pub enum Role {
     /// A condition.
     Test,
     /// A `=`, `!=` or `in` that a private name can make differ from one receiver to the next.
-    Closed,
+    NameTest,
 }
 
 #[derive(Clone, Debug)]
@@ -96,7 +96,7 @@ impl<T> Action<T> {
     pub fn exprs(&self) -> Vec<&Expr<T>> {
         let mut exprs: Vec<_> = match &self.communication {
             Communication::Output { values, address } => {
-                values.iter().chain(address.holes.iter().map(|hole| &hole.expr)).collect()
+                values.iter().chain(address.sender_parts.iter().map(|sender_part| &sender_part.expr)).collect()
             }
             Communication::Input { predicate, .. } => vec![predicate],
         };

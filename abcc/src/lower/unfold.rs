@@ -4,7 +4,7 @@ use super::{Branch, Entry, Machine, Spawn, Stage, State, Threads};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::*;
 use crate::infer::Typing;
-use crate::ir::{Action, Address, Assignment, Communication, Hole, Op, Program, Term, TermKind, Typed, Update};
+use crate::ir::{Action, Address, Assignment, Communication, Op, Program, SenderPart, Term, TermKind, Typed, Update};
 use crate::source::Span;
 use crate::types::Type;
 use abc_rt::text::grouped;
@@ -244,16 +244,16 @@ impl<'a> Unfolder<'a> {
         self.spend(descent.path.iter().flat_map(Stage::exprs).flat_map(Typed::walk).count())?;
         let communication = match &action.communication {
             Communication::Output { values, address } => {
-                let hole = |hole: &Hole<Type>| Hole {
-                    expr: rename(&hole.expr, &rest.renaming),
-                    role: hole.role,
-                    needs: hole.needs.clone(),
+                let sender_part = |sender_part: &SenderPart<Type>| SenderPart {
+                    expr: rename(&sender_part.expr, &rest.renaming),
+                    role: sender_part.role,
+                    needs: sender_part.needs.clone(),
                 };
                 Communication::Output {
                     values: values.iter().map(|value| rename(value, &rest.renaming)).collect(),
                     address: Address {
                         template: address.template.clone(),
-                        holes: address.holes.iter().map(hole).collect(),
+                        sender_parts: address.sender_parts.iter().map(sender_part).collect(),
                     },
                 }
             }

@@ -26,7 +26,7 @@ pub fn describe(compiled: &Compiled) -> String {
             program.kinds[kind].head.name,
             source.quote(span, 100)
         );
-        if route.targets.is_empty() {
+        if route.targets.is_empty() && route.classes.iter().all(|class| class.target.is_none()) {
             let why = if route.template.op == Op::FALSE { "a silent step" } else { "no kind can receive it" };
             _ = writeln!(text, "    to nobody: {why}");
         }
@@ -46,13 +46,18 @@ struct Words<'a> {
 impl Words<'_> {
     fn target(&self, target: &Target) -> String {
         let delivery = Delivery { compiled: self.compiled, target };
+        if target.search == Search::All && target.fallback != Search::All {
+            return self.search(&target.fallback);
+        }
         let whom = match delivery.scanned() {
             None => return self.search(&target.search),
             Some(Scanned::All) => "all".to_owned(),
             Some(Scanned::Waiting) => "those that wait for such a message".to_owned(),
             Some(Scanned::Filtered) => format!("those that its inputs find ({})", self.search(&target.search)),
         };
-        format!("scan of {whom}: {}", delivery.why_scanned())
+        let fallback =
+            (target.fallback != Search::All).then(|| format!("; if they are many, {}", self.search(&target.fallback)));
+        format!("scan of {whom}: {}{}", delivery.why_scanned(), fallback.unwrap_or_default())
     }
 
     fn search(&self, search: &Search) -> String {

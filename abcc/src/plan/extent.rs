@@ -89,16 +89,19 @@ pub fn shared(
     /// What any program may spend, and what each branch adds to that.
     const BASE: usize = 48;
     const PER_BRANCH: usize = 2;
+    /// What branches add in all, once some kinds must be shared. A pair costs rustc about as much as a whole small kind does.
+    const MOST_ADDED: usize = 160;
     if sharing != Sharing::PastBudget {
         return costs.map(|&cost| cost > 0 && sharing == Sharing::All);
     }
     let own_share = |kind: KindId| PER_BRANCH * machines.of_kind[kind].branches().count();
     let reached = || program.kinds.ids().filter(|&kind| costs[kind] > 0);
     let mut shared = costs.map(|_| false);
-    let mut budget = BASE + reached().map(own_share).sum::<usize>();
-    if costs.all().iter().sum::<usize>() <= budget {
+    let added = reached().map(own_share).sum::<usize>();
+    if costs.all().iter().sum::<usize>() <= BASE + added {
         return shared;
     }
+    let mut budget = BASE + added.min(MOST_ADDED);
     let (_, repeated) = contents(program, program.systems.ids());
     let is_many = |kind: KindId| repeated[kind].unwrap_or(program.kinds[kind].named);
     let mut kinds: Vec<KindId> = reached().collect();

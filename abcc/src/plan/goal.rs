@@ -18,7 +18,7 @@ pub enum Home {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct HoleType {
+pub struct SenderPartType {
     pub ty: Type,
     pub role: Role,
     /// It can be absent, or skipped.
@@ -49,7 +49,7 @@ pub struct Goal<'a> {
     pub state: Option<(StateId, &'a State)>,
     /// Attributes that the predicate does not see as they are stored.
     pub pending: BTreeSet<AttrId>,
-    pub holes: &'a [HoleType],
+    pub sender_parts: &'a [SenderPartType],
     /// Threads in different groups are never looked for together.
     pub group: u64,
 }
@@ -57,11 +57,11 @@ pub struct Goal<'a> {
 impl<'a> Goal<'a> {
     pub fn new(program: &'a Program, functions: &'a Table<FnId, Option<Typed>>, kind: KindId, home: Home) -> Self {
         let (kind, pending) = (&program.kinds[kind], BTreeSet::new());
-        Self { program, functions, kind, home, state: None, pending, holes: &[], group: 0 }
+        Self { program, functions, kind, home, state: None, pending, sender_parts: &[], group: 0 }
     }
 
-    pub fn with_holes(self, holes: &'a [HoleType]) -> Self {
-        Self { holes, ..self }
+    pub fn with_sender_parts(self, sender_parts: &'a [SenderPartType]) -> Self {
+        Self { sender_parts, ..self }
     }
 
     pub fn side(&self, expr: &Typed) -> Side {
@@ -71,8 +71,8 @@ impl<'a> Goal<'a> {
         let of_part = |part: &Typed| match part.op {
             Op::Own(attribute) if self.pending.contains(&attribute) => Side::Mixed,
             Op::Own(_) if self.home == Home::Kind => Side::Attributes,
-            Op::Hole(hole) if self.holes[hole].role == Role::Closed => Side::Mixed,
-            Op::Own(_) | Op::Hole(_) | Op::Received(_) | Op::Sender(_) => Side::Known,
+            Op::SenderPart(sender_part) if self.sender_parts[sender_part].role == Role::NameTest => Side::Mixed,
+            Op::Own(_) | Op::SenderPart(_) | Op::Received(_) | Op::Sender(_) => Side::Known,
             Op::Var(variable) if in_state(variable) => Side::Variables,
             Op::Var(variable) if free.contains(&variable) => Side::Mixed,
             _ => Side::Constant,
@@ -84,8 +84,13 @@ impl<'a> Goal<'a> {
     /// Pushes negation inward, as far as no absent value can tell the difference.
     pub fn normal(&self, test: &Typed, positive: bool) -> Typed {
         let with = |op, args| Typed::typed(op, args, test.span, Type::Bool);
-        let unset =
-            |op: &Op| if let Op::Hole(hole) = *op { self.holes[hole].optional } else { self.kind.is_optional(op) };
+        let unset = |op: &Op| {
+            if let Op::SenderPart(sender_part) = *op {
+                self.sender_parts[sender_part].optional
+            } else {
+                self.kind.is_optional(op)
+            }
+        };
         match (&test.op, test.args.first()) {
             (Op::Not, Some(inner)) => self.normal(inner, !positive),
             (Op::And | Op::Or, _) => with(

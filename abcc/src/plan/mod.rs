@@ -17,7 +17,7 @@ mod search;
 
 pub use describe::describe;
 pub use extent::{Options, Sharing};
-pub use goal::{HoleType, Home};
+pub use goal::{Home, SenderPartType};
 pub use indexes::{Filed, Index, Indexes, Key, Structure};
 pub use output::{Class, Envelope, Hearing, KindPlan, Plan, Query, Reception, Route, Shape, Target};
 pub use routes::plan;

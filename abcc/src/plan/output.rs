@@ -1,6 +1,6 @@
 //! What the planner decides.
 
-use super::{HoleType, Indexes, Search};
+use super::{Indexes, Search, SenderPartType};
 use crate::ids::*;
 use crate::ir::{Expr, Typed};
 use crate::types::Type;
@@ -42,7 +42,7 @@ pub enum Envelope {
 pub struct Route {
     pub shape: ShapeId,
     pub template: Expr,
-    pub holes: Vec<HoleType>,
+    pub sender_parts: Vec<SenderPartType>,
     /// The groups of inputs that can take the message, in order.
     pub inlets: Vec<FilterId>,
     /// The kinds that get code of their own, in order.
@@ -112,6 +112,6 @@ pub struct Hearing {
 pub enum Query {
     /// The body reads only its own component, so its results are kept between steps, under this number.
     Tallied(usize),
-    /// Only the components that the search finds can matter. Its holes stand for `known`.
+    /// Only the components that the search finds can matter. The sender's parts in it stand for `known`.
     Searched { search: Search, known: Vec<Typed> },
 }

@@ -1,7 +1,7 @@
 //! Plans the quantifiers that go through a kind, with the indexes that serve a predicate.
 
 use super::goal::{Goal, Home};
-use super::{HoleType, Plan, Query, Search};
+use super::{Plan, Query, Search, SenderPartType};
 use crate::ids::*;
 use crate::infer::Typing;
 use crate::ir::{Arith, Builtin, Literal, Op, Program, Quantifier, Role, Typed};
@@ -26,8 +26,9 @@ pub fn plan(plan: &mut Plan, program: &Program, typing: &Typing) {
                 may_have_failed: false,
             };
             let condition = cutter.cut(body);
-            let holes: Vec<HoleType> = cutter.known.iter().map(|known| hole_type(program, known)).collect();
-            let goal = Goal::new(program, &typing.functions, kind, Home::Kind).with_holes(&holes);
+            let sender_parts: Vec<SenderPartType> =
+                cutter.known.iter().map(|known| sender_part_type(program, known)).collect();
+            let goal = Goal::new(program, &typing.functions, kind, Home::Kind).with_sender_parts(&sender_parts);
             // A `forall` is decided by the components for which its body fails.
             let condition = goal.normal(&condition, *quantifier != Quantifier::Forall);
             let indexes = &mut plan.kinds[kind].query_indexes;
@@ -86,18 +87,23 @@ fn reads_system(op: &Op) -> bool {
     matches!(op, Op::Population(_) | Op::Labelled(..))
 }
 
-fn hole_type(program: &Program, known: &Typed) -> HoleType {
+fn sender_part_type(program: &Program, known: &Typed) -> SenderPartType {
     // An attribute that a variable's component always has cannot be absent.
-    let certain = known.substituted(&mut |part| match (&part.op, part.args.first()) {
+    let without_sure_reads = known.substituted(&mut |part| match (&part.op, part.args.first()) {
         (&Op::Attribute(attribute), Some(owner @ Typed { op: Op::Var(_), ty: Type::Component(kind), .. })) => {
             (!program.kinds[*kind].is_optional(&Op::Own(attribute))).then(|| owner.clone())
         }
         _ => None,
     });
-    HoleType { ty: known.ty.clone(), role: Role::Value, optional: certain.may_be_absent(&|_| true), range: None }
+    SenderPartType {
+        ty: known.ty.clone(),
+        role: Role::Value,
+        optional: without_sure_reads.may_be_absent(&|_| true),
+        range: None,
+    }
 }
 
-/// Turns a body into a predicate on the quantifier's component, with holes for what is known outside.
+/// Turns a body into a predicate on the quantifier's component, with sender's parts for what is known outside.
 struct Cutter<'a> {
     variable: VarId,
     outer: Vec<VarId>,
@@ -124,7 +130,7 @@ impl Cutter<'_> {
                 _ if self.is_known(part) => {
                     let at = self.known.iter().position(|known| known == part).unwrap_or(self.known.len());
                     self.known.extend((at == self.known.len()).then(|| part.clone()));
-                    leaf(Op::Hole(at))
+                    leaf(Op::SenderPart(at))
                 }
                 _ => None,
             }

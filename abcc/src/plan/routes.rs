@@ -3,10 +3,10 @@
 use super::extent::{self, Options};
 use super::goal::{Goal, Home};
 use super::listening::{Input, Listening};
-use super::{Class, Envelope, HoleType, KindPlan, Plan, Route, Search, Shape, Target, atoms, queries};
+use super::{Class, Envelope, KindPlan, Plan, Route, Search, SenderPartType, Shape, Target, atoms, queries};
 use crate::ids::*;
 use crate::infer::{self, Signature, Typing};
-use crate::ir::{Address, Communication, Expr, Hole, Op, Program, Role, Typed};
+use crate::ir::{Address, Communication, Expr, Op, Program, Role, SenderPart, Typed};
 use crate::lower::Machines;
 use crate::source::Span;
 use crate::types::Type;
@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 /// Spans are part of it where an error would be reported at them.
-type RouteKey = (ShapeId, Expr, Vec<Span>, Vec<HoleType>, Vec<FilterId>);
+type RouteKey = (ShapeId, Expr, Vec<Span>, Vec<SenderPartType>, Vec<FilterId>);
 
 /// The inputs of one kind that a message reaches.
 struct Hearer<'a> {
@@ -112,7 +112,12 @@ impl<'a> Planner<'a> {
     }
 
     /// The route of an output, with no targets yet.
-    fn route(&mut self, sender: KindId, values: &[Typed], Address { template, holes }: &Address<Type>) -> RouteId {
+    fn route(
+        &mut self,
+        sender: KindId,
+        values: &[Typed],
+        Address { template, sender_parts }: &Address<Type>,
+    ) -> RouteId {
         let (program, types) = (self.program, &self.typing.types);
         let inlets = match template.op {
             Op::FALSE => Vec::new(),
@@ -129,25 +134,39 @@ impl<'a> Planner<'a> {
             sender: BTreeSet::from_iter(read).into_iter().filter_map(held).collect(),
         };
         let shape = *self.shapes.entry(shape).or_insert_with_key(|shape| self.plan.shapes.push(shape.clone()));
-        let hole_type = |hole: &Hole<Type>| HoleType {
-            ty: hole.expr.ty.clone(),
-            role: hole.role,
-            optional: hole.role == Role::Value
-                && (!hole.needs.is_empty() || hole.expr.may_be_absent(&|op| program.kinds[sender].is_optional(op))),
-            range: if let Op::Global(global) = hole.expr.op { self.plan.ranges.get(&global).copied() } else { None },
+        let sender_part_type = |sender_part: &SenderPart<Type>| SenderPartType {
+            ty: sender_part.expr.ty.clone(),
+            role: sender_part.role,
+            optional: sender_part.role == Role::Value
+                && (!sender_part.needs.is_empty()
+                    || sender_part.expr.may_be_absent(&|op| program.kinds[sender].is_optional(op))),
+            range: if let Op::Global(global) = sender_part.expr.op {
+                self.plan.ranges.get(&global).copied()
+            } else {
+                None
+            },
         };
-        let holes: Vec<HoleType> = holes.iter().map(hole_type).collect();
+        let sender_parts: Vec<SenderPartType> = sender_parts.iter().map(sender_part_type).collect();
         let may_fail = |part: &&Expr| match part.op {
             Op::Other(attribute) => types.attribute(attribute).has(&|ty| *ty == Type::Any),
-            Op::Hole(hole) => holes[hole].ty == Type::Any,
+            Op::SenderPart(sender_part) => sender_parts[sender_part].ty == Type::Any,
             Op::Neg | Op::Arith(_) | Op::Builtin(_) | Op::Call(_) | Op::Index => true,
             _ => false,
         };
         let spans = template.walk().filter(may_fail).map(|part| part.span).collect();
-        *self.routes.entry((shape, template.clone(), spans, holes, inlets)).or_insert_with_key(|(.., holes, inlets)| {
-            let (template, holes, inlets) = (template.clone(), holes.clone(), inlets.clone());
-            self.plan.routes.push(Route { shape, template, holes, inlets, targets: Vec::new(), classes: Vec::new() })
-        })
+        *self.routes.entry((shape, template.clone(), spans, sender_parts, inlets)).or_insert_with_key(
+            |(.., sender_parts, inlets)| {
+                let (template, sender_parts, inlets) = (template.clone(), sender_parts.clone(), inlets.clone());
+                self.plan.routes.push(Route {
+                    shape,
+                    template,
+                    sender_parts,
+                    inlets,
+                    targets: Vec::new(),
+                    classes: Vec::new(),
+                })
+            },
+        )
     }
 
     /// For each kind, the pieces of code that it needs unless it is shared: one for each route that reaches
@@ -207,10 +226,11 @@ impl<'a> Planner<'a> {
 
     /// What the predicate alone tells. `None` if no component of the kind can satisfy it.
     fn target(&mut self, route: RouteId, &Hearer { kind, ref pending, .. }: &Hearer<'_>) -> Option<Target> {
-        let Route { template, holes, .. } = &self.plan.routes[route];
-        let hole_types: Vec<Type> = holes.iter().map(|hole| hole.ty.clone()).collect();
-        let predicate = infer::predicate_for(self.program, &self.typing.types, template, &hole_types, Some(kind));
-        let goal = Goal::new(self.program, &self.typing.functions, kind, Home::Kind).with_holes(holes);
+        let Route { template, sender_parts, .. } = &self.plan.routes[route];
+        let sender_part_types: Vec<Type> = sender_parts.iter().map(|sender_part| sender_part.ty.clone()).collect();
+        let predicate =
+            infer::predicate_for(self.program, &self.typing.types, template, &sender_part_types, Some(kind));
+        let goal = Goal::new(self.program, &self.typing.functions, kind, Home::Kind).with_sender_parts(sender_parts);
         let (goal, indexes) = (Goal { pending: pending.clone(), ..goal }, &mut self.kinds[kind].plan.indexes);
         let search = Some(indexes.search(&goal, &[&predicate])).filter(|search| *search != Search::Nobody)?;
         let exact = matches!(search, Search::Probe(_)) && atoms::is_one_int_key(&goal, &predicate);

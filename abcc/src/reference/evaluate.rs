@@ -29,7 +29,7 @@ pub struct Frame<'f> {
     pub own: &'f Attributes,
     /// The receiver in an output predicate, and the sender in an input predicate.
     pub other: &'f Attributes,
-    pub holes: &'f [Option<Value>],
+    pub sender_parts: &'f [Option<Value>],
     pub in_predicate: bool,
     depth: u32,
 }
@@ -38,15 +38,15 @@ impl<'f> Frame<'f> {
     /// Outside every component.
     pub fn outside(variables: &'f Variables) -> Self {
         let none = &NO_ATTRIBUTES;
-        Self { kind: None, variables, own: none, other: none, holes: &[], in_predicate: false, depth: 0 }
+        Self { kind: None, variables, own: none, other: none, sender_parts: &[], in_predicate: false, depth: 0 }
     }
 
     pub fn inside(kind: KindId, own: &'f Attributes, variables: &'f Variables) -> Self {
         Self { kind: Some(kind), own, ..Self::outside(variables) }
     }
 
-    pub fn facing(self, other: &'f Attributes, holes: &'f [Option<Value>]) -> Self {
-        Self { other, holes, in_predicate: true, ..self }
+    pub fn facing(self, other: &'f Attributes, sender_parts: &'f [Option<Value>]) -> Self {
+        Self { other, sender_parts, in_predicate: true, ..self }
     }
 
     pub fn testing(self) -> Self {
@@ -220,7 +220,7 @@ impl Interpreter<'_> {
             Op::Global(global) => read(self.global(global), &self.program.globals[global].head.name),
             Op::Own(id) => read(frame.own.get(&id), &self.program.attributes[id].name),
             Op::Other(id) | Op::Sender(id) => read(frame.other.get(&id), &self.program.attributes[id].name),
-            Op::Hole(hole) => read(frame.holes[hole].as_ref(), "this"),
+            Op::SenderPart(sender_part) => read(frame.sender_parts[sender_part].as_ref(), "this"),
             Op::Not => Ok(Value::Bool(!self.condition(&args[0], frame)?)),
             Op::And | Op::Or => {
                 let decisive = expr.op == Op::Or;

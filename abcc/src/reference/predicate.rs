@@ -32,8 +32,8 @@ pub enum Predicate {
 #[derive(Clone)]
 pub struct Atom {
     pub test: Expr,
-    /// The values of the test's `Op::Hole`s.
-    pub holes: Vec<Option<Value>>,
+    /// The values of the test's `Op::SenderPart`s.
+    pub sender_parts: Vec<Option<Value>>,
     /// Its truth, if that is the same for every receiver, as in `k = k`.
     pub known: Option<bool>,
 }
@@ -41,7 +41,7 @@ pub struct Atom {
 impl Atom {
     /// Whether the operand is one of the sender's values, and `test` holds of it.
     fn is(&self, operand: &Expr, test: impl Fn(Option<&Value>) -> bool) -> bool {
-        matches!(operand.op, Op::Hole(hole) if test(self.holes[hole].as_ref()))
+        matches!(operand.op, Op::SenderPart(sender_part) if test(self.sender_parts[sender_part].as_ref()))
     }
 }
 
@@ -78,8 +78,8 @@ impl Predicate {
                     let other = if is_name(a) { b } else { a };
                     let test = Expr::new(Op::Compare(Compare::Eq), vec![other.clone(); 2], atom.test.span);
                     match other.op {
-                        Op::Hole(_) => Self::Constant(true),
-                        _ => Self::Atom(Atom { test, holes: atom.holes.clone(), known: None }.into()),
+                        Op::SenderPart(_) => Self::Constant(true),
+                        _ => Self::Atom(Atom { test, sender_parts: atom.sender_parts.clone(), known: None }.into()),
                     }
                 }
                 _ => Self::Atom(atom.clone()),
@@ -98,8 +98,12 @@ impl Predicate {
 
     pub fn renamed(&self, rename: &mut impl FnMut(Name) -> Name) -> Self {
         self.with_atoms(&mut |atom| {
-            let holes = atom.holes.iter().map(|hole| hole.as_ref().map(|value| renamed(value, rename))).collect();
-            Self::Atom(Atom { holes, ..Atom::clone(atom) }.into())
+            let sender_parts = atom
+                .sender_parts
+                .iter()
+                .map(|sender_part| sender_part.as_ref().map(|value| renamed(value, rename)))
+                .collect();
+            Self::Atom(Atom { sender_parts, ..Atom::clone(atom) }.into())
         })
     }
 
@@ -119,9 +123,9 @@ impl Interpreter<'_> {
     pub fn satisfies(&self, receiver: &Attributes, predicate: &Predicate) -> bool {
         match predicate {
             Predicate::Constant(truth) => *truth,
-            Predicate::Atom(atom) => atom
-                .known
-                .unwrap_or_else(|| self.holds(&atom.test, Frame::outside(&NO_VARIABLES).facing(receiver, &atom.holes))),
+            Predicate::Atom(atom) => atom.known.unwrap_or_else(|| {
+                self.holds(&atom.test, Frame::outside(&NO_VARIABLES).facing(receiver, &atom.sender_parts))
+            }),
             Predicate::Given(holds) => holds(receiver),
             Predicate::Not(inner) => !self.satisfies(receiver, inner),
             Predicate::And(parts) => parts.iter().all(|part| self.satisfies(receiver, part)),
@@ -153,9 +157,9 @@ impl Interpreter<'_> {
     }
 
     fn atom(&self, written: &Expr, sender: Frame<'_>) -> Predicate {
-        let mut filler = Filler { interpreter: self, sender, holes: Vec::new(), bound: Vec::new() };
+        let mut filler = Filler { interpreter: self, sender, sender_parts: Vec::new(), bound: Vec::new() };
         let test = filler.operands(written, false);
-        let mut atom = Atom { test, holes: filler.holes, known: None };
+        let mut atom = Atom { test, sender_parts: filler.sender_parts, known: None };
         let compares = matches!(written.op, Op::Compare(_) | Op::In);
         let has_operand =
             |test: fn(Option<&Value>) -> bool| compares && atom.test.args.iter().any(|operand| atom.is(operand, test));
@@ -177,7 +181,7 @@ impl Interpreter<'_> {
 struct Filler<'i, 'f> {
     interpreter: &'i Interpreter<'i>,
     sender: Frame<'f>,
-    holes: Vec<Option<Value>>,
+    sender_parts: Vec<Option<Value>>,
     /// By the test's own quantifiers.
     bound: Vec<VarId>,
 }
@@ -190,11 +194,11 @@ impl Filler<'_, '_> {
             return self.operands(expr, lazy);
         }
         self.interpreter.refuel();
-        self.holes.push(match self.interpreter.value(expr, self.sender) {
+        self.sender_parts.push(match self.interpreter.value(expr, self.sender) {
             Err(error) if error.cause == Cause::Absent => None,
             other => self.interpreter.unless_doubted(other),
         });
-        Expr::new(Op::Hole(self.holes.len() - 1), Vec::new(), expr.span)
+        Expr::new(Op::SenderPart(self.sender_parts.len() - 1), Vec::new(), expr.span)
     }
 
     fn operands(&mut self, expr: &Expr, lazy: bool) -> Expr {

@@ -59,7 +59,7 @@ impl Resolver<'_> {
                 values: self.exprs(values, Context::drawing(Reads::Own)),
                 address: Address {
                     template: self.expr(predicate, Context::pure(Reads::OutputPredicate)),
-                    holes: Vec::new(),
+                    sender_parts: Vec::new(),
                 },
             },
             ast::Action::Input { predicate, binders } => {

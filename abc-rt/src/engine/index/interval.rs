@@ -12,7 +12,7 @@ pub fn intersect(a: Interval, b: Interval) -> Interval {
 
 /// A value with no rank is let through, for the predicate to judge.
 #[inline(always)]
-pub fn within(rank: Option<f64>, (low, high): Interval) -> bool {
+pub fn rank_within(rank: Option<f64>, (low, high): Interval) -> bool {
     rank.is_none_or(|rank| low <= rank && rank <= high)
 }
 
@@ -21,18 +21,18 @@ const EXACT: f64 = (1_u64 << 53) as f64;
 
 /// The least rank of a number greater than one of this rank.
 #[inline]
-pub fn above(rank: f64) -> f64 {
+pub fn rank_above(rank: f64) -> f64 {
     if rank.abs() < EXACT { rank.next_up() } else { rank }
 }
 
 #[inline]
-pub fn below(rank: f64) -> f64 {
-    -above(-rank)
+pub fn rank_below(rank: f64) -> f64 {
+    -rank_above(-rank)
 }
 
 /// The ranks within `radius` of `centre`, with room for the rounding in `abs(x - centre)`.
 #[inline]
-pub fn around(centre: f64, radius: f64) -> Interval {
+pub fn ranks_near(centre: f64, radius: f64) -> Interval {
     let radius = radius + (centre.abs() + radius.abs()) * 4.0 * f64::EPSILON;
     if radius.is_finite() { (centre - radius, centre + radius) } else { UNBOUNDED }
 }

@@ -20,7 +20,7 @@ use batched::Batched;
 pub use candidates::{Candidates, Filing};
 use grid::GridIndex;
 use hash::HashIndex;
-pub use interval::{Interval, UNBOUNDED, above, around, below, intersect, within};
+pub use interval::{Interval, UNBOUNDED, intersect, rank_above, rank_below, rank_within, ranks_near};
 pub use keys::{Index, Indexes};
 pub use lazy::Lazy;
 use ordered::OrderedIndex;

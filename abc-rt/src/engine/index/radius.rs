@@ -1,4 +1,4 @@
-use super::{Candidates, Filing, HashIndex, around};
+use super::{Candidates, Filing, HashIndex, ranks_near};
 use crate::values::mix;
 use std::collections::BTreeMap;
 
@@ -42,7 +42,7 @@ impl RadiusIndex {
         self.classes.keys().all(|&class| {
             let (mut first, mut widths) = ([0; MAX_AXES], [1; MAX_AXES]);
             for (axis, &rank) in point.iter().enumerate() {
-                let (low, high) = around(rank, f64::from_bits(class));
+                let (low, high) = ranks_near(rank, f64::from_bits(class));
                 first[axis] = cell(low, class);
                 widths[axis] = cell(high, class).abs_diff(first[axis]).saturating_add(1);
             }

@@ -33,7 +33,7 @@ impl SpanIndex {
         found: &mut Candidates,
     ) -> bool {
         self.classes.keys().all(|&class| {
-            let (earliest_start, _) = super::around(earliest_end, f64::from_bits(class));
+            let (earliest_start, _) = super::ranks_near(earliest_end, f64::from_bits(class));
             self.starts.probe(mix(key, class), [(earliest_start, latest_start)], found)
         })
     }

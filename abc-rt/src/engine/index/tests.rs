@@ -39,8 +39,8 @@ fn ordered_index_respects_strict_bounds_and_signed_zero() {
     }
     let within = |low, high| found_by(|found| index.probe(0, [(low, high)], found)).unwrap();
     assert_eq!(within(0.0, -0.0), [1, 2]);
-    assert_eq!(within(above(0.0), f64::INFINITY), [3]);
-    assert_eq!(within(f64::NEG_INFINITY, below(0.0)), [0]);
+    assert_eq!(within(rank_above(0.0), f64::INFINITY), [3]);
+    assert_eq!(within(f64::NEG_INFINITY, rank_below(0.0)), [0]);
     assert!(within(3.0, 1.0).is_empty());
 }
 

@@ -77,7 +77,7 @@ impl Delivery<'_> {
         let Filed::Attributes(key) = self.filed(probe) else { return false };
         let is_read = |attribute| self.target.predicate.own_attributes().any(|read| read == attribute);
         // A question that is constant, as for `flag`, could be either's, and only its place tells.
-        asks(probe, |op| matches!(op, Op::Hole(_)))
+        asks(probe, |op| matches!(op, Op::SenderPart(_)))
             || (!asks(probe, is_from_message)
                 && key.exprs().flat_map(Typed::own_attributes).all(is_read)
                 && !question(probe).any(|asked| self.stands_in_an_input(asked)))

@@ -84,7 +84,7 @@ fn predicate(model: &Model, record: &Record) -> String {
     for (at, piece) in action.predicate.iter().enumerate() {
         text += piece;
         if let Some(&shown) = action.shown.get(at) {
-            text += &record.filled[shown as usize].as_ref().map_or_else(|| "?".to_owned(), Value::to_string);
+            text += &record.sender_parts[shown as usize].as_ref().map_or_else(|| "?".to_owned(), Value::to_string);
         }
     }
     text

@@ -47,24 +47,29 @@ fn cycle(processes: usize) -> String {
     (0..processes).map(process).collect::<String>() + system
 }
 
+/// Kinds that can each hear every other's differently addressed output.
+fn crowd(kinds: usize) -> String {
+    let kind = |at| {
+        format!("component K{at} {{ id = {at}, sum = 0 }} : ({at})@(id > {at} - 2) | (tt)(x) with [sum := sum + x];\n")
+    };
+    let all: Vec<String> = (0..kinds).map(|at| format!("K{at} {{}}")).collect();
+    (0..kinds).map(kind).collect::<String>() + &format!("system Main = {};\n", all.join(" || "))
+}
+
 pub fn size(bench: &Bench) -> Outcome<()> {
-    println!("| processes | generated Rust | per process | build | per process |\n|--:|--:|--:|--:|--:|");
-    for processes in [125, 250, 500] {
-        let file = save_edited(bench, &cycle(processes))?;
-        let bytes = bench.abcc.with("emit").then(&file).run()?.stdout.len();
-        let seconds = bench
-            .abcc
-            .with("build")
-            .then(&file)
-            .with("-o")
-            .then(&Line::of(bench.scratch.path().join("cycle")))
-            .run()?
-            .seconds;
+    println!("| program | source | Rust for each byte | CPU time to build | for each kB | peak memory |");
+    println!("|---|--:|--:|--:|--:|--:|");
+    let cycles = [125, 500].map(|processes| (format!("a cycle of {processes} processes"), cycle(processes)));
+    let crowds = [40, 160].map(|kinds| (format!("{kinds} kinds that all hear each other"), crowd(kinds)));
+    for (name, source) in cycles.into_iter().chain(crowds) {
+        let (file, kilobytes) = (save_edited(bench, &source)?, source.len() as f64 / 1e3);
+        let bytes = bench.abcc.with("emit").then(&file).run()?.stdout.len() / source.len();
+        let binary = Line::of(bench.scratch.path().join("large"));
+        let build = bench.abcc.with("build").then(&file).with("-o").then(&binary).run()?;
+        let (seconds, mebibytes) = (build.cpu_seconds, build.peak_bytes >> 20);
         println!(
-            "| {processes} | {} kB | {} B | {seconds:.1} s | {:.0} ms |",
-            bytes / 1000,
-            bytes / processes,
-            seconds * 1e3 / processes as f64
+            "| {name} | {kilobytes:.0} kB | {bytes} B | {seconds:.1} s | {:.2} s | {mebibytes} MiB |",
+            seconds / kilobytes
         );
     }
     Ok(())

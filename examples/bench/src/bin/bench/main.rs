@@ -18,6 +18,7 @@ const SECTIONS: &[Section] = &[
     ("speed", speed::against_baselines),
     ("cores", speed::on_two_cores),
     ("scaling", scaling::instructions),
+    ("cliffs", scaling::cliffs),
     ("allocations", scaling::allocations),
     ("memory", scaling::memory),
     ("checking", checking::by_lines),

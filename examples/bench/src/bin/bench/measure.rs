@@ -27,6 +27,8 @@ pub struct Line(pub Vec<String>);
 
 pub struct Run {
     pub seconds: f64,
+    /// With the children that it waited for.
+    pub cpu_seconds: f64,
     pub peak_bytes: u64,
     pub stdout: String,
 }
@@ -58,7 +60,8 @@ impl Line {
         if !ended.status.success() {
             return Err(format!("`{}` failed", self.0.join(" ")).into());
         }
-        Ok(Run { seconds: began.elapsed().as_secs_f64(), peak_bytes: ended.rusage.maxrss, stdout })
+        let cpu_seconds = (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
+        Ok(Run { seconds: began.elapsed().as_secs_f64(), cpu_seconds, peak_bytes: ended.rusage.maxrss, stdout })
     }
 }
 
@@ -79,12 +82,16 @@ impl Run {
     }
 }
 
-/// The least time of each line. They take turns, so that a noisy spell hits all alike.
 pub fn least_seconds(lines: &[Line], rounds: usize) -> Outcome<Vec<f64>> {
+    least(lines, rounds, |run| run.seconds)
+}
+
+/// The least `time` of each line. They take turns, so that a noisy spell hits all alike.
+pub fn least(lines: &[Line], rounds: usize, time: fn(&Run) -> f64) -> Outcome<Vec<f64>> {
     let mut least = vec![f64::INFINITY; lines.len()];
     for _ in 0..rounds {
         for (least, line) in least.iter_mut().zip(lines) {
-            *least = least.min(line.run()?.seconds);
+            *least = least.min(time(&line.run()?));
         }
     }
     Ok(least)

@@ -51,6 +51,18 @@ pub fn instructions(bench: &Bench) -> Outcome<()> {
     })
 }
 
+pub fn cliffs(bench: &Bench) -> Outcome<()> {
+    println!("| system | instructions for each of 10,000 | for each of 100,000 | ratio |\n|---|--:|--:|--:|");
+    let built = bench.built("cliffs")?;
+    for system in ["Conditional", "Keyed", "Queue", "NamedRange", "OwnRadius", "Properties --check"] {
+        let count = |n: u32| count_instructions(&built.with(&format!("--set n={n} --system {system}"))).map(|it| it.0);
+        let each = |n: u32| -> Outcome<f64> { Ok((count(2 * n)? - count(n)?) / f64::from(n)) };
+        let (small, large) = (each(10_000)?, each(100_000)?);
+        println!("| {system} | {small:.0} | {large:.0} | {:.2} |", large / small);
+    }
+    Ok(())
+}
+
 pub fn allocations(bench: &Bench) -> Outcome<()> {
     println!("| program | allocations per step |\n|---|--:|");
     for (name, messages) in [("ring", 5000), ("pubsub", 5000), ("broadcast", 2000), ("nearby", 5000)] {
@@ -64,7 +76,7 @@ pub fn allocations(bench: &Bench) -> Outcome<()> {
 
 pub fn memory(bench: &Bench) -> Outcome<()> {
     println!("| program | peak memory |\n|---|--:|");
-    for (name, size) in [("ring", "n=10000000"), ("sessions", "messages=400000"), ("sessions", "messages=4000000")] {
+    for (name, size) in [("ring", "n=100000000"), ("sessions", "messages=400000"), ("sessions", "messages=4000000")] {
         let peak = bench.built(name)?.with("--set").with(size).run()?.peak_bytes;
         println!("| {name}, {size} | {:.1} MiB |", peak as f64 / f64::from(1 << 20));
     }

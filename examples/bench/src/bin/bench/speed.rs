@@ -1,6 +1,6 @@
 //! Whole-process times.
 
-use crate::measure::{Bench, Line, Outcome, least_seconds};
+use crate::measure::{Bench, Line, Outcome, least, least_seconds};
 
 /// The program, its flags, the attribute that holds its result, and whether it has a tokio twin.
 const PROGRAMS: [(&str, &str, &str, bool); 6] = [
@@ -42,7 +42,7 @@ pub fn against_baselines(bench: &Bench) -> Outcome<()> {
             }
         }
         let rounds = (1.5 / ours.run()?.seconds).clamp(5.0, 40.0) as usize;
-        let times = least_seconds(&[vec![ours, random], baselines].concat(), rounds)?;
+        let times = least(&[vec![ours, random], baselines].concat(), rounds, |run| run.cpu_seconds)?;
         let ms = |at: usize| format!("{:.1} ms", times[at] * 1e3);
         let tokio = times.get(3).map_or("|".to_owned(), |tokio| format!("{} | {:.1}", ms(3), tokio / times[0]));
         println!(

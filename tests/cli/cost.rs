@@ -1,0 +1,87 @@
+//! Programs that must not cost more than their work. The benchmarks count; these look at what is generated.
+
+use abc_tests::{Folder, abcc};
+use serde_json::json;
+
+const CLIFFS: &str = "examples/bench/cliffs.abc";
+
+fn emit(source: &str) -> String {
+    Folder::with_model(source).abcc(&["emit", "model.abc"]).ok().stdout
+}
+
+#[test]
+fn collections_are_changed_where_they_are() {
+    let rust = abcc(&["emit", CLIFFS]).ok().prints(&["jobs: Queue<i64>", "NamedRange<", ".tallied("]).stdout;
+    assert!(!rust.contains(".clone()"), "{rust}");
+    for (system, attribute, expected) in
+        [("Conditional", "log", json!([0, 1, 2])), ("Queue", "jobs", json!([0, 1, 2])), ("NamedRange", "i", json!(3))]
+    {
+        let run = abcc(&["run", CLIFFS, "--set=n=3", "--format=json", "--system", system]).ok().lines();
+        assert_eq!(run[0]["components"][0]["attributes"][attribute], expected, "{system}");
+    }
+}
+
+#[test]
+fn a_named_range_is_never_stored_to_be_searched() {
+    let flags = ["--system=NamedRange", "--set=n=1000000000000000", "--max-steps=5", "--format=summary"];
+    assert_eq!(abcc(&[&["run", CLIFFS], &flags[..]].concat()).ok().lines()[0]["steps"], 5);
+}
+
+#[test]
+fn the_receivers_own_radius_has_an_index_that_changes_no_run() {
+    abcc(&["emit", "--plan", CLIFFS]).ok().prints(&["to Mast: radius index on `x` and `reach`"]);
+    let run = |indexes| abcc(&["run", CLIFFS, "--system=OwnRadius", "--set=n=300", "--trace", indexes]).ok().stdout;
+    assert_eq!(run("--indexes=on"), run("--indexes=off"));
+}
+
+#[test]
+fn an_inner_quantifier_asks_an_index_unless_that_would_hide_an_error() {
+    let model = |test: &str| {
+        format!(
+            "component N {{ id: int, z: int }} : 0;
+             system Main = for i in 0..100 {{ N {{ id = i, z = i - 50 }} }};
+             property p: finally forall a in N {{ !(exists b in N {{ {test} }}) }};"
+        )
+    };
+    assert!(emit(&model("b.id = a.id + 1000 && 100 / b.z > 0")).contains(".search("));
+    Folder::with_model(model("100 / b.z > 0 && b.id = a.id + 1000"))
+        .run("--check")
+        .exits(3)
+        .says(&["division by zero"]);
+}
+
+#[test]
+fn a_default_is_copied_only_where_it_is_used() {
+    let rust = emit("const Big = [1] + [2]; component K { l = Big } : 0; system Main = K { l = [] };");
+    assert!(rust.contains("None => world.globals.Big.clone()"), "{rust}");
+}
+
+/// Each kind can hear every other's differently addressed output. `system Few` has two of them.
+fn crowd(kinds: usize) -> String {
+    let kind = |at| {
+        format!("component K{at} {{ id = {at}, sum = 0 }} : ({at})@(id > {at} - 2) | (tt)(x) with [sum := sum + x];\n")
+    };
+    let all: Vec<String> = (0..kinds).map(|at| format!("K{at} {{}}")).collect();
+    (0..kinds).map(kind).collect::<String>()
+        + &format!("system Main = {};\nsystem Few = K0 {{}} || K1 {{}};\n", all.join(" || "))
+}
+
+#[test]
+fn the_rust_grows_with_the_source_when_every_kind_hears_every_output() {
+    let [small, large] = [40, 160].map(|kinds| emit(&crowd(kinds)).len() as f64 / crowd(kinds).len() as f64);
+    assert!(large <= 100.0 && large <= 1.1 * small, "{small} and {large} bytes for each of the source");
+}
+
+#[test]
+fn a_system_runs_without_the_kinds_that_it_lacks_unless_data_adds_them() {
+    let folder = Folder::with_model(crowd(40));
+    folder.write("more.csv", "id\n7\n");
+    let components = |flags| folder.run(flags).ok().lines()[0]["components"].as_array().unwrap().len();
+    assert_eq!(components("--system Few --format json"), 2);
+    assert_eq!(components("--system Few --format json --data K9=more.csv"), 3);
+}
+
+#[test]
+fn a_shared_kind_may_have_the_name_of_a_trait() {
+    assert!(emit(&crowd(40).replace("K7 ", "Fn ")).contains("struct Fn_2 {"));
+}
