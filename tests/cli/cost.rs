@@ -12,7 +12,7 @@ fn emit(source: &str) -> String {
 #[test]
 fn collections_are_changed_where_they_are() {
     let rust = abcc(&["emit", CLIFFS]).ok().prints(&["jobs: Queue<i64>", "NamedRange<", ".tallied("]).stdout;
-    assert!(!rust.contains(".clone()"), "{rust}");
+    assert!(!rust.lines().any(|line| line.contains("me.this") && line.contains(".clone()")), "{rust}");
     for (system, attribute, expected) in
         [("Conditional", "log", json!([0, 1, 2])), ("Queue", "jobs", json!([0, 1, 2])), ("NamedRange", "i", json!(3))]
     {

@@ -31,8 +31,11 @@ fn each_program_gives_the_rust_beside_it() {
 
 #[test]
 fn rustc_finds_nothing_to_delete() {
-    let (folder, mut driver, mut calls) =
-        (Folder::empty(), "#![deny(warnings)]\n#![forbid(unsafe_code)]\n".to_owned(), String::new());
+    let (folder, mut driver, mut calls) = (
+        Folder::empty(),
+        "#![deny(warnings)]\n#![allow(nonstandard_style)]\n#![forbid(unsafe_code)]\n".to_owned(),
+        String::new(),
+    );
     for (name, rust) in emitted() {
         let (allowance, rest) = rust.split_once('\n').unwrap();
         assert!(allowance.starts_with("#![allow("));

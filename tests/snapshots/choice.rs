@@ -158,7 +158,6 @@ fn build_main(world: &mut World, core: &mut Core) -> Fallible<()> {
 }
 
 pub struct World {
-    globals: Arc<Globals>,
     light: Population<Light>,
     switch: Population<Switch>,
 }
@@ -169,7 +168,7 @@ impl Program for World {
     fn new(_: &[Option<Value>]) -> Fallible<Self> {
         let globals = Globals {};
         let globals = Arc::new(globals);
-        Ok(Self { light: Population::new(&globals), switch: Population::new(&globals), globals })
+        Ok(Self { light: Population::new(&globals), switch: Population::new(&globals) })
     }
 
     fn populate(&mut self, core: &mut Core, system: u32) -> Fallible<()> {

@@ -144,7 +144,6 @@ fn build_main(world: &mut World, core: &mut Core) -> Fallible<()> {
 }
 
 pub struct World {
-    globals: Arc<Globals>,
     reader: Population<Reader>,
     paper: Population<Paper>,
 }
@@ -155,7 +154,7 @@ impl Program for World {
     fn new(_: &[Option<Value>]) -> Fallible<Self> {
         let globals = Globals {};
         let globals = Arc::new(globals);
-        Ok(Self { reader: Population::new(&globals), paper: Population::new(&globals), globals })
+        Ok(Self { reader: Population::new(&globals), paper: Population::new(&globals) })
     }
 
     fn populate(&mut self, core: &mut Core, system: u32) -> Fallible<()> {

@@ -74,7 +74,7 @@ fn send_from_pair(world: &mut World, core: &mut Core, turn: Turn) -> Fallible<bo
     match world.pair.begin(core, turn)? {
         // line 4: component Pair { a: int, b: int, common = 0 } : ()@ff with [common := gcd(a, b)];
         Some((PairState::Start, _)) => {
-            let mut me = world.pair.acting(core, turn);
+            let me = world.pair.acting(core, turn);
             me.this.common = gcd(me.this.a, me.this.b)?;
             Ok(true)
         }
@@ -89,7 +89,6 @@ fn build_main(world: &mut World, core: &mut Core) -> Fallible<()> {
 }
 
 pub struct World {
-    globals: Arc<Globals>,
     pair: Population<Pair>,
 }
 
@@ -99,7 +98,7 @@ impl Program for World {
     fn new(_: &[Option<Value>]) -> Fallible<Self> {
         let globals = Globals {};
         let globals = Arc::new(globals);
-        Ok(Self { pair: Population::new(&globals), globals })
+        Ok(Self { pair: Population::new(&globals) })
     }
 
     fn populate(&mut self, core: &mut Core, system: u32) -> Fallible<()> {

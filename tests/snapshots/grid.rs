@@ -73,7 +73,6 @@ impl Receive<()> for Bird {
                 me.this.woken = true;
                 Ok(true)
             }
-            _ => Ok(false),
         }
     }
 }
@@ -199,7 +198,6 @@ fn build_main(world: &mut World, core: &mut Core) -> Fallible<()> {
 }
 
 pub struct World {
-    globals: Arc<Globals>,
     bird: Population<Bird>,
     bell: Population<Bell>,
 }
@@ -210,7 +208,7 @@ impl Program for World {
     fn new(_: &[Option<Value>]) -> Fallible<Self> {
         let globals = Globals {};
         let globals = Arc::new(globals);
-        Ok(Self { bird: Population::new(&globals), bell: Population::new(&globals), globals })
+        Ok(Self { bird: Population::new(&globals), bell: Population::new(&globals) })
     }
 
     fn populate(&mut self, core: &mut Core, system: u32) -> Fallible<()> {

@@ -91,7 +91,7 @@ fn send_from_server(world: &mut World, core: &mut Core, turn: Turn) -> Fallible<
     match world.server.begin(core, turn)? {
         // line 3: process Work(job) = ()@ff with [done := done + job];
         Some((ServerState::Work { job }, _)) => {
-            let mut me = world.server.acting(core, turn);
+            let me = world.server.acting(core, turn);
             me.this.done = add(me.this.done, job, at(3, 41, 10))?;
             Ok(true)
         }
@@ -173,7 +173,6 @@ fn build_main(world: &mut World, core: &mut Core) -> Fallible<()> {
 }
 
 pub struct World {
-    globals: Arc<Globals>,
     server: Population<Server>,
     client: Population<Client>,
 }
@@ -184,7 +183,7 @@ impl Program for World {
     fn new(_: &[Option<Value>]) -> Fallible<Self> {
         let globals = Globals {};
         let globals = Arc::new(globals);
-        Ok(Self { server: Population::new(&globals), client: Population::new(&globals), globals })
+        Ok(Self { server: Population::new(&globals), client: Population::new(&globals) })
     }
 
     fn populate(&mut self, core: &mut Core, system: u32) -> Fallible<()> {

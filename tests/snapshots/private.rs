@@ -186,7 +186,6 @@ fn build_main(world: &mut World, core: &mut Core) -> Fallible<()> {
 }
 
 pub struct World {
-    globals: Arc<Globals>,
     sender: Population<Sender>,
     receiver: Population<Receiver>,
 }
@@ -197,7 +196,7 @@ impl Program for World {
     fn new(_: &[Option<Value>]) -> Fallible<Self> {
         let globals = Globals {};
         let globals = Arc::new(globals);
-        Ok(Self { sender: Population::new(&globals), receiver: Population::new(&globals), globals })
+        Ok(Self { sender: Population::new(&globals), receiver: Population::new(&globals) })
     }
 
     fn populate(&mut self, core: &mut Core, system: u32) -> Fallible<()> {

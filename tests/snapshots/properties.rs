@@ -66,7 +66,7 @@ fn send_from_node(world: &mut World, core: &mut Core, turn: Turn) -> Fallible<bo
     match world.node.begin(core, turn)? {
         // line 2: component Node { id: int, next: int, steps = 0 } : ()@ff with [steps := 1];
         Some((NodeState::Start, _)) => {
-            let mut me = world.node.acting(core, turn);
+            let me = world.node.acting(core, turn);
             me.this.steps = 1;
             Ok(true)
         }
@@ -89,7 +89,6 @@ fn build_main(world: &mut World, core: &mut Core) -> Fallible<()> {
 }
 
 pub struct World {
-    globals: Arc<Globals>,
     node: Population<Node>,
 }
 
@@ -99,7 +98,7 @@ impl Program for World {
     fn new(_: &[Option<Value>]) -> Fallible<Self> {
         let globals = Globals {};
         let globals = Arc::new(globals);
-        Ok(Self { node: Population::new(&globals), globals })
+        Ok(Self { node: Population::new(&globals) })
     }
 
     fn populate(&mut self, core: &mut Core, system: u32) -> Fallible<()> {

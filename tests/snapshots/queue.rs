@@ -165,7 +165,6 @@ fn build_main(world: &mut World, core: &mut Core) -> Fallible<()> {
 }
 
 pub struct World {
-    globals: Arc<Globals>,
     desk: Population<Desk>,
     door: Population<Door>,
 }
@@ -176,7 +175,7 @@ impl Program for World {
     fn new(_: &[Option<Value>]) -> Fallible<Self> {
         let globals = Globals {};
         let globals = Arc::new(globals);
-        Ok(Self { desk: Population::new(&globals), door: Population::new(&globals), globals })
+        Ok(Self { desk: Population::new(&globals), door: Population::new(&globals) })
     }
 
     fn populate(&mut self, core: &mut Core, system: u32) -> Fallible<()> {

@@ -73,7 +73,6 @@ impl Receive<(i64,)> for Panel {
                 me.this.energy = add(me.this.energy, mul(heat, me.this.area, at(2, 52, 11))?, at(2, 43, 20))?;
                 Ok(true)
             }
-            _ => Ok(false),
         }
     }
 }
@@ -154,7 +153,6 @@ fn build_main(world: &mut World, core: &mut Core) -> Fallible<()> {
 }
 
 pub struct World {
-    globals: Arc<Globals>,
     panel: Population<Panel>,
     sun: Population<Sun>,
 }
@@ -165,7 +163,7 @@ impl Program for World {
     fn new(_: &[Option<Value>]) -> Fallible<Self> {
         let globals = Globals {};
         let globals = Arc::new(globals);
-        Ok(Self { panel: Population::new(&globals), sun: Population::new(&globals), globals })
+        Ok(Self { panel: Population::new(&globals), sun: Population::new(&globals) })
     }
 
     fn populate(&mut self, core: &mut Core, system: u32) -> Fallible<()> {

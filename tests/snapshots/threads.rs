@@ -159,7 +159,6 @@ fn build_main(world: &mut World, core: &mut Core) -> Fallible<()> {
 }
 
 pub struct World {
-    globals: Arc<Globals>,
     tank: Population<Tank>,
     tap: Population<Tap>,
 }
@@ -170,7 +169,7 @@ impl Program for World {
     fn new(_: &[Option<Value>]) -> Fallible<Self> {
         let globals = Globals {};
         let globals = Arc::new(globals);
-        Ok(Self { tank: Population::new(&globals), tap: Population::new(&globals), globals })
+        Ok(Self { tank: Population::new(&globals), tap: Population::new(&globals) })
     }
 
     fn populate(&mut self, core: &mut Core, system: u32) -> Fallible<()> {

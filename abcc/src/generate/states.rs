@@ -41,7 +41,8 @@ impl Generator<'_> {
 
     /// A `match` on a state of `kind`. `otherwise` is left out if `arms` cover every state.
     pub fn by_state(&self, kind: KindId, state: Code, mut arms: Vec<Code>, otherwise: Code) -> Code {
-        let covers = self.is_endless(kind) && arms.iter().any(|arm| matches!(arm.parts[0].form, Form::Bool(true)));
+        let covers = self.is_endless(kind)
+            && arms.iter().any(|arm| matches!(simplify(arm.parts[0].clone()).form, Form::Bool(true)));
         arms.extend((!covers).then(|| arm(Pattern::Wild, otherwise)));
         matching(state, arms)
     }

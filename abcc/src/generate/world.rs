@@ -26,6 +26,7 @@ impl<'a> Generator<'a> {
                 )
             }),
         );
+        let globals = self.keeps_globals().then(|| quote!(globals: Arc<Globals>,));
         let members = self.kind_accessors(&Vec::from_iter(self.kinds()), quote!(dyn Members), [Some("members"), None]);
         let methods = [
             Some(self.new_world()),
@@ -39,7 +40,7 @@ impl<'a> Generator<'a> {
         ];
         quote! {
             #clone
-            pub struct World { globals: Arc<Globals>, #(#fields: Population<#stored>),* }
+            pub struct World { #globals #(#fields: Population<#stored>),* }
             impl Program for World {
                 const MODEL: &Model = &MODEL;
                 #replicates
@@ -79,6 +80,10 @@ impl<'a> Generator<'a> {
         Some(self.function((head, Some(quote!(&mut self))), params, result, body))
     }
 
+    fn keeps_globals(&self) -> bool {
+        !(self.program.global_order.is_empty() && matches!(self.target, Target::Binary))
+    }
+
     fn new_world(&self) -> TokenStream {
         let (params, shared) = (Local::new("params"), Local::new("globals"));
         let globals =
@@ -88,7 +93,10 @@ impl<'a> Generator<'a> {
         let populations = self
             .kinds()
             .map(|kind| (self.names.kinds[kind].population.clone(), call("Population::new", [shared.get().borrow()])));
-        let world = structure(quote!(Self), populations.chain([(format_ident!("globals"), shared.get())]));
+        let world = structure(
+            quote!(Self),
+            populations.chain(self.keeps_globals().then(|| (format_ident!("globals"), shared.get()))),
+        );
         self.function(
             (quote!(fn new), None),
             [(params.pattern(), quote!(&[Option<Value>]))],

@@ -8,4 +8,5 @@ mod simplify;
 mod tree;
 
 pub use print::{COMMENT_MARK, Surroundings, comment, escape_keyword, tokens};
+pub use simplify::simplify;
 pub use tree::*;

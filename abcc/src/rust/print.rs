@@ -103,6 +103,8 @@ fn spelt(text: &str) -> TokenStream {
 struct Printer<'a> {
     surroundings: &'a dyn Surroundings,
     words: FxHashSet<&'static str>,
+    /// The locals on which a method is called.
+    receivers: FxHashSet<Local>,
     /// The mentions that are yet to be printed.
     remaining: Uses,
     names: FxHashMap<Local, Ident>,
@@ -112,10 +114,15 @@ struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     fn new(code: &Code, surroundings: &'a dyn Surroundings) -> Self {
+        let receiver = |part: &Code| match (&part.form, part.parts.first().map(|first| &first.form)) {
+            (Form::Method(_), Some(Form::Local(local))) => Some(local.clone()),
+            _ => None,
+        };
         let words = code.walk(true).filter_map(|part| if let Form::Word(word) = part.form { Some(word) } else { None });
         Self {
             surroundings,
             words: words.collect(),
+            receivers: code.walk(true).filter_map(receiver).collect(),
             remaining: uses(code),
             names: FxHashMap::default(),
             holders: FxHashMap::default(),
@@ -386,6 +393,14 @@ impl<'a> Printer<'a> {
         let value = self.code(&parts[0]);
         if let Pattern::Wild = pattern {
             return if matches!(parts[0].form, Form::Try | Form::Method(_)) { value } else { quote!(let _ = #value) };
+        }
+        // A view holds references, so changing what they point to does not take a `mut`.
+        if let (Pattern::Bind(local), Binding::View) = (pattern, binding)
+            && local.is_mutable()
+            && !self.receivers.contains(local)
+        {
+            let name = self.declare(local);
+            return quote!(let #name = #value);
         }
         let otherwise = parts.get(1).map(|otherwise| self.braced(otherwise)).into_iter();
         let (pattern, ty) =

@@ -12,9 +12,6 @@ use abcc::diagnostic::{Code, Diagnostic};
 use abcc::generate::{Target, extern_items};
 use std::path::{Path, PathBuf};
 
-/// Past this many bytes of Rust, compiling on all cores is worth a little speed in the result.
-const LARGE: usize = 60_000;
-
 pub fn binary(
     compiled: &Compiled,
     target: Target<'_>,
@@ -44,7 +41,7 @@ pub fn binary(
             for (name, text) in rust::in_files(model, externs) {
                 std::fs::write(scratch.join(name), text).map_err(|error| cache.failure(&error))?;
             }
-            toolchain::compile(scratch, runtime, model.len() > LARGE, their_name)
+            toolchain::compile(scratch, runtime, their_name)
         };
         let builds = |runtime: &Path| {
             toolchain::announce(format_args!("Compiling {}", compiled.source.name));

@@ -164,7 +164,7 @@ impl<'a> Toolchain<'a> {
 
 /// Compiles `main.rs` in `folder` to `program`. Diagnostics come as JSON, on standard error.
 /// They, and panics, call `externs.rs` by the name `shown_as`.
-pub fn compile(folder: &Path, runtime: &Path, large: bool, shown_as: &str) -> Result<Output, String> {
+pub fn compile(folder: &Path, runtime: &Path, shown_as: &str) -> Result<Output, String> {
     let prefixed =
         |prefix: &str, path: &Path| [prefix.as_ref(), path.as_os_str()].into_iter().collect::<std::ffi::OsString>();
     let mut rustc = tool("rustc", folder);
@@ -177,12 +177,8 @@ pub fn compile(folder: &Path, runtime: &Path, large: bool, shown_as: &str) -> Re
         "--cap-lints=allow",
         "--error-format=json",
     ]);
-    rustc.args([
-        "-Copt-level=3",
-        "-Cpanic=abort",
-        "-Cstrip=debuginfo",
-        if large { "-Ccodegen-units=16" } else { "-Ccodegen-units=1" },
-    ]);
+    // Several codegen units would be optimised twice, which takes more CPU time than a second core gives back.
+    rustc.args(["-Copt-level=3", "-Cpanic=abort", "-Cstrip=debuginfo", "-Ccodegen-units=1"]);
     rustc.arg(format!("--remap-path-prefix=externs.rs={}", shown_as.replace('=', "_")));
     run(rustc
         .arg(prefixed("-Ldependency=", runtime))
