@@ -52,6 +52,8 @@ pub fn rustc_with(libraries: &[&str]) -> Command {
 pub fn compile_with_runtime(folder: &Folder) -> Ran {
     let mut rustc = rustc_with(&["abc_rt"]);
     rustc.current_dir(folder.path("")).args(["driver.rs", "--error-format=short", "-Cpanic=abort"]);
+    // Even unoptimised, LLVM would first inline all that asks for it.
+    rustc.arg("-Cno-prepopulate-passes");
     Ran::of(rustc.args(["-Cstrip=debuginfo", "-Cdebug-assertions=off", "-Ccodegen-units=2", "-Awarnings"]))
 }
 

@@ -53,6 +53,8 @@ pub struct Directory {
     pub(super) found: Candidates,
     /// Stands for a list of every slot.
     pub(super) everyone: bool,
+    /// Some search that a second one can narrow has come to a scan or a long list.
+    pub(super) has_found_many: bool,
     /// For a kind with an input under an update, how each of `found` receives.
     pub(super) ways: Vec<Way>,
 }
@@ -104,6 +106,14 @@ impl Directory {
         }
         self.scan(ground);
         false
+    }
+
+    /// See [`Candidates::restrict`]. A scan comes down to the wanted slots.
+    pub(super) fn end_restriction(&mut self) {
+        self.has_found_many |= self.everyone || self.found.slots.len() > 2 * FEW;
+        if let Some(wanted) = self.found.wanted.take().filter(|_| self.everyone) {
+            (self.found.slots, self.everyone) = (wanted, false);
+        }
     }
 
     /// The candidates as a list, which the caller puts back.

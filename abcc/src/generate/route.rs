@@ -348,14 +348,12 @@ impl Scope<'_> {
         for (applies, method) in [(target.search.races(), "racing"), (target.search.repeats(), "repeating")] {
             addressing = if applies { addressing.method(method, []) } else { addressing };
         }
+        let is_narrowed = target.fallback != Search::All;
+        addressing = if is_narrowed { addressing.method("among", [probe(&target.fallback)]) } else { addressing };
         addressing = match &target.search {
             Search::All => addressing.method("scan", []),
             search => addressing.method("search", [probe(search)]),
         };
-        if target.fallback == Search::All {
-            addressing
-        } else {
-            addressing.method("or_search", [probe(&target.fallback)])
-        }
+        if is_narrowed { addressing.method("narrowed", []) } else { addressing }
     }
 }

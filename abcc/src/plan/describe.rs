@@ -46,29 +46,32 @@ struct Words<'a> {
 impl Words<'_> {
     fn target(&self, target: &Target) -> String {
         let delivery = Delivery { compiled: self.compiled, target };
-        if target.search == Search::All && target.fallback != Search::All {
-            return self.search(&target.fallback);
-        }
         let whom = match delivery.scanned() {
             None => return self.search(&target.search),
+            Some(_) if target.fallback != Search::All => return self.search(&target.fallback),
             Some(Scanned::All) => "all".to_owned(),
             Some(Scanned::Waiting) => "those that wait for such a message".to_owned(),
             Some(Scanned::Filtered) => format!("those that its inputs find ({})", self.search(&target.search)),
         };
-        let fallback =
-            (target.fallback != Search::All).then(|| format!("; if they are many, {}", self.search(&target.fallback)));
-        format!("scan of {whom}: {}{}", delivery.why_scanned(), fallback.unwrap_or_default())
+        format!("scan of {whom}: {}", delivery.why_scanned())
     }
 
     fn search(&self, search: &Search) -> String {
-        let each = |parts: &[Search]| parts.iter().map(|part| self.part(part)).collect::<Vec<_>>();
+        let each = |parts: &[Search]| {
+            let mut words: Vec<_> = parts.iter().map(|part| self.part(part)).collect();
+            words.dedup();
+            words
+        };
         match search {
             Search::Nobody => "nobody".to_owned(),
             Search::All => "scan".to_owned(),
             Search::Probe(probe) => self.probe(probe),
             Search::When(condition, then) => format!("{} if {}", self.part(then), self.quote(condition)),
             Search::Union(parts) => format!("union of {}", joined(&each(parts), "and")),
-            Search::Race(parts) => format!("the quickest of {}", joined(&each(parts), "and")),
+            Search::Race(parts) => match &each(parts)[..] {
+                [only] => only.clone(),
+                all => format!("the quickest of {}", joined(all, "and")),
+            },
         }
     }
 

@@ -56,7 +56,7 @@ pub struct Target {
     /// The output predicate, as this kind's components evaluate it.
     pub predicate: Typed,
     pub search: Search,
-    /// Tried where `search` comes to a scan. It keeps a scan's order, so it changes no run.
+    /// Narrows `search` where that finds many. It keeps the order of `search`, so it changes no run.
     pub fallback: Search,
     /// Whoever `search` finds satisfies the predicate, which then need not be tested.
     pub exact: bool,

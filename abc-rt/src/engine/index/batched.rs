@@ -27,11 +27,11 @@ impl Batched {
 
     /// The index, with everything filed.
     #[inline(always)]
-    pub fn settled(&mut self) -> &HashIndex {
+    pub fn settled(&mut self) -> &mut HashIndex {
         if self.len > 0 {
             self.file_waiting();
         }
-        &self.index
+        &mut self.index
     }
 
     #[inline(never)]

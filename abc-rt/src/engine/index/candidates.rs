@@ -18,6 +18,10 @@ pub(in crate::engine) const FEW: usize = 32;
 pub struct Candidates {
     pub(in crate::engine) slots: Vec<u32>,
     budget: usize,
+    /// If present, no other slot can matter. They are sorted.
+    pub(in crate::engine) wanted: Option<Vec<u32>>,
+    /// How many slots were ever paid for, and left out as not wanted.
+    pub(super) passed_over: usize,
 }
 
 impl Candidates {
@@ -31,6 +35,17 @@ impl Candidates {
     pub(in crate::engine) fn list_all(&mut self, len: usize) {
         self.slots.clear();
         self.slots.extend(0..len as u32);
+    }
+
+    /// Lets the next search leave out all but the slots that this one found.
+    pub(in crate::engine) fn restrict(&mut self) {
+        self.wanted = Some(std::mem::take(&mut self.slots));
+    }
+
+    /// Grows by one for each slot that a probe finds, listed or not.
+    #[inline(always)]
+    pub(super) fn count(&self) -> usize {
+        self.slots.len() + self.passed_over
     }
 
     /// Pays for work, or says that the budget is spent.

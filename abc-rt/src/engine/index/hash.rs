@@ -35,7 +35,7 @@ const FIRST_ROOM: usize = 6;
 #[derive(Clone, Default)]
 struct Bucket {
     slots: Vec<u32>,
-    /// Made at the first removal from deep in a long bucket: the position of each slot, which is then
+    /// Made when a slot is first sought deep in a long bucket: the position of each slot, which is then
     /// listed once, and how often it was filed.
     positions: Option<Box<FxHashMap<u32, (u32, u32)>>>,
 }
@@ -53,14 +53,18 @@ impl Bucket {
         self.slots.push(slot);
     }
 
+    fn note_positions(&mut self) {
+        self.positions = Some(Box::default());
+        std::mem::take(&mut self.slots).into_iter().for_each(|slot| self.insert(slot));
+    }
+
     fn remove(&mut self, slot: u32) {
         if self.positions.is_none() {
             if let Some(from_end) = self.slots.iter().rev().take(SHORT).position(|&other| other == slot) {
                 self.slots.swap_remove(self.slots.len() - 1 - from_end);
                 return;
             }
-            self.positions = Some(Box::default());
-            std::mem::take(&mut self.slots).into_iter().for_each(|slot| self.insert(slot));
+            self.note_positions();
         }
         let Some(positions) = &mut self.positions else { return };
         let Some((at, times)) = positions.get_mut(&slot) else { return };
@@ -87,6 +91,27 @@ impl HashIndex {
             Some(slot) => found.add(&[slot]),
             None => self.add_cell(self.cell(key), found),
         }
+    }
+
+    /// A probe that lists only the wanted slots of a long bucket, in the time that they take.
+    pub(super) fn probe_wanted(&mut self, key: u64, found: &mut Candidates) -> bool {
+        let (Cell(cell), wanted) = (self.cell(key), found.wanted.as_deref().unwrap_or_default());
+        let bucket = self.buckets.get_mut((cell ^ BUCKET) as usize);
+        let Some(bucket) = bucket.filter(|bucket| bucket.slots.len() > SHORT + wanted.len()) else {
+            return self.probe(key, found);
+        };
+        if bucket.positions.is_none() {
+            bucket.note_positions();
+        }
+        let position = |slot: &u32| Some(bucket.positions.as_ref()?.get(slot)?.0);
+        let mut listed: Vec<u32> = wanted.iter().filter_map(position).collect();
+        listed.sort_unstable();
+        let affordable = found.spend(bucket.slots.len());
+        if affordable {
+            found.slots.extend(listed.iter().rev().map(|&at| bucket.slots[at as usize]));
+            found.passed_over += bucket.slots.len() - listed.len();
+        }
+        affordable
     }
 
     /// If `key` has from one to [`FEW`] slots: the one that a probe lists first, and the others, which it

@@ -58,10 +58,10 @@ impl Lazy {
         ask: impl FnOnce(&mut Question<'_>) -> bool,
     ) -> bool {
         let Some(store) = &mut self.store else { return false };
-        let before = found.slots.len();
+        let before = found.count();
         let finished = ask(&mut Question { store, found });
         if finished {
-            earn(&mut self.balance, self.full_credit, population, found.slots.len() - before);
+            earn(&mut self.balance, self.full_credit, population, found.count() - before);
         }
         finished
     }

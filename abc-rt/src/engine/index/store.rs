@@ -106,6 +106,7 @@ impl Question<'_> {
     #[inline(always)]
     pub fn find(&mut self, key: u64) -> bool {
         match self.store {
+            Store::Hash(index) if self.found.wanted.is_some() => index.settled().probe_wanted(key, self.found),
             Store::Hash(index) => index.settled().probe(key, self.found),
             _ => false,
         }

@@ -90,15 +90,25 @@ impl<P: ?Sized> Addressing<'_, P> {
         self
     }
 
-    /// Where every component is still a candidate, tries `probe`. The order stays that of the scan.
+    /// Once the search that follows has found many, asks `near` first. What that does not find is then
+    /// left out at no cost, and the rest keep their order. [`Self::narrowed`] comes after the search.
     #[inline(always)]
-    pub fn or_search(mut self, probe: impl FnMut(&mut Finder<'_, P>) -> bool) -> Self {
-        if self.core.directories[self.kind as usize].everyone {
+    pub fn among(mut self, near: impl FnMut(&mut Finder<'_, P>) -> bool) -> Self {
+        let (kind, probes) = (self.kind as usize, self.probes);
+        if self.core.directories[kind].has_found_many {
             self.probes = Probes { race: false, repeat: true };
-            self = self.search(probe);
-            self.probed = false;
+            self = self.search(near);
+            if self.probed {
+                self.core.directories[kind].found.restrict();
+            }
         }
-        self
+        Self { probes, ..self }
+    }
+
+    #[inline(always)]
+    pub fn narrowed(self) -> Self {
+        self.core.directories[self.kind as usize].end_restriction();
+        Self { probed: false, ..self }
     }
 }
 

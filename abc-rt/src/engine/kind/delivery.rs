@@ -2,7 +2,7 @@
 
 use super::receive::take;
 use super::{Acting, Behaviour, Candidate, Population, Receive, Storage};
-use crate::engine::{Core, FEW, Fallible, Id, Index, Way};
+use crate::engine::{Core, FEW, Fallible, Id, Index, Indexing, Way};
 use std::ops::Range;
 
 impl<K: Behaviour> Population<K> {
@@ -43,7 +43,11 @@ impl<K: Behaviour> Population<K> {
     where
         K: Receive<M>,
     {
-        let lazy = core.directories[K::KIND as usize].indexes.own.get_mut(index.number);
+        let lazy = core.directories[K::KIND as usize]
+            .indexes
+            .own
+            .get_mut(index.number)
+            .filter(|_| core.indexing == Indexing::On);
         let mut copy;
         let (first, rest): (u32, &[u32]) = match lazy.and_then(|lazy| lazy.find_few(self.slots(), key)) {
             Some((first, [])) => (first, &[]),

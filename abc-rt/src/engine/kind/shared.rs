@@ -233,8 +233,12 @@ impl<'a, G> Reached<'a, G> {
     }
 
     #[inline(never)]
-    pub fn or_search(self, probe: Probe<'_, G>) -> Self {
-        Self { addressing: self.addressing.or_search(probe), ..self }
+    pub fn among(self, near: Probe<'_, G>) -> Self {
+        Self { addressing: self.addressing.among(near), ..self }
+    }
+
+    pub fn narrowed(self) -> Self {
+        Self { addressing: self.addressing.narrowed(), ..self }
     }
 
     pub fn keep(self, predicate: Predicate<'_>) -> Fallible<()> {
