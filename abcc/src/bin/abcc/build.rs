@@ -41,7 +41,7 @@ pub fn binary(
             for (name, text) in rust::in_files(model, externs) {
                 std::fs::write(scratch.join(name), text).map_err(|error| cache.failure(&error))?;
             }
-            toolchain::compile(scratch, runtime, their_name)
+            toolchain::compile(scratch, runtime, model.len(), their_name)
         };
         let builds = |runtime: &Path| {
             toolchain::announce(format_args!("Compiling {}", compiled.source.name));

@@ -44,6 +44,10 @@ const PROFILE: [&str; 7] = [
     "overflow-checks=false",
 ];
 
+/// Up to this many bytes of Rust, several codegen units give the quicker answer. They are optimised twice, and
+/// in a larger program that takes more time than a second core gives back.
+const SMALL: usize = 100_000;
+
 pub struct Toolchain<'a> {
     cache: &'a Cache,
     /// What `rustc -vV` says.
@@ -162,9 +166,9 @@ impl<'a> Toolchain<'a> {
     }
 }
 
-/// Compiles `main.rs` in `folder` to `program`. Diagnostics come as JSON, on standard error.
-/// They, and panics, call `externs.rs` by the name `shown_as`.
-pub fn compile(folder: &Path, runtime: &Path, shown_as: &str) -> Result<Output, String> {
+/// Compiles `main.rs` in `folder`, which has that many `bytes`, to `program`. Diagnostics come as JSON, on
+/// standard error. They, and panics, call `externs.rs` by the name `shown_as`.
+pub fn compile(folder: &Path, runtime: &Path, bytes: usize, shown_as: &str) -> Result<Output, String> {
     let prefixed =
         |prefix: &str, path: &Path| [prefix.as_ref(), path.as_os_str()].into_iter().collect::<std::ffi::OsString>();
     let mut rustc = tool("rustc", folder);
@@ -177,8 +181,12 @@ pub fn compile(folder: &Path, runtime: &Path, shown_as: &str) -> Result<Output, 
         "--cap-lints=allow",
         "--error-format=json",
     ]);
-    // Several codegen units would be optimised twice, which takes more CPU time than a second core gives back.
-    rustc.args(["-Copt-level=3", "-Cpanic=abort", "-Cstrip=debuginfo", "-Ccodegen-units=1"]);
+    rustc.args([
+        "-Copt-level=3",
+        "-Cpanic=abort",
+        "-Cstrip=debuginfo",
+        if bytes <= SMALL { "-Ccodegen-units=4" } else { "-Ccodegen-units=1" },
+    ]);
     rustc.arg(format!("--remap-path-prefix=externs.rs={}", shown_as.replace('=', "_")));
     run(rustc
         .arg(prefixed("-Ldependency=", runtime))
