@@ -1,6 +1,6 @@
 //! From state machines and their plan to Rust.
 //!
-//! Function bodies are built in the low-level form of [`crate::rust`], and declarations are quoted round them.
+//! Function bodies are built in the low-level form of `crate::rust`, and declarations are quoted round them.
 //! In an `abc!` block, what the user's Rust sees stands at the top, and the rest in the inner module `machine`.
 
 mod api;
