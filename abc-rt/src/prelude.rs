@@ -21,8 +21,8 @@ prelude! {
     ];
     crate::engine::ops => [
         Depth, NamedRange, Overflow, Pass, abs, add, at_index, at_index_mut, at_key, at_key_mut, atan2, cos, count, div,
-        element, exists, floor, forall, greatest, is_set, least, max, merge, min, mul, narrow, neg, nonempty, number, pass,
-        range, range_len, rem, remove_first, set_with_room, sin, sub, sum_floats, sum_ints, supplied, tail, tail_call, unite
+        element, exists, floor, forall, greatest, is_set, least, max, merge, min, mul, narrow, neg, nonempty, number, overlap,
+        pass, range, range_len, rem, remove_first, set_with_room, sin, sub, sum_floats, sum_ints, supplied, tail, tail_call, unite
     ];
     crate::host => [Hosted, HostedProgram, Shown, Shows];
     std::any => [Any];

@@ -13,9 +13,12 @@ fn emit(source: &str) -> String {
 fn collections_are_changed_where_they_are() {
     let rust = abcc(&["emit", CLIFFS]).ok().prints(&["jobs: Queue<i64>", "NamedRange<", ".tallied("]).stdout;
     assert!(!rust.lines().any(|line| line.contains("me.this") && line.contains(".clone()")), "{rust}");
-    for (system, attribute, expected) in
-        [("Conditional", "log", json!([0, 1, 2])), ("Queue", "jobs", json!([0, 1, 2])), ("NamedRange", "i", json!(3))]
-    {
+    for (system, attribute, expected) in [
+        ("Conditional", "log", json!([0, 1, 2])),
+        ("Queue", "jobs", json!([0, 1, 2])),
+        ("NamedRange", "i", json!(3)),
+        ("Difference", "few", json!([-1])),
+    ] {
         let run = abcc(&["run", CLIFFS, "--set=n=3", "--format=json", "--system", system]).ok().lines();
         assert_eq!(run[0]["components"][0]["attributes"][attribute], expected, "{system}");
     }
@@ -48,6 +51,35 @@ fn an_inner_quantifier_asks_an_index_unless_that_would_hide_an_error() {
         .run("--check")
         .exits(3)
         .says(&["division by zero"]);
+}
+
+/// Each `slow` property hides its key from the planner, and so is tested whole after every step.
+#[test]
+fn an_always_over_neighbours_fails_at_the_same_step_as_a_full_test() {
+    let properties = |prefix: &str, id: &str| {
+        format!(
+            "property {prefix}_pairs: always forall a in V {{ forall b in V {{ !({id} in a.nbr) || a.x + b.x < 7 }} }};
+             property {prefix}_hubs: always forall a in V {{ (count b in V {{ {id} in a.nbr && b.x > 1 }}) < 40 }};
+             property {prefix}_twins: always !(exists a in V {{ exists b in V {{ {id} in a.nbr && b.x = a.x && a.x > 2 }} }});"
+        )
+    };
+    let folder = Folder::with_model(format!(
+        "const Hub: set<int> = 0..70;
+         process Grow = ()@ff with [x := x + 1] . Grow;
+         component V {{ id: int, nbr: set<int>, x = 0 }} : Grow;
+         system Main = for i in 0..150 {{ V {{ id = i, nbr = if i = 70 {{ Hub }} else {{ {{(i * 7 + 1) % 150}} }} }} }};
+         {}{}",
+        properties("fast", "b.id"),
+        properties("slow", "b.id - a.id + a.id")
+    ));
+    assert_eq!(folder.abcc(&["emit", "model.abc"]).ok().stdout.matches(".near(").count(), 3);
+    for seed in 0..10 {
+        let said = folder.run(&format!("--check --max-steps 700 --format summary --seed {seed}")).exits(1).stderr;
+        let failures =
+            |prefix: &str| -> Vec<&str> { said.lines().filter_map(|line| line.strip_prefix(prefix)).collect() };
+        assert_eq!(failures("error: property `fast").len(), 3, "{said}");
+        assert_eq!(failures("error: property `fast"), failures("error: property `slow"));
+    }
 }
 
 #[test]

@@ -132,7 +132,7 @@ impl Program for World {
     fn holds(&self, check: &Check, property: u32) -> Fallible<bool> {
         match property {
             // line 6: property bounded: always forall n in Node { n.steps <= 1 };
-            0 => check.each(&self.node).tallied(1).called("n").forall(|n| Ok(n.steps <= 1)),
+            0 => check.each(&self.node).tallied(0).called("n").forall(|n| Ok(n.steps <= 1)),
             // line 7: property closed: finally forall n in Node { exists m in Node { m.id = n.next } };
             1 => {
                 check.each(&self.node).called("n").forall(|n| {

@@ -1,6 +1,6 @@
 //! A kind's indexes, and the search for the candidates of a message among its components.
 
-use super::{Candidates, FEW, Indexes, ROOT, Scopes, Way};
+use super::{Candidates, FEW, Indexes, ROOT, Scopes, Way, most_listed};
 
 /// Whether delivery uses the planned indexes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -87,8 +87,7 @@ impl Directory {
         mut probe: impl FnMut(&mut Indexes, &mut Candidates) -> bool,
     ) -> bool {
         let Ground { kind, population, scope, scopes, indexing } = ground;
-        // Past half the population, a scan is quicker than a list.
-        let most = population / 2 + FEW;
+        let most = most_listed(population);
         let grows = probes.race || scope != ROOT;
         let mut budget = if grows { FEW } else { most };
         let mut worth_trying = indexing != Indexing::Off;

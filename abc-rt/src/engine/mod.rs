@@ -35,7 +35,7 @@ use directory::{Directory, Probes};
 pub use error::{Error, ErrorKind};
 pub use fault::{Fallible, Fault, attempt, known, outlined, present, unreachable};
 pub use id::{Id, Turn, Way};
-use index::{Candidates, FEW, Filing, Indexes, Lazy, PoolSearch, Store};
+use index::{Candidates, FEW, Filing, Found, Indexes, Lazy, PoolSearch, Store, most_listed};
 pub use index::{Entries, Index, PoolQuestion, Question, Structure};
 pub use index::{UNBOUNDED, intersect, rank_above, rank_below, rank_within, ranks_near};
 pub use kind::*;

@@ -5,7 +5,7 @@ use super::expr::between;
 use super::functions::Returns;
 use super::scope::Scope;
 use crate::ir::{Arith, Literal, Op, Typed};
-use crate::lower::moves::Chain;
+use crate::lower::moves::{Chain, root};
 use crate::rust::*;
 use crate::types::Type;
 use quote::quote;
@@ -76,12 +76,20 @@ impl Scope<'_> {
     }
 
     /// Evaluates the right side of `step`, and gives the change that applies it to the left.
-    fn change(&mut self, operator: Arith, step: &Typed) -> (Code, Change) {
+    /// `left` is the left side, if it can be read meanwhile.
+    fn change(&mut self, operator: Arith, step: &Typed, left: Option<&Typed>) -> (Code, Change) {
         let (right, ty, operand) = (&step.args[1], step.ty.clone(), Local::new("operand"));
         let is_one = matches!(right.op, Op::List | Op::Set) && right.args.len() == 1;
         let is_array = self.listed(right).is_some();
+        let is_stored = root(right).is_some() || matches!(right.op, Op::Global(_));
+        let left = left
+            .filter(|left| operator == Arith::Sub && is_stored && matches!(ty, Type::Set(_)) && left.ty == right.ty);
         let value = match &right.op {
             _ if is_one => self.owned(&right.args[0]),
+            // A copy of the whole right side could cost far more than the subtraction.
+            _ if left.is_some() => {
+                call("overlap", left.into_iter().chain([right]).map(|side| self.borrowed(side)).collect::<Vec<_>>())
+            }
             Op::Literal(Literal::Str(string)) => super::context::text(string),
             _ => self.spelt_out(right, usize::MAX).unwrap_or_else(|| self.owned(right)),
         };
@@ -129,8 +137,9 @@ impl Scope<'_> {
             prepare.push(discard(self.nonempty(first, tail)));
             changes.push(Box::new(|place| call("remove_first", [place.borrow_mut()])));
         }
+        let mut left = chain.reads_base_last(self.kind()).then_some(chain.base);
         for &(operator, step) in &chain.steps {
-            let (evaluate, change) = self.change(operator, step);
+            let (evaluate, change) = self.change(operator, step, left.take());
             prepare.push(evaluate);
             changes.push(change);
         }
@@ -148,7 +157,7 @@ impl Scope<'_> {
             }
             let mut body = scope.start_of(chain, &result);
             for &(operator, step) in &chain.steps {
-                let (prepare, change) = scope.change(operator, step);
+                let (prepare, change) = scope.change(operator, step, None);
                 body.extend([prepare, change(result.get())]);
             }
             body

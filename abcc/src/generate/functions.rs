@@ -52,25 +52,18 @@ impl<'a> Generator<'a> {
     pub fn survey_functions(&mut self) {
         /// How many functions deep a collection is handed on without a copy.
         const ROUNDS: usize = 4;
-        let (functions, mut callers, mut pending) =
-            (&self.program.functions, self.program.functions.map(|_| Vec::new()), Vec::new());
-        for (id, body) in self.bodies() {
+        let functions = &self.program.functions;
+        let reads_globals = |_, body: &Typed| body.has(|op| matches!(op, Op::Global(_)));
+        let nests = |id: FnId, body: &Typed| {
             let loops = tail_calls(id, body);
-            for part in body.walk() {
-                let Op::Call(callee) = part.op else {
-                    pending.extend(matches!(part.op, Op::Global(_)).then_some((id, Need::Globals)));
-                    continue;
-                };
-                let nests =
-                    functions[callee].clique == functions[id].clique && !loops.iter().any(|it| std::ptr::eq(*it, part));
-                pending.extend(nests.then_some((id, Need::Depth)));
-                callers[callee].push(id);
-            }
-        }
-        while let Some((function, need)) = pending.pop() {
-            if self.needs.insert((function, need)) {
-                pending.extend(callers[function].iter().map(|&caller| (caller, need)));
-            }
+            let recurs =
+                |part: &Typed| matches!(part.op, Op::Call(callee) if functions[callee].clique == functions[id].clique);
+            body.walk().any(|part| recurs(part) && !loops.iter().any(|it| std::ptr::eq(*it, part)))
+        };
+        for (need, has_it) in [(Need::Globals, &reads_globals as &dyn Fn(FnId, &Typed) -> bool), (Need::Depth, &nests)]
+        {
+            let roots = self.bodies().filter(|&(id, body)| has_it(id, body)).map(|(id, _)| id);
+            self.needs.extend(self.typing.with_callers(roots).into_iter().map(|id| (id, need)));
         }
         for (id, body) in (0..ROUNDS).flat_map(|_| self.bodies()).collect::<Vec<_>>() {
             let (function, calls) = (&functions[id], tail_calls(id, body));

@@ -214,28 +214,41 @@ impl<'a> Generator<'a> {
             .collect()
     }
 
-    /// The arguments of the calls that refile a component after `update`, and whether they are for shared indexes.
-    fn affected(&self, kind: KindId, update: &Update<Type>) -> (Vec<Code>, bool) {
-        if self.plan.kinds[kind].is_shared {
-            let forms = update.targets().filter_map(|attribute| self.form_of(kind, attribute));
-            let filed = forms.filter(|(number, _)| self.constants.filed_forms.contains(number));
-            let numbers: Vec<Code> = filed.map(|(_, name)| atom(name).member(number(0))).collect();
-            return (Vec::from_iter((!numbers.is_empty()).then(|| slice(numbers))), true);
-        }
-        let changes = |index: &Index| matches!(&index.filed, Filed::Attributes(key) if reads(key).iter().any(|read| update.targets().any(|it| it == *read)));
-        let changed = self.own_indexes(kind).filter(|(_, index)| changes(index));
-        (changed.map(|(id, _)| atom(&self.constants.indexes[&(kind, false, id)]).borrow()).collect(), false)
+    /// The kind's own indexes whose keys `update` changes.
+    fn affected(&self, kind: KindId, update: &Update<Type>) -> Vec<(Code, &'a Index)> {
+        let changes = |key: &Key| reads(key).iter().any(|read| update.targets().any(|it| it == *read));
+        let changed =
+            self.own_indexes(kind).filter(|(_, it)| matches!(&it.filed, Filed::Attributes(key) if changes(key)));
+        changed.map(|(id, index)| (atom(&self.constants.indexes[&(kind, false, id)]).borrow(), index)).collect()
+    }
+
+    /// The numbers of the attributes in shared indexes that `update` changes.
+    fn affected_shared(&self, kind: KindId, update: &Update<Type>) -> Option<Code> {
+        let forms = update.targets().filter(|_| self.plan.kinds[kind].is_shared);
+        let forms = forms.filter_map(|attribute| self.form_of(kind, attribute));
+        let filed = forms.filter(|(number, _)| self.constants.filed_forms.contains(number));
+        let numbers: Vec<Code> = filed.map(|(_, name)| atom(name).member(number(0))).collect();
+        (!numbers.is_empty()).then(|| slice(numbers))
     }
 
     pub fn refiles(&self, kind: KindId, update: &Update<Type>) -> bool {
-        !self.affected(kind, update).0.is_empty()
+        !self.affected(kind, update).is_empty() || self.affected_shared(kind, update).is_some()
     }
 
-    /// Statements that take `me` out of the indexes on what `update` changes, and that put it back.
+    /// The statements before and after `update` that keep `me` rightly filed.
     pub fn refile(&self, kind: KindId, update: &Update<Type>, me: &Local) -> [Code; 2] {
-        let (indexes, are_shared) = self.affected(kind, update);
-        let methods = if are_shared { ["unfile_shared", "file_shared"] } else { ["unfile", "file"] };
-        methods.map(|method| statements(indexes.iter().map(|index| me.get().method(method, [index.clone()]))))
+        let call =
+            |methods: [&'static str; 2], what: Code| methods.map(|method| me.get().method(method, [what.clone()]));
+        let own = self.affected(kind, update).into_iter().map(|(name, index)| match &index.filed {
+            Filed::Attributes(Key { each: None, .. }) if index.structure == Structure::Hash => {
+                let old_key = Local::new("old_key");
+                [old_key.be(me.get().method("key", [name.clone()])), me.get().method("refile", [name, old_key.get()])]
+            }
+            _ => call(["unfile", "file"], name),
+        });
+        let shared = self.affected_shared(kind, update).map(|numbers| call(["unfile_shared", "file_shared"], numbers));
+        let (before, after): (Vec<_>, Vec<_>) = own.chain(shared).map(<(Code, Code)>::from).unzip();
+        [before, after].map(statements)
     }
 }
 

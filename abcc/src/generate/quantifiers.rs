@@ -5,7 +5,7 @@ use super::scope::{Inspection, Scope, SenderParts};
 use super::search::Asker;
 use crate::ids::*;
 use crate::ir::{Op, Quantifier, Typed};
-use crate::plan::Query;
+use crate::plan::{Query, Search};
 use crate::rust::*;
 use crate::types::Type;
 
@@ -38,10 +38,16 @@ impl Scope<'_> {
         match generator.plan.queries.get(&variable) {
             None => {}
             Some(Query::Tallied(number)) => domain = domain.method("tallied", [count(*number)]),
-            Some(Query::Searched { search, known }) => {
+            Some(Query::Searched { near, search, known }) => {
                 let outer = std::mem::replace(&mut self.sender_parts, SenderParts::Known(known));
-                let probe = lambda("finder", |finder| self.search(&Asker { finder, kind, for_property: true }, search));
-                (domain, self.sender_parts) = (domain.method("search", [probe]), outer);
+                for (method, search) in
+                    [("near", near), ("search", search)].into_iter().filter(|it| *it.1 != Search::All)
+                {
+                    let probe =
+                        lambda("finder", |finder| self.search(&Asker { finder, kind, for_property: true }, search));
+                    domain = domain.method(method, [probe]);
+                }
+                self.sender_parts = outer;
             }
         }
         if witnesses.contains(&variable) {

@@ -11,6 +11,7 @@ use crate::rust::*;
 use crate::types::Type;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
+use rustc_hash::FxHashMap;
 
 /// Beyond this many routes, a kind's loop over its receivers is compiled once and called.
 const MAX_COPIES: usize = 2;
@@ -22,6 +23,8 @@ pub struct Journey<'a> {
     pub core: Local,
     pub message: Local,
     pub sender_parts: Vec<Local>,
+    /// For the kinds whose predicate can wait until each candidate's turn to receive, that test.
+    late_tests: FxHashMap<KindId, Code>,
 }
 
 /// The kinds that a route reaches, in order: one that has code of its own, or a run of shared ones.
@@ -123,8 +126,10 @@ impl<'a> Generator<'a> {
         };
         let (route, [world, core, message]) = (&self.plan.routes[id], ["world", "core", "message"].map(Local::new));
         let sender_parts =
-            address.sender_parts.iter().map(|sender_part| Local::new(self.sender_part_hint(sender_part))).collect();
-        let journey = Journey { route, world, core, message, sender_parts };
+            (0..address.sender_parts.len()).map(|at| Local::new(&self.sender_part_hint(address, at))).collect();
+        let mut journey = Journey { route, world, core, message, sender_parts, late_tests: FxHashMap::default() };
+        let late_test = |target: &Target| Some((target.kind, self.late_test(&journey, target)?));
+        journey.late_tests = route.targets.iter().filter_map(late_test).collect();
         let (is_heard, tells) = (Local::new("is_heard"), deliver.is_some() && self.program.scoped);
         let result = |value| ok(if tells { boolean(value) } else { unit() });
 
@@ -259,14 +264,14 @@ impl<'a> Generator<'a> {
     fn address_kind(&'a self, journey: &Journey<'a>, target: &Target) -> Code {
         let mut scope = self.journey_scope(journey, Some(target.kind));
         let addressing = self.population(journey.world.get(), target.kind).method("address", [journey.core.get()]);
-        let (found, predicate) =
-            (scope.find(addressing, target, |probe| probe), scope.predicate(&target.predicate, Attributes::Fields));
-        match () {
-            _ if self.machine(target.kind).is_tentative() => found.method("offer", [journey.message.get(), predicate]),
-            _ if target.predicate.op == Op::TRUE || self.late_test(journey, target).is_some() => {
-                found.method("keep_all", [])
-            }
-            _ => found.method(if target.exact { "keep_if_scanned" } else { "keep" }, [predicate]),
+        let found = scope.find(addressing, target, |probe| probe);
+        let mut predicate = || scope.predicate(&target.predicate, Attributes::Fields);
+        if self.machine(target.kind).is_tentative() {
+            found.method("offer", [journey.message.get(), predicate()])
+        } else if target.predicate.op == Op::TRUE || journey.late_tests.contains_key(&target.kind) {
+            found.method("keep_all", [])
+        } else {
+            found.method(if target.exact { "keep_if_scanned" } else { "keep" }, [predicate()])
         }
     }
 
@@ -304,8 +309,8 @@ impl<'a> Generator<'a> {
     fn deliver(&'a self, journey: &Journey<'a>, parcel: &Local) -> Vec<Code> {
         let (route, world, core) = (journey.route, journey.world.get(), journey.core.get());
         let each = |stop| match stop {
-            Stop::Own(target @ &Target { kind, ref predicate, ref search, .. }) => {
-                let test = self.late_test(journey, target);
+            Stop::Own(&Target { kind, ref predicate, ref search, .. }) => {
+                let test = journey.late_tests.get(&kind).cloned();
                 let is_broadcast =
                     predicate.op == Op::TRUE && *search == Search::All && !self.machine(kind).is_tentative();
                 let method = match self.plan.kinds[kind].receptions[&Envelope::Native(route.shape)].routes {

@@ -6,7 +6,7 @@ use super::context::{Generator, count};
 use super::scope::{Attributes, Scope};
 use super::types::pass;
 use crate::ids::*;
-use crate::ir::{Address, Communication, Compare, Literal, Op, Role, SenderPart, Typed};
+use crate::ir::{Address, Communication, Compare, Expr, Literal, Op, Role, SenderPart, Typed};
 use crate::lower::Branch;
 use crate::plan::SenderPartType;
 use crate::rust::*;
@@ -25,15 +25,35 @@ pub fn name_in(value: Code, ty: &Type) -> Option<Code> {
 
 impl Generator<'_> {
     /// What to call a part that the sender supplies.
-    pub fn sender_part_hint(&self, sender_part: &SenderPart<Type>) -> &str {
-        match sender_part.expr.unboxed().op {
-            _ if sender_part.role != Role::Value => "test",
+    pub fn sender_part_hint(&self, address: &Address<Type>, at: usize) -> String {
+        let SenderPart { expr, role, .. } = &address.sender_parts[at];
+        let name = match expr.unboxed().op {
+            _ if *role != Role::Value => "test",
             Op::Var(variable) => &self.machines.variables[variable],
             Op::Own(attribute) => &self.program.attributes[attribute].name,
             Op::Global(global) => &self.program.globals[global].head.name,
             Op::Literal(Literal::Name(name)) => &self.program.names[name].name,
-            _ => "value",
-        }
+            _ => return self.name_by_comparison(&address.template, at).unwrap_or_else(|| "value".to_owned()),
+        };
+        name.to_owned()
+    }
+
+    /// `min_x` for what the receiver's `x` must exceed.
+    fn name_by_comparison(&self, predicate: &Expr, sender_part: usize) -> Option<String> {
+        predicate.walk().find_map(|part| {
+            let (&Op::Compare(compare), [left, right]) = (&part.op, &part.args[..]) else { return None };
+            let (compare, attribute) = match (&left.op, &right.op) {
+                (&Op::Other(attribute), &Op::SenderPart(at)) if at == sender_part => (compare, attribute),
+                (&Op::SenderPart(at), &Op::Other(attribute)) if at == sender_part => (compare.mirrored(), attribute),
+                _ => return None,
+            };
+            let prefix = match compare {
+                Compare::Eq | Compare::Ne => "",
+                Compare::Gt | Compare::Ge => "min_",
+                Compare::Lt | Compare::Le => "max_",
+            };
+            Some(format!("{prefix}{}", self.program.attributes[attribute].name))
+        })
     }
 
     pub fn sending(&self, kind: KindId) -> TokenStream {
@@ -95,7 +115,7 @@ impl Scope<'_> {
         let (mut body, mut passed, mut locals) =
             (vec![message.be(generator.message(route.shape, fields))], Vec::new(), Vec::new());
         for (sender_part, known) in address.sender_parts.iter().zip(&route.sender_parts) {
-            let local = Local::new(generator.sender_part_hint(sender_part));
+            let local = Local::new(&generator.sender_part_hint(address, locals.len()));
             if known.range.is_none() {
                 let (value, argument) = self.supply(sender_part, known, &local, &locals);
                 // A plain read is written where it is passed.

@@ -20,10 +20,10 @@ pub use untyped::{Arrival, Received, Untyped, untyped};
 
 use crate::diagnostic::Diagnostic;
 use crate::ids::*;
-use crate::ir::{Expr, Program, System, Term, Typed};
+use crate::ir::{Expr, Op, Program, System, Term, Typed};
 use crate::types::Type;
 use expr::{Receiver, Typer};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A kind's own process (`None`), or a named process as that kind runs it.
 pub type Unit = (KindId, Option<ProcId>);
@@ -74,6 +74,22 @@ pub struct Typing {
     pub bodies: FxHashMap<Unit, Term<Type>>,
     pub systems: Table<SystemId, System<Type>>,
     pub properties: Vec<Typed>,
+}
+
+impl Typing {
+    /// These functions, and all that call one of them, however indirectly.
+    pub fn with_callers(&self, functions: impl Iterator<Item = FnId>) -> FxHashSet<FnId> {
+        let mut callers = self.functions.map(|_| Vec::new());
+        for (caller, body) in self.functions.iter() {
+            for part in body.iter().flat_map(|body| body.walk()) {
+                if let Op::Call(callee) = part.op {
+                    callers[callee].push(caller.index());
+                }
+            }
+        }
+        let callers = |callee: usize| callers.all()[callee].iter().copied();
+        crate::graph::reachable(functions.map(Id::index), callers).into_iter().map(FnId::new).collect()
+    }
 }
 
 impl Typing {

@@ -1,44 +1,101 @@
 //! Plans the quantifiers that go through a kind, with the indexes that serve a predicate.
 
 use super::goal::{Goal, Home};
-use super::{Plan, Query, Search, SenderPartType};
+use super::{Indexes, Plan, Query, Search, SenderPartType};
 use crate::ids::*;
 use crate::infer::Typing;
-use crate::ir::{Arith, Builtin, Literal, Op, Program, Quantifier, Role, Typed};
+use crate::ir::{Arith, Builtin, Literal, Mode, Op, Program, Property, Quantifier, Role, Typed};
+use crate::lower::Machines;
 use crate::types::Type;
+use std::collections::BTreeSet;
 
-pub fn plan(plan: &mut Plan, program: &Program, typing: &Typing) {
-    let partial = partial_functions(typing);
-    let mut pending: Vec<(&Typed, bool)> = typing.properties.iter().map(|property| (property, false)).collect();
-    while let Some((expr, is_repeated)) = pending.pop() {
-        let is_quantifier = matches!(expr.op, Op::Quantify(..));
-        pending.extend(expr.args.iter().enumerate().map(|(at, arg)| (arg, is_repeated || (is_quantifier && at == 1))));
-        let (Op::Quantify(quantifier, variable), Some(kind)) = (&expr.op, population(expr)) else { continue };
-        let body = &expr.args[1];
-        if body.variables().iter().all(|read| read == variable) && !body.has(reads_system) {
-            plan.queries.insert(*variable, Query::Tallied(plan.queries.len()));
-        } else if is_repeated {
-            let mut cutter = Cutter {
-                variable: *variable,
-                outer: expr.variables(),
-                known: Vec::new(),
-                partial: &partial,
-                may_have_failed: false,
-            };
-            let condition = cutter.cut(body);
-            let sender_parts: Vec<SenderPartType> =
-                cutter.known.iter().map(|known| sender_part_type(program, known)).collect();
-            let goal = Goal::new(program, &typing.functions, kind, Home::Kind).with_sender_parts(&sender_parts);
-            // A `forall` is decided by the components for which its body fails.
-            let condition = goal.normal(&condition, *quantifier != Quantifier::Forall);
-            let indexes = &mut plan.kinds[kind].query_indexes;
-            let search = Some(indexes.search(&goal, &[&condition])).filter(|search| !search.probes().is_empty());
-            let search = search.unwrap_or_else(|| indexes.by_own_radius(&goal, &[&condition]));
-            if search != Search::All {
-                indexes.mark(&search);
-                plan.queries.insert(*variable, Query::Searched { search, known: cutter.known });
-            }
+pub fn plan(plan: &mut Plan, program: &Program, typing: &Typing, machines: &Machines) {
+    let mut planner = Planner { plan, program, typing, machines, partial: partial_functions(typing) };
+    for (property, Property { mode, .. }) in typing.properties.iter().zip(&program.properties) {
+        planner.plan_within(
+            property,
+            Context { is_repeated: false, is_watched: *mode == Mode::Always, is_tallied: false },
+        );
+    }
+}
+
+struct Planner<'a> {
+    plan: &'a mut Plan,
+    program: &'a Program,
+    typing: &'a Typing,
+    machines: &'a Machines,
+    partial: Table<FnId, bool>,
+}
+
+#[derive(Clone, Copy)]
+struct Context {
+    /// The property is tested after every step.
+    is_watched: bool,
+    /// Within the body of a quantifier.
+    is_repeated: bool,
+    is_tallied: bool,
+}
+
+impl Planner<'_> {
+    fn plan_within(&mut self, whole: &Typed, context: Context) {
+        let mut pending = vec![(whole, context)];
+        while let Some((expr, context)) = pending.pop() {
+            let is_tallied = self.plan_quantifier(expr, context) || context.is_tallied;
+            let body = Context { is_repeated: true, is_tallied, ..context };
+            let is_body = |at| at == 1 && matches!(expr.op, Op::Quantify(..));
+            pending
+                .extend(expr.args.iter().enumerate().map(|(at, arg)| (arg, if is_body(at) { body } else { context })));
         }
+    }
+
+    /// Tells whether `expr` is a tallied quantifier.
+    fn plan_quantifier(&mut self, expr: &Typed, context: Context) -> bool {
+        let (&Op::Quantify(_, variable), Some(kind)) = (&expr.op, population(expr)) else { return false };
+        let body = &expr.args[1];
+        if body.variables().iter().all(|&read| read == variable)
+            && (!body.has(reads_system) || (context.is_watched && self.reads_only_near(body)))
+        {
+            self.plan.queries.insert(variable, Query::Tallied(self.plan.queries.len()));
+            return true;
+        } else if context.is_repeated {
+            let mut indexes = std::mem::take(&mut self.plan.kinds[kind].query_indexes);
+            let near = if context.is_tallied { self.search(expr, &mut indexes, true).0 } else { Search::All };
+            let (search, known) = self.search(expr, &mut indexes, false);
+            [&near, &search].into_iter().for_each(|search| indexes.mark(search));
+            self.plan.kinds[kind].query_indexes = indexes;
+            self.plan.queries.insert(variable, Query::Searched { near, search, known });
+        }
+        false
+    }
+
+    /// Whether every component that `body` reads is found by attributes that never change.
+    fn reads_only_near(&self, body: &Typed) -> bool {
+        body.walk().all(|part| match population(part) {
+            Some(kind) => {
+                !self.program.kinds[kind].copied && self.search(part, &mut Indexes::default(), true).0 != Search::All
+            }
+            None => !matches!(part.op, Op::Labelled(..)),
+        })
+    }
+
+    /// How to find the components that can decide a quantifier, and what the search must know for that.
+    fn search(&self, quantified: &Typed, indexes: &mut Indexes, only_fixed_keys: bool) -> (Search, Vec<Typed>) {
+        let (&Op::Quantify(quantifier, variable), Some(kind)) = (&quantified.op, population(quantified)) else {
+            return (Search::All, Vec::new());
+        };
+        let (outer, partial) = (quantified.variables(), &self.partial);
+        let mut cutter = Cutter { variable, outer, known: Vec::new(), partial, may_have_failed: false };
+        let condition = cutter.cut(&quantified.args[1]);
+        let sender_parts: Vec<_> = cutter.known.iter().map(|known| sender_part_type(self.program, known)).collect();
+        let written = self.machines.of_kind[kind].branches().flat_map(|(_, branch)| branch.written());
+        let goal = Goal {
+            pending: if only_fixed_keys { written.collect() } else { BTreeSet::new() },
+            ..Goal::new(self.program, &self.typing.functions, kind, Home::Kind).with_sender_parts(&sender_parts)
+        };
+        // A `forall` is decided by the components for which its body fails.
+        let condition = goal.normal(&condition, quantifier != Quantifier::Forall);
+        let search = Some(indexes.search(&goal, &[&condition])).filter(|search| !search.probes().is_empty());
+        (search.unwrap_or_else(|| indexes.by_own_radius(&goal, &[&condition])), cutter.known)
     }
 }
 
@@ -64,23 +121,11 @@ fn is_partial(expr: &Typed, functions: &Table<FnId, bool>) -> bool {
 }
 
 fn partial_functions(typing: &Typing) -> Table<FnId, bool> {
-    let mut partial = typing.functions.map(Option::is_none);
-    let mut callers = typing.functions.map(|_| Vec::new());
-    let mut pending = Vec::new();
-    for (id, body) in typing.functions.iter() {
-        for part in body.iter().flat_map(|body| body.walk()) {
-            if let Op::Call(callee) = part.op {
-                callers[callee].push(id);
-            }
-            pending.extend(is_partial(part, &partial).then_some(id));
-        }
-    }
-    while let Some(function) = pending.pop() {
-        if !std::mem::replace(&mut partial[function], true) {
-            pending.append(&mut callers[function]);
-        }
-    }
-    partial
+    let unknown = typing.functions.map(Option::is_none);
+    let is_partial = |body: &Typed| body.walk().any(|part| is_partial(part, &unknown));
+    let roots = typing.functions.iter().filter(|(_, body)| body.as_ref().is_none_or(is_partial));
+    let partial = typing.with_callers(roots.map(|(id, _)| id));
+    typing.functions.ids().map(|id| partial.contains(&id)).collect()
 }
 
 fn reads_system(op: &Op) -> bool {
@@ -118,10 +163,11 @@ impl Cutter<'_> {
         body.substituted(&mut |part| {
             let leaf = |op| Some(Typed::typed(op, Vec::new(), part.span, part.ty.clone()));
             let is_logic = matches!(part.op, Op::And | Op::Or | Op::Not);
-            self.may_have_failed |= !is_logic
-                && part
-                    .walk()
-                    .any(|inner| is_partial(inner, self.partial) && inner.variables().contains(&self.variable));
+            self.may_have_failed = self.may_have_failed
+                || !is_logic
+                    && part
+                        .walk()
+                        .any(|inner| is_partial(inner, self.partial) && inner.variables().contains(&self.variable));
             match part.op {
                 // A free variable is what no index is planned for.
                 _ if population(part).is_some() || (self.may_have_failed && !is_logic) => leaf(Op::Var(self.variable)),

@@ -78,7 +78,7 @@ pub fn plan(program: &Program, typing: &Typing, machines: &Machines, options: &O
         planner.plan_host_messages();
     }
     let mut plan = Plan { kinds: planner.kinds.into_iter().map(Listening::finish).collect(), ..planner.plan };
-    queries::plan(&mut plan, program, typing);
+    queries::plan(&mut plan, program, typing, machines);
     plan
 }
 

@@ -1,43 +1,43 @@
-use super::{Filing, HashIndex};
+use super::HashIndex;
 
-/// A hash index that files in batches, in the order given. A filing mostly waits for memory, and in a
-/// loop that does nothing else those waits overlap.
+/// A hash index that moves slots from key to key in batches, in the order given. A move mostly waits for
+/// memory, and in a loop that does nothing else those waits overlap.
 #[derive(Clone)]
 pub struct Batched {
     index: HashIndex,
-    waiting: [(u64, u32, Filing); BATCH],
+    waiting: [(u32, u64, u64); BATCH],
     len: usize,
 }
 
-const BATCH: usize = 32;
+const BATCH: usize = 64;
 
 impl Batched {
     pub fn new(index: HashIndex) -> Self {
-        Self { index, waiting: [(0, 0, Filing::Insert); BATCH], len: 0 }
+        Self { index, waiting: [(0, 0, 0); BATCH], len: 0 }
     }
 
     #[inline(always)]
-    pub fn file(&mut self, filing: Filing, key: u64, slot: u32) {
-        self.waiting[self.len % BATCH] = (key, slot, filing);
+    pub fn shift(&mut self, slot: u32, from: u64, to: u64) {
+        self.waiting[self.len % BATCH] = (slot, from, to);
         self.len += 1;
         if self.len == BATCH {
-            self.file_waiting();
+            self.shift_waiting();
         }
     }
 
-    /// The index, with everything filed.
+    /// The index, with every move made.
     #[inline(always)]
     pub fn settled(&mut self) -> &mut HashIndex {
         if self.len > 0 {
-            self.file_waiting();
+            self.shift_waiting();
         }
         &mut self.index
     }
 
     #[inline(never)]
-    fn file_waiting(&mut self) {
-        for &(key, slot, filing) in &self.waiting[..std::mem::take(&mut self.len)] {
-            self.index.file(filing, key, slot);
+    fn shift_waiting(&mut self) {
+        for &(slot, from, to) in &self.waiting[..std::mem::take(&mut self.len)] {
+            self.index.shift(slot, from, to);
         }
     }
 }

@@ -10,6 +10,20 @@ pub enum Filing {
 /// Any search can afford this many candidates.
 pub(in crate::engine) const FEW: usize = 32;
 
+/// Past half the population, a scan is quicker than a list.
+#[inline(always)]
+pub(in crate::engine) fn most_listed(population: usize) -> usize {
+    population / 2 + FEW
+}
+
+/// The slots under one key of a hash index.
+#[derive(Clone, Copy)]
+pub enum Found<'a> {
+    Only(u32),
+    /// In the reverse of the order in which they receive.
+    LastFirst(&'a [u32]),
+}
+
 /// What probes have found so far.
 ///
 /// Where a predicate offers several indexes, each gets a budget that grows until one of them
@@ -69,11 +83,18 @@ impl Candidates {
     /// Adds them in order, as far as the budget goes.
     #[inline(always)]
     pub(in crate::engine) fn add_range(&mut self, slots: std::ops::Range<u32>) -> bool {
-        if self.spend(slots.len()) {
+        const SHORT: usize = 4;
+        let (before, len) = (self.slots.len(), (slots.end - slots.start) as usize);
+        if !self.spend(len) {
+            return slots.into_iter().all(|slot| self.add(&[slot]));
+        } else if len <= SHORT {
+            // Writing too many and cutting back takes no loop.
+            self.slots.extend_from_slice(&std::array::from_fn::<_, SHORT, _>(|at| slots.start + at as u32));
+            self.slots.truncate(before + len);
+        } else {
             self.slots.extend(slots);
-            return true;
         }
-        slots.into_iter().all(|slot| self.add(&[slot]))
+        true
     }
 
     /// Tries one of several alternatives, and forgets what it found if it does not finish.

@@ -1,4 +1,4 @@
-use super::{Candidates, FEW, Filing};
+use super::{Candidates, Filing, Found};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -114,16 +114,11 @@ impl HashIndex {
         affordable
     }
 
-    /// If `key` has from one to [`FEW`] slots: the one that a probe lists first, and the others, which it
-    /// lists from the end.
     #[inline(always)]
-    pub(super) fn few(&self, key: u64) -> Option<(u32, &[u32])> {
+    pub(super) fn find(&self, key: u64) -> Option<Found<'_>> {
         match self.consecutive_slot(key).map_or_else(|| self.cell(key), Cell) {
-            Cell(slot) if slot < BUCKET => Some((slot, &[])),
-            Cell(bucket) => {
-                let (&last, rest) = self.buckets.get((bucket - BUCKET) as usize)?.slots.split_last()?;
-                (rest.len() < FEW).then_some((last, rest))
-            }
+            Cell(slot) if slot < BUCKET => Some(Found::Only(slot)),
+            Cell(bucket) => Some(Found::LastFirst(&self.buckets.get((bucket - BUCKET) as usize)?.slots)),
         }
     }
 
@@ -201,32 +196,64 @@ impl HashIndex {
         }
     }
 
-    /// Files at the end of the short bucket of a small key, or else takes the long way.
+    /// The bucket of a small key, if it can be changed at its end with no more to note.
+    #[inline(always)]
+    fn plain_bucket(&mut self, key: u64) -> Option<&mut Vec<u32>> {
+        let cell = self.dense.get(usize::try_from(key).ok()?)?;
+        let bucket = self.buckets.get_mut((cell.0 ^ BUCKET) as usize)?;
+        bucket.positions.is_none().then_some(&mut bucket.slots)
+    }
+
+    #[inline(always)]
+    fn push_quickly(&mut self, key: u64, slot: u32) -> bool {
+        self.plain_bucket(key).filter(|slots| slots.len() < slots.capacity()).map(|slots| slots.push(slot)).is_some()
+    }
+
+    #[inline(always)]
+    fn pop_quickly(&mut self, key: u64, slot: u32) -> bool {
+        self.plain_bucket(key)
+            .filter(|slots| matches!(slots[..], [_, .., last] if last == slot))
+            .and_then(Vec::pop)
+            .is_some()
+    }
+
     #[inline(always)]
     pub fn file(&mut self, filing: Filing, key: u64, slot: u32) {
-        let cell = usize::try_from(key).ok().and_then(|key| self.dense.get(key));
-        let bucket = cell.and_then(|cell| self.buckets.get_mut((cell.0 ^ BUCKET) as usize));
-        let slots = bucket.filter(|bucket| bucket.positions.is_none()).map(|bucket| &mut bucket.slots);
-        match (filing, slots) {
-            (Filing::Insert, Some(slots)) if slots.len() < slots.capacity() => {
-                slots.push(slot);
-                self.entries += 1;
-            }
-            (Filing::Remove, Some(slots)) if slots.len() > 1 && slots.last() == Some(&slot) => {
-                slots.pop();
-                self.entries -= 1;
-            }
-            (Filing::Insert, _) => self.insert(key, slot),
-            (Filing::Remove, _) => self.remove(key, slot),
+        match filing {
+            Filing::Insert if self.push_quickly(key, slot) => self.entries += 1,
+            Filing::Insert if self.extend_consecutive(key, slot) => {}
+            Filing::Insert => self.insert(key, slot),
+            Filing::Remove if self.pop_quickly(key, slot) => self.entries -= 1,
+            Filing::Remove => self.remove(key, slot),
         }
     }
 
-    fn insert(&mut self, key: u64, slot: u32) {
-        let (offset, Range { start, end }) = (key.wrapping_sub(slot.into()), self.consecutive.clone());
-        if self.entries == 0 && start == end {
-            (self.consecutive, self.offset) = (slot..slot + 1, offset);
-        } else if start < end && offset == self.offset && (slot + 1 == start || slot == end) {
+    /// Removes a slot and inserts it again.
+    #[inline(always)]
+    pub fn shift(&mut self, slot: u32, from: u64, to: u64) {
+        if !self.pop_quickly(from, slot) {
+            self.remove(from, slot);
+            self.file(Filing::Insert, to, slot);
+        } else if !self.push_quickly(to, slot) {
+            self.entries -= 1;
+            self.insert(to, slot);
+        }
+    }
+
+    #[inline(always)]
+    fn extend_consecutive(&mut self, key: u64, slot: u32) -> bool {
+        let Range { start, end } = self.consecutive;
+        let fits = start < end && key.wrapping_sub(slot.into()) == self.offset && (slot + 1 == start || slot == end);
+        if fits {
             self.consecutive = start.min(slot)..end.max(slot + 1);
+        }
+        fits
+    }
+
+    #[inline(never)]
+    fn insert(&mut self, key: u64, slot: u32) {
+        if self.entries == 0 && self.consecutive.is_empty() {
+            (self.consecutive, self.offset) = (slot..slot + 1, key.wrapping_sub(slot.into()));
         } else {
             self.spell_out();
             self.insert_in_cell(key, slot);
@@ -261,6 +288,7 @@ impl HashIndex {
         self.set_cell(key, Cell(BUCKET + number));
     }
 
+    #[inline(never)]
     fn remove(&mut self, key: u64, slot: u32) {
         self.spell_out();
         self.entries = self.entries.saturating_sub(1);

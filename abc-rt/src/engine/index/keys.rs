@@ -13,6 +13,14 @@ pub struct Index<T: ?Sized, G> {
     pub key: fn(&T, &G, &mut Entries<'_>) -> Fallible<()>,
 }
 
+impl<T: ?Sized, G> Index<T, G> {
+    /// The key of an entry that has at most one.
+    #[inline(always)]
+    pub(in crate::engine) fn only_key(&self, entry: &T, globals: &G) -> Option<u64> {
+        Entries::only_key(|entries| _ = (self.key)(entry, globals, entries))
+    }
+}
+
 /// The indexes of one kind that have been asked for.
 #[derive(Clone, Default)]
 pub struct Indexes {

@@ -1,4 +1,4 @@
-use super::{Candidates, Entries, Filing, Question, Store, Structure};
+use super::{Candidates, Entries, Filing, Found, Question, Store, Structure, most_listed};
 
 /// An index that exists only while it pays for itself.
 ///
@@ -18,11 +18,29 @@ impl Lazy {
     #[inline(always)]
     pub fn file(&mut self, structure: Structure, (filing, slot): (Filing, u32), file: impl FnOnce(&mut Entries<'_>)) {
         if let Some(store) = &mut self.store {
-            file(&mut Entries { store, filing, slot });
-            self.balance -= structure.upkeep();
-            if self.balance < 0 {
-                self.give_up();
-            }
+            file(&mut Entries::new(store, filing, slot));
+            self.pay(structure.upkeep());
+        }
+    }
+
+    /// Two filings in a hash index: out from under one key, and in under another.
+    #[inline(always)]
+    pub fn refile(&mut self, slot: u32, from: Option<u64>, to: Option<u64>) {
+        let Some(Store::Hash(index)) = &mut self.store else { return };
+        match (from, to) {
+            (Some(from), Some(to)) => index.shift(slot, from, to),
+            (Some(from), None) => index.settled().file(Filing::Remove, from, slot),
+            (None, Some(to)) => index.settled().file(Filing::Insert, to, slot),
+            (None, None) => {}
+        }
+        self.pay(2 * Structure::Hash.upkeep());
+    }
+
+    #[inline(always)]
+    fn pay(&mut self, cost: i64) {
+        self.balance -= cost;
+        if self.balance < 0 {
+            self.give_up();
         }
     }
 
@@ -66,13 +84,17 @@ impl Lazy {
         finished
     }
 
-    /// See [`super::HashIndex::few`].
+    /// A probe of a hash index that needs no list, if it finds some but not [too many](most_listed).
     #[inline(always)]
-    pub fn find_few(&mut self, population: usize, key: u64) -> Option<(u32, &[u32])> {
+    pub fn find(&mut self, population: usize, key: u64) -> Option<Found<'_>> {
         let Some(Store::Hash(index)) = &mut self.store else { return None };
-        let (first, rest) = index.settled().few(key)?;
-        earn(&mut self.balance, self.full_credit, population, 1 + rest.len());
-        Some((first, rest))
+        let found = index.settled().find(key)?;
+        match found {
+            Found::Only(_) => earn(&mut self.balance, self.full_credit, population, 1),
+            Found::LastFirst(slots) if slots.len() > most_listed(population) => return None,
+            Found::LastFirst(slots) => earn(&mut self.balance, self.full_credit, population, slots.len()),
+        }
+        Some(found)
     }
 }
 

@@ -17,7 +17,7 @@ mod spans;
 mod store;
 
 use batched::Batched;
-pub use candidates::{Candidates, Filing};
+pub use candidates::{Candidates, Filing, Found};
 use grid::GridIndex;
 use hash::HashIndex;
 pub use interval::{Interval, UNBOUNDED, intersect, rank_above, rank_below, rank_within, ranks_near};
@@ -31,4 +31,4 @@ pub use store::{Entries, Question, Store, Structure};
 
 #[cfg(test)]
 mod tests;
-pub(super) use candidates::FEW;
+pub(super) use candidates::{FEW, most_listed};

@@ -48,10 +48,16 @@ impl Store {
     }
 
     #[inline(never)]
-    fn file(&mut self, filing: Filing, key: u64, ranks: &[f64], slot: u32) {
+    fn file(&mut self, filing: Filing, key: u64, slot: u32) {
+        match self {
+            Self::Hash(index) => index.settled().file(filing, key, slot),
+            _ => self.file_at(filing, key, &[0.0], slot),
+        }
+    }
+
+    #[inline(never)]
+    fn file_at(&mut self, filing: Filing, key: u64, ranks: &[f64], slot: u32) {
         match (self, ranks) {
-            (Self::Hash(index), []) => index.file(filing, key, slot),
-            (Self::Ordered(index), []) => index.file(filing, key, [0.0], slot),
             (Self::Ordered(index), &[rank]) => index.file(filing, key, [rank], slot),
             (Self::Grid2(index), &[x, y]) => index.file(filing, key, [x, y], slot),
             (Self::Grid3(index), &[x, y, z]) => index.file(filing, key, [x, y, z], slot),
@@ -61,38 +67,65 @@ impl Store {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn probe(&mut self, key: u64, bounds: &[Interval], found: &mut Candidates) -> bool {
         match (self, bounds) {
             (Self::Ordered(index), &[only]) => index.probe(key, [only], found),
-            (Self::Grid2(index), &[x, y]) => index.probe(key, [x, y], found),
-            (Self::Grid3(index), &[x, y, z]) => index.probe(key, [x, y, z], found),
+            (Self::Grid2(index), &[x, y]) => probe_plane(index, key, [x, y], found),
+            (Self::Grid3(index), &[x, y, z]) => probe_space(index, key, [x, y, z], found),
             (Self::Spans(index), &[start, end]) => index.probe(key, [start, end], found),
             _ => false,
         }
     }
 }
 
-/// Takes the keys of one component or thread, to put them into an index or out of it.
-pub struct Entries<'a> {
-    pub(in crate::engine) store: &'a mut Store,
-    pub(in crate::engine) filing: Filing,
-    pub(in crate::engine) slot: u32,
+// A generic method would be compiled again with each program, and these only once.
+#[inline(never)]
+fn probe_plane(index: &mut GridIndex<2>, key: u64, bounds: [Interval; 2], found: &mut Candidates) -> bool {
+    index.probe(key, bounds, found)
 }
 
-impl Entries<'_> {
+#[inline(never)]
+fn probe_space(index: &mut GridIndex<3>, key: u64, bounds: [Interval; 3], found: &mut Candidates) -> bool {
+    index.probe(key, bounds, found)
+}
+
+/// Takes the keys of one component or thread, to put them into an index or out of it.
+pub struct Entries<'a>(Destination<'a>);
+
+enum Destination<'a> {
+    Store(&'a mut Store, Filing, u32),
+    Key(&'a mut Option<u64>),
+}
+
+impl<'a> Entries<'a> {
+    #[inline(always)]
+    pub(in crate::engine) fn new(store: &'a mut Store, filing: Filing, slot: u32) -> Self {
+        Self(Destination::Store(store, filing, slot))
+    }
+
+    /// The one key that `add` gives, if any.
+    #[inline(always)]
+    pub(in crate::engine) fn only_key(add: impl FnOnce(&mut Entries<'_>)) -> Option<u64> {
+        let mut key = None;
+        add(&mut Entries(Destination::Key(&mut key)));
+        key
+    }
+
     #[inline(always)]
     pub fn add(&mut self, key: u64) {
-        match self.store {
-            Store::Hash(index) => index.file(self.filing, key, self.slot),
-            _ => self.add_at(key, &[]),
+        match &mut self.0 {
+            Destination::Store(store, filing, slot) => store.file(*filing, key, *slot),
+            Destination::Key(only) => **only = Some(key),
         }
     }
 
     /// With a rank for each axis, and then the radius if the index has radii.
     #[inline(always)]
     pub fn add_at(&mut self, key: u64, ranks: &[f64]) {
-        self.store.file(self.filing, key, ranks, self.slot);
+        if let Destination::Store(store, filing, slot) = &mut self.0 {
+            store.file_at(*filing, key, ranks, *slot);
+        }
     }
 }
 

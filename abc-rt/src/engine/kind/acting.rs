@@ -91,6 +91,20 @@ impl<K: Behaviour> Acting<'_, K> {
         file(self.core, index, (self.this, self.globals), (Filing::Insert, Id { kind: K::KIND, slot: self.slot }));
     }
 
+    /// The component's key in a hash index where it has at most one, to [`Self::refile`] it after an update.
+    #[inline(always)]
+    pub fn key(&self, index: &Index<K, K::Globals>) -> Option<u64> {
+        index.only_key(self.this, self.globals)
+    }
+
+    #[inline(always)]
+    pub fn refile(&mut self, index: &Index<K, K::Globals>, old_key: Option<u64>) {
+        let key = self.key(index);
+        if let Some(lazy) = self.core.directories[K::KIND as usize].indexes.own.get_mut(index.number) {
+            lazy.refile(self.slot, old_key, key);
+        }
+    }
+
     /// Takes it out of the shared indexes that read any of these attributes.
     pub fn unfile_shared(&mut self, attributes: &[u32]) {
         self.file_in_shared(Some(attributes), Filing::Remove);

@@ -1,9 +1,10 @@
 //! Evaluating a property: quantifiers over a kind, with indexes, and with counts kept from step to step.
 
+use super::tallies::{Outcome, Reader, Tallies};
 use super::{Behaviour, Finder, Population, Storage};
 use crate::engine::directory::Ground;
 use crate::engine::{Core, Directory, Fallible, Id, Indexing, Probes, ROOT};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 
 /// The components for which a property's outer `forall`s fail, innermost first.
@@ -12,70 +13,16 @@ pub type Witness = Vec<(&'static str, Id)>;
 /// Below this many components, a scan is quicker than building an index or keeping counts.
 const FEW: usize = 32;
 
-/// For each quantifier whose body reads only its own component, what the body last gave for each.
-#[derive(Default)]
-pub struct Tallies(Vec<Tally>);
-
-#[derive(Clone, Copy, PartialEq)]
-enum Outcome {
-    False,
-    True,
-    Failed,
-    Stale,
-}
-
-#[derive(Default)]
-struct Tally {
-    kind: u32,
-    /// By slot.
-    outcomes: Vec<Outcome>,
-    /// By outcome.
-    counts: [i64; 4],
-    stale: Vec<u32>,
-}
-
-impl Tally {
-    fn set(&mut self, slot: u32, outcome: Outcome) {
-        self.counts[std::mem::replace(&mut self.outcomes[slot as usize], outcome) as usize] -= 1;
-        self.counts[outcome as usize] += 1;
-    }
-}
-
-impl Tallies {
-    /// Must be called for each component that takes part in a step.
-    pub fn changed(&mut self, Id { kind, slot }: Id) {
-        for tally in self.0.iter_mut().filter(|tally| tally.kind == kind) {
-            if tally.outcomes.get(slot as usize).is_some_and(|&outcome| outcome != Outcome::Stale) {
-                tally.set(slot, Outcome::Stale);
-                tally.stale.push(slot);
-            }
-        }
-    }
-
-    /// Evaluates the body for the changed components, and gives the counts.
-    fn update(&mut self, number: usize, (kind, slots): (u32, usize), body: &dyn Fn(u32) -> Fallible<bool>) -> [i64; 4] {
-        if self.0.len() <= number {
-            self.0.resize_with(number + 1, Tally::default);
-        }
-        let tally = &mut self.0[number];
-        tally.kind = kind;
-        tally.stale.extend(tally.outcomes.len() as u32..slots as u32);
-        tally.outcomes.resize(slots, Outcome::Stale);
-        while let Some(slot) = tally.stale.pop() {
-            tally.set(
-                slot,
-                body(slot).map_or(Outcome::Failed, |holds| if holds { Outcome::True } else { Outcome::False }),
-            );
-        }
-        tally.counts
-    }
-}
+/// An outcome that rests on more than about this many components is found again after every step.
+const MOST_READ: usize = 64;
 
 /// One evaluation of one property.
 pub struct Check<'a> {
     core: &'a Core,
     witness: RefCell<&'a mut Witness>,
     tallies: Option<RefCell<&'a mut Tallies>>,
+    /// The outcome that is being found, if it will be kept.
+    reader: Cell<Option<Reader>>,
     /// By kind. These indexes last for the one evaluation, which cannot change the system.
     directories: RefCell<Vec<Directory>>,
 }
@@ -112,7 +59,42 @@ impl<K: Behaviour> Population<K> {
 impl<'a> Check<'a> {
     #[inline]
     pub(crate) fn new(core: &'a Core, witness: &'a mut Witness, tallies: Option<&'a mut Tallies>) -> Self {
-        Self { core, witness: witness.into(), tallies: tallies.map(RefCell::new), directories: RefCell::default() }
+        Self {
+            core,
+            witness: witness.into(),
+            tallies: tallies.map(RefCell::new),
+            reader: Cell::default(),
+            directories: RefCell::default(),
+        }
+    }
+
+    /// Lets `note` say what the outcome that is being found rests on.
+    #[inline]
+    fn for_reader<R>(&self, note: impl FnOnce(&mut Tallies, Reader) -> R) -> Option<R> {
+        let reader = self.reader.get()?;
+        Some(note(&mut self.tallies.as_ref()?.borrow_mut(), reader))
+    }
+
+    /// Evaluates the body for the components that are stale in a tally, and gives its counts.
+    fn update(
+        &self,
+        number: u32,
+        (kind, slots): (u32, usize),
+        body: &dyn Fn(u32) -> Fallible<bool>,
+    ) -> Option<[i64; 2]> {
+        let tallies = self.tallies.as_ref()?;
+        let (stale, outer, witnesses) =
+            (tallies.borrow_mut().take_stale(number, kind, slots), self.reader.get(), self.witness.borrow().len());
+        for slot in stale {
+            self.reader.set(Some((number, slot)));
+            let outcome =
+                body(slot).map_or(Outcome::Failed, |holds| if holds { Outcome::True } else { Outcome::False });
+            tallies.borrow_mut().set((number, slot), outcome);
+        }
+        self.reader.set(outer);
+        // A failure is reported by the scan that follows.
+        self.witness.borrow_mut().truncate(witnesses);
+        tallies.borrow().counts(number)
     }
 
     /// The component with a label, if it is one of `members`.
@@ -123,9 +105,11 @@ impl<'a> Check<'a> {
 
     #[inline(always)]
     pub fn each<'m, K: Behaviour>(&'m self, members: &'m Population<K>) -> Domain<'a, 'm, K> {
-        Domain { check: self, members, candidates: None, tally: None, variable: None }
+        Domain { check: self, members, candidates: None, is_noted: false, tally: None, variable: None }
     }
 }
+
+type Probe<'a, K> = &'a mut dyn FnMut(&mut Finder<'_, Population<K>>) -> bool;
 
 /// The components that a quantifier goes through, in the order of their slots.
 #[must_use]
@@ -133,14 +117,17 @@ pub struct Domain<'a, 'm, K: Behaviour> {
     check: &'m Check<'a>,
     members: &'m Population<K>,
     candidates: Option<Vec<u32>>,
-    tally: Option<usize>,
+    /// The outcome that is being found is known to rest on just these candidates.
+    is_noted: bool,
+    tally: Option<u32>,
     variable: Option<&'static str>,
 }
 
 impl<'m, K: Behaviour> Domain<'_, 'm, K> {
-    /// The body reads only its component, so it is the same until that takes part in a step.
+    /// The body reads only its component and [those near it](Self::near), so it is the same until one of them
+    /// takes part in a step.
     #[inline(always)]
-    pub fn tallied(self, number: usize) -> Self {
+    pub fn tallied(self, number: u32) -> Self {
         Self { tally: Some(number), ..self }
     }
 
@@ -150,32 +137,55 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
         Self { variable: Some(variable), ..self }
     }
 
+    /// Asks the indexes in `directories`, for no longer than in a population of `at_most`. Tells whether they answered.
+    #[inline]
+    fn ask(&mut self, directories: &mut Vec<Directory>, at_most: usize, probe: Probe<'_, K>) -> bool {
+        let (core, members, population) = (self.check.core, self.members, self.members.slots());
+        directories.resize_with(core.model.kinds.len(), Directory::default);
+        let (directory, registry) = (&mut directories[K::KIND as usize], &core.registry);
+        let ground = Ground {
+            kind: K::KIND,
+            population: population.min(at_most),
+            scope: ROOT,
+            scopes: &core.scopes,
+            indexing: Indexing::On,
+        };
+        let probed = directory.search(ground, Probes { race: true, repeat: true }, |indexes, found| {
+            probe(&mut Finder { members, population, registry, indexes, found })
+        });
+        self.candidates = probed.then(|| directory.found.slots.clone());
+        probed
+    }
+
     /// Leaves out the components that `probe` does not find, which cannot change the result.
     #[inline]
     pub fn search(mut self, mut probe: impl FnMut(&mut Finder<'_, Population<K>>) -> bool) -> Self {
-        let (Check { core, directories, .. }, members, population) = (self.check, self.members, self.members.slots());
-        if population >= FEW {
-            let mut directories = directories.borrow_mut();
-            directories.resize_with(core.model.kinds.len(), Directory::default);
-            let (directory, registry) = (&mut directories[K::KIND as usize], &core.registry);
-            let ground =
-                Ground { kind: K::KIND, population, scope: ROOT, scopes: &core.scopes, indexing: Indexing::On };
-            let probed = directory.search(ground, Probes { race: true, repeat: true }, |indexes, found| {
-                probe(&mut Finder { members, population, registry, indexes, found })
-            });
-            self.candidates = probed.then(|| directory.found.slots.clone());
+        if self.members.slots() >= FEW && self.candidates.is_none() {
+            self.ask(&mut self.check.directories.borrow_mut(), self.members.slots(), &mut probe);
         }
+        self
+    }
+
+    /// The same within a tallied quantifier, by attributes that never change. So the indexes are kept, and
+    /// nobody but those that `probe` finds can come to matter.
+    #[inline]
+    pub fn near(mut self, mut probe: impl FnMut(&mut Finder<'_, Population<K>>) -> bool) -> Self {
+        self.check.for_reader(|tallies, reader| {
+            self.is_noted = self.ask(&mut tallies.directories, MOST_READ, &mut probe);
+            self.candidates.iter().flatten().for_each(|&slot| tallies.reads(reader, Id { kind: K::KIND, slot }));
+        });
         self
     }
 
     /// For how many the body is false and true, if that is kept and it fails for none.
     #[inline(always)]
     fn counts(&self, body: &impl Fn(Member<'m, K>) -> Fallible<bool>) -> Option<[i64; 2]> {
+        if !self.is_noted {
+            self.check.for_reader(Tallies::reads_all);
+        }
         // Copies come and go without taking part in a step.
         let number = self.tally.filter(|_| !K::COPIED && self.members.slots() >= FEW)?;
-        let mut tallies = self.check.tallies.as_ref()?.borrow_mut();
-        let counts = tallies.update(number, (K::KIND, self.members.slots()), &|slot| body(self.members.member(slot)));
-        (counts[Outcome::Failed as usize] == 0).then_some([counts[0], counts[1]])
+        self.check.update(number, (K::KIND, self.members.slots()), &|slot| body(self.members.member(slot)))
     }
 
     /// The first slot for which `test` holds.

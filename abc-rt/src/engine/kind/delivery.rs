@@ -1,8 +1,8 @@
 //! The second half of a message's way to one kind: the addressed components take it (Com, Sync).
 
 use super::receive::take;
-use super::{Acting, Behaviour, Candidate, Population, Receive, Storage};
-use crate::engine::{Core, FEW, Fallible, Id, Index, Indexing, Way};
+use super::{Acting, Behaviour, Population, Receive, Storage};
+use crate::engine::{Core, Fallible, Id, Way};
 use std::ops::Range;
 
 impl<K: Behaviour> Population<K> {
@@ -23,92 +23,24 @@ impl<K: Behaviour> Population<K> {
         K: Receive<M>,
     {
         let slots = core.directories[K::KIND as usize].take_list(self.slots());
-        if let [first, rest @ ..] = &slots[..] {
-            self.deliver_to(core, (*first, rest.iter()), message, predicate)?;
-        }
+        self.deliver_to(core, &slots, message, predicate)?;
         core.directories[K::KIND as usize].put_list(slots);
         Ok(())
     }
 
-    /// Both halves at once, where one key of a hash index finds the receivers. `predicate` stands in
-    /// for the index while there is none. A key that has few components then needs no list.
     #[inline(always)]
-    pub fn deliver_by_key<M>(
+    pub(super) fn deliver_to<M>(
         &mut self,
         core: &mut Core,
-        message: &M,
-        (index, key): (&Index<K, K::Globals>, u64),
-        predicate: impl Fn(Candidate<'_, K>) -> Fallible<bool>,
-    ) -> Fallible<()>
-    where
-        K: Receive<M>,
-    {
-        let lazy = core.directories[K::KIND as usize]
-            .indexes
-            .own
-            .get_mut(index.number)
-            .filter(|_| core.indexing == Indexing::On);
-        let mut copy;
-        let (first, rest): (u32, &[u32]) = match lazy.and_then(|lazy| lazy.find_few(self.slots(), key)) {
-            Some((first, [])) => (first, &[]),
-            Some((first, rest)) => {
-                // The receivers may change the index.
-                copy = [0; FEW];
-                copy[..rest.len()].copy_from_slice(rest);
-                (first, &copy[..rest.len()])
-            }
-            None => {
-                self.address_by_key(core, (index, key), predicate)?;
-                return self.deliver_outlined(core, message);
-            }
-        };
-        self.deliver_to(core, (first, rest.iter().rev()), message, |_| true)
-    }
-
-    #[inline(never)]
-    fn address_by_key(
-        &self,
-        core: &mut Core,
-        (index, key): (&Index<K, K::Globals>, u64),
-        predicate: impl Fn(Candidate<'_, K>) -> Fallible<bool>,
-    ) -> Fallible<()> {
-        self.address(core).search(|finder| finder.ask(index, |index| index.find(key))).keep_if_scanned(predicate)
-    }
-
-    #[inline(always)]
-    fn deliver_to<'a, M>(
-        &mut self,
-        core: &mut Core,
-        (mut slot, mut rest): (u32, impl Iterator<Item = &'a u32>),
+        slots: &[u32],
         message: &M,
         predicate: impl Fn(&K) -> bool,
     ) -> Fallible<()>
     where
         K: Receive<M>,
     {
-        let (own, recording, mut delivered) = (core.own_slot(K::KIND), core.is_recording(), 0);
         let Self { globals, attributes, threads, queued, .. } = self;
-        let (globals, threads, queued) = (&**globals, &mut threads[..], &mut queued[..]);
-        for at in 0..usize::MAX {
-            if (!K::SENDS || slot != own) && predicate(&attributes.read(slot)) {
-                let chosen = if K::TENTATIVE { core.directories[K::KIND as usize].ways[at] } else { Way::default() };
-                let threads = &mut threads[slot as usize];
-                let taken = attributes.change(
-                    slot,
-                    #[inline(always)]
-                    |this| {
-                        let mut me =
-                            Acting { this, threads, globals, core, thread: 0, branch: 0, queued, slot, recording };
-                        take(&mut me, chosen, message)
-                    },
-                );
-                delivered += u64::from(taken.map_err(|fault| fault.of(Id { kind: K::KIND, slot }))?);
-            }
-            let Some(&next) = rest.next() else { break };
-            slot = next;
-        }
-        core.deliveries += delivered;
-        Ok(())
+        deliver_listed((attributes, threads, queued), &**globals, core, slots.iter(), message, predicate)
     }
 
     /// [`Self::deliver`] after a scan with the predicate `tt`, which may have left everyone addressed.
@@ -155,6 +87,35 @@ impl<K: Behaviour> Population<K> {
             message,
         )
     }
+}
+
+#[inline(always)]
+pub(super) fn deliver_listed<'a, K: Receive<M>, M>(
+    (attributes, threads, queued): (&mut K::Storage, &mut [K::Threads], &mut [u8]),
+    globals: &K::Globals,
+    core: &mut Core,
+    slots: impl Iterator<Item = &'a u32>,
+    message: &M,
+    predicate: impl Fn(&K) -> bool,
+) -> Fallible<()> {
+    let (own, recording, mut delivered) = (core.own_slot(K::KIND), core.is_recording(), 0);
+    for (at, &slot) in slots.enumerate() {
+        if (!K::SENDS || slot != own) && predicate(&attributes.read(slot)) {
+            let chosen = if K::TENTATIVE { core.directories[K::KIND as usize].ways[at] } else { Way::default() };
+            let threads = &mut threads[slot as usize];
+            let taken = attributes.change(
+                slot,
+                #[inline(always)]
+                |this| {
+                    let mut me = Acting { this, threads, globals, core, thread: 0, branch: 0, queued, slot, recording };
+                    take(&mut me, chosen, message)
+                },
+            );
+            delivered += u64::from(taken.map_err(|fault| fault.of(Id { kind: K::KIND, slot }))?);
+        }
+    }
+    core.deliveries += delivered;
+    Ok(())
 }
 
 /// As a function of its own, its references are known not to alias, so the message and the

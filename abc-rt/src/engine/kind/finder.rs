@@ -111,7 +111,7 @@ impl<K: Behaviour> Population<K> {
 
 #[inline(never)]
 fn fill(kind: u32, registry: &Registry, store: &mut Store, file: FileSlot<'_>) -> usize {
-    registry.occupied(kind).map(|slot| file(slot, &mut Entries { store, filing: Filing::Insert, slot })).sum()
+    registry.occupied(kind).map(|slot| file(slot, &mut Entries::new(store, Filing::Insert, slot))).sum()
 }
 
 impl<K: Behaviour> Filed<K::Globals> for Population<K> {

@@ -163,7 +163,7 @@ impl<S> Default for Pool<S> {
 
 impl<S> Pool<S> {
     fn file(&mut self, owner: &impl Owner<S>, watch: Watch, filing: Filing, thread: u32) {
-        let entries = &mut Entries { store: &mut self.index, filing, slot: thread };
+        let entries = &mut Entries::new(&mut self.index, filing, thread);
         owner.watch(watch, &self.states[thread as usize], entries);
     }
 

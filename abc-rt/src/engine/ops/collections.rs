@@ -102,7 +102,13 @@ pub fn unite<T: Data>(set: &mut Set<T>, mut more: Set<T>) {
     }
 }
 
-/// The same for maps. Where both have a key, the value in `more` wins.
+/// The elements that two sets have in common, in the time that the smaller takes.
+pub fn overlap<T: Data>(one: &Set<T>, other: &Set<T>) -> Set<T> {
+    let (smaller, larger) = if one.len() <= other.len() { (one, other) } else { (other, one) };
+    smaller.iter().filter(|element| larger.contains(element)).cloned().collect()
+}
+
+/// [`unite`] for maps. Where both have a key, the value in `more` wins.
 pub fn merge<K: Data, V>(map: &mut Map<K, V>, mut more: Map<K, V>) {
     if more.len() <= map.len() {
         return map.extend(more);

@@ -54,7 +54,7 @@ pub fn instructions(bench: &Bench) -> Outcome<()> {
 pub fn cliffs(bench: &Bench) -> Outcome<()> {
     println!("| system | instructions for each of 10,000 | for each of 100,000 | ratio |\n|---|--:|--:|--:|");
     let built = bench.built("cliffs")?;
-    for system in ["Conditional", "Keyed", "Queue", "NamedRange", "OwnRadius", "Properties --check"] {
+    for system in ["Conditional", "Keyed", "Queue", "NamedRange", "OwnRadius", "Properties --check", "Difference"] {
         let count = |n: u32| count_instructions(&built.with(&format!("--set n={n} --system {system}"))).map(|it| it.0);
         let each = |n: u32| -> Outcome<f64> { Ok((count(2 * n)? - count(n)?) / f64::from(n)) };
         let (small, large) = (each(10_000)?, each(100_000)?);

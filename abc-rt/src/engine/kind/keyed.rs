@@ -1,0 +1,72 @@
+//! Both halves of a message's way at once, where one key of a hash index finds the receivers.
+
+use super::delivery::deliver_listed;
+use super::{Behaviour, Candidate, Population, Receive, Storage};
+use crate::engine::{Core, Fallible, Found, Index, Indexing};
+
+/// From this many receivers on, a processor no longer fetches the later ones while it serves the first.
+const MANY: usize = 16;
+
+impl<K: Behaviour> Population<K> {
+    /// `predicate` stands in for the index while there is none.
+    #[inline(always)]
+    pub fn deliver_by_key<M>(
+        &mut self,
+        core: &mut Core,
+        message: &M,
+        (index, key): (&Index<K, K::Globals>, u64),
+        predicate: impl Fn(Candidate<'_, K>) -> Fallible<bool>,
+    ) -> Fallible<()>
+    where
+        K: Receive<M>,
+    {
+        let directory = &mut core.directories[K::KIND as usize];
+        let lazy = directory.indexes.own.get_mut(index.number).filter(|_| core.indexing == Indexing::On);
+        match lazy.and_then(|lazy| lazy.find(self.slots(), key)) {
+            Some(Found::Only(slot)) => return self.deliver_to(core, &[slot], message, |_| true),
+            // The receivers may change the index, so they are served from a copy.
+            Some(Found::LastFirst(slots)) => slots.clone_into(&mut directory.found.slots),
+            None => self.list_last_first(core, (index, key), predicate)?,
+        }
+        let slots = std::mem::take(&mut core.directories[K::KIND as usize].found.slots);
+        if slots.len() >= MANY {
+            // In a loop that only reads, the waits for memory overlap.
+            let key = |&slot| index.only_key(&self.attributes.read(slot), &self.globals);
+            std::hint::black_box(slots.iter().filter_map(key).fold(0, u64::wrapping_add));
+        }
+        let Self { globals, attributes, threads, queued, .. } = self;
+        deliver_last_first::<K, M>(attributes, threads, queued, globals, core, &slots, message)?;
+        core.directories[K::KIND as usize].put_list(slots);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn list_last_first(
+        &self,
+        core: &mut Core,
+        (index, key): (&Index<K, K::Globals>, u64),
+        predicate: impl Fn(Candidate<'_, K>) -> Fallible<bool>,
+    ) -> Fallible<()> {
+        self.address(core).search(|finder| finder.ask(index, |index| index.find(key))).keep_if_scanned(predicate)?;
+        let directory = &mut core.directories[K::KIND as usize];
+        let mut slots = directory.take_list(self.slots());
+        slots.reverse();
+        directory.put_list(slots);
+        Ok(())
+    }
+}
+
+/// As a function of its own, its references are known not to alias, so the message and the
+/// constants stay in registers.
+#[inline(never)]
+fn deliver_last_first<K: Receive<M>, M>(
+    attributes: &mut K::Storage,
+    threads: &mut [K::Threads],
+    queued: &mut [u8],
+    globals: &K::Globals,
+    core: &mut Core,
+    slots: &[u32],
+    message: &M,
+) -> Fallible<()> {
+    deliver_listed::<K, M>((attributes, threads, queued), globals, core, slots.iter().rev(), message, |_| true)
+}
