@@ -72,17 +72,3 @@ pub fn reachable<I: IntoIterator<Item = usize>>(
     }
     order
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn components_come_after_what_they_reach() {
-        let edges = [vec![1], vec![2, 3], vec![1], vec![], vec![4, 0]];
-        assert_eq!(components(&edges), [vec![3], vec![1, 2], vec![0], vec![4]]);
-        assert_eq!(cycle(&edges, &[1, 2], 2), Some(vec![2, 1]));
-        assert_eq!(cycle(&edges, &[4], 4), Some(vec![4]));
-        assert_eq!(cycle(&edges, &[0], 0), None);
-    }
-}

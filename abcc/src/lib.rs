@@ -11,7 +11,7 @@ mod dialects;
 pub mod equiv;
 pub mod generate;
 mod grammar;
-mod graph;
+pub mod graph;
 pub mod ids;
 pub mod infer;
 pub mod ir;

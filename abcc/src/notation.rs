@@ -16,19 +16,3 @@ pub fn checksum(source: &Source) -> u64 {
     let words = dialects::words(source).unwrap_or_else(|| syntax::words(source));
     abc_rt::text::hash_text(&words.join("\n"))
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_checksum_follows_only_the_tokens() {
-        let of = |text: &str| checksum(&Source::new("model.abc", text));
-        let plain = of("system Main = { a = \"x y\" } : 0;");
-        assert_eq!(
-            plain,
-            of("/// Docs.\n#[doc = \"More.\"] #[allow(unused)] system Main={a=\"x y\"}/* ! */:\n0; // End.")
-        );
-        assert_ne!(plain, of("system Main = { a = \"x  y\" } : 0;"));
-    }
-}

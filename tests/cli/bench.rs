@@ -1,13 +1,20 @@
-//! The benchmarks and the swarm build and run, and the colouring is right.
+//! The benchmarks and the swarm build with the optimiser and run, and the colouring is right.
 
-use abc_tests::{Folder, Ran, abcc, dimacs_graph};
+use abc_tests::{Folder, Ran, abcc_command, dimacs_graph};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
+use std::process::Command;
 
 const COLOURING: &str = "examples/bench/colouring.abc";
 
+fn optimising() -> Command {
+    let mut abcc = abcc_command();
+    abcc.env_remove("ABCC_OPT_LEVEL");
+    abcc
+}
+
 fn run(path: &str, flags: &str) -> Ran {
-    abcc(&["run", path].into_iter().chain(flags.split(' ')).collect::<Vec<_>>())
+    Ran::of(optimising().args(["run", path]).args(flags.split(' ')))
 }
 
 #[test]
@@ -45,7 +52,7 @@ fn the_swarm_finds_its_rescuer() {
 /// Runs with a few seeds, and returns the steps, the deliveries and the colours that they all agree on.
 fn coloured(data: &std::path::Path) -> (Value, Value, Vec<u64>) {
     let data = format!("--data=Vertex={}", data.display());
-    let runs = abcc(&["run", COLOURING, &data, "--check", "--runs=5", "--format=json"]).ok();
+    let runs = Ran::of(optimising().args(["run", COLOURING, &data, "--check", "--runs=5", "--format=json"])).ok();
     let mut runs = runs.says(&["`proper` holds on all 5 runs"]).lines();
     runs.dedup_by(|a, b| ["stop", "steps", "deliveries", "components"].iter().all(|key| a[key] == b[key]));
     let [run] = &runs[..] else { panic!("the seeds disagree") };

@@ -119,6 +119,18 @@ fn only_a_new_build_needs_a_toolchain() {
 }
 
 #[test]
+fn the_level_of_optimisation_changes_the_binary_and_not_the_run() {
+    let folder = Folder::with_program("tour");
+    let at = |level, args: &[&str]| Ran::of(folder.command(args).env("ABCC_OPT_LEVEL", level));
+    let [plain, optimised] = ["0", "1"].map(|level| {
+        at(level, &["build", "model.abc"]).ok();
+        (at(level, &["run", "model.abc", "--trace"]).ok().stdout, folder.path("model").metadata().unwrap().len())
+    });
+    assert!(plain.0 == optimised.0 && plain.1 > optimised.1);
+    at("fast", &["run", "model.abc"]).exits(2).says(&["ABCC_OPT_LEVEL must be 0, 1, 2 or 3, not `fast`"]);
+}
+
+#[test]
 fn a_cache_that_cannot_be_made_is_named() {
     let folder = Folder::with_program("tour");
     let ran = Ran::of(folder.command(&["run", "model.abc"]).env("XDG_CACHE_HOME", folder.path("model.abc")));

@@ -36,7 +36,7 @@ static BINARY: LazyLock<PathBuf> =
     LazyLock::new(|| BUILT.iter().find_map(|message| message["executable"].as_str().map(PathBuf::from)).unwrap());
 
 /// `rustc`, with these libraries of the workspace as the tests were built with them.
-pub fn rustc_with(libraries: &[&str]) -> Command {
+fn rustc_with(libraries: &[&str]) -> Command {
     let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
     for name in libraries {
         let builds = BUILT.iter().filter(|message| message["target"]["name"] == *name);
@@ -57,10 +57,12 @@ pub fn compile_with_runtime(folder: &Folder) -> Ran {
     Ran::of(rustc.args(["-Cstrip=debuginfo", "-Cdebug-assertions=off", "-Ccodegen-units=2", "-Awarnings"]))
 }
 
-/// `abcc` in the workspace's folder, with a cache of the tests' own.
+/// `abcc` in the workspace's folder, with a cache of the tests' own. Most tests run for less time than the
+/// optimiser would, so it is off.
 pub fn abcc_command() -> Command {
     let mut command = Command::new(&*BINARY);
     command.current_dir(root()).env("XDG_CACHE_HOME", BINARY.with_file_name("test-cache"));
+    command.env("ABCC_OPT_LEVEL", "0");
     command
 }
 

@@ -5,7 +5,7 @@ mod command;
 mod pages;
 mod states;
 
-pub use command::{Folder, Ran, abcc, abcc_command, compile_with_runtime, dimacs_graph, root, rustc_with};
+pub use command::{Folder, Ran, abcc, abcc_command, compile_with_runtime, dimacs_graph, root};
 #[cfg(unix)]
 pub use pages::test_page;
 pub use states::{State, listed_states, state_of, to_json};

@@ -33,7 +33,14 @@ pub fn binary(
     let (their_name, their_text) = externs.map_or(("", ""), |Externs(source)| (&source.name, &source.text));
     let name = format!(
         "program-{}{}",
-        digest([env!("CARGO_PKG_VERSION"), &toolchain::RUNTIME_DIGEST, &model, their_name, their_text]),
+        digest([
+            env!("CARGO_PKG_VERSION"),
+            &toolchain::RUNTIME_DIGEST,
+            &toolchain::opt_level()?,
+            &model,
+            their_name,
+            their_text
+        ]),
         std::env::consts::EXE_SUFFIX
     );
     cache.entry(&name, |scratch| {

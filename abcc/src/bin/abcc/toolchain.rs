@@ -68,6 +68,15 @@ pub fn last_runtime(cache: &Cache, cluster: bool) -> Option<PathBuf> {
     cache.latest(&runtime_prefix(cluster))
 }
 
+/// How hard rustc optimises a program. The runtime is always optimised.
+pub fn opt_level() -> Result<String, String> {
+    match std::env::var_os("ABCC_OPT_LEVEL").unwrap_or_default().to_string_lossy().as_ref() {
+        "" => Ok("3".into()),
+        level @ ("0" | "1" | "2" | "3") => Ok(level.into()),
+        other => Err(format!("ABCC_OPT_LEVEL must be 0, 1, 2 or 3, not `{other}`")),
+    }
+}
+
 /// Tells a person why there is a pause.
 pub fn announce(what: std::fmt::Arguments<'_>) {
     if std::io::stderr().is_terminal() {
@@ -182,11 +191,12 @@ pub fn compile(folder: &Path, runtime: &Path, bytes: usize, shown_as: &str) -> R
         "--error-format=json",
     ]);
     rustc.args([
-        "-Copt-level=3",
+        "-Cdebug-assertions=off",
         "-Cpanic=abort",
         "-Cstrip=debuginfo",
         if bytes <= SMALL { "-Ccodegen-units=4" } else { "-Ccodegen-units=1" },
     ]);
+    rustc.arg(format!("-Copt-level={}", opt_level()?));
     rustc.arg(format!("--remap-path-prefix=externs.rs={}", shown_as.replace('=', "_")));
     run(rustc
         .arg(prefixed("-Ldependency=", runtime))
