@@ -11,6 +11,7 @@ pub static FILES: &[(&str, &str)] = files![
     "Cargo.toml",
     "src/engine/copies.rs",
     "src/engine/core.rs",
+    "src/engine/culprit.rs",
     "src/engine/directory.rs",
     "src/engine/error.rs",
     "src/engine/fault.rs",

@@ -1,4 +1,5 @@
 use super::copies::Copies;
+use super::culprit::{self, Culprit};
 use super::{Detail, Directory, Fallible, Id, Indexing, Model, Party, Place, PoolSearch, Reach, Record, Registry};
 use super::{Rng, Schedule, Scheduler, Scopes, Script, Site, Turn, Way};
 use crate::{Name, Value};
@@ -139,6 +140,16 @@ impl Core {
     /// Prepares for a message from the host or from another node.
     pub(crate) fn hear_from_outside(&mut self) {
         (self.reach, self.sender.component) = (Reach::EVERYWHERE, Id::OUTSIDE);
+    }
+
+    /// From now on, a panic on this thread is this component's.
+    #[inline]
+    pub(super) fn suspect(&self, id: Id) {
+        let is_search = matches!(self.schedule.script.as_deref(), Some(Script::Every(_)));
+        let (model, seed, step) =
+            (self.model, self.seed, (!is_search).then_some(self.steps + self.steps_elsewhere + 1));
+        let entry = (id != Id::OUTSIDE).then(|| self.registry.entry(id));
+        culprit::set(entry.map(|entry| Culprit { model, kind: id.kind, entry, step, seed }));
     }
 
     /// The sender's slot, if it is of this kind.

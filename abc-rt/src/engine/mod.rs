@@ -5,6 +5,7 @@
 
 pub(crate) mod copies;
 mod core;
+pub(crate) mod culprit;
 mod directory;
 mod error;
 mod fault;

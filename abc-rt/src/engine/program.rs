@@ -10,6 +10,8 @@ pub trait Program: Sized + Send + Sync + 'static {
     const MODEL: &'static Model;
     /// It has a `!`.
     const REPLICATES: bool = false;
+    /// It is a binary, and a step can call an `extern fn`.
+    const CALLS_EXTERNS: bool = false;
 
     fn new(params: &[Option<Value>]) -> Fallible<Self>;
 

@@ -43,9 +43,15 @@ impl<P: Program> Engine<P> {
 
     #[inline(always)]
     fn take_turn(&mut self, turn: Turn) -> Fallible<bool> {
+        if P::CALLS_EXTERNS {
+            self.core.suspect(turn.component);
+        }
         let sent = self.program.send(&mut self.core, turn)?;
         if sent && (P::REPLICATES || self.core.is_recording()) {
             self.settle()?;
+        }
+        if P::CALLS_EXTERNS {
+            self.core.suspect(Id::OUTSIDE);
         }
         Ok(sent)
     }

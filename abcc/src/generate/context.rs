@@ -85,6 +85,8 @@ pub struct Generator<'a> {
     pub constants: Constants,
     /// The pairs of a kind and a message that are delivered by a sweep.
     pub sweeps: FxHashSet<(KindId, ShapeId)>,
+    /// The kinds whose components a binary must be able to name in a panic.
+    pub extern_callers: FxHashSet<KindId>,
     /// Items that are made when first asked for, by what they are for.
     pub helpers: RefCell<BTreeMap<String, (Ident, TokenStream)>>,
 }
@@ -135,6 +137,7 @@ impl<'a> Generator<'a> {
             routes: BTreeMap::new(),
             constants: Constants::default(),
             sweeps: FxHashSet::default(),
+            extern_callers: FxHashSet::default(),
             helpers: RefCell::default(),
         }
     }

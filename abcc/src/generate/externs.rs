@@ -5,7 +5,7 @@ use super::names::public_ident;
 use super::scope::Scope;
 use super::types;
 use crate::Compiled;
-use crate::ir::{Function, Program};
+use crate::ir::{Communication, Function, Op, Program, Term};
 use crate::rust::{self, Code, Local, atom};
 use crate::source::Span;
 use crate::types::Type;
@@ -53,6 +53,28 @@ pub fn extern_items(Compiled { program, .. }: &Compiled) -> Vec<ExternItem<'_>> 
 }
 
 impl Generator<'_> {
+    /// Finds the kinds whose processes call an `extern fn`. A host catches panics itself.
+    pub fn survey_externs(&mut self) {
+        let externs = self.program.functions.ids().filter(|&id| self.typing.functions[id].is_none());
+        let leading_out = self.typing.with_callers(externs);
+        if self.is_hosted() || leading_out.is_empty() {
+            return;
+        }
+        let leads_out = |op: &Op| matches!(op, Op::Call(callee) if leading_out.contains(callee));
+        let terms = self.typing.bodies.iter().flat_map(|(&(kind, _), body)| body.walk().map(move |term| (kind, term)));
+        let is_in_predicate = |term: &Term<Type>| match term.action().map(|action| &action.communication) {
+            Some(Communication::Output { address, .. }) => address.template.has(leads_out),
+            _ => false,
+        };
+        let mut is_for_all = false;
+        for (kind, term) in terms {
+            // An output's predicate is tested on others.
+            is_for_all |= is_in_predicate(term);
+            self.extern_callers.extend(term.exprs().iter().any(|expr| expr.has(leads_out)).then_some(kind));
+        }
+        self.extern_callers.extend(self.program.kinds.ids().filter(|_| is_for_all));
+    }
+
     /// How many modules above the generated code the user's Rust is.
     fn depth(&self) -> usize {
         1 + usize::from(self.is_hosted())

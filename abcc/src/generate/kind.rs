@@ -90,6 +90,7 @@ impl<'a> Generator<'a> {
             (self.program.kinds[id].copied, quote!(COPIED: bool = true)),
             (self.program.scoped, quote!(SCOPED: bool = true)),
             (machine.is_tentative(), quote!(TENTATIVE: bool = true)),
+            (self.extern_callers.contains(&id), quote!(CALLS_EXTERNS: bool = true)),
             (
                 self.plan.kinds[id].is_shared,
                 quote!(SHARED: Option<Sharing<Self, Globals>> = Sharing::of(&SHARED_INDEXES)),

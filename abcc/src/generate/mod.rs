@@ -51,6 +51,7 @@ use quote::quote;
 pub fn items(compiled: &Compiled, target: Target<'_>, commented: bool) -> TokenStream {
     let mut generator = Generator::new(compiled, target, commented);
     generator.survey_functions();
+    generator.survey_externs();
     generator.survey_routes();
     generator.survey_classes();
     generator.survey_indexes();

@@ -26,6 +26,11 @@ impl<'a> Generator<'a> {
                 )
             }),
         );
+        let calls_externs = (!self.extern_callers.is_empty()).then(|| {
+            quote!(
+                const CALLS_EXTERNS: bool = true;
+            )
+        });
         let globals = self.keeps_globals().then(|| quote!(globals: Arc<Globals>,));
         let members = self.kind_accessors(&Vec::from_iter(self.kinds()), quote!(dyn Members), [Some("members"), None]);
         let methods = [
@@ -44,6 +49,7 @@ impl<'a> Generator<'a> {
             impl Program for World {
                 const MODEL: &Model = &MODEL;
                 #replicates
+                #calls_externs
                 #(#methods)*
             }
         }

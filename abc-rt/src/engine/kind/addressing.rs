@@ -130,10 +130,16 @@ impl<K: Behaviour> Addressing<'_, Population<K>> {
             {
                 continue;
             }
+            if K::CALLS_EXTERNS {
+                core.suspect(id);
+            }
             if test(core, (slot, &members.attributes.read(slot), threads), scope).map_err(|fault| fault.of(id))? {
                 slots[kept] = slot;
                 kept += 1;
             }
+        }
+        if K::CALLS_EXTERNS {
+            core.suspect(core.sender.component);
         }
         slots.truncate(kept);
         core.directories[K::KIND as usize].put_list(slots);

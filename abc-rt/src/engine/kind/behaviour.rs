@@ -22,6 +22,8 @@ pub trait Behaviour: Clone + Send + Sync + 'static {
     /// It has an input under an update, so a sender's predicate may see other attributes than the
     /// stored ones (Upd).
     const TENTATIVE: bool = false;
+    /// The program is a binary, and a message to this kind may lead to an `extern fn`.
+    const CALLS_EXTERNS: bool = false;
     const INDEXES: &'static [Index<Self, Self::Globals>] = &[];
     /// The indexes on the variables of its waiting threads.
     const THREAD_INDEXES: &'static [Index<Self::State, Self::Globals>] = &[];

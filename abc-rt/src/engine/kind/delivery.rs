@@ -100,6 +100,9 @@ pub(super) fn deliver_listed<'a, K: Receive<M>, M>(
 ) -> Fallible<()> {
     let (own, recording, mut delivered) = (core.own_slot(K::KIND), core.is_recording(), 0);
     for (at, &slot) in slots.enumerate() {
+        if K::CALLS_EXTERNS {
+            core.suspect(Id { kind: K::KIND, slot });
+        }
         if (!K::SENDS || slot != own) && predicate(&attributes.read(slot)) {
             let chosen = if K::TENTATIVE { core.directories[K::KIND as usize].ways[at] } else { Way::default() };
             let threads = &mut threads[slot as usize];
@@ -113,6 +116,9 @@ pub(super) fn deliver_listed<'a, K: Receive<M>, M>(
             );
             delivered += u64::from(taken.map_err(|fault| fault.of(Id { kind: K::KIND, slot }))?);
         }
+    }
+    if K::CALLS_EXTERNS {
+        core.suspect(core.sender.component);
     }
     core.deliveries += delivered;
     Ok(())
@@ -136,12 +142,18 @@ fn deliver_densely<K: Receive<M>, M>(
         threads,
         #[inline(always)]
         |slot, this, threads| {
+            if K::CALLS_EXTERNS {
+                core.suspect(Id { kind: K::KIND, slot });
+            }
             let mut me = Acting { this, threads, globals, core, thread: 0, branch: 0, queued, slot, recording: false };
             let taken = take(&mut me, Way::default(), message).map_err(|fault| fault.of(Id { kind: K::KIND, slot }))?;
             delivered += u64::from(taken);
             Ok(())
         },
     )?;
+    if K::CALLS_EXTERNS {
+        core.suspect(core.sender.component);
+    }
     core.deliveries += delivered;
     Ok(())
 }

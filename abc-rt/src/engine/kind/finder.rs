@@ -1,7 +1,8 @@
 //! Asks the indexes of one kind, and builds each when it is first asked.
 
 use super::{Behaviour, Population, SharedIndex, Storage, Threads};
-use crate::engine::{Candidates, Entries, Filing, Index, Indexes, Lazy, Question, Registry, Store, Structure};
+use crate::engine::culprit::{self, Culprit};
+use crate::engine::{Candidates, Entries, Filing, Id, Index, Indexes, Lazy, Question, Registry, Store, Structure};
 
 /// A population that can be put into the indexes that kinds share.
 pub trait Filed<G> {
@@ -105,6 +106,9 @@ type FileSlot<'a> = &'a mut dyn FnMut(u32, &mut Entries<'_>) -> usize;
 impl<K: Behaviour> Population<K> {
     #[inline(always)]
     fn fill(&self, registry: &Registry, store: &mut Store, file: FileSlot<'_>) -> usize {
+        if K::CALLS_EXTERNS {
+            return fill_suspecting(K::KIND, registry, store, file);
+        }
         fill(K::KIND, registry, store, file)
     }
 }
@@ -112,6 +116,17 @@ impl<K: Behaviour> Population<K> {
 #[inline(never)]
 fn fill(kind: u32, registry: &Registry, store: &mut Store, file: FileSlot<'_>) -> usize {
     registry.occupied(kind).map(|slot| file(slot, &mut Entries::new(store, Filing::Insert, slot))).sum()
+}
+
+/// The same where a key may call an `extern fn`, on behalf of the component that is filed.
+fn fill_suspecting(kind: u32, registry: &Registry, store: &mut Store, file: FileSlot<'_>) -> usize {
+    let asker = culprit::current();
+    let count = fill(kind, registry, store, &mut |slot, entries| {
+        culprit::set(asker.map(|asker| Culprit { kind, entry: registry.entry(Id { kind, slot }), ..asker }));
+        file(slot, entries)
+    });
+    culprit::set(asker);
+    count
 }
 
 impl<K: Behaviour> Filed<K::Globals> for Population<K> {

@@ -1,6 +1,6 @@
 //! Limits on `fn` recursion, which turn a stack overflow or a hang into a run-time error.
 
-use crate::engine::{Fallible, Fault, Site};
+use crate::engine::{Fallible, Fault, Site, culprit};
 use crate::text::grouped;
 
 const MAX_NESTED_CALLS: u32 = 200_000;
@@ -52,9 +52,13 @@ impl Depth {
 
 #[cold]
 fn on_new_stack(body: &mut (dyn FnMut(usize) + Send)) {
+    let culprit = culprit::current();
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(OWN_STACK);
-        let started = thread.spawn_scoped(scope, || body(stack_address().saturating_sub(OWN_STACK / 8 * 7)));
+        let started = thread.spawn_scoped(scope, || {
+            culprit::set(culprit);
+            body(stack_address().saturating_sub(OWN_STACK / 8 * 7));
+        });
         if let Ok(Err(panic)) = started.map(|thread| thread.join()) {
             std::panic::resume_unwind(panic);
         }

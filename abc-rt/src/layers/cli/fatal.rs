@@ -1,6 +1,6 @@
 //! The ends that no step can report. Each gets a message, and the status of a run-time error.
 
-use crate::engine::memory;
+use crate::engine::{culprit, memory};
 use crate::layers::console::tell;
 use crate::text::grouped;
 use std::sync::{Arc, OnceLock};
@@ -23,7 +23,9 @@ pub fn watch() {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         report(panic);
-        LAST_WORDS.get().inspect(|tell| tell(&panic.to_string()));
+        let culprit = culprit::current().inspect(|culprit| tell(format_args!("error: a panic {culprit}")));
+        let place = culprit.map(|culprit| format!("\n  = {culprit}")).unwrap_or_default();
+        LAST_WORDS.get().inspect(|tell| tell(&format!("{panic}{place}")));
         std::process::exit(STATUS);
     }));
     // Rust aborts when an allocation fails or the stack overflows, after saying which.

@@ -1,0 +1,38 @@
+//! Whose code this thread is running. A binary does not unwind, so a panic in an `extern fn` cannot find out on
+//! its way up, as a [`Fault`](super::Fault) does. Only programs that call externs keep the note.
+
+use super::model::Model;
+use super::registry::{Entry, label};
+use std::cell::Cell;
+use std::fmt;
+
+#[derive(Clone, Copy)]
+pub struct Culprit {
+    pub(super) model: &'static Model,
+    pub(super) kind: u32,
+    pub(super) entry: Entry,
+    /// From 1. A search has no one run whose steps could be counted.
+    pub(super) step: Option<u64>,
+    pub(super) seed: u64,
+}
+
+thread_local! {
+    static CURRENT: Cell<Option<Culprit>> = const { Cell::new(None) };
+}
+
+#[inline]
+pub fn current() -> Option<Culprit> {
+    CURRENT.get()
+}
+
+#[inline]
+pub fn set(culprit: Option<Culprit>) {
+    CURRENT.set(culprit);
+}
+
+impl fmt::Display for Culprit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "in component {}", label(self.model, self.kind, self.entry))?;
+        self.step.iter().try_for_each(|step| write!(f, ", at step {step}, with seed {}", self.seed))
+    }
+}
