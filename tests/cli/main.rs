@@ -2,6 +2,8 @@
 
 mod bench;
 mod build;
+#[cfg(unix)]
+mod cache;
 mod conformance;
 mod cost;
 mod data;
@@ -9,10 +11,13 @@ mod diagnostics;
 mod docs;
 mod equiv;
 mod errors;
+mod externs;
 mod graph;
 mod planner;
 mod recorded;
 mod run;
 mod snapshots;
+#[cfg(unix)]
+mod toolchain;
 mod trace;
 mod verify;

@@ -57,13 +57,36 @@ pub fn compile_with_runtime(folder: &Folder) -> Ran {
     Ran::of(rustc.args(["-Cstrip=debuginfo", "-Cdebug-assertions=off", "-Ccodegen-units=2", "-Awarnings"]))
 }
 
-/// `abcc` in the workspace's folder, with a cache of the tests' own. Most tests run for less time than the
-/// optimiser would, so it is off.
-pub fn abcc_command() -> Command {
+/// Most tests run for less time than the optimiser would, so it is off.
+fn with_cache(cache: &Path) -> Command {
     let mut command = Command::new(&*BINARY);
-    command.current_dir(root()).env("XDG_CACHE_HOME", BINARY.with_file_name("test-cache"));
-    command.env("ABCC_OPT_LEVEL", "0");
+    command.current_dir(root()).env("XDG_CACHE_HOME", cache).env("ABCC_OPT_LEVEL", "0");
     command
+}
+
+/// The runtime is built first, or the test that came to need it would find that on its standard error.
+static CACHE: LazyLock<PathBuf> = LazyLock::new(|| {
+    let cache = BINARY.with_file_name("test-cache");
+    Ran::of(with_cache(&cache).args(["run", "examples/ping.abc"])).ok();
+    cache
+});
+
+/// `abcc` in the workspace's folder, with a cache that the tests share.
+pub fn abcc_command() -> Command {
+    with_cache(&CACHE)
+}
+
+/// The entries of that cache with a plain runtime. One is in use, and any others are from earlier builds.
+pub fn shared_runtimes() -> Vec<PathBuf> {
+    let mut runtimes = entries(&CACHE, "runtime-");
+    runtimes.retain(|entry| entry.file_name().unwrap().to_string_lossy().contains("-plain-"));
+    runtimes
+}
+
+/// The entries whose names start with `prefix`, where `cache` is `XDG_CACHE_HOME`.
+pub fn entries(cache: &Path, prefix: &str) -> Vec<PathBuf> {
+    let all = cache.join("abcc").read_dir().unwrap().map(Result::unwrap);
+    all.filter(|entry| entry.file_name().to_string_lossy().starts_with(prefix)).map(|entry| entry.path()).collect()
 }
 
 pub fn abcc(args: &[&str]) -> Ran {
@@ -133,6 +156,9 @@ impl Ran {
 pub struct Folder(tempfile::TempDir);
 
 impl Folder {
+    /// If this exists in the folder, it is the cache.
+    pub const OWN_CACHE: &str = "own cache";
+
     pub fn empty() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
@@ -147,6 +173,17 @@ impl Folder {
     /// A folder with a copy of `tests/programs/NAME.abc` as `model.abc`.
     pub fn with_program(name: &str) -> Self {
         Self::with_model(std::fs::read(root().join(format!("tests/programs/{name}.abc"))).unwrap())
+    }
+
+    /// Makes a cache for this folder's commands alone, which borrows the shared runtime.
+    #[cfg(unix)]
+    pub fn with_own_cache(self) -> Self {
+        let cache = self.path(Self::OWN_CACHE).join("abcc");
+        std::fs::create_dir_all(&cache).unwrap();
+        for runtime in shared_runtimes() {
+            std::os::unix::fs::symlink(&runtime, cache.join(runtime.file_name().unwrap())).unwrap();
+        }
+        self
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -165,6 +202,7 @@ impl Folder {
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = abcc_command();
         command.current_dir(self.0.path()).args(args);
+        command.envs(Some(self.path(Self::OWN_CACHE)).filter(|own| own.exists()).map(|own| ("XDG_CACHE_HOME", own)));
         command
     }
 

@@ -5,7 +5,9 @@ mod command;
 mod pages;
 mod states;
 
-pub use command::{Folder, Ran, abcc, abcc_command, compile_with_runtime, dimacs_graph, root};
+pub use command::{
+    Folder, Ran, abcc, abcc_command, compile_with_runtime, dimacs_graph, entries, root, shared_runtimes,
+};
 #[cfg(unix)]
 pub use pages::test_page;
 pub use states::{State, listed_states, state_of, to_json};

@@ -1,15 +1,18 @@
 //! From a checked program to a binary in the cache.
 
-use crate::cache::{Cache, digest};
-use crate::failure::{Failure, our_bug};
+use crate::cache::{self, Cache};
+use crate::failure::Failure;
 use crate::report::Reporter;
 use crate::rust::{self, Externs};
-use crate::toolchain::{self, Toolchain};
+use crate::toolchain::Toolchain;
+use crate::{crates, digest, inputs, installation, rejection, runtime, rustc, tool};
 use abc_rt::cli::tell;
-use abc_rt::text::shorten;
 use abcc::Compiled;
 use abcc::diagnostic::{Code, Diagnostic};
 use abcc::generate::{Target, extern_items};
+use std::env::consts::{ARCH, EXE_EXTENSION, OS};
+use std::fs;
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 pub fn binary(
@@ -30,112 +33,95 @@ pub fn binary(
         reporter.report(&compiled.source, &missing.collect::<Vec<_>>())?;
     }
     let (cache, model) = (Cache::open()?, rust::unformatted(compiled, target, externs));
-    let (their_name, their_text) = externs.map_or(("", ""), |Externs(source)| (&source.name, &source.text));
-    let name = format!(
-        "program-{}{}",
-        digest([
-            env!("CARGO_PKG_VERSION"),
-            &toolchain::RUNTIME_DIGEST,
-            &toolchain::opt_level()?,
-            &model,
-            their_name,
-            their_text
-        ]),
-        std::env::consts::EXE_SUFFIX
-    );
-    cache.entry(&name, |scratch| {
-        let compile = |model: &str, runtime: &Path| {
-            for (name, text) in rust::in_files(model, externs) {
-                std::fs::write(scratch.join(name), text).map_err(|error| cache.failure(&error))?;
-            }
-            toolchain::compile(scratch, runtime, model.len(), their_name)
-        };
-        let builds = |runtime: &Path| {
-            toolchain::announce(format_args!("Compiling {}", compiled.source.name));
-            compile(&model, runtime).map(|output| output.status.success())
-        };
-        // Asking rustc for its version takes time, and it refuses a runtime that another version built.
-        let cluster = matches!(target, Target::Node { .. });
-        let guess = toolchain::last_runtime(&cache, cluster);
-        if guess.as_deref().map_or(Ok(false), builds)? {
-            return Ok(scratch.join("program"));
+    let job = Job { compiled, target, externs, cache: &cache, model: &model };
+    let prefix = job.prefix()?;
+    let toolchain = match installation::find_rustc().map(|rustc| Toolchain::of(rustc, &cache)) {
+        Some(Ok(toolchain)) => toolchain,
+        Some(Err(problem)) => {
+            let Some(earlier) = cache.find_latest(&prefix) else { return Err(problem.into()) };
+            tell(format_args!("warning: using an earlier build: {problem}"));
+            return Ok(program_in(&earlier));
         }
-        let runtime = Toolchain::find(&cache)?.runtime(cluster)?;
-        if guess.as_ref() != Some(&runtime) && builds(&runtime)? {
-            return Ok(scratch.join("program"));
-        }
-        // On one long line, rustc's errors could be neither placed nor read. And a mistake in the user's syntax
-        // is best shown with nothing after it.
-        let model = if syn::parse_file(their_text).is_ok() {
-            rust::formatted(compiled, target, externs)?
-        } else {
-            String::new()
-        };
-        let said = compile(&model, &runtime)?.stderr;
-        Err(explain_rejection(compiled, (&model, externs), &String::from_utf8_lossy(&said), reporter))
-    })
+        None => return Ok(program_in(&cache.find_latest(&prefix).ok_or_else(no_rustc)?)),
+    };
+    let name = prefix + &toolchain.digest();
+    Ok(program_in(&cache.find(&name).map_or_else(|| job.build(&name, &toolchain, reporter), Ok)?))
 }
 
-/// An unresolved import or module, or a file to include.
-fn needs_more_files(error: &serde_json::Value) -> bool {
-    ["E0432", "E0433", "E0463", "E0583"].iter().any(|&code| error["code"]["code"] == code)
-        || error["message"].as_str().is_some_and(|message| message.starts_with("couldn't read"))
+fn program_in(entry: &Path) -> PathBuf {
+    entry.join("program").with_extension(EXE_EXTENSION)
 }
 
-/// Finds whose mistake it was: the Rust file's, a declaration's, the machine's, or ours.
-fn explain_rejection(
-    compiled: &Compiled,
-    (model, externs): (&str, Option<&Externs>),
-    said: &str,
-    reporter: &mut Reporter,
-) -> Failure {
-    let messages = said.lines().filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok());
-    let errors: Vec<_> = messages.filter(|message| message["level"] == "error").collect();
-    let rendered = |error: &serde_json::Value| error["rendered"].as_str().unwrap_or_default().to_owned();
-    let place = |error: &serde_json::Value| {
-        let span = error["spans"].as_array()?.iter().find(|span| span["is_primary"] == true)?;
-        Some((span["file_name"] == "main.rs", span["line_start"].as_u64()? as usize))
-    };
-    let placed: Vec<_> = errors.iter().filter_map(|error| Some((place(error)?, error))).collect();
-    let Some(&(_, first)) = placed.first() else {
-        let details = errors.first().map_or_else(|| said.to_owned(), rendered);
-        return format!("rustc failed:\n{}", shorten(&details, 4000)).into();
-    };
-    let Some(Externs(source)) = externs else { return our_bug(&shorten(&rendered(first), 4000)).into() };
-    let (items, mut mismatches, mut theirs) = (extern_items(compiled), Vec::new(), Vec::new());
-    let their_lines = source.text.split('\n').count();
-    for ((_, line), error) in placed.into_iter().filter(|((in_main, _), _)| !in_main) {
-        let above: Vec<&str> = model.lines().take(line.saturating_sub(their_lines)).collect();
-        let enclosing = above
-            .iter()
-            .rev()
-            .map(|line| line.trim_start())
-            .find(|line| ["fn ", "pub "].iter().any(|start| line.starts_with(start)));
-        match items.iter().find(|item| enclosing.is_some_and(|line| line.starts_with(&item.generated))) {
-            Some(item) => {
-                let message = error["message"].as_str().unwrap_or_default();
-                let mismatch = Diagnostic::new(
-                    Code::Extern,
-                    item.span,
-                    format!("{} has no `{}` like this", source.name, item.name),
-                );
-                let mismatch = mismatch.label(format!("rustc says: {}", message.replace(" in module `super`", "")));
-                mismatches.push(mismatch.help(format!("it should have `{}`", item.signature)));
+fn no_rustc() -> String {
+    tool::cannot_run(&installation::rustc_name().display(), &"it is not on the PATH")
+}
+
+struct Job<'a> {
+    compiled: &'a Compiled,
+    target: Target<'a>,
+    externs: Option<&'a Externs>,
+    cache: &'a Cache,
+    model: &'a str,
+}
+
+impl Job<'_> {
+    /// The name and the text of the `--extern` file.
+    fn theirs(&self) -> (&str, &str) {
+        self.externs.map_or(("", ""), |Externs { source, .. }| (&source.name, &source.text))
+    }
+
+    fn manifest(&self) -> Option<&str> {
+        self.externs?.manifest.as_deref()
+    }
+
+    /// The entry's name, up to the toolchain. Machines can share a cache, and one without a toolchain takes any
+    /// entry that starts like this, so it has the sort of machine.
+    fn prefix(&self) -> Result<String, String> {
+        let ((their_name, their_text), manifest) = (self.theirs(), self.manifest().unwrap_or_default());
+        let (version, level) = (env!("CARGO_PKG_VERSION"), rustc::opt_level()?);
+        let key = digest::of_texts([version, &runtime::DIGEST, &level, self.model, their_name, their_text, manifest]);
+        Ok(format!("program-{key}-{ARCH}-{OS}{}-", if cfg!(target_env = "musl") { "_musl" } else { "" }))
+    }
+
+    /// The runtime's entry, then that of the other crates if there are any.
+    fn libraries(&self, toolchain: &Toolchain) -> Result<Vec<PathBuf>, Failure> {
+        let runtime = runtime::entry(toolchain, self.cache, matches!(self.target, Target::Node { .. }))?;
+        let crates = self.manifest().map(|manifest| crates::entry(toolchain, self.cache, manifest, self.theirs().0));
+        Ok([runtime].into_iter().chain(crates.transpose()?).collect())
+    }
+
+    fn build(&self, name: &str, toolchain: &Toolchain, reporter: &mut Reporter) -> Result<PathBuf, Failure> {
+        let Self { compiled, target, externs, cache, model } = *self;
+        let (mut libraries, failure) = (self.libraries(toolchain)?, |error| cache.failure(&error));
+        cache.make(name, |scratch, entry| {
+            let compile = |model: &str, libraries: &[PathBuf]| {
+                for (name, text) in rust::in_files(model, externs) {
+                    fs::write(scratch.join(name), text).map_err(failure)?;
+                }
+                // Should the crates be replaced meanwhile, the program is then taken for older than it is.
+                _ = libraries.get(1).map(|crates| inputs::inherit(crates, entry)).transpose().map_err(failure)?;
+                rustc::compile(toolchain, (scratch, model.len()), libraries, self.theirs().0)
+            };
+            if std::io::stderr().is_terminal() {
+                tell(format_args!("Compiling {}", compiled.source.name));
             }
-            None if line <= their_lines => theirs.push(error),
-            None => {}
-        }
+            let mut is_built = compile(model, &libraries)?.status.success();
+            // A cache cleaner may have come by since they were checked.
+            if !is_built && !libraries.iter().all(|entry| cache::is_intact(entry)) {
+                libraries = self.libraries(toolchain)?;
+                is_built = compile(model, &libraries)?.status.success();
+            }
+            if !is_built {
+                // On one long line, rustc's errors could be neither placed nor read. And a mistake in the user's
+                // syntax is best shown with nothing after it.
+                let parses = syn::parse_file(self.theirs().1).is_ok();
+                let model = if parses { rust::formatted(compiled, target, externs)? } else { String::new() };
+                let output = compile(&model, &libraries)?;
+                if !output.status.success() {
+                    return Err(rejection::explain(compiled, (&model, externs), &output, reporter));
+                }
+            }
+            Ok(fs::rename(scratch.join("program"), program_in(entry)).map_err(failure)?)
+        })
     }
-    if mismatches.is_empty() && theirs.is_empty() {
-        return our_bug(&shorten(&rendered(first), 4000)).into();
-    }
-    theirs.iter().for_each(|error| tell(format_args!("{}\n", rendered(error).trim_end())));
-    if theirs.into_iter().any(needs_more_files) {
-        tell(format_args!(
-            "note: {} is compiled alone, with only `std` and `abc_rt`; for more, use the `abc!` macro in a crate",
-            source.name
-        ));
-    }
-    mismatches.dedup_by_key(|mismatch| mismatch.span);
-    reporter.report(&compiled.source, &mismatches).err().unwrap_or(Failure::Rejected)
 }

@@ -1,33 +1,39 @@
-//! The folder of finished builds. An entry appears whole, by a rename, and never changes, so any
-//! number of `abcc`s can share it.
+//! The folder of finished builds. An entry is a folder with a checksum. It appears whole, by a rename, and is
+//! replaced only once it is of no use, so any number of `abcc`s can share the cache.
 
-use rustc_stable_hash::{ExtendedHasher, SipHasher128Hash, hashers::SipHasher128};
+use crate::{digest, inputs};
 use std::fs::{self, File};
-use std::hash::Hasher;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-/// Only this many of the most recently used entries of each sort are kept.
-const KEPT: [(&str, usize); 2] = [("program-", 300), ("runtime-", 6)];
 /// Whatever is newer than this may be in use.
 const GRACE: Duration = Duration::from_secs(60 * 60);
+/// For each sort of entry: how many of the most recently used are kept, and for how long any other.
+const KEPT: [(&str, usize, Duration); 6] = [
+    ("program-", 300, GRACE),
+    ("runtime-", 6, GRACE),
+    ("crates-", 20, GRACE),
+    ("toolchain-", 20, GRACE),
+    // An interrupted build leaves these behind.
+    ("scratch-", 0, GRACE.saturating_mul(24)),
+    ("lock-", 0, GRACE.saturating_mul(24)),
+];
+/// As a hidden file, it is no part of the digest that it holds.
+const CHECKSUM: &str = ".checksum";
 
 pub struct Cache(PathBuf);
 
-/// The hash with which cargo and rustc also name what they cache.
-pub fn digest<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
-    let mut hasher = SipHasher128::default();
-    for part in parts {
-        hasher.write_usize(part.len());
-        hasher.write(part.as_bytes());
-    }
-    let SipHasher128Hash([low, high]) = ExtendedHasher::finish(hasher);
-    format!("{high:016x}{low:016x}")
+pub fn is_intact(entry: &Path) -> bool {
+    let checksum = entry.join(CHECKSUM);
+    let recorded = checksum.is_file().then(|| fs::read_to_string(checksum).ok()).flatten();
+    recorded.is_some_and(|recorded| digest::of_files(entry).is_ok_and(|actual| actual == recorded))
 }
 
-/// False if there is no such entry.
-fn mark_used(entry: &Path) -> bool {
-    File::open(entry).inspect(|existing| _ = existing.set_modified(SystemTime::now())).is_ok()
+fn usable(entry: PathBuf) -> Option<PathBuf> {
+    let entry = Some(entry).filter(|entry| is_intact(entry) && inputs::are_unchanged(entry))?;
+    _ = File::open(&entry).and_then(|folder| folder.set_modified(SystemTime::now()));
+    Some(entry)
 }
 
 impl Cache {
@@ -45,64 +51,65 @@ impl Cache {
         &self.0
     }
 
-    pub fn failure(&self, error: &std::io::Error) -> String {
+    pub fn failure(&self, error: &io::Error) -> String {
         format!(
             "cannot use the cache in {}: {error}; set XDG_CACHE_HOME to a folder that can be written",
             self.0.display()
         )
     }
 
-    /// The entry called `name`. If there is none, `make` gets a scratch folder and returns the file
-    /// or folder in there that is to become the entry.
-    pub fn entry<E: From<String>>(
+    /// The entry called `name`, unless it is missing, damaged or out of date.
+    pub fn find(&self, name: &str) -> Option<PathBuf> {
+        usable(self.0.join(name))
+    }
+
+    /// The most recently used of the entries that could be found, and whose name starts with `prefix`.
+    pub fn find_latest(&self, prefix: &str) -> Option<PathBuf> {
+        self.youngest_first(prefix).into_iter().find_map(|(_, entry)| usable(entry))
+    }
+
+    /// Makes an entry that was not found, unless another `abcc` does so first. `fill` gets a scratch folder, and
+    /// the empty folder that is to become the entry.
+    pub fn make<E: From<String>>(
         &self,
         name: &str,
-        make: impl FnOnce(&Path) -> Result<PathBuf, E>,
+        fill: impl FnOnce(&Path, &Path) -> Result<(), E>,
     ) -> Result<PathBuf, E> {
         let (entry, failure) = (self.0.join(name), |error| self.failure(&error));
-        if mark_used(&entry) {
-            return Ok(entry);
-        }
         // The lock only saves doing the same work twice, so a file system without locks will do.
         let lock_path = self.0.join(format!("lock-{name}"));
-        let lock = File::create(&lock_path).map_err(failure)?;
-        _ = lock.lock();
-        if !entry.exists() {
+        let _lock = File::create(&lock_path).inspect(|lock| _ = lock.lock());
+        if self.find(name).is_none() {
             let scratch = tempfile::Builder::new().prefix("scratch-").tempdir_in(&self.0).map_err(failure)?;
-            fs::rename(make(scratch.path())?, &entry)
-                .or_else(|error| if entry.exists() { Ok(()) } else { Err(failure(error)) })?;
+            let new = scratch.path().join("entry");
+            fs::create_dir(&new).map_err(failure)?;
+            fill(scratch.path(), &new)?;
+            digest::of_files(&new).and_then(|checksum| fs::write(new.join(CHECKSUM), checksum)).map_err(failure)?;
+            if self.find(name).is_none() {
+                _ = fs::rename(&entry, scratch.path().join("replaced"));
+                fs::rename(new, &entry)
+                    .or_else(|error| if is_intact(&entry) { Ok(()) } else { Err(failure(error)) })?;
+            }
             self.prune();
         }
         _ = fs::remove_file(lock_path);
         Ok(entry)
     }
 
-    /// The most recently used entry whose name starts with `prefix`.
-    pub fn latest(&self, prefix: &str) -> Option<PathBuf> {
-        let entries = fs::read_dir(&self.0).ok()?.flatten();
+    /// All whose name starts with `prefix`, with the time since each was used.
+    fn youngest_first(&self, prefix: &str) -> Vec<(Duration, PathBuf)> {
+        let age = |entry: &fs::DirEntry| Some(entry.metadata().ok()?.modified().ok()?.elapsed().unwrap_or_default());
+        let entries = fs::read_dir(&self.0).into_iter().flatten().flatten();
         let named = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(prefix));
-        let latest = named.max_by_key(|entry| entry.metadata().and_then(|metadata| metadata.modified()).ok())?.path();
-        mark_used(&latest).then_some(latest)
+        let mut entries: Vec<_> = named.filter_map(|entry| Some((age(&entry)?, entry.path()))).collect();
+        entries.sort();
+        entries
     }
 
     fn prune(&self) {
-        let age = |entry: &fs::DirEntry| entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-        let mut entries: Vec<_> = fs::read_dir(&self.0)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter_map(|entry| Some((age(&entry)?, entry)))
-            .collect();
-        entries.sort_by_key(|(age, _)| *age);
-        // An interrupted build leaves the last two behind.
-        for (prefix, kept, grace) in KEPT
-            .map(|(prefix, kept)| (prefix, kept, GRACE))
-            .into_iter()
-            .chain(["scratch-", "lock-"].map(|prefix| (prefix, 0, 24 * GRACE)))
-        {
-            let of_sort = entries.iter().filter(|(_, entry)| entry.file_name().to_string_lossy().starts_with(prefix));
-            for (_, entry) in of_sort.skip(kept).filter(|(age, _)| *age > grace) {
-                _ = fs::remove_file(entry.path()).or_else(|_| fs::remove_dir_all(entry.path()));
+        for (prefix, kept, grace) in KEPT {
+            for (_, entry) in self.youngest_first(prefix).iter().skip(kept).filter(|(age, _)| *age > grace) {
+                _ = fs::remove_file(entry).or_else(|_| fs::remove_dir_all(entry));
             }
         }
     }

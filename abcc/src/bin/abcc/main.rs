@@ -3,15 +3,26 @@
 mod args;
 mod build;
 mod cache;
+mod cargo;
+mod crates;
 mod diagram;
+mod digest;
 mod equiv;
 mod failure;
+mod frontmatter;
 mod import;
+mod inputs;
+mod installation;
 mod layout;
+mod libraries;
 mod output;
+mod rejection;
 mod report;
+mod runtime;
 mod rust;
+mod rustc;
 mod stdout;
+mod tool;
 mod toolchain;
 
 use abc_rt::cli::{cluster_flags, run_flags, tell, verify_flags};

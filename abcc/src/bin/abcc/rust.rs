@@ -1,6 +1,6 @@
 //! The Rust source of a binary.
 
-use crate::layout;
+use crate::{frontmatter, layout};
 use abcc::Compiled;
 use abcc::generate::{self, Target};
 use abcc::source::Source;
@@ -8,15 +8,24 @@ use proc_macro2::TokenStream;
 use std::path::Path;
 
 /// The file given to `--extern`.
-pub struct Externs(pub Source);
+pub struct Externs {
+    /// Its frontmatter has become a comment.
+    pub source: Source,
+    /// The crates that it uses, as the start of a `Cargo.toml`.
+    pub manifest: Option<String>,
+}
 
 impl Externs {
     pub fn read(path: &Path) -> Result<Self, String> {
-        Source::read(path, &path.display().to_string()).map(Self)
+        let mut source = Source::read(path, &path.display().to_string())?;
+        // Cargo takes `..` by its spelling, which is right only in a path with no links.
+        let file = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let manifest = frontmatter::take(&mut source, file.parent().unwrap_or(&file))?;
+        Ok(Self { source, manifest })
     }
 
     pub fn checksum(&self) -> u64 {
-        abc_rt::text::hash_text(self.0.text.trim())
+        abc_rt::text::hash_text(self.source.text.trim())
     }
 }
 
@@ -41,12 +50,12 @@ const MAIN: &str = "fn main() -> std::process::ExitCode {\n    externs::abc_mode
 pub fn in_one_file(model: &str, externs: Option<&Externs>) -> String {
     externs.map_or_else(
         || model.to_owned(),
-        |Externs(source)| format!("mod externs {{\n{}\n{model}}}\n\n{MAIN}", source.text),
+        |Externs { source, .. }| format!("mod externs {{\n{}\n{model}}}\n\n{MAIN}", source.text),
     )
 }
 
 /// The same for rustc. The user's text starts a file, so that lines and columns in messages are theirs.
 pub fn in_files(model: &str, externs: Option<&Externs>) -> Vec<(&'static str, String)> {
-    let Some(Externs(source)) = externs else { return vec![("main.rs", model.to_owned())] };
+    let Some(Externs { source, .. }) = externs else { return vec![("main.rs", model.to_owned())] };
     vec![("main.rs", format!("mod externs;\n{MAIN}")), ("externs.rs", format!("{}\n{model}", source.text))]
 }
