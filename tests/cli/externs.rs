@@ -98,6 +98,7 @@ fn crates_come_from_the_frontmatter_and_an_edit_to_one_is_noticed() {
     let run = |more: &str| folder.run(&format!("--extern rust/code.rs --format json {more}"));
     let value = |ran: Ran| ran.attributes()[0]["value"].clone();
     assert_eq!(value(run("").says(&["Building the dependencies of rust/code.rs"])), 43);
+    folder.write("lib.rs", "// No crate has this.");
     let again = run("--set seed=-1").exits(3).says(&["rust/code.rs:10:31"]);
     assert!(!again.stderr.contains("Building"));
     folder.write("rate/src/rate.txt", "20");
@@ -131,7 +132,7 @@ fn deep(n: int, depth: int) -> int = if depth = 0 { check(n) } else { 1 + deep(n
 component Cell { id: int, seen = 0 } : (tt)(n) with [seen := check(n + id)] . (tt)(n) with [seen := deep(n + id, 100000)];
 component Idle { id: int } : (tt)(_, _);
 system Main = { done = 0 } : (check(1) + fatal + 9)@tt with [done := check(2)] . (0, 0)@(check(id + 20) > 0) . (30)@(id = 1) as boss
-    || for i in 0..3 { Cell { id = i } || Idle { id = i } };
+    || for i in 0..3 { Cell { id = i } || Idle { id = i } as idler };
 property calm: always check(40) != 0;
 ";
 
@@ -144,13 +145,13 @@ fn a_panic_names_its_component() {
         (1, "boss, at step 1"),
         (2, "boss, at step 1"),
         (12, "Cell[2], at step 1"),
-        (21, "Idle[1], at step 2"),
+        (21, "idler[1], at step 2"),
         (31, "Cell[1], at step 3"),
     ] {
         run(fatal).says(&["vet.rs:1:25", "vetoed", &format!("error: a panic in component {place}, with seed 7\n")]);
     }
     let scanning = folder.run("--extern vet.rs --set fatal=21 --indexes off");
-    scanning.exits(3).says(&["in component Idle[1], at step 2"]);
+    scanning.exits(3).says(&["in component idler[1], at step 2"]);
     assert!(!run(40).says(&["vetoed"]).stderr.contains("in component"));
     let search = folder.abcc(&["verify", "model.abc", "--extern=vet.rs", "--set=fatal=12"]);
     search.exits(3).says(&["error: a panic in component Cell[2]\n"]);

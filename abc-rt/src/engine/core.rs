@@ -152,6 +152,21 @@ impl Core {
         culprit::set(entry.map(|entry| Culprit { model, kind: id.kind, entry, step, seed }));
     }
 
+    /// Comes before a loop over components of `kind`. Its result is for [`Self::suspect_next`].
+    #[inline]
+    pub(super) fn suspect_first(&self, kind: u32) -> bool {
+        let is_regular = self.registry.is_regular(kind);
+        if is_regular {
+            self.suspect(Id { kind, slot: 0 });
+        }
+        is_regular
+    }
+
+    #[inline(always)]
+    pub(super) fn suspect_next(&self, id: Id, is_regular: bool) {
+        if is_regular { culprit::shift(id.slot) } else { self.suspect(id) }
+    }
+
     /// The sender's slot, if it is of this kind.
     #[inline(always)]
     pub(super) fn own_slot(&self, kind: u32) -> u32 {

@@ -2,7 +2,7 @@
 //! its way up, as a [`Fault`](super::Fault) does. Only programs that call externs keep the note.
 
 use super::model::Model;
-use super::registry::{Entry, label};
+use super::registry::{Entry, Life, label};
 use std::cell::Cell;
 use std::fmt;
 
@@ -18,16 +18,29 @@ pub struct Culprit {
 
 thread_local! {
     static CURRENT: Cell<Option<Culprit>> = const { Cell::new(None) };
+    /// Added to the number of the current one.
+    static OFFSET: Cell<u32> = const { Cell::new(0) };
 }
 
 #[inline]
 pub fn current() -> Option<Culprit> {
-    CURRENT.get()
+    let mut culprit = CURRENT.get()?;
+    if let Life::Live { number, .. } = &mut culprit.entry.life {
+        *number += u64::from(OFFSET.get());
+    }
+    Some(culprit)
 }
 
 #[inline]
 pub fn set(culprit: Option<Culprit>) {
     CURRENT.set(culprit);
+    OFFSET.set(0);
+}
+
+/// Names the component that comes `offset` after the one that was set, in one store.
+#[inline]
+pub fn shift(offset: u32) {
+    OFFSET.set(offset);
 }
 
 impl fmt::Display for Culprit {

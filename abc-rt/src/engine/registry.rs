@@ -202,6 +202,12 @@ impl Registry {
         self.kinds[id.kind as usize].entries.get(id.slot)
     }
 
+    /// Whether the kind's labels differ only by numbers that go up with the slots.
+    #[inline]
+    pub(super) fn is_regular(&self, kind: u32) -> bool {
+        matches!(self.kinds[kind as usize].entries, Entries::Regular { .. })
+    }
+
     /// The component with a label that only one can have.
     pub fn labelled(&self, label: u32) -> Option<Id> {
         self.labels[label as usize].1

@@ -119,6 +119,7 @@ impl<K: Behaviour> Addressing<'_, Population<K>> {
         let Self { members, core, .. } = self;
         let mut slots = core.directories[K::KIND as usize].take_list(members.slots());
         let (own, mut kept) = (core.own_slot(K::KIND), 0);
+        let is_regular = K::CALLS_EXTERNS && core.suspect_first(K::KIND);
         for at in 0..slots.len() {
             let slot = slots[at];
             let (id, threads) = (Id { kind: K::KIND, slot }, &members.threads[slot as usize]);
@@ -131,7 +132,7 @@ impl<K: Behaviour> Addressing<'_, Population<K>> {
                 continue;
             }
             if K::CALLS_EXTERNS {
-                core.suspect(id);
+                core.suspect_next(id, is_regular);
             }
             if test(core, (slot, &members.attributes.read(slot), threads), scope).map_err(|fault| fault.of(id))? {
                 slots[kept] = slot;

@@ -99,9 +99,10 @@ pub(super) fn deliver_listed<'a, K: Receive<M>, M>(
     predicate: impl Fn(&K) -> bool,
 ) -> Fallible<()> {
     let (own, recording, mut delivered) = (core.own_slot(K::KIND), core.is_recording(), 0);
+    let is_regular = K::CALLS_EXTERNS && core.suspect_first(K::KIND);
     for (at, &slot) in slots.enumerate() {
         if K::CALLS_EXTERNS {
-            core.suspect(Id { kind: K::KIND, slot });
+            core.suspect_next(Id { kind: K::KIND, slot }, is_regular);
         }
         if (!K::SENDS || slot != own) && predicate(&attributes.read(slot)) {
             let chosen = if K::TENTATIVE { core.directories[K::KIND as usize].ways[at] } else { Way::default() };
@@ -136,6 +137,7 @@ fn deliver_densely<K: Receive<M>, M>(
     message: &M,
 ) -> Fallible<()> {
     let mut delivered = 0;
+    let is_regular = K::CALLS_EXTERNS && core.suspect_first(K::KIND);
     K::Storage::change_each(
         attributes,
         first,
@@ -143,7 +145,7 @@ fn deliver_densely<K: Receive<M>, M>(
         #[inline(always)]
         |slot, this, threads| {
             if K::CALLS_EXTERNS {
-                core.suspect(Id { kind: K::KIND, slot });
+                core.suspect_next(Id { kind: K::KIND, slot }, is_regular);
             }
             let mut me = Acting { this, threads, globals, core, thread: 0, branch: 0, queued, slot, recording: false };
             let taken = take(&mut me, Way::default(), message).map_err(|fault| fault.of(Id { kind: K::KIND, slot }))?;
