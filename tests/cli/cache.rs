@@ -68,8 +68,12 @@ fn a_damaged_runtime_is_not_used() {
         for runtime in shared_runtimes().iter().filter(|runtime| runtime.join("links").exists()) {
             let copy = folder.path(Folder::OWN_CACHE).join("abcc").join(runtime.file_name().unwrap());
             fs::create_dir_all(&copy).unwrap();
-            files(runtime).for_each(|file| _ = fs::copy(&file, copy.join(file.file_name().unwrap())).unwrap());
-            damage(&files(&copy).find(|file| file.file_name().unwrap().to_string_lossy().contains("abc_rt")).unwrap());
+            let (own, others): (Vec<_>, Vec<_>) =
+                files(runtime).partition(|file| file.file_name().unwrap().to_string_lossy().contains("abc_rt"));
+            let place = |file: &Path| copy.join(file.file_name().unwrap());
+            others.iter().for_each(|file| std::os::unix::fs::symlink(file, place(file)).unwrap());
+            own.iter().for_each(|file| _ = fs::copy(file, place(file)).unwrap());
+            damage(&place(&own[0]));
         }
         // This stops cargo at once.
         let ran = Ran::of(folder.command(&["build", "model.abc"]).env("CARGO_BUILD_JOBS", "0"));

@@ -68,6 +68,10 @@ fn with_cache(cache: &Path) -> Command {
 static CACHE: LazyLock<PathBuf> = LazyLock::new(|| {
     let cache = BINARY.with_file_name("test-cache");
     Ran::of(with_cache(&cache).args(["run", "examples/ping.abc"])).ok();
+    if cfg!(feature = "cluster") {
+        Ran::of(with_cache(&cache).args(["build", "examples/ping.abc", "--cluster", "-o"]).arg(cache.join("node")))
+            .ok();
+    }
     cache
 });
 

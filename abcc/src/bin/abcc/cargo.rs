@@ -74,6 +74,11 @@ fn has_compiled(output: &Output) -> bool {
     messages(output).iter().any(|message| message["reason"] == "build-finished")
 }
 
+/// Whether a message is about the package itself.
+pub fn is_root(message: &Value) -> bool {
+    message["target"]["name"] == "abcc_dependencies"
+}
+
 /// The files that one of cargo's messages announces.
 pub fn files(message: &Value) -> impl Iterator<Item = &Path> {
     message["filenames"].as_array().into_iter().flatten().filter_map(Value::as_str).map(Path::new)

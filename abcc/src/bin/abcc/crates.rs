@@ -53,7 +53,9 @@ fn local_files(project: &Project<'_>, messages: &[Value]) -> io::Result<Vec<Path
     // As in a makefile: `target: source source`, with a backslash before a space in a name.
     let rule = fs::read_to_string(project.dep_info())?.replace("\\ ", "\0");
     let mut files: Vec<PathBuf> = rule.trim_end().split(' ').skip(1).map(|it| it.replace('\0', " ").into()).collect();
-    let is_local = |message: &&Value| message["package_id"].as_str().is_some_and(|id| id.starts_with("path+"));
+    let is_local = |message: &&Value| {
+        !cargo::is_root(message) && message["package_id"].as_str().is_some_and(|id| id.starts_with("path+"))
+    };
     for message in messages.iter().filter(is_local) {
         let Some(package) = message["manifest_path"].as_str().and_then(|path| Path::new(path).parent()) else {
             continue;
@@ -66,7 +68,7 @@ fn local_files(project: &Project<'_>, messages: &[Value]) -> io::Result<Vec<Path
         }
     }
     let scratch = project.folder.canonicalize()?;
-    files.retain(|file| !file.starts_with(&scratch));
+    files.retain(|file| file.is_absolute() && !file.starts_with(&scratch));
     files.sort();
     files.dedup();
     Ok(files)

@@ -18,7 +18,7 @@ pub fn collect<'a>(
 ) -> io::Result<()> {
     let (mut links, scratch) = (String::new(), project.folder.file_name().unwrap_or_default());
     let for_programs = PathBuf::from_iter([scratch, "target".as_ref(), project.toolchain.host().as_ref()]);
-    for message in messages {
+    for message in messages.iter().filter(|message| !cargo::is_root(message)) {
         // rustc also wants the macros that a library was built with, but not what they were built with.
         let is_macro = message["target"]["kind"][0] == "proc-macro";
         let is_wanted = |file: &&Path| match file.extension() {
