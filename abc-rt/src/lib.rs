@@ -11,6 +11,9 @@ pub use layers::cli;
 #[cfg(feature = "cluster")]
 #[doc(hidden)]
 pub use layers::cluster;
+#[cfg(feature = "decode")]
+#[doc(hidden)]
+pub mod decode;
 #[doc(hidden)]
 pub mod engine;
 #[doc(hidden)]

@@ -1,71 +1,4 @@
-//! Text as people save it. The compiler reads source with this, and a binary reads `--data`.
-
-use std::borrow::Cow;
-
-/// The contents of a file, with `\n` as the only line ending and no byte-order mark.
-pub struct Decoded {
-    pub text: String,
-    /// Offsets in `text` of characters whose bytes were not UTF-8, and were read as Windows-1252.
-    pub guessed: Vec<usize>,
-}
-
-/// Decodes UTF-8, UTF-16 or UTF-32, or says why the bytes are not text.
-pub fn decode(bytes: &[u8]) -> Result<Decoded, &'static str> {
-    let wide = match bytes {
-        [0xFF, 0xFE, 0, 0, rest @ ..] => Some(utf32(rest, u32::from_le_bytes)?),
-        [0, 0, 0xFE, 0xFF, rest @ ..] => Some(utf32(rest, u32::from_be_bytes)?),
-        [0xFF, 0xFE, rest @ ..] => Some(utf16(rest, u16::from_le_bytes)?),
-        [0xFE, 0xFF, rest @ ..] => Some(utf16(rest, u16::from_be_bytes)?),
-        [1..=255, 0, _, 0, ..] | [1..=255, 0] => Some(utf16(bytes, u16::from_le_bytes)?),
-        [0, 1..=255, 0, _, ..] | [0, 1..=255] => Some(utf16(bytes, u16::from_be_bytes)?),
-        _ => None,
-    };
-    let mut bytes = wide.as_ref().map_or(bytes, |text| text.as_bytes());
-    while let Some(rest) = bytes.strip_prefix(b"\xEF\xBB\xBF") {
-        bytes = rest;
-    }
-    // Some tools pad a file with NULs, or end it with the DOS end-of-file mark.
-    while let [rest @ .., 0 | 0x1A] = bytes {
-        bytes = rest;
-    }
-    if bytes.contains(&0) {
-        return Err("it holds NUL bytes, so it is not a text file");
-    }
-    let mut decoded = Decoded { text: String::with_capacity(bytes.len()), guessed: Vec::new() };
-    for chunk in bytes.utf8_chunks() {
-        decoded.text.push_str(&unix_line_ends(chunk.valid()));
-        for &byte in chunk.invalid() {
-            decoded.guessed.push(decoded.text.len());
-            decoded.text.push(windows_1252(byte));
-        }
-    }
-    Ok(decoded)
-}
-
-fn unix_line_ends(text: &str) -> Cow<'_, str> {
-    if !text.contains('\r') {
-        return text.into();
-    }
-    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into()
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, &'static str> {
-    const BROKEN: &str = "it starts as UTF-16 but is damaged or cut short";
-    let (units, []) = bytes.as_chunks() else { return Err(BROKEN) };
-    char::decode_utf16(units.iter().copied().map(unit)).collect::<Result<_, _>>().map_err(|_| BROKEN)
-}
-
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, &'static str> {
-    const BROKEN: &str = "it starts as UTF-32 but is damaged or cut short";
-    let (units, []) = bytes.as_chunks() else { return Err(BROKEN) };
-    units.iter().map(|&bytes| char::from_u32(unit(bytes))).collect::<Option<_>>().ok_or(BROKEN)
-}
-
-fn windows_1252(byte: u8) -> char {
-    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-    let differs = byte.checked_sub(0x80).and_then(|at| FROM_0X80.chars().nth(at.into()));
-    differs.unwrap_or(byte.into())
-}
+//! Small jobs on text, shared by the compiler and the runtime.
 
 /// FNV-1a, which unlike the standard hashers is `const` and the same on every machine.
 pub const fn hash_text(text: &str) -> u64 {
@@ -144,40 +77,14 @@ pub fn unescape(body: &str) -> Result<String, usize> {
     Ok(text + rest)
 }
 
+/// The default of Mermaid's `maxTextSize`, in UTF-16 units.
+pub const MERMAID_LIMIT: usize = 50_000;
+
+pub const TOO_LONG_FOR_MERMAID: &str =
+    "the diagram has more than 50,000 characters, so Mermaid will not draw it unless its `maxTextSize` is raised";
+
 /// `text` with what Mermaid would read as syntax or markup written as character codes.
 pub fn mermaid(text: &str) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || " .,()[]{}=+-/@!?'…".contains(c);
     text.chars().map(|c| if is_plain(c) { c.to_string() } else { format!("#{};", u32::from(c)) }).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_encoding_gives_the_same_text() {
-        let clean = "a = é\nb\n";
-        let crlf = clean.replace('\n', "\r\n");
-        let little: Vec<u8> = crlf.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let big: Vec<u8> = clean.encode_utf16().flat_map(u16::to_be_bytes).collect();
-        let files = [
-            [b"\xEF\xBB\xBF", crlf.as_bytes()].concat(),
-            [b"\xFF\xFE", &little[..]].concat(),
-            [b"\xFE\xFF", &big[..]].concat(),
-            little,
-            big,
-            b"a = \xE9\rb\r\x1A".to_vec(),
-        ];
-        for bytes in files {
-            assert_eq!(decode(&bytes).unwrap().text, clean, "{bytes:?}");
-        }
-    }
-
-    #[test]
-    fn guesses_are_reported_and_binary_is_refused() {
-        let decoded = decode(b"a\r\n\x80").unwrap();
-        assert_eq!((decoded.text.as_str(), decoded.guessed), ("a\n€", vec![2]));
-        assert!(decode(b"\x7fELF\0\0\x01").is_err());
-        assert!(decode(b"\xFF\xFEa").is_err());
-    }
 }

@@ -1,5 +1,6 @@
 //! A program's text, and places in it.
 
+use abc_rt::decode::{Encoding, Guess, decode};
 use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
@@ -55,27 +56,32 @@ pub struct Source {
     pub text: String,
     /// The line of the file on which `text` starts.
     pub first_line: u32,
-    /// Offsets of the characters that were read as Windows-1252.
-    pub guessed: Vec<usize>,
+    /// What was not Unicode, if nobody said what it was.
+    pub guess: Option<Guess>,
     /// Where each line after the first starts, once a position has been asked for.
     pub line_starts: OnceLock<Vec<u32>>,
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into(), first_line: 1, guessed: Vec::new(), line_starts: OnceLock::new() }
+        Self { name: name.into(), text: text.into(), first_line: 1, guess: None, line_starts: OnceLock::new() }
     }
 
     /// Reads a file in any of the encodings that editors save, or says why it cannot.
     pub fn read(path: &Path, name: &str) -> Result<Self, String> {
+        Self::read_as(path, name, None)
+    }
+
+    /// The same, with the encoding of a file that is not Unicode.
+    pub fn read_as(path: &Path, name: &str, encoding: Option<&'static Encoding>) -> Result<Self, String> {
         let failure = |cause: &dyn std::fmt::Display| format!("cannot read {name}: {cause}");
         let mut bytes = Vec::new();
         let read = std::fs::File::open(path).and_then(|file| file.take(MAX_SOURCE_BYTES + 1).read_to_end(&mut bytes));
         if read.map_err(|error| failure(&error))? as u64 > MAX_SOURCE_BYTES {
             return Err(failure(&format_args!("it is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20)));
         }
-        let decoded = abc_rt::text::decode(&bytes).map_err(|cause| failure(&cause))?;
-        Ok(Self { guessed: decoded.guessed, ..Self::new(name, decoded.text) })
+        let decoded = decode(&bytes, encoding).map_err(|cause| failure(&cause))?;
+        Ok(Self { guess: decoded.guess, ..Self::new(name, decoded.text) })
     }
 
     pub fn slice(&self, span: Span) -> &str {

@@ -92,6 +92,7 @@ fn set_takes_every_type() {
     for (setting, cause) in [
         ("i=", "expected int, found nothing"),
         ("i=1,000", "could separate thousands or decimals"),
+        ("i=3..8", "which is a range; give one number"),
         ("i=9223372036854775808", "does not fit in 64 bits"),
         ("f=NaN", "expected float"),
         ("b=maybe", "expected bool"),
@@ -156,9 +157,9 @@ fn a_bad_value_names_the_file_line_column_and_type() {
         ("Title\n\nid,weight\n1,2\n\n2,n/a\n", "a.csv:6: column 2 (`weight`): expected float, found `n/a`"),
         ("id,text\n1,\"two\nlines\"\nx,b\n", "a.csv:4: column 1 (`id`): expected int, found `x`"),
         ("id,text\n,b\n", "a.csv:2: column 1 (`id`): expected int, found an empty cell"),
-        ("id\n\"1,200\"\n", "could separate thousands or decimals"),
+        ("id\n\"1,000\"\n", "could separate thousands or decimals"),
         ("id;weight\n1;1.200\n", "could separate thousands or decimals"),
-        ("id\n1 200\n", "without thousands separators"),
+        ("id\n1 20\n", "do not stand between thousands"),
         ("id\n1.23457E+11\n", "expected int"),
         ("id,samples\n1,[1,2]\n", "a cell that holds `,` needs quotes"),
         ("id,text\n1,\"open\n", "a.csv:2:3: this quote is never closed"),
@@ -200,7 +201,7 @@ fn records_follow_the_system_in_the_order_of_the_flags() {
 
 #[test]
 fn csv_output_keeps_text_as_text_in_a_spreadsheet() {
-    for (text, cell) in [("=1+1", "'=1+1"), ("007", "'007"), ("1/2", "'1/2"), ("a;=1", "\"a;=1\""), ("@a", "'@a")] {
+    for (text, cell) in [("=1+1", "'=1+1"), ("007", "'007"), ("1/2", "'1/2"), ("a;=1", "\"a;'=1\""), ("@a", "'@a")] {
         set(&[&format!("s={text}"), "i=-1"], "csv").ok().prints(&[",-1,0.5,", &format!(",red,{cell},")]);
     }
 }
@@ -215,6 +216,8 @@ fn csv_output_reads_back_as_the_same_values() {
         ("true", "(red, [\"x\"], {1: 2.0})"),
         ("é\t|;", "1.234"),
         ("'", "\"\""),
+        ("a;=1|'+2\n-3", "[\"c\\t=2\", \"d;@e\"]"),
+        ("\"a\\0b\"", "\"\\0\""),
     ] {
         let settings = [&format!("s={text}"), &format!("a={thing}"), "f=1.234", "l=[1e300, -0.0]", "t=(1, \"\\n'\")"];
         let (folder, written) = (Folder::with_program("values"), set(&settings, "csv").ok().stdout);

@@ -64,6 +64,10 @@ fn every_way_to_save_a_file_gives_the_same_report() {
 #[test]
 fn a_guessed_character_in_a_string_gets_a_warning() {
     check(b"component Shop { sign = \"caf\xE9\" } : 0;", "short").ok().says(&[":1:29: warning[W008]", "UTF-8"]);
+    let folder = Folder::with_model(b"system Main = { sign = \"\xCC\xEE\xF1\xEA\xE2\xE0\" } : 0;");
+    folder.abcc(&["check", "model.abc"]).ok().says(&["was read as Windows-1251", "--encoding"]);
+    assert_eq!(folder.abcc(&["emit", "model.abc", "--encoding=koi8-r"]).ok().prints(&["лНЯЙБЮ"]).stderr, "");
+    folder.abcc(&["check", "model.abc", "--encoding=cp437"]).exits(2).says(&["expected an encoding such as"]);
 }
 
 #[test]

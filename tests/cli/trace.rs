@@ -83,6 +83,15 @@ fn a_stored_trace_of_version_1_replays() {
 }
 
 #[test]
+fn a_diagram_that_mermaid_would_refuse_gets_one_warning() {
+    let warnings = |flags: &str| {
+        let ran = run(&format!("--trace-format mermaid {flags}")).ok();
+        (ran.stdout.len() > 50_000, ran.stderr.matches("maxTextSize").count())
+    };
+    assert_eq!([warnings("--runs 2"), warnings("--runs 900")], [(false, 0), (true, 1)]);
+}
+
+#[test]
 fn mermaid_is_alone_on_standard_output() {
     let expected = "\
 sequenceDiagram

@@ -55,6 +55,24 @@ fn records_are_shared_out_however_each_node_saved_them() {
 }
 
 #[test]
+fn a_graph_is_shared_out_with_or_without_records() {
+    let (server, folder) = (Server::start(), Folder::empty());
+    folder.write("edges", (0..7).map(|id| format!("{id} {}\n", (id + 1) % 7)).collect::<String>());
+    folder.write("ids", "id\n7\n6\n5\n4\n3\n2\n1\n0\n");
+    let edges = format!("--edges Vertex.nbr={}", folder.path("edges").display());
+    let filled = format!("{edges} --data Vertex={}", folder.path("ids").display());
+    for (run, flags, count) in [("made", edges, 7), ("filled", filled, 8)] {
+        let alone = components(&COLOURING.start(&format!("{flags} --format json")).finish().ok().lines());
+        let lines: Vec<_> = COLOURING
+            .nodes(&server.url(), run, 2, &flags)
+            .into_iter()
+            .flat_map(|node| node.finish().ok().lines())
+            .collect();
+        assert_eq!((alone.len(), components(&lines)), (count, alone));
+    }
+}
+
+#[test]
 fn the_nodes_agree_on_the_columns_of_csv() {
     let server = Server::start();
     let nodes = MISHAPS.nodes(&server.url(), "run", 3, "--system Large --format csv");

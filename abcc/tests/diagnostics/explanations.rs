@@ -10,9 +10,9 @@ fn example(code: Code, fence: &str) -> &'static str {
 fn failing(code: Code, annotation: &str) -> Vec<&'static str> {
     let text = format!("{annotation}{}", example(code, "```abc fails\n"));
     // The examples are in Latin-1 where that is their point.
-    let guessed = text.find('é').into_iter().collect();
+    let guess = text.find('é').map(|at| abc_rt::decode::Guess { encoding: "Windows-1252".into(), offsets: vec![at] });
     abcc::with_deep_stack(|| {
-        let compiled = abcc::compile(Source { guessed, ..Source::new("model.abc", text) }, &Default::default());
+        let compiled = abcc::compile(Source { guess, ..Source::new("model.abc", text) }, &Default::default());
         let mut raised = codes(&compiled.diagnostics);
         raised.extend(abcc::generate::extern_items(&compiled).first().map(|_| Code::Extern.id()));
         raised.dedup();

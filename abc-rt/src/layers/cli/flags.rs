@@ -1,3 +1,4 @@
+use crate::decode::{self, Encoding};
 use crate::engine::Model;
 use crate::layers::console::tell;
 use clap::{Arg, ArgAction, value_parser};
@@ -16,6 +17,16 @@ fn number(name: &'static str, help: &'static str) -> Arg {
     option(name, "N", help).allow_negative_numbers(true).value_parser(count)
 }
 
+pub fn encoding_flag() -> Arg {
+    option("encoding", "LABEL", "The encoding of files that are not Unicode, such as windows-1251 [default: a guess]")
+        .value_parser(|label: &str| decode::named(label).map(|_| label.to_owned()))
+}
+
+/// The value of [`encoding_flag`].
+pub fn encoding(flags: &clap::ArgMatches) -> Option<&'static Encoding> {
+    decode::named(flags.get_one::<String>("encoding")?).ok()
+}
+
 /// The flags that say what the system is, and then `more`.
 fn with_setup(more: impl IntoIterator<Item = Arg>) -> Vec<Arg> {
     let repeated = |name, value, help| Arg::new(name).long(name).value_name(value).help(help).action(ArgAction::Append);
@@ -23,6 +34,13 @@ fn with_setup(more: impl IntoIterator<Item = Arg>) -> Vec<Arg> {
         option("system", "NAME", "The system to run [default: Main, or the only one]"),
         repeated("set", "NAME=VALUE", "Override a param"),
         repeated("data", "KIND=FILE", "Add an instance of KIND for each record of a JSON, JSON Lines, CSV or TSV file"),
+        repeated(
+            "edges",
+            "KIND.ATTRIBUTE=FILE",
+            "Add an instance of KIND for each vertex of an edge list, DIMACS or Matrix Market file, with its neighbours in ATTRIBUTE",
+        ),
+        switch("directed", "An edge of --edges goes only from its first vertex to its second"),
+        encoding_flag(),
     ];
     setup.into_iter().chain(more).collect()
 }

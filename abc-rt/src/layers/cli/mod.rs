@@ -2,10 +2,13 @@
 
 mod batch;
 mod check;
+#[cfg(feature = "cluster")]
+mod dealt;
 mod dispatch;
 mod fatal;
 mod finished;
 mod flags;
+mod instances;
 mod job;
 mod json;
 #[cfg(feature = "cluster")]
@@ -21,7 +24,7 @@ mod verify;
 mod waits;
 
 pub use super::console::tell;
-pub use flags::{cluster_flags, matches, run_flags, verify_flags};
+pub use flags::{cluster_flags, encoding, encoding_flag, matches, run_flags, verify_flags};
 
 use crate::engine::{Engine, Model, Program};
 use crate::verify::Searchable;

@@ -1,6 +1,7 @@
 //! `--nats`: running as one node of a cluster.
 
 use super::check::Checker;
+use super::dealt::Dealt;
 use super::dispatch::dispatch;
 use super::finished::{Finished, NodeSummary};
 use super::flags::{cluster_flags, run_flags};
@@ -11,54 +12,15 @@ use super::status::{Failure, Status};
 use super::stop::Stop;
 use super::trace::{Describer, Origin, Step, TraceFormat, Tracer};
 use super::{batch, fatal, report};
-use crate::cluster::{Digest, Identity, Member, Participant, Seat};
+use crate::Cluster;
+use crate::cluster::{Identity, Member, Participant, Seat};
 use crate::engine::{Model, Running, Settings};
 use crate::layers::console::tell;
-use crate::layers::data::{self, Names, NearNames};
-use crate::text::counted;
-use crate::{Cluster, Error};
 use clap::ArgMatches;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
-
-/// A `--data` file. Only its text is kept, since most of its records are other nodes'.
-struct Records {
-    file: data::File,
-    kind: u32,
-    count: u64,
-    summary: String,
-}
-
-impl Records {
-    /// Every node reads all the records, so that all refuse a bad file. Which are its own depends on their count,
-    /// so it reads those again later.
-    fn survey(job: &Job, kind: u32, path: &str) -> Result<Self, String> {
-        let (info, file) = (&job.model.kinds[kind as usize], data::File::load(path)?);
-        let (mut count, mut digest) = (0, Digest::default());
-        file.read(info, &mut |read| {
-            count += 1;
-            read(Names::Passing).map(|record| record.iter().for_each(|value| digest.add(value.as_ref())))
-        })?;
-        Ok(Self { file, kind, count, summary: format!("{} of {} ({digest})", counted(count, "record"), info.name) })
-    }
-
-    fn add_own(self, system: &mut dyn Member) -> Result<(), Error> {
-        let (model, mut number, mut added) = (system.core().model, 0, Ok(()));
-        let mut near = NearNames::of(model);
-        self.file.read_again(&model.kinds[self.kind as usize], &mut |read| {
-            number += 1;
-            if added.is_ok() && !system.core_mut().leaves_out(self.kind, None) {
-                let (record, place) = (read(Names::Kept)?, || format!("in record {number} of {}", self.file.path));
-                near.warn(&record, place);
-                added = system.add_record(self.kind, &record).map_err(|error| error.within(&place()));
-            }
-            Ok(())
-        });
-        added
-    }
-}
 
 pub fn main(model: &'static Model, alone: Start<dyn Running>, as_node: Start<dyn Member>) -> ExitCode {
     dispatch(model, [run_flags(), cluster_flags()].concat(), &|flags, out| match flags.contains_id("nats") {
@@ -119,20 +81,16 @@ fn run(job: &Job, start: Start<dyn Member>, flags: &ArgMatches, out: &mut dyn Wr
     let &(number, nodes) = flags.get_one::<(u32, u32)>("node").ok_or_else(missing)?;
     let seat = Seat::new(number, nodes)?;
     let mut tracer = job.trace.as_ref().map(|trace| Tracer::new(trace, &Origin::default())).transpose()?;
-    let files = job.setup.files.iter().map(|file| Records::survey(job, file.kind, &file.path));
-    let files = files.collect::<Result<Vec<_>, _>>().map_err(Failure::Usage)?;
+    let dealt = Dealt::survey(&job.setup.sources).map_err(Failure::Usage)?;
     let settings = job.setup.settings(Settings { seed: *job.seeds.start(), ..job.settings.clone() });
     let mut system = start(&settings)?;
 
-    let summaries: Vec<_> = files.iter().map(|file| file.summary.clone()).collect();
-    let identity = Identity::new(&*system, &settings, seat, &summaries, job.max_steps);
+    let identity = Identity::new(&*system, &settings, seat, &dealt.summaries, job.max_steps);
     let progress = Progress::start(job);
     let mut participant =
         Participant::connect(&cluster(flags).on_notice(progress.teller()), seat, identity, job.max_steps)?;
     fatal::on_panic(participant.last_words());
-    let counts: Vec<_> = files.iter().map(|file| (file.kind, file.count)).collect();
-    let built =
-        system.build((&settings, seat), &counts, |system| files.into_iter().try_for_each(|file| file.add_own(system)));
+    let built = system.build((&settings, seat), &dealt.counts.clone(), |system| dealt.add_own(system));
     participant.start(&mut *system, built);
 
     system.share().trail = tracer.as_ref().map(|tracer| (tracer.detail, Vec::new()));

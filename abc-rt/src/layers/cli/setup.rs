@@ -1,9 +1,10 @@
-//! What a system is built from: `--system`, `--set` and `--data`.
+//! What a system is built from: `--system`, `--set`, `--data` and `--edges`.
 
+use super::instances::{Instances, Sources};
 use super::status::Failure;
 use crate::engine::{Model, Running, Settings};
 use crate::layers::console::suggestion;
-use crate::layers::data::{self, Names, NearNames};
+use crate::layers::data::{self, NearNames};
 use crate::{Error, Value};
 use clap::ArgMatches;
 
@@ -16,6 +17,9 @@ pub struct Written {
     pub system: Option<String>,
     pub set: Vec<String>,
     pub data: Vec<String>,
+    pub edges: Vec<String>,
+    pub directed: bool,
+    pub encoding: Option<String>,
 }
 
 impl Written {
@@ -24,6 +28,9 @@ impl Written {
         self.system = flags.get_one::<String>("system").cloned().or(self.system);
         self.set.extend(flags.get_many::<String>("set").into_iter().flatten().cloned());
         self.data = flags.get_many::<String>("data").map_or(self.data, |given| given.cloned().collect());
+        self.edges = flags.get_many::<String>("edges").map_or(self.edges, |given| given.cloned().collect());
+        self.directed |= flags.get_flag("directed");
+        self.encoding = flags.get_one::<String>("encoding").cloned().or(self.encoding);
         self
     }
 }
@@ -33,49 +40,31 @@ pub struct Setup {
     pub written: Written,
     system: u32,
     params: Vec<Option<Value>>,
-    pub files: Vec<DataFile>,
-}
-
-pub struct DataFile {
-    pub path: String,
-    pub kind: u32,
-    records: Vec<data::Record>,
-}
-
-impl DataFile {
-    fn read(&mut self, model: &Model) -> Result<(), String> {
-        let (Self { path, kind, records }, mut near) = (self, NearNames::of(model));
-        data::File::load(path)?.read(&model.kinds[*kind as usize], &mut |read| {
-            let record = read(Names::Kept)?;
-            near.warn(&record, || format!("in record {} of {path}", records.len() + 1));
-            records.push(record);
-            Ok(())
-        })
-    }
+    pub sources: Sources,
+    instances: Instances,
 }
 
 impl Setup {
-    pub fn new(model: &Model, written: Written) -> Result<Self, Failure> {
-        let mut setup = Self::without_records(model, written)?;
-        setup.files.iter_mut().try_for_each(|file| file.read(model)).map_err(Failure::Usage)?;
-        Ok(setup)
+    pub fn new(model: &'static Model, written: Written) -> Result<Self, Failure> {
+        let setup = Self::without_records(model, written)?;
+        Ok(Self { instances: Instances::read(&setup.sources).map_err(Failure::Usage)?, ..setup })
     }
 
     /// For a node of a cluster, which keeps only some of them.
-    pub fn without_records(model: &Model, written: Written) -> Result<Self, Failure> {
+    pub fn without_records(model: &'static Model, written: Written) -> Result<Self, Failure> {
         let checked = || {
             let (system, params) =
                 (system(model, written.system.as_deref())?, params(model, &pairs(&written.set, "set", "NAME=VALUE")?)?);
             let files =
-                pairs(&written.data, "data", "KIND=FILE")?.into_iter().map(|(kind, path)| data_file(model, kind, path));
-            Ok((system, params, files.collect::<Result<_, _>>()?))
+                [pairs(&written.data, "data", "KIND=FILE")?, pairs(&written.edges, "edges", "KIND.ATTRIBUTE=FILE")?];
+            if written.directed && written.edges.is_empty() {
+                return Err("`--directed` needs `--edges`".to_owned());
+            }
+            let encoding = written.encoding.as_deref().map(crate::decode::named).transpose()?;
+            Ok((system, params, Sources::new(model, files, written.directed, encoding)?))
         };
-        let (system, params, files) = checked().map_err(Failure::Usage)?;
-        Ok(Self { written, system, params, files })
-    }
-
-    pub fn paths(&self) -> impl Iterator<Item = &str> {
-        self.files.iter().map(|file| file.path.as_str())
+        let (system, params, sources) = checked().map_err(Failure::Usage)?;
+        Ok(Self { written, system, params, sources, instances: Instances::none() })
     }
 
     pub fn settings(&self, rest: Settings) -> Settings {
@@ -85,13 +74,7 @@ impl Setup {
     /// Builds the system with the rest of `settings`.
     pub fn build<T: Running + ?Sized>(&self, start: Start<T>, settings: Settings) -> Result<Box<T>, Error> {
         let mut system = start(&self.settings(settings))?;
-        for DataFile { path, kind, records } in &self.files {
-            for (number, record) in (1..).zip(records) {
-                system
-                    .add_record(*kind, record)
-                    .map_err(|error| error.within(&format!("in record {number} of {path}")))?;
-            }
-        }
+        self.instances.add_to(&mut *system)?;
         Ok(system)
     }
 }
@@ -128,12 +111,4 @@ fn params(model: &Model, given: &[(&str, &str)]) -> Result<Vec<Option<Value>>, S
     }
     NearNames::of(model).warn(&values, || "--set".to_owned());
     Ok(values)
-}
-
-fn data_file(model: &Model, name: &str, path: &str) -> Result<DataFile, String> {
-    let Some(kind) = model.kinds.iter().position(|kind| kind.named && kind.name == name) else {
-        let names = model.kinds.iter().filter(|kind| kind.named).map(|kind| kind.name);
-        return Err(format!("there is no component kind `{name}`{}", suggestion(name, names)));
-    };
-    Ok(DataFile { path: path.to_owned(), kind: kind as u32, records: Vec::new() })
 }

@@ -2,7 +2,7 @@
 
 use super::address::{Address, Login};
 use super::{Cluster, trouble};
-use crate::{Error, text};
+use crate::Error;
 use async_nats::connection::State;
 use async_nats::jetstream::{self, Context};
 use async_nats::{Client, ConnectError, ConnectErrorKind, ConnectOptions, Event, ServerError};
@@ -184,7 +184,8 @@ fn read(path: &Path, sort: &str) -> Result<String, Error> {
     std::fs::File::open(path).and_then(|file| file.take(LIMIT).read_to_end(&mut bytes)).map_err(|error| {
         trouble(format!("cannot read the {sort} file: {error}\nhelp: give the path of a file, and not what is in it"))
     })?;
-    let decoded = text::decode(&bytes).map_err(|cause| trouble(format!("cannot read {}: {cause}", path.display())))?;
+    let decoded = crate::decode::decode(&bytes, None)
+        .map_err(|cause| trouble(format!("cannot read {}: {cause}", path.display())))?;
     Ok(decoded.text)
 }
 

@@ -1,54 +1,57 @@
 //! CSV and TSV as spreadsheets and people write them.
 
-use super::cell::{self, Mark};
-use super::columns;
 use super::input::{Input, Record, Sink};
+use super::numbers::{Mark, Style};
+use super::rows::{Row, Rows};
 use super::untyped::Names;
+use super::{cell, columns, quotes};
 use crate::engine::Type;
 use crate::text::counted;
+use std::cell::OnceCell;
 
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 /// The header is looked for in this many lines, so that a title may stand above it.
 const HEADER_LINES: usize = 50;
 
-struct Row {
-    line: usize,
-    cells: csv::StringRecord,
+struct Header<'a> {
+    row: Row<'a>,
+    /// The field in each column.
+    fields: Vec<Option<usize>>,
+    /// The number of columns up to the last that has a name.
+    width: usize,
 }
 
 struct Sheet<'a> {
-    input: &'a Input<'a>,
-    delimiter: char,
-    header: Row,
-    /// The field in each column.
-    fields: Vec<Option<usize>>,
+    input: Input<'a>,
+    /// From the header on.
+    rows: Rows<'a>,
+    styles: OnceCell<Vec<Style>>,
 }
 
 pub fn read(input: &Input<'_>, sink: Sink<'_>) -> Result<(), String> {
-    let (skipped, delimiter) = find_header(input)?;
-    let start: usize = input.text.split_inclusive('\n').take(skipped).map(str::len).sum();
-    let text = strip_padding(&input.text[start..], delimiter)
-        .map_err(|quote| input.at(start + quote, "this quote is never closed"))?;
-    let filled =
-        || rows(&text, delimiter, skipped + 1).filter(|row| row.cells.iter().any(|cell| !cell.trim().is_empty()));
-    let Some(header) = filled().next() else { return Ok(()) };
-    let sheet = Sheet::new(input, delimiter, header)?;
-    // Joining files repeats the header. In a single column it could as well be a value.
-    let rows = || filled().skip(1).filter(|row| row.cells.len() == 1 || row.cells != sheet.header.cells);
-    let (mark, mut warned) = (sheet.decimal_mark(rows()), false);
-    rows().try_for_each(|row| {
-        if sheet.fields.iter().skip(row.cells.len()).any(Option::is_some) && !std::mem::replace(&mut warned, true) {
+    let mut rows = find_header(input)?;
+    if let Some(offset) = quotes::settle_for_tabs(input.text, &mut rows) {
+        input.warn(input.on_line(offset, quotes::KEPT));
+    }
+    let sheet = Sheet { input: *input, rows, styles: OnceCell::new() };
+    let (mut short, mut merged) = (false, false);
+    let is_first = |seen: &mut bool| !std::mem::replace(seen, true);
+    sheet.each_row(input, &mut |header, row| {
+        if header.fields.iter().skip(row.cells.len()).any(Option::is_some) && is_first(&mut short) {
             let message = "the row has fewer cells than the header; the rest are taken to be empty";
-            input.warn_in_full(sheet.at(&row, row.cells.len(), message));
+            input.warn(header.at(input, row, row.cells.len(), message));
         }
-        sink(&mut |names| sheet.record(&row, mark, names))
+        if quotes::may_be_merged(input.text, row, sheet.rows.delimiter) && is_first(&mut merged) {
+            input.warn(input.on_line(row.start, quotes::MERGED));
+        }
+        sink(&mut |names| sheet.record(header, row, names))
     })
 }
 
-/// The number of lines above the header, and the delimiter: those that name the most fields.
-fn find_header(input: &Input<'_>) -> Result<(usize, char), String> {
+/// The line and the delimiter that name the most fields.
+fn find_header<'a>(input: &Input<'a>) -> Result<Rows<'a>, String> {
     let mut best = None;
-    for (above, line) in input.text.lines().enumerate().filter(|(_, line)| !line.trim().is_empty()).take(HEADER_LINES) {
+    for line in input.text.lines().filter(|line| !line.trim().is_empty()).take(HEADER_LINES) {
         for delimiter in DELIMITERS {
             let names = line.split(delimiter).map(|cell| cell.trim().trim_matches('"'));
             let mut named: Vec<_> =
@@ -56,11 +59,11 @@ fn find_header(input: &Input<'_>) -> Result<(usize, char), String> {
             named.sort();
             named.dedup();
             if named.len() > best.map_or(0, |(count, _)| count) {
-                best = Some((named.len(), (above, delimiter)));
+                best = Some((named.len(), (line.as_ptr().addr() - input.text.as_ptr().addr(), delimiter)));
             }
         }
     }
-    best.map(|(_, header)| header).ok_or_else(|| {
+    best.map(|(_, (start, delimiter))| Rows::new(input.text, start, delimiter)).ok_or_else(|| {
         let names: Vec<_> = input.kind.fields.iter().map(|field| field.name).collect();
         input.at(
             0,
@@ -69,97 +72,118 @@ fn find_header(input: &Input<'_>) -> Result<(usize, char), String> {
     })
 }
 
-/// Drops the spaces around each cell, which would keep the `csv` crate from seeing its quotes.
-/// Fails with the offset of a quote that is never closed, which that crate would accept.
-fn strip_padding(text: &str, delimiter: char) -> Result<String, usize> {
-    let is_padding = |c: char| c.is_whitespace() && c != delimiter && c != '\n';
-    let (mut clean, mut rest) = (String::with_capacity(text.len()), text);
-    while !rest.is_empty() {
-        rest = rest.trim_start_matches(is_padding);
-        let mut quoted = 0;
-        while rest[quoted..].starts_with('"') {
-            quoted += rest[quoted + 1..].find('"').ok_or(text.len() - rest.len())? + 2;
-        }
-        let end = rest[quoted..].find([delimiter, '\n']).map_or(rest.len(), |end| quoted + end);
-        let next = rest.len().min(end + 1);
-        clean.extend([rest[..end].trim_end_matches(is_padding), &rest[end..next]]);
-        rest = &rest[next..];
-    }
-    Ok(clean)
-}
-
-fn rows(text: &str, delimiter: char, first_line: usize) -> impl Iterator<Item = Row> {
-    let mut format = csv::ReaderBuilder::new();
-    format.delimiter(delimiter as u8).has_headers(false).flexible(true);
-    // With flexible rows, reading text from memory cannot fail.
-    format.from_reader(text.as_bytes()).into_records().flatten().map(move |cells| {
-        let (offset, line) = cells.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
-        let blank_lines = text[offset..].bytes().take_while(|&byte| byte == b'\n').count();
-        Row { line: first_line + line - 1 + blank_lines, cells }
-    })
-}
-
-impl<'a> Sheet<'a> {
-    fn new(input: &'a Input<'a>, delimiter: char, header: Row) -> Result<Self, String> {
-        let mut sheet = Self { input, delimiter, header, fields: Vec::new() };
-        for (column, name) in sheet.header.cells.iter().enumerate() {
-            let at = |message: &str| sheet.at(&sheet.header, column, message);
+impl<'a> Header<'a> {
+    fn new(input: &Input<'_>, row: Row<'a>) -> Result<Self, String> {
+        let width = row.cells.iter().rposition(|name| !name.text.is_empty()).map_or(0, |last| last + 1);
+        let mut header = Self { row, fields: Vec::new(), width };
+        let mut unknown = Vec::new();
+        for (column, name) in header.row.texts().enumerate() {
+            let at = |message: &str| header.at(input, &header.row, column, message);
             let field = columns::field(input.kind, name).map_err(|problem| at(&problem))?;
-            if field.is_some() && sheet.fields.contains(&field) {
+            if field.is_some() && header.fields.contains(&field) {
                 return Err(at("an earlier column has the same name"));
-            } else if field.is_none() && !name.is_empty() {
-                input.warn_in_full(at(&columns::unknown(input.kind, "column", name)));
             }
-            sheet.fields.push(field);
+            unknown.extend((field.is_none() && !name.is_empty() && !input.quiet).then_some((column, name)));
+            header.fields.push(field);
         }
-        let mut fields = input.kind.fields.iter().enumerate();
-        match fields.find(|(at, field)| field.required && !sheet.fields.contains(&Some(*at))) {
-            Some((_, field)) => Err(format!(
-                "{}:{}: the header has no column `{}`, which every {} needs",
-                input.path, sheet.header.line, field.name, input.kind.name
-            )),
-            None => Ok(sheet),
+        for &(column, name) in unknown.iter().take(columns::MAX_WARNINGS) {
+            input.warn(header.at(input, &header.row, column, &columns::unknown(input.kind, "column", name)));
+        }
+        if unknown.len() > columns::MAX_WARNINGS {
+            input.warn(columns::more_unknown(input, "column"));
+        }
+        match (0..input.kind.fields.len()).find(|&at| input.requires(at) && !header.fields.contains(&Some(at))) {
+            Some(at) => {
+                let (field, kind) = (input.kind.fields[at].name, input.kind.name);
+                Err(input.on_line(
+                    header.row.start,
+                    format_args!("the header has no column `{field}`, which every {kind} needs"),
+                ))
+            }
+            None => Ok(header),
         }
     }
 
-    fn at(&self, row: &Row, column: usize, message: &str) -> String {
-        let name = self.header.cells.get(column).filter(|name| !name.is_empty());
-        let name = name.map(|name| format!(" (`{name}`)")).unwrap_or_default();
-        format!("{}:{}: column {}{name}: {message}", self.input.path, row.line, column + 1)
-    }
-
-    /// The mark that the file's unambiguous numbers use, or else the one that its delimiter implies.
-    fn decimal_mark(&self, rows: impl Iterator<Item = Row>) -> Option<Mark> {
-        let is_float = |field: &Option<usize>| field.is_some_and(|at| self.input.kind.fields[at].ty == Type::Float);
-        let marks = |row: Row| {
-            let floats = row.cells.iter().zip(&self.fields).filter(|(_, field)| is_float(field));
-            floats.filter_map(|(cell, _)| Mark::of(cell)).collect::<Vec<_>>()
+    /// Joining files repeats the header, perhaps in another order. In a single column it could as well be a value.
+    fn is_repeated_by(&self, input: &Input<'_>, row: &Row<'_>) -> bool {
+        let names_fields = || row.texts().any(|name| columns::field(input.kind, name) != Ok(None));
+        if row.starts_a_file && names_fields() {
+            return true;
+        }
+        // Nearly every row fails this, and at no cost.
+        let first = row.texts().find(|name| !name.is_empty()).unwrap_or_default();
+        if self.width < 2 || !self.row.texts().any(|name| columns::letters(name).eq(columns::letters(first))) {
+            return false;
+        }
+        let sorted = |row: &Row<'_>| {
+            let mut names: Vec<_> = row.texts().filter(|name| !name.is_empty()).map(columns::loose).collect();
+            names.sort();
+            names
         };
-        let any_float = self.fields.iter().any(is_float);
-        let mut certain = rows.take_while(|_| any_float).flat_map(marks).filter(|(_, ambiguous)| !ambiguous);
-        match certain.next() {
-            Some((first, _)) => certain.all(|(mark, _)| mark == first).then_some(first),
-            None => Some(if self.delimiter == ';' { Mark::Comma } else { Mark::Point }),
-        }
+        sorted(row) == sorted(&self.row)
     }
 
-    fn record(&self, row: &Row, mark: Option<Mark>, names: Names) -> Result<Record, String> {
-        let kind = self.input.kind;
-        let named = self.fields.len() - self.header.cells.iter().rev().take_while(|name| name.is_empty()).count();
-        if let Some(extra) = row.cells.iter().skip(named).position(|cell| !cell.is_empty()) {
-            let (columns, delimiter) = (counted(named as u64, "column"), self.delimiter.escape_default());
+    fn at(&self, input: &Input<'_>, row: &Row<'_>, column: usize, message: &str) -> String {
+        let name = Some(self.row.get(column)).filter(|name| !name.is_empty());
+        let name = name.map(|name| format!(" ({})", super::mismatch::quoted(name))).unwrap_or_default();
+        input.on_line(row.start, format_args!("column {}{name}: {message}", column + 1))
+    }
+}
+
+type Visit<'a> = &'a mut dyn FnMut(&Header<'_>, &Row<'_>) -> Result<(), String>;
+
+impl Sheet<'_> {
+    /// Each row of data, with the header that it stands under.
+    fn each_row(&self, input: &Input<'_>, visit: Visit<'_>) -> Result<(), String> {
+        let (mut header, mut headers) = (None::<Header<'_>>, 0);
+        for row in self.rows.clone() {
+            let row = row.map_err(|stray| input.at(stray.offset, stray.cause))?;
+            match &header {
+                _ if row.is_blank() => {}
+                Some(header) if !header.is_repeated_by(input, &row) => visit(header, &row)?,
+                Some(header) if header.row.texts().eq(row.texts()) => {}
+                _ => {
+                    headers += 1;
+                    let quiet = input.quiet || headers > columns::MAX_WARNINGS;
+                    header = Some(Header::new(&Input { quiet, ..*input }, row)?);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn style(&self, field: usize) -> Style {
+        let usual = if self.rows.delimiter == ';' { Mark::Comma } else { Mark::Point };
+        let survey = |add: &mut dyn FnMut(usize, &str)| {
+            // What is wrong with the file is reported when it is reached.
+            _ = self.each_row(&Input { quiet: true, ..self.input }, &mut |header, row| {
+                header
+                    .fields
+                    .iter()
+                    .zip(row.texts())
+                    .for_each(|(field, cell)| field.iter().for_each(|&at| add(at, cell)));
+                Ok(())
+            });
+        };
+        self.styles.get_or_init(|| self.input.styles(usual, survey))[field]
+    }
+
+    fn record(&self, header: &Header<'_>, row: &Row<'_>, names: Names) -> Result<Record, String> {
+        let input = &self.input;
+        if let Some(extra) = row.texts().skip(header.width).position(|cell| !cell.is_empty()) {
+            let (columns, delimiter) = (counted(header.width as u64, "column"), self.rows.delimiter.escape_default());
             let message =
                 format!("the header has only {columns}; a cell that holds `{delimiter}` needs quotes around it");
-            return Err(self.at(row, named + extra, &message));
+            return Err(header.at(input, row, header.width + extra, &message));
         }
-        let mut record = vec![None; kind.fields.len()];
-        for (column, at) in self.fields.iter().enumerate().filter_map(|(column, at)| Some((column, (*at)?))) {
-            let (field, text) = (&kind.fields[at], row.cells.get(column).unwrap_or_default());
-            if !text.trim().is_empty() || (field.ty == Type::Str && (field.required || !text.is_empty())) {
-                record[at] =
-                    Some(cell::read(text, field.ty, mark, names).map_err(|problem| self.at(row, column, &problem))?);
-            } else if field.required {
-                return Err(self.at(row, column, &format!("expected {}, found an empty cell", field.ty)));
+        let mut record = vec![None; input.kind.fields.len()];
+        for (column, at) in header.fields.iter().enumerate().filter_map(|(column, at)| Some((column, (*at)?))) {
+            let (ty, text) = (input.kind.fields[at].ty, row.get(column));
+            if !text.trim().is_empty() || (ty == Type::Str && (input.requires(at) || !text.is_empty())) {
+                let value = cell::read(text, ty, &|| self.style(at), names);
+                record[at] = Some(value.map_err(|problem| header.at(input, row, column, &problem))?);
+            } else if input.requires(at) {
+                return Err(header.at(input, row, column, &format!("expected {ty}, found an empty cell")));
             }
         }
         Ok(record)

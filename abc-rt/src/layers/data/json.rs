@@ -1,10 +1,16 @@
 //! A JSON array of records, or one record after another as in JSON Lines.
 
-use super::columns;
 use super::input::{Input, Record, Sink};
+use super::numbers::{Mark, Style};
+use super::rows::JOIN;
 use super::untyped::{MAX_DEPTH, Names, Untyped};
+use super::{cell, columns};
+use crate::Value;
+use crate::engine::Type;
 use serde_core::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
+use std::cell::OnceCell;
+use std::cmp::Ordering;
 use std::collections::HashMap;
 
 /// An object's entries as they stand in the file: in order, repeats too, each with its position.
@@ -35,22 +41,51 @@ struct Reader<'a> {
     input: &'a Input<'a>,
     /// The field that each key seen so far names.
     fields: HashMap<String, Option<usize>>,
+    unknown_keys: usize,
+    styles: OnceCell<Vec<Style>>,
 }
 
 pub fn read(input: &Input<'_>, sink: Sink<'_>) -> Result<(), String> {
-    let mut reader = Reader { input, fields: HashMap::new() };
-    for top in serde_json::Deserializer::from_str(input.text).into_iter::<&RawValue>() {
-        let top = top.map_err(|error| syntax_error(input, &error))?;
-        for object in serde_json::from_str(top.get()).unwrap_or_else(|_| vec![top]) {
-            sink(&mut |names| reader.record(object, names))?;
-        }
-    }
-    Ok(())
+    let mut reader = Reader { input, fields: HashMap::new(), unknown_keys: 0, styles: OnceCell::new() };
+    each_record(input, &mut |object| sink(&mut |names| reader.record(object, names)))
 }
 
-fn syntax_error(input: &Input<'_>, error: &serde_json::Error) -> String {
-    let line_start: usize = input.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-    let wanted = (line_start + error.column().saturating_sub(1)).min(input.text.len());
+fn each_record(input: &Input<'_>, visit: &mut dyn FnMut(&RawValue) -> Result<(), String>) -> Result<(), String> {
+    let mut rest = input.text;
+    loop {
+        // A JSON text sequence has a record separator before each value.
+        rest = rest.trim_start_matches(|c: char| c.is_whitespace() || c == JOIN || c == '\x1E');
+        let mut values = serde_json::Deserializer::from_str(rest).into_iter::<&RawValue>();
+        let Some(top) = values.next() else { return Ok(()) };
+        let top = top.map_err(|error| syntax_error(input, input.text.len() - rest.len(), &error))?;
+        let array = top.get().starts_with('[').then(|| serde_json::from_str(top.get()).ok()).flatten();
+        array.unwrap_or_else(|| vec![top]).into_iter().try_for_each(&mut *visit)?;
+        rest = &rest[values.byte_offset()..];
+    }
+}
+
+/// For the numbers that are written as text.
+fn styles(input: &Input<'_>) -> Vec<Style> {
+    input.styles(Mark::Point, |add| {
+        // What is wrong with the file is reported when it is reached.
+        _ = each_record(input, &mut |object| {
+            for (key, raw) in serde_json::from_str(object.get()).map_or(Vec::new(), |Entries(entries)| entries) {
+                if let (Ok(text), Ok(Some(field))) =
+                    (serde_json::from_str::<String>(raw.get()), columns::field(input.kind, &key))
+                {
+                    add(field, &text);
+                }
+            }
+            Ok(())
+        });
+    })
+}
+
+/// `start` is the offset of the value in which it was found.
+fn syntax_error(input: &Input<'_>, start: usize, error: &serde_json::Error) -> String {
+    let lines_above = input.text[start..].split_inclusive('\n').take(error.line().saturating_sub(1));
+    let wanted =
+        (start + lines_above.map(str::len).sum::<usize>() + error.column().saturating_sub(1)).min(input.text.len());
     let offset = (0..=wanted).rfind(|&at| input.text.is_char_boundary(at)).unwrap_or(0);
     let text = error.to_string();
     let (before, rest) = input.text.split_at(offset);
@@ -86,20 +121,47 @@ impl Reader<'_> {
             if !self.fields.contains_key(&key) {
                 let field = columns::field(kind, &key).map_err(|problem| input.at(offset(raw), problem))?;
                 if field.is_none() {
-                    input.warn(offset(raw), columns::unknown(kind, "key", &key));
+                    self.warn_of_unknown(offset(raw), &key);
                 }
                 self.fields.insert(key.clone(), field);
             }
             let Some(at) = self.fields[&key].filter(|_| raw.get() != "null") else { continue };
             let field = &kind.fields[at];
             let wrong = |problem| input.at(offset(raw), format_args!("`{}: {}`: {problem}", field.name, field.ty));
-            let value = untyped(raw, 0).and_then(|value| value.read_as(field.ty, names)).map_err(wrong)?;
+            let Some(value) = self.value(raw, at, names).map_err(wrong)? else { continue };
             if record[at].replace(value).is_some() {
                 return Err(wrong("the record gives it twice".to_owned()));
             }
         }
-        columns::require_fields(kind, &record).map_err(|problem| input.at(offset(object), problem))?;
+        columns::require_fields(input, &record).map_err(|problem| input.at(offset(object), problem))?;
         Ok(record)
+    }
+
+    fn warn_of_unknown(&mut self, offset: usize, key: &str) {
+        let input = self.input;
+        match self.unknown_keys.cmp(&columns::MAX_WARNINGS) {
+            Ordering::Less => input.warn(input.at(offset, columns::unknown(input.kind, "key", key))),
+            Ordering::Equal => input.warn(columns::more_unknown(input, "key")),
+            Ordering::Greater => {}
+        }
+        self.unknown_keys += 1;
+    }
+
+    /// A converter from CSV makes text of every cell, or a number of every cell that looks like one. So a
+    /// simple value of another sort than its field is read as a cell.
+    fn value(&self, raw: &RawValue, field: usize, names: Names) -> Result<Option<Value>, String> {
+        let ty = self.input.kind.fields[field].ty;
+        let style = || self.styles.get_or_init(|| styles(self.input))[field];
+        match (untyped(raw, 0)?, ty) {
+            (value, Type::Any) | (value @ Untyped::Quoted(_), Type::Str | Type::Name) => value.read_as(ty, names),
+            (Untyped::Quoted(text), _) if text.trim().is_empty() => return Ok(None),
+            (Untyped::Quoted(text), _) => cell::read_unguarded(&text, ty, &style, names),
+            (Untyped::Number(_) | Untyped::Bool(_), Type::Str | Type::Name) => {
+                cell::read_unguarded(raw.get(), ty, &style, names)
+            }
+            (value, _) => value.read_as(ty, names),
+        }
+        .map(Some)
     }
 }
 

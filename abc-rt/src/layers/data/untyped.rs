@@ -1,7 +1,8 @@
 //! A value as a file spells it, and its reading as the type that a field has.
 
+use super::mismatch::{mismatch, quoted};
+use super::numbers::{self, Style};
 use crate::engine::Type;
-use crate::text::shorten;
 use crate::{Name, Value};
 
 /// What JSON and the language's literals have in common.
@@ -40,35 +41,12 @@ impl Names {
 /// Nesting deeper than this is refused.
 pub const MAX_DEPTH: usize = 64;
 
-pub fn mismatch(expected: Type, found: &str) -> String {
-    format!("expected {expected}, found {found}")
-}
-
-pub fn quoted(text: &str) -> String {
-    format!("`{}`", shorten(&text.replace('\n', "\\n"), 60).replace(char::is_control, "�"))
-}
-
-/// Reads a number that has no separators, and a point if it has a fraction.
-pub fn number(text: &str, ty: Type) -> Result<Value, String> {
-    let wrong = |why: &str| mismatch(ty, &(quoted(text) + why));
-    let int = text.parse::<i64>();
-    let digits_only = text.trim_start_matches(['-', '+']).bytes().all(|byte| byte.is_ascii_digit());
-    let float = text.parse::<f64>().ok().filter(|float| !float.is_nan());
-    match (ty, int, float) {
-        (Type::Int | Type::Any, Ok(int), _) => Ok(Value::Int(int)),
-        (Type::Int | Type::Any, _, Some(_)) if digits_only => Err(wrong(", which does not fit in 64 bits")),
-        (_, _, Some(float)) if float.is_infinite() && !text.contains("inf") => Err(wrong(", which is too large")),
-        (Type::Float | Type::Any, _, Some(float)) => Ok(Value::Float(float)),
-        // A spreadsheet writes 3 as 3.0. Past 2^53, or in 1.23457E+11, it has dropped digits.
-        (Type::Int, _, Some(float)) if float.fract() == 0.0 && float.abs() < 9e15 && !is_rounded(text) => {
-            Ok(Value::Int(float as i64))
-        }
-        _ => Err(wrong("")),
+pub fn truth(text: &str) -> Result<Value, String> {
+    match text.trim().to_lowercase().as_str() {
+        "tt" | "true" | "yes" | "1" => Ok(Value::Bool(true)),
+        "ff" | "false" | "no" | "0" => Ok(Value::Bool(false)),
+        _ => Err(mismatch(Type::Bool, &quoted(text))),
     }
-}
-
-fn is_rounded(text: &str) -> bool {
-    text.contains('.') && text.contains(['e', 'E'])
 }
 
 impl Untyped {
@@ -78,8 +56,9 @@ impl Untyped {
             parts.iter().map(|part| part.read_as(*ty, names)).collect::<Result<Vec<_>, _>>()
         };
         Ok(match (self, ty) {
-            (Number(text), Type::Int | Type::Float | Type::Any) => number(text, ty)?,
-            (Quoted(text), Type::Float) if matches!(text.as_str(), "inf" | "-inf") => number(text, ty)?,
+            (Number(text), Type::Int | Type::Float | Type::Any) => numbers::read_plain(text, ty)?,
+            (Quoted(text), Type::Int | Type::Float) => numbers::read(text.trim(), ty, &|| Style::LITERAL)?,
+            (Quoted(text) | Number(text) | Word(text), Type::Bool) => truth(text)?,
             (Bool(flag), Type::Bool | Type::Any) => Value::Bool(*flag),
             (Quoted(text) | Word(text), Type::Name) | (Word(text), Type::Any) => names.read(text),
             (Quoted(text) | Word(text), Type::Str) | (Quoted(text), Type::Any) => Value::Str(text.clone()),
@@ -133,11 +112,7 @@ fn map<'a>(
     let mut map = crate::Map::new();
     for pair in pairs {
         let (key, value) = pair?;
-        let key = match (key, key_type) {
-            // The keys of a JSON object are always text.
-            (Untyped::Quoted(text), Type::Int | Type::Float) => number(text, key_type)?,
-            _ => key.read_as(key_type, names)?,
-        };
+        let key = key.read_as(key_type, names)?;
         if map.insert(key.clone(), value.read_as(value_type, names)?).is_some() {
             return Err(format!("the map has the key `{key}` twice"));
         }

@@ -1,7 +1,7 @@
 //! The commands and their flags.
 
 use crate::equiv;
-use abc_rt::cli::{cluster_flags, run_flags, verify_flags};
+use abc_rt::cli::{cluster_flags, encoding_flag, run_flags, verify_flags};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
@@ -24,7 +24,7 @@ Exit status: 0 success; 1 compile errors, a property fails, or not equivalent; 2
 const RUN_EXAMPLES: &str = "\
 Examples:
   abcc run model.abc --set n=1000 --seed 7 --format json
-  abcc run colouring.abc --data Vertex=graph.csv --check
+  abcc run colouring.abc --edges Vertex.nbr=graph.txt --check
   abcc run model.abc --max-steps 20 --trace=steps.mmd --trace-format mermaid";
 
 const VERIFY_EXAMPLES: &str = "\
@@ -42,10 +42,13 @@ fn compiling(name: &'static str, about: &'static str, examples: &'static str) ->
     let messages =
         Arg::new("message-format").long("message-format").value_name("FORMAT").help("How to print diagnostics");
     let messages = messages.value_parser(["human", "short", "json"]).default_value("human");
+    // The flags of a run have it already.
+    let encoding = (!matches!(name, "run" | "verify")).then(encoding_flag);
     Command::new(name)
         .about(about)
         .after_help(examples)
         .args([path("file", "FILE", "An .abc file").required(true), messages])
+        .args(encoding)
 }
 
 pub fn command() -> Command {

@@ -1,6 +1,7 @@
 //! `abcc graph`: each kind's state machine, in DOT or Mermaid.
 
-use abc_rt::text::{mermaid, position};
+use abc_rt::cli::tell;
+use abc_rt::text::{MERMAID_LIMIT, TOO_LONG_FOR_MERMAID, mermaid, position};
 use abcc::Compiled;
 use abcc::ids::KindId;
 use abcc::ir::Kind;
@@ -27,7 +28,11 @@ struct Drawing {
 
 pub fn draw(compiled: &Compiled, as_mermaid: bool) -> String {
     let drawings: Vec<Drawing> = compiled.program.kinds.ids().map(|kind| Drawing::of(compiled, kind)).collect();
-    if as_mermaid { write_mermaid(&drawings) } else { write_dot(&drawings) }
+    let diagram = if as_mermaid { write_mermaid(&drawings) } else { write_dot(&drawings) };
+    if as_mermaid && diagram.encode_utf16().count() > MERMAID_LIMIT {
+        tell(format_args!("warning: {TOO_LONG_FOR_MERMAID}; DOT has no such limit"));
+    }
+    diagram
 }
 
 impl Drawing {

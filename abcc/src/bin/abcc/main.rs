@@ -25,7 +25,7 @@ mod stdout;
 mod tool;
 mod toolchain;
 
-use abc_rt::cli::{cluster_flags, run_flags, tell, verify_flags};
+use abc_rt::cli::{cluster_flags, encoding, run_flags, tell, verify_flags};
 use abcc::Compiled;
 use abcc::diagnostic::{Code, Diagnostic};
 use abcc::generate::Target;
@@ -69,7 +69,7 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     }
     let path = flags.get_one::<PathBuf>("file").cloned().unwrap_or_default();
     let mut reporter = Reporter::new(flags);
-    let source = Source::read(&path, &path.display().to_string())?;
+    let source = Source::read_as(&path, &path.display().to_string(), encoding(flags))?;
     let compiled = if matches!(command, "check" | "graph" | "equiv") {
         abcc::check(source)
     } else {
@@ -133,7 +133,8 @@ fn options(command: &str, flags: &ArgMatches) -> Options {
     let words = |flag| flags.try_get_many::<String>(flag).ok().flatten().into_iter().flatten();
     let is_for_one = matches!(command, "run" | "verify") && words("replay").chain(words("nats")).next().is_none();
     let system = words("system").next().map_or("Main", String::as_str).to_owned();
-    let added = words("data").filter_map(|data| Some(data.split_once('=')?.0.trim().to_owned()));
+    let added = words("data").chain(words("edges"));
+    let added = added.filter_map(|data| Some(data.split_once(['=', '.'])?.0.trim().to_owned()));
     // Sharing changes no search, and the plan is told for each kind.
     let sharing = if command == "emit" && flags.get_flag("plan") { Sharing::None } else { Sharing::PastBudget };
     Options { hosted: false, sharing, only: is_for_one.then(|| (system, added.collect())) }

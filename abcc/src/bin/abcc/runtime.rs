@@ -16,7 +16,9 @@ const MANIFEST: &str = r#"
 abc-rt = { path = "abc-rt", features = ["cli"] }
 
 [profile.release.package]
+chardetng.opt-level = 0
 clap_builder.opt-level = "z"
+encoding_rs.opt-level = 1
 libc.opt-level = 0
 serde_core.opt-level = 0
 strsim.opt-level = 0

@@ -3,7 +3,7 @@ use crate::engine::Type;
 use crate::layers::cli::finished::Finished;
 use crate::layers::cli::job::Job;
 use crate::layers::cli::json::Json;
-use crate::layers::data::{needs_apostrophe, reads_back};
+use crate::layers::data::{guard, reads_back};
 use std::io::{self, Write};
 
 /// One row for each component, with a column for each attribute of any kind in the system.
@@ -49,15 +49,14 @@ fn quoted(cell: String) -> String {
 }
 
 fn cell(value: &Value, ty: Type) -> String {
-    let guarded = |text: String| if needs_apostrophe(&text) { format!("'{text}") } else { text };
     let plain = match value {
-        Value::Str(text) => guarded(text.clone()),
-        Value::Name(_) | Value::Opaque(_) => guarded(value.to_string()),
+        Value::Str(text) => guard::text(text),
+        Value::Name(_) | Value::Opaque(_) => guard::text(&value.to_string()),
         Value::Float(_) => value.to_string(),
-        _ => Json(value).to_string(),
+        _ => guard::inner(&Json(value).to_string()),
     };
     // Without a type, only a literal tells a name from text, or a set from a list.
     let needs_literal =
         ty.has_any() && !matches!(value, Value::Name(_) | Value::Opaque(_)) && !reads_back(&plain, ty, value);
-    if needs_literal { value.to_string() } else { plain }
+    if needs_literal { guard::inner(&value.to_string()) } else { plain }
 }

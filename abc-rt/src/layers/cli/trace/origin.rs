@@ -19,9 +19,10 @@ pub struct Origin {
 
 impl Origin {
     pub fn to_json(&self) -> String {
-        let Written { system, set, data } = &self.written;
+        let Written { system, set, data, edges, directed, encoding } = &self.written;
         let mut object = json!({
-            "system": system, "set": set, "data": data, "indexes": self.indexing.name(), "draws": self.draws,
+            "system": system, "set": set, "data": data, "edges": edges, "directed": directed.then_some(true),
+            "encoding": encoding, "indexes": self.indexing.name(), "draws": self.draws,
             "violates": self.violates, "returns_to": self.returns_to,
         });
         object
@@ -38,6 +39,9 @@ impl Origin {
                 system: text(&run["system"]),
                 set: list(&run["set"], text)?,
                 data: list(&run["data"], text)?,
+                edges: list(&run["edges"], text)?,
+                directed: run["directed"] == true,
+                encoding: text(&run["encoding"]),
             },
             indexing: Indexing::named(run["indexes"].as_str()),
             draws: list(&run["draws"], Value::as_i64)?,

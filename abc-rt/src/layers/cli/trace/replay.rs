@@ -39,7 +39,7 @@ fn given(step: &Value) -> Option<Move> {
 impl Replay {
     /// Reads the run with this seed, or else the first.
     pub fn read(path: &str, mut seed: Option<u64>) -> Result<Self, String> {
-        let text = data::load(path).map_err(|problem| format!("cannot read {path}: {problem}"))?.text;
+        let text = data::File::load(path, None)?.text;
         let (mut origin, mut steps, mut found) = (None, Vec::new(), text.trim().is_empty());
         // A trace that went to standard output is followed by the run's result.
         for (line, step) in (1..).zip(text.lines()).filter(|(_, text)| text.trim_start().starts_with('{')) {

@@ -6,7 +6,8 @@ use crate::Error;
 use crate::engine::{Core, Detail};
 use crate::layers::cli::json::{Commas, Json};
 use crate::layers::cli::status::Failure;
-use crate::text::shorten;
+use crate::layers::console::tell;
+use crate::text::{MERMAID_LIMIT, TOO_LONG_FOR_MERMAID, shorten};
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -45,6 +46,8 @@ pub struct Tracer {
     runs: u64,
     /// The number of each label in the diagram.
     participants: HashMap<String, usize>,
+    /// The diagram's length, as JavaScript counts it.
+    diagram_size: usize,
     /// How the run began, as JSON, for its first line.
     origin: String,
     origin_due: bool,
@@ -63,6 +66,7 @@ impl Tracer {
             watched: trace.file.is_none() && io::stdout().is_terminal(),
             runs: 0,
             participants: HashMap::new(),
+            diagram_size: 0,
             origin: origin.to_json(),
             origin_due: false,
         })
@@ -73,11 +77,11 @@ impl Tracer {
         let out = self.file.as_mut().map_or(stdout, |file| file);
         (self.runs, self.origin_due) = (self.runs + 1, true);
         if self.format == TraceFormat::Mermaid && self.runs == 1 {
-            writeln!(out, "sequenceDiagram")?;
+            draw("sequenceDiagram\n", &mut self.diagram_size, out)?;
         }
         match (self.format, seed) {
             (TraceFormat::Text, Some(seed)) => writeln!(out, "Seed {seed}"),
-            (TraceFormat::Mermaid, Some(seed)) => writeln!(out, "    opt seed {seed}"),
+            (TraceFormat::Mermaid, Some(seed)) => draw(&format!("    opt seed {seed}\n"), &mut self.diagram_size, out),
             _ => Ok(()),
         }
     }
@@ -87,7 +91,11 @@ impl Tracer {
         let out = self.file.as_mut().map_or(stdout, |file| file);
         match self.format {
             TraceFormat::Text => write_text(step, out)?,
-            TraceFormat::Mermaid => write_mermaid(step, &mut self.participants, out)?,
+            TraceFormat::Mermaid => {
+                let mut lines = Vec::new();
+                write_mermaid(step, &mut self.participants, &mut lines)?;
+                draw(&String::from_utf8_lossy(&lines), &mut self.diagram_size, out)?;
+            }
             TraceFormat::Json => {
                 write_json(step, out)?;
                 close_json(draws, std::mem::take(&mut self.origin_due).then_some(&self.origin), out)?;
@@ -120,11 +128,20 @@ impl Tracer {
         let out = self.file.as_mut().map_or(stdout, |file| file);
         match self.format {
             TraceFormat::Text if more_follows => writeln!(out)?,
-            TraceFormat::Mermaid if one_of_several => writeln!(out, "    end")?,
+            TraceFormat::Mermaid if one_of_several => draw("    end\n", &mut self.diagram_size, out)?,
             _ => {}
         }
         out.flush()
     }
+}
+
+/// Adds to a diagram, and warns as it gets too long.
+fn draw(lines: &str, size: &mut usize, out: &mut dyn Write) -> io::Result<()> {
+    let before = std::mem::replace(size, *size + lines.encode_utf16().count());
+    if (before..*size).contains(&MERMAID_LIMIT) {
+        tell(format_args!("warning: {TOO_LONG_FOR_MERMAID}; shorten the run with `--max-steps`"));
+    }
+    out.write_all(lines.as_bytes())
 }
 
 fn close_json(draws: &[i64], origin: Option<&String>, out: &mut dyn Write) -> io::Result<()> {

@@ -1,0 +1,10 @@
+//! `--edges`: a graph from a file, as one set of neighbours for each vertex.
+
+mod builder;
+mod graph;
+mod list;
+mod numbered;
+mod vertices;
+
+pub use builder::GraphBuilder;
+pub use graph::Graph;
