@@ -72,7 +72,7 @@ fn an_always_over_neighbours_fails_at_the_same_step_as_a_full_test() {
         properties("fast", "b.id"),
         properties("slow", "b.id - a.id + a.id")
     ));
-    assert_eq!(folder.abcc(&["emit", "model.abc"]).ok().stdout.matches(".near(").count(), 3);
+    assert_eq!(folder.abcc(&["emit", "model.abc"]).ok().stdout.matches(".by_fixed_keys(").count(), 3);
     for seed in 0..10 {
         let said = folder.run(&format!("--check --max-steps 700 --format summary --seed {seed}")).exits(1).stderr;
         let failures =
@@ -80,6 +80,18 @@ fn an_always_over_neighbours_fails_at_the_same_step_as_a_full_test() {
         assert_eq!(failures("error: property `fast").len(), 3, "{said}");
         assert_eq!(failures("error: property `fast"), failures("error: property `slow"));
     }
+}
+
+/// The key panics if it is ever worked out.
+#[test]
+fn a_key_is_not_worked_out_for_an_index_that_nobody_asks() {
+    let folder = Folder::with_model(
+        "extern fn costly(x: int) -> int;
+         system Main = { x = 0 } : (()@ff with [x := 1] | (tt)(_)) || { go = ff } : <go> (1)@(costly(x) = 1);",
+    );
+    folder.write("key.rs", "fn costly(_: i64) -> i64 { panic!() }");
+    folder.abcc(&["emit", "model.abc"]).ok().prints(&["me.refile("]);
+    folder.run("--extern key.rs").ok();
 }
 
 #[test]

@@ -38,10 +38,11 @@ impl Scope<'_> {
         match generator.plan.queries.get(&variable) {
             None => {}
             Some(Query::Tallied(number)) => domain = domain.method("tallied", [count(*number)]),
-            Some(Query::Searched { near, search, known }) => {
+            Some(Query::Searched { by_fixed_keys, search, known }) => {
                 let outer = std::mem::replace(&mut self.sender_parts, SenderParts::Known(known));
-                for (method, search) in
-                    [("near", near), ("search", search)].into_iter().filter(|it| *it.1 != Search::All)
+                for (method, search) in [("by_fixed_keys", &**by_fixed_keys), ("search", search)]
+                    .into_iter()
+                    .filter(|it| *it.1 != Search::All)
                 {
                     let probe =
                         lambda("finder", |finder| self.search(&Asker { finder, kind, for_property: true }, search));

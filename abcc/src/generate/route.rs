@@ -297,7 +297,7 @@ impl<'a> Generator<'a> {
         let route = journey.route;
         let [Stop::Own(target)] = self.stops(route)[..] else { return None };
         let is_decided = target.exact || target.predicate.op == Op::TRUE;
-        if !(is_decided && self.can_merge_halves(route, target) && target.fallback == Search::All) {
+        if !(is_decided && self.can_merge_halves(route, target) && target.narrowing == Search::All) {
             return None;
         }
         let mut scope = self.journey_scope(journey, Some(target.kind));
@@ -353,8 +353,8 @@ impl Scope<'_> {
         for (applies, method) in [(target.search.races(), "racing"), (target.search.repeats(), "repeating")] {
             addressing = if applies { addressing.method(method, []) } else { addressing };
         }
-        let is_narrowed = target.fallback != Search::All;
-        addressing = if is_narrowed { addressing.method("among", [probe(&target.fallback)]) } else { addressing };
+        let is_narrowed = target.narrowing != Search::All;
+        addressing = if is_narrowed { addressing.method("among", [probe(&target.narrowing)]) } else { addressing };
         addressing = match &target.search {
             Search::All => addressing.method("scan", []),
             search => addressing.method("search", [probe(search)]),

@@ -90,9 +90,7 @@ impl Typing {
         let callers = |callee: usize| callers.all()[callee].iter().copied();
         crate::graph::reachable(functions.map(Id::index), callers).into_iter().map(FnId::new).collect()
     }
-}
 
-impl Typing {
     /// Every part of every expression, but for the templates of output predicates.
     pub fn exprs(&self) -> impl Iterator<Item = &Typed> {
         let in_systems = self.systems.all().iter().flat_map(System::walk).flat_map(|part| match part {

@@ -48,7 +48,7 @@ impl Words<'_> {
         let delivery = Delivery { compiled: self.compiled, target };
         let whom = match delivery.scanned() {
             None => return self.search(&target.search),
-            Some(_) if target.fallback != Search::All => return self.search(&target.fallback),
+            Some(_) if target.narrowing != Search::All => return self.search(&target.narrowing),
             Some(Scanned::All) => "all".to_owned(),
             Some(Scanned::Waiting) => "those that wait for such a message".to_owned(),
             Some(Scanned::Filtered) => format!("those that its inputs find ({})", self.search(&target.search)),

@@ -47,7 +47,7 @@ pub struct Goal<'a> {
     pub home: Home,
     /// Where the candidates wait, if the predicate is theirs and not a sender's.
     pub state: Option<(StateId, &'a State)>,
-    /// Attributes that the predicate does not see as they are stored.
+    /// Attributes that no index may go by, as they can differ from what was filed.
     pub pending: BTreeSet<AttrId>,
     pub sender_parts: &'a [SenderPartType],
     /// Threads in different groups are never looked for together.

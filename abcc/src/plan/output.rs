@@ -57,7 +57,7 @@ pub struct Target {
     pub predicate: Typed,
     pub search: Search,
     /// Narrows `search` where that finds many. It keeps the order of `search`, so it changes no run.
-    pub fallback: Search,
+    pub narrowing: Search,
     /// Whoever `search` finds satisfies the predicate, which then need not be tested.
     pub exact: bool,
 }
@@ -110,10 +110,10 @@ pub struct Hearing {
 
 /// How a property goes through a kind.
 pub enum Query {
-    /// The body reads only its own component, and others that `near` finds. Its results are kept between steps,
+    /// The body reads only its own component, and others that `by_fixed_keys` finds. Its results are kept between steps,
     /// under this number.
     Tallied(usize),
     /// Only the components that the search finds can matter. The sender's parts in it stand for `known`.
-    /// `near` does the same within a tallied quantifier, by attributes that never change.
-    Searched { near: Search, search: Search, known: Vec<Typed> },
+    /// `by_fixed_keys` does the same within a tallied quantifier, by attributes that never change.
+    Searched { by_fixed_keys: Box<Search>, search: Search, known: Vec<Typed> },
 }

@@ -36,6 +36,14 @@ struct Context {
     is_tallied: bool,
 }
 
+/// The attributes that a search may go by.
+#[derive(Clone, Copy, PartialEq)]
+enum Keys {
+    Any,
+    /// Those that nothing writes.
+    Fixed,
+}
+
 impl Planner<'_> {
     fn plan_within(&mut self, whole: &Typed, context: Context) {
         let mut pending = vec![(whole, context)];
@@ -53,33 +61,35 @@ impl Planner<'_> {
         let (&Op::Quantify(_, variable), Some(kind)) = (&expr.op, population(expr)) else { return false };
         let body = &expr.args[1];
         if body.variables().iter().all(|&read| read == variable)
-            && (!body.has(reads_system) || (context.is_watched && self.reads_only_near(body)))
+            && (!body.has(reads_system) || (context.is_watched && self.reads_by_fixed_keys(body)))
         {
             self.plan.queries.insert(variable, Query::Tallied(self.plan.queries.len()));
             return true;
         } else if context.is_repeated {
             let mut indexes = std::mem::take(&mut self.plan.kinds[kind].query_indexes);
-            let near = if context.is_tallied { self.search(expr, &mut indexes, true).0 } else { Search::All };
-            let (search, known) = self.search(expr, &mut indexes, false);
-            [&near, &search].into_iter().for_each(|search| indexes.mark(search));
+            let by_fixed_keys =
+                if context.is_tallied { self.search(expr, &mut indexes, Keys::Fixed).0 } else { Search::All };
+            let (search, known) = self.search(expr, &mut indexes, Keys::Any);
+            [&by_fixed_keys, &search].into_iter().for_each(|search| indexes.mark(search));
             self.plan.kinds[kind].query_indexes = indexes;
-            self.plan.queries.insert(variable, Query::Searched { near, search, known });
+            self.plan.queries.insert(variable, Query::Searched { by_fixed_keys: by_fixed_keys.into(), search, known });
         }
         false
     }
 
     /// Whether every component that `body` reads is found by attributes that never change.
-    fn reads_only_near(&self, body: &Typed) -> bool {
+    fn reads_by_fixed_keys(&self, body: &Typed) -> bool {
         body.walk().all(|part| match population(part) {
             Some(kind) => {
-                !self.program.kinds[kind].copied && self.search(part, &mut Indexes::default(), true).0 != Search::All
+                !self.program.kinds[kind].copied
+                    && self.search(part, &mut Indexes::default(), Keys::Fixed).0 != Search::All
             }
             None => !matches!(part.op, Op::Labelled(..)),
         })
     }
 
     /// How to find the components that can decide a quantifier, and what the search must know for that.
-    fn search(&self, quantified: &Typed, indexes: &mut Indexes, only_fixed_keys: bool) -> (Search, Vec<Typed>) {
+    fn search(&self, quantified: &Typed, indexes: &mut Indexes, keys: Keys) -> (Search, Vec<Typed>) {
         let (&Op::Quantify(quantifier, variable), Some(kind)) = (&quantified.op, population(quantified)) else {
             return (Search::All, Vec::new());
         };
@@ -89,7 +99,7 @@ impl Planner<'_> {
         let sender_parts: Vec<_> = cutter.known.iter().map(|known| sender_part_type(self.program, known)).collect();
         let written = self.machines.of_kind[kind].branches().flat_map(|(_, branch)| branch.written());
         let goal = Goal {
-            pending: if only_fixed_keys { written.collect() } else { BTreeSet::new() },
+            pending: if keys == Keys::Fixed { written.collect() } else { BTreeSet::new() },
             ..Goal::new(self.program, &self.typing.functions, kind, Home::Kind).with_sender_parts(&sender_parts)
         };
         // A `forall` is decided by the components for which its body fails.

@@ -194,8 +194,8 @@ impl<'a> Planner<'a> {
                 let listening = self.kinds[kind].receive(envelope, &hearer.inputs, !target.exact);
                 target.exact &= listening == Search::All;
                 target.search = Search::race(vec![target.search, listening]);
-                if target.fallback == Search::All {
-                    target.fallback = self.kinds[kind].by_own_radius(&hearer.inputs);
+                if target.narrowing == Search::All {
+                    target.narrowing = self.kinds[kind].by_own_radius(&hearer.inputs);
                 }
                 self.kinds[kind].plan.receptions.entry(envelope).or_default().routes += usize::from(is_sent);
                 targets.push(target);
@@ -217,7 +217,7 @@ impl<'a> Planner<'a> {
             return;
         }
         for target in targets.iter().chain(classes.iter().filter_map(|class| class.target.as_ref())) {
-            [&target.search, &target.fallback].iter().for_each(|it| self.kinds[target.kind].plan.indexes.mark(it));
+            [&target.search, &target.narrowing].iter().for_each(|it| self.kinds[target.kind].plan.indexes.mark(it));
         }
         let weight = |class: &Class| class.traits.iter().map(|&(_, pending)| 1 + usize::from(pending)).sum::<usize>();
         classes.sort_by_key(|class| std::cmp::Reverse(weight(class)));
@@ -234,7 +234,7 @@ impl<'a> Planner<'a> {
         let (goal, indexes) = (Goal { pending: pending.clone(), ..goal }, &mut self.kinds[kind].plan.indexes);
         let search = Some(indexes.search(&goal, &[&predicate])).filter(|search| *search != Search::Nobody)?;
         let exact = matches!(search, Search::Probe(_)) && atoms::is_one_int_key(&goal, &predicate);
-        Some(Target { kind, fallback: indexes.by_own_radius(&goal, &[&predicate]), predicate, search, exact })
+        Some(Target { kind, narrowing: indexes.by_own_radius(&goal, &[&predicate]), predicate, search, exact })
     }
 
     /// Lets a kind take parcels. `crowded` is as for [`Listening::receive`], or `None` if nobody is addressed.

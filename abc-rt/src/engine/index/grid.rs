@@ -19,7 +19,7 @@ impl<const D: usize> Default for GridIndex<D> {
     }
 }
 
-/// A key and a place. No rank is a NaN, so that marks a slot with no point, in no more memory.
+/// A key and a place. A NaN, which only a host can supply, is in no box, so it also marks a slot with no point.
 type Point<const D: usize> = (u64, [f64; D]);
 
 const fn no_point<const D: usize>() -> Point<D> {
@@ -76,7 +76,7 @@ impl<const D: usize> GridIndex<D> {
             self.points.resize(slot as usize + 1, no_point());
         }
         self.points[slot as usize] = if filing == Filing::Insert { (key, point) } else { no_point() };
-        if let Some(layout) = &self.layout {
+        if let Some(layout) = self.layout.as_ref().filter(|_| !point[0].is_nan()) {
             self.cells.file(filing, layout.key_of((key, point)), slot);
         }
     }

@@ -29,6 +29,7 @@ use radius::RadiusIndex;
 use spans::SpanIndex;
 pub use store::{Entries, Question, Store, Structure};
 
+pub(super) use candidates::{FEW, most_listed};
+
 #[cfg(test)]
 mod tests;
-pub(super) use candidates::{FEW, most_listed};

@@ -72,6 +72,19 @@ fn grid_finds_each_point_of_a_box_once_at_any_scale() {
 }
 
 #[test]
+fn grid_finds_points_that_were_not_numbers_when_it_was_built() {
+    let mut index = GridIndex::<2>::default();
+    let near_one = |index: &mut GridIndex<2>| found_by(|found| index.probe(0, [(0.0, 2.0); 2], found)).unwrap().len();
+    (0..10).for_each(|slot| index.file(Filing::Insert, 0, [f64::NAN, 1.0], slot));
+    assert_eq!(near_one(&mut index), 0);
+    for slot in 0..10 {
+        index.file(Filing::Remove, 0, [f64::NAN, 1.0], slot);
+        index.file(Filing::Insert, 0, [1.0, 1.0], slot);
+    }
+    assert_eq!(near_one(&mut index), 10);
+}
+
+#[test]
 fn span_index_finds_every_interval_around_a_point_and_few_others() {
     let mut rng = Rng::new(4);
     let mut index = SpanIndex::default();

@@ -11,10 +11,7 @@ use std::ops::Deref;
 pub type Witness = Vec<(&'static str, Id)>;
 
 /// Below this many components, a scan is quicker than building an index or keeping counts.
-const FEW: usize = 32;
-
-/// An outcome that rests on more than about this many components is found again after every step.
-const MOST_READ: usize = 64;
+const WORTH_INDEXING: usize = 32;
 
 /// One evaluation of one property.
 pub struct Check<'a> {
@@ -87,6 +84,7 @@ impl<'a> Check<'a> {
             (tallies.borrow_mut().take_stale(number, kind, slots), self.reader.get(), self.witness.borrow().len());
         for slot in stale {
             self.reader.set(Some((number, slot)));
+            tallies.borrow_mut().forget_reads((number, slot));
             let outcome =
                 body(slot).map_or(Outcome::Failed, |holds| if holds { Outcome::True } else { Outcome::False });
             tallies.borrow_mut().set((number, slot), outcome);
@@ -124,7 +122,7 @@ pub struct Domain<'a, 'm, K: Behaviour> {
 }
 
 impl<'m, K: Behaviour> Domain<'_, 'm, K> {
-    /// The body reads only its component and [those near it](Self::near), so it is the same until one of them
+    /// The body reads only its component and those [found by fixed keys](Self::by_fixed_keys), so it is the same until one of them
     /// takes part in a step.
     #[inline(always)]
     pub fn tallied(self, number: u32) -> Self {
@@ -137,19 +135,13 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
         Self { variable: Some(variable), ..self }
     }
 
-    /// Asks the indexes in `directories`, for no longer than in a population of `at_most`. Tells whether they answered.
+    /// Asks the indexes in `directories`. Tells whether they answered.
     #[inline]
-    fn ask(&mut self, directories: &mut Vec<Directory>, at_most: usize, probe: Probe<'_, K>) -> bool {
+    fn ask(&mut self, directories: &mut Vec<Directory>, probe: Probe<'_, K>) -> bool {
         let (core, members, population) = (self.check.core, self.members, self.members.slots());
         directories.resize_with(core.model.kinds.len(), Directory::default);
         let (directory, registry) = (&mut directories[K::KIND as usize], &core.registry);
-        let ground = Ground {
-            kind: K::KIND,
-            population: population.min(at_most),
-            scope: ROOT,
-            scopes: &core.scopes,
-            indexing: Indexing::On,
-        };
+        let ground = Ground { kind: K::KIND, population, scope: ROOT, scopes: &core.scopes, indexing: Indexing::On };
         let probed = directory.search(ground, Probes { race: true, repeat: true }, |indexes, found| {
             probe(&mut Finder { members, population, registry, indexes, found })
         });
@@ -160,8 +152,8 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
     /// Leaves out the components that `probe` does not find, which cannot change the result.
     #[inline]
     pub fn search(mut self, mut probe: impl FnMut(&mut Finder<'_, Population<K>>) -> bool) -> Self {
-        if self.members.slots() >= FEW && self.candidates.is_none() {
-            self.ask(&mut self.check.directories.borrow_mut(), self.members.slots(), &mut probe);
+        if self.members.slots() >= WORTH_INDEXING && self.candidates.is_none() {
+            self.ask(&mut self.check.directories.borrow_mut(), &mut probe);
         }
         self
     }
@@ -169,10 +161,10 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
     /// The same within a tallied quantifier, by attributes that never change. So the indexes are kept, and
     /// nobody but those that `probe` finds can come to matter.
     #[inline]
-    pub fn near(mut self, mut probe: impl FnMut(&mut Finder<'_, Population<K>>) -> bool) -> Self {
+    pub fn by_fixed_keys(mut self, mut probe: impl FnMut(&mut Finder<'_, Population<K>>) -> bool) -> Self {
         self.check.for_reader(|tallies, reader| {
-            self.is_noted = self.ask(&mut tallies.directories, MOST_READ, &mut probe);
-            self.candidates.iter().flatten().for_each(|&slot| tallies.reads(reader, Id { kind: K::KIND, slot }));
+            self.ask(&mut tallies.directories, &mut probe);
+            self.is_noted = self.candidates.as_ref().is_some_and(|slots| tallies.reads(reader, K::KIND, slots));
         });
         self
     }
@@ -184,7 +176,7 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
             self.check.for_reader(Tallies::reads_all);
         }
         // Copies come and go without taking part in a step.
-        let number = self.tally.filter(|_| !K::COPIED && self.members.slots() >= FEW)?;
+        let number = self.tally.filter(|_| !K::COPIED && self.members.slots() >= WORTH_INDEXING)?;
         self.check.update(number, (K::KIND, self.members.slots()), &|slot| body(self.members.member(slot)))
     }
 

@@ -6,6 +6,7 @@ use crate::engine::{Core, Fallible, Found, Index, Indexing};
 
 /// From this many receivers on, a processor no longer fetches the later ones while it serves the first.
 const MANY: usize = 16;
+const CACHE_LINE: usize = 64;
 
 impl<K: Behaviour> Population<K> {
     /// `predicate` stands in for the index while there is none.
@@ -29,10 +30,9 @@ impl<K: Behaviour> Population<K> {
             None => self.list_last_first(core, (index, key), predicate)?,
         }
         let slots = std::mem::take(&mut core.directories[K::KIND as usize].found.slots);
-        if slots.len() >= MANY {
+        if slots.len() >= MANY && !std::mem::needs_drop::<K>() && size_of::<K>() <= CACHE_LINE {
             // In a loop that only reads, the waits for memory overlap.
-            let key = |&slot| index.only_key(&self.attributes.read(slot), &self.globals);
-            std::hint::black_box(slots.iter().filter_map(key).fold(0, u64::wrapping_add));
+            slots.iter().for_each(|&slot| _ = std::hint::black_box(K::clone(&self.attributes.read(slot))));
         }
         let Self { globals, attributes, threads, queued, .. } = self;
         deliver_last_first::<K, M>(attributes, threads, queued, globals, core, &slots, message)?;
@@ -56,8 +56,7 @@ impl<K: Behaviour> Population<K> {
     }
 }
 
-/// As a function of its own, its references are known not to alias, so the message and the
-/// constants stay in registers.
+/// Never inlined, for the same reason as `deliver_densely`.
 #[inline(never)]
 fn deliver_last_first<K: Receive<M>, M>(
     attributes: &mut K::Storage,

@@ -39,12 +39,18 @@ impl Tally {
 /// One outcome: the number of its tally, and a slot.
 pub(super) type Reader = (u32, u32);
 
+/// So many reads are listed, and 64 more for each outcome. Groups that all read each other would need the square.
+const READS: usize = 1 << 22;
+
 #[derive(Default)]
 pub struct Tallies {
     all: Vec<Tally>,
     /// The outcomes that rest on a component besides their own.
     readers: FxHashMap<Id, FxHashSet<Reader>>,
-    /// Those that rest on too many to list.
+    /// The same the other way round, and its size.
+    reads: FxHashMap<Reader, Vec<Id>>,
+    listed: usize,
+    /// The outcomes that rest on too many to list, and are found again after every step.
     readers_of_all: Vec<Reader>,
     /// By kind, the indexes on attributes that never change.
     pub(super) directories: Vec<Directory>,
@@ -54,13 +60,33 @@ impl Tallies {
     /// Must be called for each component that takes part in a step.
     pub fn changed(&mut self, id: Id) {
         self.all.iter_mut().filter(|tally| tally.kind == id.kind).for_each(|tally| tally.make_stale(id.slot));
-        for (number, slot) in self.readers.remove(&id).into_iter().flatten().chain(self.readers_of_all.drain(..)) {
+        let readers = self.readers.get_mut(&id).into_iter().flat_map(FxHashSet::drain);
+        for (number, slot) in readers.chain(self.readers_of_all.drain(..)) {
             self.all[number as usize].make_stale(slot);
         }
     }
 
-    pub(super) fn reads(&mut self, reader: Reader, id: Id) {
-        self.readers.entry(id).or_default().insert(reader);
+    /// Tells whether there was room to list them.
+    pub(super) fn reads(&mut self, reader: Reader, kind: u32, slots: &[u32]) -> bool {
+        if self.listed + slots.len() > READS + 64 * self.all[reader.0 as usize].outcomes.len() {
+            return false;
+        }
+        let reads = self.reads.entry(reader).or_default();
+        for id in slots.iter().map(|&slot| Id { kind, slot }) {
+            if self.readers.entry(id).or_default().insert(reader) {
+                reads.push(id);
+                self.listed += 1;
+            }
+        }
+        true
+    }
+
+    /// Before the outcome is found again.
+    pub(super) fn forget_reads(&mut self, reader: Reader) {
+        for id in self.reads.get_mut(&reader).into_iter().flat_map(|reads| reads.drain(..)) {
+            self.readers.entry(id).or_default().remove(&reader);
+            self.listed -= 1;
+        }
     }
 
     pub(super) fn reads_all(&mut self, reader: Reader) {
@@ -89,5 +115,27 @@ impl Tallies {
     pub(super) fn counts(&self, number: u32) -> Option<[i64; 2]> {
         let [falsified, holding, failed, _] = self.all[number as usize].counts;
         (failed == 0).then_some([falsified, holding])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_outcome_rests_only_on_what_it_read_last() {
+        let (mut tallies, reader) = (Tallies::default(), (0, 0));
+        tallies.take_stale(0, 0, 1);
+        for first in [0, 100] {
+            tallies.forget_reads(reader);
+            assert!(tallies.reads(reader, 1, &Vec::from_iter(first..first + 100)));
+            tallies.set(reader, Outcome::True);
+        }
+        assert_eq!(tallies.listed, 100);
+        for (slot, stale) in [(99, vec![]), (100, vec![0])] {
+            tallies.changed(Id { kind: 1, slot });
+            assert_eq!(tallies.take_stale(0, 0, 1), stale);
+        }
+        assert!(!tallies.reads(reader, 1, &vec![0; READS + 65]));
     }
 }
