@@ -133,6 +133,7 @@ pub static FILES: &[(&str, &str)] = files![
     "src/layers/data/csv.rs",
     "src/layers/data/edges/builder.rs",
     "src/layers/data/edges/graph.rs",
+    "src/layers/data/edges/layout.rs",
     "src/layers/data/edges/list.rs",
     "src/layers/data/edges/mod.rs",
     "src/layers/data/edges/numbered.rs",

@@ -37,6 +37,7 @@ fn every_format_gives_the_same_graph() {
         ("a.csv", "Roads\n\nleft;right;length\n1;2;0,5\n;;\nleft;right;length\n3;1;\"a;b\"\n"),
         ("a.csv", "Id,Target,Source,Type\n0,2,1,x\n1,1,3,y\n"),
         ("a.csv", "\"\",\"V1\",\"V2\"\n\"1\",1,2\n\"2\",3,1\n"),
+        ("a.tsv", "\t0\t1\n0\t1\t2\n1\t3\t1\n"),
         ("a.col", "c A graph\nc\np edge 3 2\ne 1 2\nn 1 5\ne 3 1\n"),
         ("a.gr", "p sp 3 2\na 1 2 10\na 3 1 4\n"),
         ("a", "%%MatrixMarket matrix coordinate real general\n% A remark\n3 3 2\n1 2 0.5\n3 1 -1e3\n"),
@@ -82,7 +83,10 @@ fn ids_may_be_text() {
             json!([["a", ["b"]], ["b", ["a", "c"]], ["c", ["b"]]])
         );
     }
-    read("Town", "a.csv", "person,friend\nAda,Ben\n", "").ok().says(&["a.csv:1:", "if it is a header"]);
+    for doubtful in ["person,friend\nAda,Ben\n", "a,b\nc,d\n", "node1,node2\nnode3,node4\n"] {
+        assert_eq!(read("Town", "a.csv", doubtful, "").says(&["a.csv:1:", "if it is a header"]).attributes().len(), 4);
+    }
+    read("Town", "a.csv", "ada,#rust\n#rust,ben\n", "").ok().says(&["a.csv:1:", "starts with `#`"]);
 }
 
 #[test]
@@ -127,7 +131,7 @@ fn what_is_not_a_graph_says_why() {
     let matrix = "%%MatrixMarket matrix coordinate real general\n";
     for (kind, contents, cause) in [
         ("Node", "1 2\n2 x\n", "a:2: column 2: expected int, found `x`; for ids that are text, declare `id: str`"),
-        ("Node", "ann bob\nbob cat\n", "declare `id: str`"),
+        ("Node", "ann bob\nbob cat\n1 2\n", "a:1: column 1: expected int, found `ann`"),
         ("Node", "1 2.5\n", "expected int, found `2.5`"),
         ("Node", "1 2 3 4\n2 3\n", "a:1: the rows differ in length, as in an adjacency list"),
         ("Town", "a,\"b\nc,d\n", "a:1:3: this quote is never closed"),

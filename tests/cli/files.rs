@@ -102,6 +102,7 @@ fn thousands_are_read_where_the_spelling_or_the_column_settles_them() {
         ("takings", ",", &["1,250", "2,5"], json!([1.25, 2.5])),
         ("takings", ",", &["1.250"], json!([1.25])),
         ("takings", ";", &["1,250"], json!([1.25])),
+        ("takings", ",", &["(1,250.50)", "2.5-", "−1", "１２．５"], json!([-1250.5, -2.5, -1.0, 12.5])),
         ("staff", ",", &["1,000", "1,250"], json!([1000, 1250])),
         ("staff", ";", &["1.000", "1.000.000", "2.000,00"], json!([1000, 1_000_000, 2000])),
         ("staff", ",", &["1.500000000000000000e+01"], json!([15])),
@@ -114,7 +115,6 @@ fn thousands_are_read_where_the_spelling_or_the_column_settles_them() {
         ("staff", &["1.250"], "could separate thousands or decimals"),
         ("staff", &["1,25,0"], "do not stand between thousands"),
         ("takings", &["1.2.3"], "do not stand between thousands"),
-        ("takings", &["(5.00)"], "write a negative number with `-`"),
         ("takings", &["12 %"], "without its unit"),
     ] {
         read("Shop", "a.csv", cells(attribute, ",", given), "").exits(2).says(&[cause]);
@@ -134,6 +134,13 @@ fn json_from_a_converter_is_read_as_cells() {
     );
     read("Shop", "a.json", r#"{"id": "one"}"#, "").exits(2).says(&["a.json:1:8: `id: int`: expected int, found `one`"]);
     read("Shop", "a.json", r#"{"id": ""}"#, "").exits(2).says(&["no value for `id: int`"]);
+}
+
+#[test]
+fn fences_are_skipped_and_a_total_is_pointed_out() {
+    assert_eq!(column("a.csv", "```csv\nid\n1\n```\n", "id"), json!([1]));
+    assert_eq!(column("a", "\n```json\n{\"id\": 1}\n```", "id"), json!([1]));
+    read("Person", "a.csv", "first,town\nAda,Ely\nTotal,1\n", "").ok().says(&["a.csv:3:", "if it sums up"]);
 }
 
 #[test]

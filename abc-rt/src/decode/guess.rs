@@ -61,5 +61,7 @@ fn is_western_word(word: &str) -> bool {
     // Such as `£`, `½` or `m³`.
     let is_sign = special.len() == 1 && plain.len() <= 2 && !special[0].is_alphabetic() && !special[0].is_control();
     let fits = |alphabet: &&str| special.iter().all(|&letter| alphabet.contains(letter));
-    is_sign || (special.len() <= 1 + 2 * plain.len() && ALPHABETS.iter().any(fits))
+    // Hungarian `ő` reads as `õ`, which Portuguese has only before `e`, and Estonian never beside an accent.
+    let is_hungarian = lower.replace("õe", "").contains('õ') && lower.contains(['á', 'é', 'í', 'ó', 'ú']);
+    is_sign || (!is_hungarian && special.len() <= 1 + 2 * plain.len() && ALPHABETS.iter().any(fits))
 }

@@ -44,7 +44,10 @@ pub fn decode(bytes: &[u8], given: Option<&'static Encoding>) -> Result<Decoded,
         bytes = rest;
     }
     if bytes.contains(&0) {
-        return Err("it holds NUL bytes, so it is not a text file, or parts of it are UTF-16".into());
+        let line = 1 + bytes.iter().take_while(|&&byte| byte != 0).filter(|&&byte| byte == b'\n').count();
+        return Err(format!(
+            "it holds NUL bytes, first on line {line}, so it is not a text file, or that part is UTF-16"
+        ));
     }
     let (text, guess) = legacy::read(with_unix_line_ends(bytes), given)?;
     Ok(Decoded { text, guess })

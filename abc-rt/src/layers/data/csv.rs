@@ -34,7 +34,7 @@ pub fn read(input: &Input<'_>, sink: Sink<'_>) -> Result<(), String> {
         input.warn(input.on_line(offset, quotes::KEPT));
     }
     let sheet = Sheet { input: *input, rows, styles: OnceCell::new() };
-    let (mut short, mut merged) = (false, false);
+    let (mut short, mut merged, mut total) = (false, false, false);
     let is_first = |seen: &mut bool| !std::mem::replace(seen, true);
     sheet.each_row(input, &mut |header, row| {
         if header.fields.iter().skip(row.cells.len()).any(Option::is_some) && is_first(&mut short) {
@@ -44,8 +44,16 @@ pub fn read(input: &Input<'_>, sink: Sink<'_>) -> Result<(), String> {
         if quotes::may_be_merged(input.text, row, sheet.rows.delimiter) && is_first(&mut merged) {
             input.warn(input.on_line(row.start, quotes::MERGED));
         }
+        if is_total(row) && is_first(&mut total) {
+            input.warn(input.on_line(row.start, "this row is read as a record; if it sums up the others, remove it"));
+        }
         sink(&mut |names| sheet.record(header, row, names))
     })
+}
+
+fn is_total(row: &Row<'_>) -> bool {
+    let label = row.texts().find(|cell| !cell.is_empty()).unwrap_or_default().trim_end_matches(':');
+    row.cells.len() > 1 && ["total", "totals", "grand total"].iter().any(|word| label.eq_ignore_ascii_case(word))
 }
 
 /// The line and the delimiter that name the most fields.
@@ -153,7 +161,6 @@ impl Sheet<'_> {
     }
 
     fn style(&self, field: usize) -> Style {
-        let usual = if self.rows.delimiter == ';' { Mark::Comma } else { Mark::Point };
         let survey = |add: &mut dyn FnMut(usize, &str)| {
             // What is wrong with the file is reported when it is reached.
             _ = self.each_row(&Input { quiet: true, ..self.input }, &mut |header, row| {
@@ -165,7 +172,7 @@ impl Sheet<'_> {
                 Ok(())
             });
         };
-        self.styles.get_or_init(|| self.input.styles(usual, survey))[field]
+        self.styles.get_or_init(|| self.input.styles(Mark::usual_with(self.rows.delimiter), survey))[field]
     }
 
     fn record(&self, header: &Header<'_>, row: &Row<'_>, names: Names) -> Result<Record, String> {

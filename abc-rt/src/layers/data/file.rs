@@ -30,7 +30,7 @@ impl File {
                 quoted(word_at(&text, offset))
             ));
         }
-        Ok(Self { path: path.to_owned(), text })
+        Ok(Self { path: path.to_owned(), text: without_fences(text) })
     }
 
     pub(super) fn input<'a>(&'a self, kind: &'a KindInfo, supplied: &'a [usize]) -> Input<'a> {
@@ -55,6 +55,16 @@ impl File {
     pub fn read_again(&self, kind: &KindInfo, supplied: &[usize], sink: Sink<'_>) {
         _ = read_records(&Input { quiet: true, ..self.input(kind, supplied) }, sink);
     }
+}
+
+/// Text that was copied from a Markdown page. The lines keep their numbers.
+fn without_fences(mut text: String) -> String {
+    let fenced = text.trim_start().starts_with("```") && text.trim_end().ends_with("\n```");
+    if let (true, Some(opening), Some(closing)) = (fenced, text.find("```"), text.rfind("\n```")) {
+        text.truncate(closing);
+        text.replace_range(opening..text[opening..].find('\n').map_or(closing, |end| opening + end), "");
+    }
+    text
 }
 
 fn word_at(text: &str, offset: usize) -> &str {

@@ -47,6 +47,11 @@ enum Spelling {
 impl Mark {
     const BOTH: [Self; 2] = [Self::Point, Self::Comma];
 
+    /// Where the comma is decimal, spreadsheets write semicolons between cells.
+    pub fn usual_with(delimiter: char) -> Self {
+        if delimiter == ';' { Self::Comma } else { Self::Point }
+    }
+
     fn of(character: char) -> Option<Self> {
         Self::BOTH.into_iter().find(|mark| mark.character() == character)
     }
@@ -64,17 +69,20 @@ impl Style {
     /// That of the language, where there is no column to go by.
     pub const LITERAL: Self = Self { decimal: Some(Mark::Point), thousands: None };
 
+    pub fn settled(decimal: Mark) -> Self {
+        Self { decimal: Some(decimal), thousands: Some(decimal.other()) }
+    }
+
     /// A column's own numbers settle it, or else those of the file's other columns. Where none does, `usual` is
     /// taken for the decimal mark, but no guess multiplies a float by a thousand.
     pub fn of(column: Evidence, file: Evidence, usual: Mark, ty: Type) -> Self {
-        let settled = |decimal: Mark| Self { decimal: Some(decimal), thousands: Some(decimal.other()) };
         match (&column.decimal_marks()[..], &file.decimal_marks()[..]) {
-            (&[decimal], _) => settled(decimal),
-            ([], &[decimal]) if file.thousands[decimal.other() as usize] => settled(decimal),
+            (&[decimal], _) => Self::settled(decimal),
+            ([], &[decimal]) if file.thousands[decimal.other() as usize] => Self::settled(decimal),
             ([], in_file @ ([] | [_])) => {
                 let decimal = in_file.first().copied().unwrap_or(usual);
                 let is_grouped = ty == Type::Int && column.in_int[decimal.other() as usize];
-                if is_grouped { settled(decimal) } else { Self { decimal: Some(decimal), thousands: None } }
+                if is_grouped { Self::settled(decimal) } else { Self { decimal: Some(decimal), thousands: None } }
             }
             _ => Self::default(),
         }
@@ -112,8 +120,16 @@ impl Evidence {
     }
 }
 
+/// In ASCII, and with a minus before it where an account has one after it, or brackets.
 fn normal(text: &str) -> String {
-    text.trim().replace('−', "-").replace('_', "")
+    let narrow = |c: char| match c {
+        '−' => '-',
+        '！'..='～' => char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c),
+        _ => c,
+    };
+    let text: String = text.trim().chars().filter(|&c| c != '_').map(narrow).collect();
+    let owed = text.strip_suffix('-').or_else(|| text.strip_prefix('(')?.strip_suffix(')'));
+    owed.map(|amount| format!("-{}", amount.trim())).unwrap_or(text)
 }
 
 fn is_digits(text: &str) -> bool {
@@ -210,14 +226,11 @@ fn is_rounded(text: &str) -> bool {
 
 fn why_not_a_number(text: &str) -> &'static str {
     let is_made_of = |signs: &str| {
-        text.contains(|c: char| c.is_ascii_digit())
-            && text.chars().all(|c| c.is_ascii_digit() || GAPS.contains(&c) || "+-.,".contains(c) || signs.contains(c))
+        let fits = |c: char| c.is_ascii_digit() || GAPS.contains(&c) || "+-.,".contains(c) || signs.contains(c);
+        text.contains(|c: char| c.is_ascii_digit()) && text.chars().all(fits)
     };
     match () {
         () if text.contains("..") && is_made_of("=") => ", which is a range; give one number",
-        () if text.ends_with('-') && is_made_of("") || text.starts_with('(') && is_made_of("()") => {
-            "; write a negative number with `-` before it"
-        }
         () if is_made_of("") && matches!(spelling(text), Spelling::Misgrouped) => {
             ", whose separators do not stand between thousands"
         }

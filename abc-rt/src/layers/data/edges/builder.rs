@@ -72,8 +72,9 @@ impl GraphBuilder {
         let (input, mut pairs) = (file.input(self.kind, &[]), Vec::new());
         refuse_other_formats(&input)?;
         self.vertices.expect_below(file.text.len() / 4);
+        let format = numbered::Format::of(&input, self.vertices.ty);
         let edges = Edges { vertices: &mut self.vertices, pairs: &mut pairs };
-        let symmetric = match numbered::Format::of(&input) {
+        let symmetric = match format {
             Some(format) => format.read(&input, edges)?,
             None => list::read(&input, edges).map(|()| false)?,
         };

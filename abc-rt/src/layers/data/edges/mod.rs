@@ -2,6 +2,7 @@
 
 mod builder;
 mod graph;
+mod layout;
 mod list;
 mod numbered;
 mod vertices;

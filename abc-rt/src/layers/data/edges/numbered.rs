@@ -1,6 +1,7 @@
 //! DIMACS and Matrix Market, which say how many vertices and edges there are, and number the vertices from 1.
 
 use super::vertices::Edges;
+use crate::engine::Type;
 use crate::layers::data::input::Input;
 use crate::layers::data::mismatch::quoted;
 use crate::text::{counted, grouped};
@@ -34,7 +35,7 @@ fn banner(input: &Input<'_>) -> Option<String> {
 }
 
 impl Format {
-    pub fn of(input: &Input<'_>) -> Option<Self> {
+    pub fn of(input: &Input<'_>, id: Type) -> Option<Self> {
         if banner(input).is_some() || input.path.to_lowercase().ends_with(".mtx") {
             return Some(Self::MatrixMarket);
         }
@@ -45,17 +46,7 @@ impl Format {
             ["p", problem, vertices, edges, ..] if !is_count(problem) && is_count(vertices) && is_count(edges) => {
                 Some(Self::Dimacs)
             }
-            ["e", from, to]
-                if is_count(from)
-                    && is_count(to)
-                    && input
-                        .kind
-                        .fields
-                        .iter()
-                        .any(|field| field.name == "id" && field.ty == crate::engine::Type::Int) =>
-            {
-                Some(Self::Dimacs)
-            }
+            ["e", from, to] if is_count(from) && is_count(to) && id == Type::Int => Some(Self::Dimacs),
             _ => None,
         }
     }

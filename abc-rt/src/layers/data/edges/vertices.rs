@@ -13,6 +13,8 @@ pub type Vertex = u32;
 pub struct Vertices {
     /// That of the attribute `id`.
     pub ty: Type,
+    /// For an id such as `1,200`.
+    pub style: Style,
     pub ids: Vec<Value>,
     /// Most graphs number their vertices from 0 or 1 with few gaps. Zero is an id not met; others are one too high.
     small: Vec<Vertex>,
@@ -22,7 +24,14 @@ pub struct Vertices {
 
 impl Vertices {
     pub fn new(ty: Type) -> Self {
-        Self { ty, ids: Vec::new(), small: Vec::new(), large: FxHashMap::default(), words: FxHashMap::default() }
+        Self {
+            ty,
+            style: Style::default(),
+            ids: Vec::new(),
+            small: Vec::new(),
+            large: FxHashMap::default(),
+            words: FxHashMap::default(),
+        }
     }
 
     /// Lets ids below `bound` be found without hashing. It must come before the first of them.
@@ -42,7 +51,10 @@ impl Vertices {
         }
         let next = self.ids.len() as Vertex;
         let vertex = match usize::try_from(number).ok().and_then(|at| self.small.get_mut(at)) {
-            Some(met @ 0) => std::mem::replace(met, next + 1) + next,
+            Some(met @ 0) => {
+                *met = next + 1;
+                next
+            }
             Some(met) => *met - 1,
             None => *self.large.entry(number).or_insert(next),
         };
@@ -56,7 +68,7 @@ impl Vertices {
         } else if let Some(&vertex) = self.words.get(word) {
             return Ok(vertex);
         }
-        let vertex = match self.value(word)? {
+        let vertex = match cell::read(word, self.ty, &|| self.style, Names::Kept)? {
             Value::Int(number) => return self.numbered(number),
             id => {
                 self.ids.push(id);
@@ -65,10 +77,6 @@ impl Vertices {
         };
         self.words.insert(word.into(), vertex);
         Ok(vertex)
-    }
-
-    pub fn value(&self, word: &str) -> Result<Value, String> {
-        cell::read(word, self.ty, &Style::default, Names::Kept)
     }
 
     pub fn knows(&self, word: &str) -> bool {

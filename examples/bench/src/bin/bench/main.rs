@@ -6,6 +6,7 @@ mod checking;
 mod cluster;
 mod compiling;
 mod measure;
+mod reading;
 mod scaling;
 mod search;
 mod speed;
@@ -21,6 +22,7 @@ const SECTIONS: &[Section] = &[
     ("cliffs", scaling::cliffs),
     ("allocations", scaling::allocations),
     ("memory", scaling::memory),
+    ("reading", reading::edges),
     ("checking", checking::by_lines),
     ("editing", compiling::editing),
     ("size", compiling::size),
