@@ -82,6 +82,18 @@ fn an_always_over_neighbours_fails_at_the_same_step_as_a_full_test() {
     }
 }
 
+#[test]
+fn a_label_keeps_a_tally_only_where_its_attribute_never_changes() {
+    let folder = Folder::with_model(
+        "component W { load = 0 } : ()@ff with [load := 1];
+         system Main = { cap = 0, room = 1 } : (tt)() with [room := 0] as boss || for i in 0..40 { W {} } || {} : ()@tt;
+         property capped: always forall w in W { w.load <= boss.cap };
+         property roomy: always forall w in W { w.load < boss.room + 1 };",
+    );
+    assert_eq!(folder.abcc(&["emit", "model.abc"]).ok().stdout.matches(".tallied(").count(), 1);
+    folder.run("--check --format summary").exits(1).says(&["error: property `capped`", "error: property `roomy`"]);
+}
+
 /// The key panics if it is ever worked out.
 #[test]
 fn a_key_is_not_worked_out_for_an_index_that_nobody_asks() {

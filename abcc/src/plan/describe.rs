@@ -67,7 +67,10 @@ impl Words<'_> {
             Search::All => "scan".to_owned(),
             Search::Probe(probe) => self.probe(probe),
             Search::When(condition, then) => format!("{} if {}", self.part(then), self.quote(condition)),
-            Search::Union(parts) => format!("union of {}", joined(&each(parts), "and")),
+            Search::Union(parts) => match &each(parts)[..] {
+                [only] => format!("{only}, asked more than once"),
+                all => format!("union of {}", joined(all, "and")),
+            },
             Search::Race(parts) => match &each(parts)[..] {
                 [only] => only.clone(),
                 all => format!("the quickest of {}", joined(all, "and")),

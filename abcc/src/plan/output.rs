@@ -110,8 +110,8 @@ pub struct Hearing {
 
 /// How a property goes through a kind.
 pub enum Query {
-    /// The body reads only its own component, and others that `by_fixed_keys` finds. Its results are kept between steps,
-    /// under this number.
+    /// The body reads only its own component, and others that `by_fixed_keys` finds. Its results are kept
+    /// between steps, under this number.
     Tallied(usize),
     /// Only the components that the search finds can matter. The sender's parts in it stand for `known`.
     /// `by_fixed_keys` does the same within a tallied quantifier, by attributes that never change.

@@ -77,15 +77,23 @@ impl Planner<'_> {
         false
     }
 
-    /// Whether every component that `body` reads is found by attributes that never change.
+    /// Whether every component that `body` reads is found by attributes that never change. Of a labelled one it
+    /// may read only such attributes.
     fn reads_by_fixed_keys(&self, body: &Typed) -> bool {
-        body.walk().all(|part| match population(part) {
-            Some(kind) => {
-                !self.program.kinds[kind].copied
-                    && self.search(part, &mut Indexes::default(), Keys::Fixed).0 != Search::All
-            }
-            None => !matches!(part.op, Op::Labelled(..)),
-        })
+        let is_found = |part: &Typed, kind: KindId| {
+            !self.program.kinds[kind].copied && self.search(part, &mut Indexes::default(), Keys::Fixed).0 != Search::All
+        };
+        let changes_under_label = |part: &Typed| {
+            part.args.iter().any(|arg| match (&part.op, &arg.op) {
+                (Op::Attribute(attribute), &Op::Labelled(_, kind)) => self.written(kind).contains(attribute),
+                (_, other) => matches!(other, Op::Labelled(..)),
+            })
+        };
+        body.walk().all(|part| population(part).is_none_or(|kind| is_found(part, kind)) && !changes_under_label(part))
+    }
+
+    fn written(&self, kind: KindId) -> BTreeSet<AttrId> {
+        self.machines.of_kind[kind].branches().flat_map(|(_, branch)| branch.written()).collect()
     }
 
     /// How to find the components that can decide a quantifier, and what the search must know for that.
@@ -97,9 +105,8 @@ impl Planner<'_> {
         let mut cutter = Cutter { variable, outer, known: Vec::new(), partial, may_have_failed: false };
         let condition = cutter.cut(&quantified.args[1]);
         let sender_parts: Vec<_> = cutter.known.iter().map(|known| sender_part_type(self.program, known)).collect();
-        let written = self.machines.of_kind[kind].branches().flat_map(|(_, branch)| branch.written());
         let goal = Goal {
-            pending: if keys == Keys::Fixed { written.collect() } else { BTreeSet::new() },
+            pending: if keys == Keys::Fixed { self.written(kind) } else { BTreeSet::new() },
             ..Goal::new(self.program, &self.typing.functions, kind, Home::Kind).with_sender_parts(&sender_parts)
         };
         // A `forall` is decided by the components for which its body fails.

@@ -122,8 +122,8 @@ pub struct Domain<'a, 'm, K: Behaviour> {
 }
 
 impl<'m, K: Behaviour> Domain<'_, 'm, K> {
-    /// The body reads only its component and those [found by fixed keys](Self::by_fixed_keys), so it is the same until one of them
-    /// takes part in a step.
+    /// The body reads only its component and those [found by fixed keys](Self::by_fixed_keys), so it is the same
+    /// until one of them takes part in a step.
     #[inline(always)]
     pub fn tallied(self, number: u32) -> Self {
         Self { tally: Some(number), ..self }

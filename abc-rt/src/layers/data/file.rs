@@ -19,8 +19,11 @@ pub struct File {
 impl File {
     /// `-` is standard input.
     pub fn load(path: &str, encoding: Option<&'static Encoding>) -> Result<Self, String> {
-        let decoded = bytes_of(path).and_then(|bytes| decode(&bytes, encoding));
-        let Decoded { text, guess } = decoded.map_err(|problem| format!("cannot read {path}: {problem}"))?;
+        Self::of(path, &bytes_of(path).map_err(|problem| unreadable(path, problem))?, encoding)
+    }
+
+    pub(super) fn of(path: &str, bytes: &[u8], encoding: Option<&'static Encoding>) -> Result<Self, String> {
+        let Decoded { text, guess } = decode(bytes, encoding).map_err(|problem| unreadable(path, problem))?;
         if let Some((guess, &offset)) = guess.as_ref().and_then(|guess| Some((guess, guess.offsets.first()?))) {
             let (line, column) = position(&text, offset);
             tell(format_args!(
@@ -55,6 +58,10 @@ impl File {
     pub fn read_again(&self, kind: &KindInfo, supplied: &[usize], sink: Sink<'_>) {
         _ = read_records(&Input { quiet: true, ..self.input(kind, supplied) }, sink);
     }
+}
+
+fn unreadable(path: &str, problem: String) -> String {
+    format!("cannot read {path}: {problem}")
 }
 
 /// Text that was copied from a Markdown page. The lines keep their numbers.

@@ -55,7 +55,7 @@ impl Delivery<'_> {
         } else if read.any(|attribute| self.inputs().any(|input| input.pending().contains(&attribute))) {
             "the predicate reads an attribute that an update before an input changes"
         } else {
-            "the predicate is not limited by `=`, `in` or a bound between the receiver's attributes and the sender's values"
+            "the predicate is not limited by an `=`, an `in` or a bound that an index can answer"
         }
     }
 
