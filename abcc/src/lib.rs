@@ -12,6 +12,7 @@ pub mod equiv;
 pub mod generate;
 mod grammar;
 pub mod graph;
+mod guessed;
 pub mod ids;
 pub mod infer;
 pub mod ir;
@@ -85,7 +86,9 @@ pub fn check(source: Source) -> Compiled {
     let machines = lowered.unwrap_or_else(|| lower::Machines::idle(&program));
     reach::check(&program, &typing.types, &machines, &mut diagnostics);
     let plan = plan::Plan::default();
-    Compiled { source, diagnostics: worth_showing(diagnostics, &file, &items), program, typing, machines, plan }
+    let mut diagnostics = worth_showing(diagnostics, &file, &items);
+    diagnostics.extend(guessed::beside_errors(&source, &diagnostics));
+    Compiled { source, diagnostics, program, typing, machines, plan }
 }
 
 fn worth_showing(mut diagnostics: Vec<Diagnostic>, file: &File, items: &[Span]) -> Vec<Diagnostic> {

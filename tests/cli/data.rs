@@ -92,7 +92,8 @@ fn set_takes_every_type() {
     for (setting, cause) in [
         ("i=", "expected int, found nothing"),
         ("i=1,000", "could separate thousands or decimals"),
-        ("i=(3)", "found a tuple of 1"),
+        ("i=(3)", "expected int"),
+        ("i=3-", "expected int"),
         ("i=3..8", "which is a range; give one number"),
         ("i=9223372036854775808", "does not fit in 64 bits"),
         ("f=NaN", "expected float"),

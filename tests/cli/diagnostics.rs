@@ -67,6 +67,11 @@ fn a_guessed_character_in_a_string_gets_a_warning() {
     let folder = Folder::with_model(b"system Main = { sign = \"\xCC\xEE\xF1\xEA\xE2\xE0\" } : 0;");
     folder.abcc(&["check", "model.abc"]).ok().says(&["was read as Windows-1251", "--encoding"]);
     assert_eq!(folder.abcc(&["emit", "model.abc", "--encoding=koi8-r"]).ok().prints(&["лНЯЙБЮ"]).stderr, "");
+    folder.write("mine.rs", b"// \xCC\xEE\xF1\xEA\xE2\xE0");
+    let emit = |flag| folder.abcc(&["emit", "model.abc", "--extern=mine.rs", flag]).ok();
+    emit("--encoding=koi8-r").prints(&["// лНЯЙБЮ"]);
+    emit("--message-format=short").says(&["mine.rs is not UTF-8; it was read as Windows-1251"]);
+    check(b"component Shop { gr\x9A\xA7e = 1 } : 0;", "short").exits(1).says(&["unexpected character", "W008"]);
     folder.abcc(&["check", "model.abc", "--encoding=cp437"]).exits(2).says(&["expected an encoding such as"]);
 }
 

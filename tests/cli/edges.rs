@@ -38,6 +38,11 @@ fn every_format_gives_the_same_graph() {
         ("a.csv", "Id,Target,Source,Type\n0,2,1,x\n1,1,3,y\n"),
         ("a.csv", "\"\",\"V1\",\"V2\"\n\"1\",1,2\n\"2\",3,1\n"),
         ("a.tsv", "\t0\t1\n0\t1\t2\n1\t3\t1\n"),
+        ("a.csv", "node1,node2,start,end\n1,2,1990,1995\n3,1,1990,1995\n"),
+        ("a.csv", "id,from_station,to_station\n7,1,2\n8,3,1\n"),
+        ("a.csv", "source,target\n1,2\nTarget,Source\n1,3\n"),
+        ("a.txt", "\"from\" \"to\"\n\"1\" 1 2\n\"2\" 3 1\n"),
+        ("a.txt", "1 -> 2\n3 -> 1\n"),
         ("a.col", "c A graph\nc\np edge 3 2\ne 1 2\nn 1 5\ne 3 1\n"),
         ("a.gr", "p sp 3 2\na 1 2 10\na 3 1 4\n"),
         ("a", "%%MatrixMarket matrix coordinate real general\n% A remark\n3 3 2\n1 2 0.5\n3 1 -1e3\n"),
@@ -71,6 +76,9 @@ fn ids_may_be_text() {
         ("a.csv", "source,target\nNew York,Ely\nRye,New York\n"),
         ("a.csv", "node1,node2\nNew York,Ely\nRye,New York\n"),
         ("a.csv", "here,there,miles\nNew York,Ely,3\nRye,New York,4\n"),
+        ("a.csv", "New York;Ely;2,5\nRye;New York;3\n"),
+        ("a.csv", "New York,Ely,NA\nRye,New York,3\n"),
+        ("a.csv", "source,target\nNew York,Ely\nSource,Target\nRye,New York\n"),
         ("a.txt", "New York\tEly\nRye\tNew York\n"),
         ("a.txt", "\"New York\" Ely\nRye \"New York\"\n"),
     ] {
@@ -86,7 +94,9 @@ fn ids_may_be_text() {
     for doubtful in ["person,friend\nAda,Ben\n", "a,b\nc,d\n", "node1,node2\nnode3,node4\n"] {
         assert_eq!(read("Town", "a.csv", doubtful, "").says(&["a.csv:1:", "if it is a header"]).attributes().len(), 4);
     }
-    read("Town", "a.csv", "ada,#rust\n#rust,ben\n", "").ok().says(&["a.csv:1:", "starts with `#`"]);
+    read("Town", "a.csv", "from,to\n#rust,ben\nada,ben\n", "").ok().says(&["a.csv:2:", "skipped as a comment"]);
+    read("Town", "a", "Ada Lovelace E1 {}\n", "").ok().says(&["a:1:", "only the first two ids"]);
+    assert_eq!(without_warning(read("Town", "a", "1 2 0,5\n", "")), json!([["1", ["2"]], ["2", ["1"]]]));
 }
 
 #[test]
@@ -144,12 +154,19 @@ fn what_is_not_a_graph_says_why() {
         ("Node", "%%MatrixMarket matrix array real general\n1 1\n1\n", "dense matrix"),
         ("Town", "digraph G {\na -> b\n}", "the DOT language"),
         ("Town", "[[1, 2]]", "JSON"),
+        ("Town", "(0, 0) (1, 0) {}\n", "tuples"),
+        ("Node", "% bip unweighted\n1 1\n", "two sides"),
+        ("Node", ";1;2;3\n1;0;1;0\n2;1;0;1\n3;0;1;0\n", "an adjacency matrix"),
+        ("Node", "0. 1. 0.\n1. 0. 1.\n0. 1. 0.\n", "an adjacency matrix"),
     ] {
         read(kind, "a", contents, "").exits(2).says(&[cause]);
     }
     read("Node", "a", "-100 1\n", "").exits(3).says(&["in the vertex `-100` of a"]);
     for (contents, warning) in [
         ("# none\n", "a has no edges"),
+        (",2,7\n1,3,9\n", "a:1: this row has only one id"),
+        ("1 2 3\n2 1 3\n3 1 2\n", "only the first two ids"),
+        ("id,left,right\n7,1,2\n", "to pick others"),
         ("1 2\n3\n", "a:2: this row has only one id"),
         ("4 3\n0 1\n1 2\n2 0\n", "if it counts"),
     ] {

@@ -119,6 +119,7 @@ fn a_mistake_in_the_frontmatter_is_placed() {
         ("---\n[dependencies]\nrand = \n---", ["my-code.rs:3:8", "not TOML"]),
         ("---\nrand = '1'\n---", ["my-code.rs:2:1", "under `[dependencies]`"]),
         ("---\n[dependencies]\nabc-rt = '1'\n---", ["my-code.rs:3:1", "supplies `abc_rt` itself"]),
+        ("---\ndependencies.path = 'no version'\n---", ["`no version`", "at the top of my-code.rs"]),
         ("---\ndependencies.mine.path = 'none'\n---", ["none/Cargo.toml", "at the top of my-code.rs"]),
     ] {
         with_externs(&format!("{top}\n{RUST}")).run("--extern my-code.rs").exits(2).says(&phrases);

@@ -29,7 +29,9 @@ fn a_stray_quote_is_an_error_at_its_own_line() {
     ] {
         read("Shop", "a.csv", format!("id,title,staff\n{rows}"), "").exits(2).says(&[place, cause]);
     }
-    read("Shop", "a.csv", "id,title,staff\n1,\",4\n2,\",9\n", "").ok().says(&["a.csv:2:", "look like rows"]);
+    for rows in ["1,\",4\n2,\",9\n", "1,\"Big,4\n2,short\n3,12\",5\n", "1,\"Big\n2,b,9\n3,12\",5\n"] {
+        read("Shop", "a.csv", format!("id,title,staff\n{rows}"), "").ok().says(&["a.csv:2:", "look like rows"]);
+    }
     let fine = "id,title,staff\n1,5\" disk,4\n2,\"C:\\dir\\\",9\n3,\"a, b\nc\",7\n";
     assert_eq!(column("a.csv", fine, "title"), json!(["5\" disk", "C:\\dir\\", "a, b\nc"]));
 }
@@ -40,12 +42,21 @@ fn in_tsv_a_quote_is_a_character_unless_the_writer_quoted() {
         let rows: String = cells.iter().map(|cell| format!("1\t{cell}\t4\n")).collect();
         column("a.tsv", &format!("{header}\ttitle\tstaff\n{rows}"), "title")
     };
-    for cells in [&["\"Corner", "Market", "\"Dock\""][..], &["\"Big\" Market"], &["\"", "\""], &["\"A\"", "5\" disk"]] {
+    for cells in [
+        &["\"Corner", "Market", "\"Dock\""][..],
+        &["\"Big\" Market"],
+        &["\"Yes, sir\"", "5\" nail"],
+        &["\"A\"", "5\" disk"],
+    ] {
         assert_eq!(titles("id", cells), json!(cells));
     }
     assert_eq!(titles("id", &["\"say \"\"hi\"\"\"", "b", "\"c\""]), json!(["say \"hi\"", "b", "c"]));
     assert_eq!(titles("id", &["\"a\"", "\"b\""]), json!(["a", "b"]));
     assert_eq!(titles("\"id\"", &["\"a\"", "b"]), json!(["a", "b"]));
+    let two_lines = "first\ttown\nAnn\t\"x\ny\tz\"\nBob\t\"say \"\"hi\"\"\"\n";
+    assert_eq!(read("Person", "a.tsv", two_lines, "").attributes()[0]["town"], "x\ny\tz");
+    let dittos = read("Shop", "a.tsv", "id\ttitle\tstaff\n1\t\"\t4\n2\t\"\t5\n", "").says(&["kept as text"]);
+    assert_eq!(dittos.attributes().len(), 2);
     let doubtful = read("Shop", "a.tsv", "id\ttitle\n1\t\"a\"\n2\tb\n", "").says(&["a.tsv:2:", "kept as text"]);
     assert_eq!(doubtful.attributes()[0]["title"], "\"a\"");
 }
@@ -58,13 +69,35 @@ fn joined_files_are_one_table() {
         ("a.csv", "\u{feff}first,town\nAda,Ely\u{feff}first,town\nBen,Rye"),
         ("a.csv", "first,town\nAda,Ely\n\u{feff}\"Town\",\"First\"\nRye,Ben\n"),
         ("a.csv", "first,town\nAda,Ely\nTOWN, First\nRye,Ben\n"),
+        ("a.csv", "first,town,2023\nAda,Ely,1\nfirst,town,2024\nBen,Rye,2\n"),
+        ("a.csv", "May,\nfirst,town\nAda,Ely\nJune,\nfirst,town\nBen,Rye\n"),
+        ("a.md", "| first | town |\n|---|:--|\n| Ada | Ely |\n| Ben | Rye |\n"),
         ("a.tsv", "first\ttown\nAda\tEly\n\u{feff}first\ttown\nBen\tRye\n"),
         ("a.jsonl", "{\"first\":\"Ada\",\"town\":\"Ely\"}\n\u{feff}{\"first\":\"Ben\",\"town\":\"Rye\"}"),
         ("a.json", "[{\"first\":\"Ada\",\"town\":\"Ely\"}]\u{feff}[{\"first\":\"Ben\",\"town\":\"Rye\"}]"),
     ] {
         assert_eq!(read("Person", file, contents, "").attributes(), expected, "{contents}");
     }
-    assert_eq!(column("a.csv", "id\n1\n\u{feff}id\n2\n", "id"), json!([1, 2]));
+    for contents in
+        ["id\n1\n\u{feff}id\n2\n", "id,title\n1,a\nid,title,staff\n2,b,3\n", "id,title,staff\n1,a,3\nid,title\n2,b\n"]
+    {
+        assert_eq!(column("a.csv", contents, "id"), json!([1, 2]), "{contents}");
+    }
+}
+
+#[test]
+fn no_row_is_taken_for_a_title_or_a_header_without_a_word() {
+    assert_eq!(read("Shop", "a.csv", "id,from,to\n1,c,d\n2,title,staff\n", "").attributes().len(), 2);
+    for contents in ["1,a\nid,title\n2,b\n", "id\n1\nid,title\n2,b\n"] {
+        read("Shop", "a.csv", contents, "").ok().says(&["a.csv:1: this line is skipped", "the header on line"]);
+    }
+}
+
+#[test]
+fn a_missing_value_as_r_or_a_database_writes_it_is_an_empty_cell() {
+    let shops = read("Shop", "a.csv", "id,title,staff,takings,open\n1,NA,NA,\\N,t\n", "").attributes();
+    assert_eq!(shops, [json!({"id": 1, "title": "NA", "staff": 0, "takings": 0.0, "open": true, "tags": []})]);
+    read("Shop", "a.csv", "id\nNULL\n", "").exits(2).says(&["expected int, found `NULL`"]);
 }
 
 #[test]
@@ -109,6 +142,7 @@ fn thousands_are_read_where_the_spelling_or_the_column_settles_them() {
     ] {
         assert_eq!(column("a.csv", &cells(attribute, delimiter, given), attribute), expected);
     }
+    assert_eq!(column("a.csv", "id;staff;takings\n1;3.0;1,250\n", "takings"), json!([1.25]));
     for (attribute, given, cause) in [
         ("takings", &["1,250"][..], "could separate thousands or decimals"),
         ("takings", &["2.5", "2,5", "1,250"], "could separate thousands or decimals"),
@@ -133,6 +167,7 @@ fn json_from_a_converter_is_read_as_cells() {
         ]
     );
     read("Shop", "a.json", r#"{"id": "one"}"#, "").exits(2).says(&["a.json:1:8: `id: int`: expected int, found `one`"]);
+    read("Shop", "a.json", r#"{"id":{"0":1,"1":2}}"#, "").exits(2).says(&["orient=\"records\""]);
     read("Shop", "a.json", r#"{"id": ""}"#, "").exits(2).says(&["no value for `id: int`"]);
 }
 
@@ -140,6 +175,7 @@ fn json_from_a_converter_is_read_as_cells() {
 fn fences_are_skipped_and_a_total_is_pointed_out() {
     assert_eq!(column("a.csv", "```csv\nid\n1\n```\n", "id"), json!([1]));
     assert_eq!(column("a", "\n```json\n{\"id\": 1}\n```", "id"), json!([1]));
+    read("Shop", "a", "\n```", "").exits(2).says(&["found no header"]);
     read("Person", "a.csv", "first,town\nAda,Ely\nTotal,1\n", "").ok().says(&["a.csv:3:", "if it sums up"]);
 }
 

@@ -23,6 +23,9 @@ const ALPHABETS: [&str; 10] = [
 /// What may touch a Western word.
 const PUNCTUATION: &str = "‘’‚“”„«»‹›–—…¿¡°ºªµ®™©·´§•²×€\u{a0}\u{ad}";
 
+/// What may stand before or after one.
+const SIGNS: &str = "¢£¤¥¦¨¬¯±³¶¸¹¼½¾÷†‡ˆ‰˜ƒ";
+
 pub fn encoding(bytes: &[u8]) -> &'static Encoding {
     let mut sample = Vec::new();
     for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| str::from_utf8(line).is_err()) {
@@ -56,12 +59,11 @@ fn is_western(sample: &[u8]) -> bool {
 }
 
 fn is_western_word(word: &str) -> bool {
-    let lower = word.to_lowercase();
+    // Such as `££`, `½cup` or `m³`. Polish has some of these bytes at a word's edge too, but more inside.
+    let lower = word.trim_matches(|c| SIGNS.contains(c)).to_lowercase();
     let (special, plain): (Vec<char>, Vec<char>) = lower.chars().partition(|c| !c.is_ascii());
-    // Such as `£`, `½` or `m³`.
-    let is_sign = special.len() == 1 && plain.len() <= 2 && !special[0].is_alphabetic() && !special[0].is_control();
     let fits = |alphabet: &&str| special.iter().all(|&letter| alphabet.contains(letter));
     // Hungarian `ő` reads as `õ`, which Portuguese has only before `e`, and Estonian never beside an accent.
     let is_hungarian = lower.replace("õe", "").contains('õ') && lower.contains(['á', 'é', 'í', 'ó', 'ú']);
-    is_sign || (!is_hungarian && special.len() <= 1 + 2 * plain.len() && ALPHABETS.iter().any(fits))
+    !is_hungarian && special.len() <= 1 + 2 * plain.len() && ALPHABETS.iter().any(fits)
 }

@@ -32,7 +32,7 @@ pub fn read(bytes: Vec<u8>, given: Option<&'static Encoding>) -> Result<(String,
     };
     let mut reader = Reader { encoding, text: String::with_capacity(bytes.len()), offsets: Vec::new() };
     let name = encoding.name().replace("windows", "Windows");
-    let is_mixed = encoding != ISO_2022_JP && (encoding == UTF_8 || has_utf8_lines(&bytes, encoding));
+    let is_mixed = encoding != ISO_2022_JP && (encoding == UTF_8 || has_utf8_lines(&bytes, encoding, given.is_some()));
     for (number, line) in (1..).zip(lines(&bytes)) {
         reader.line(line, is_mixed).ok_or_else(|| match given {
             Some(_) => format!("line {number} is not {name}, which `--encoding` says it is"),
@@ -52,8 +52,8 @@ fn is_iso_2022_jp(text: &str, given: Option<&'static Encoding>) -> bool {
 }
 
 /// A short line in a legacy encoding can be valid UTF-8 by chance: 女 in GBK reads as `Ů`. What does not come
-/// by chance is text in the encoding's own script, or a file that is nearly all UTF-8.
-fn has_utf8_lines(bytes: &[u8], encoding: &'static Encoding) -> bool {
+/// by chance is text in the encoding's own script, or, against a mere guess, a file that is nearly all UTF-8.
+fn has_utf8_lines(bytes: &[u8], encoding: &'static Encoding, is_given: bool) -> bool {
     let high_half: Vec<u8> = (0x80..=0xFF).collect();
     let repertoire = encoding.decode_without_bom_handling(&high_half).0;
     let is_in_script = |c: char| if encoding.is_single_byte() { repertoire.contains(c) } else { c.len_utf8() > 2 };
@@ -68,7 +68,7 @@ fn has_utf8_lines(bytes: &[u8], encoding: &'static Encoding) -> bool {
             Err(_) => invalid += high,
         }
     }
-    in_script * 1000 > invalid || valid > 8 * invalid
+    in_script * 1000 > invalid || (!is_given && valid > 8 * invalid)
 }
 
 impl Reader {

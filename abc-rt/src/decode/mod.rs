@@ -59,6 +59,9 @@ fn from_wide(bytes: &[u8], given: Option<&'static Encoding>) -> Result<Option<St
     match bytes {
         [0xFF, 0xFE, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
         [0, 0, 0xFE, 0xFF, rest @ ..] => utf32(rest, u32::from_be_bytes),
+        [0xFF, 0xFE, rest @ ..] if ends_in_ascii(rest) => {
+            Err("it starts as UTF-16, but lines were added to it in another encoding")
+        }
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
         _ if is_given(UTF_16LE) => utf16(bytes, u16::from_le_bytes),
@@ -70,6 +73,11 @@ fn from_wide(bytes: &[u8], given: Option<&'static Encoding>) -> Result<Option<St
         _ => return Ok(None),
     }
     .map(Some)
+}
+
+/// A whole line of ASCII is also valid UTF-16. Only in Gurmukhi does that end in the same byte.
+fn ends_in_ascii(little_endian: &[u8]) -> bool {
+    matches!(little_endian, [.., _, 0x0D | 0x20..=0x7E, 0x0D | 0x20..=0x7E, b'\n'])
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, &'static str> {

@@ -52,7 +52,7 @@ fn a_legacy_encoding_is_guessed_and_named() {
 
 #[test]
 fn western_text_needs_only_a_word() {
-    let words = "é à Zoë naïve São Søren Ångström Þórður Ærø Müller Núñez Cœur €5 £ 20°C m³ ½ “a” l’été Tšekki „groß“ «\u{a0}café\u{a0}»";
+    let words = "é à Zoë naïve São Søren Ångström Þórður Ærø Müller Núñez Cœur €5 £ 20°C m³ ½ £££ ½cup price£ Jones¹ “a” l’été Tšekki „groß“ «\u{a0}café\u{a0}»";
     for text in words.split(' ').chain([words]) {
         assert_eq!(guessed(&saved(text, "latin1")), (text.into(), "Windows-1252".into()));
     }
@@ -74,7 +74,9 @@ fn utf8_beside_a_legacy_encoding_is_kept() {
 
 #[test]
 fn a_given_encoding_is_no_guess() {
-    for (text, label) in [("Zoë\n", "mac_roman"), ("Я\n", "KOI8-R"), ("ő\n", "latin-2")] {
+    for (text, label) in
+        [("Zoë\n", "mac_roman"), ("Я\n", "KOI8-R"), ("ő\n", "latin-2"), (&format!("男\n{}", "女\n".repeat(9)), "gbk")]
+    {
         let decoded = decode(&saved(text, label), named(label).ok()).unwrap();
         assert!(decoded.text == text && decoded.guess.is_none(), "{label}");
     }
@@ -88,6 +90,7 @@ fn what_is_not_text_is_refused() {
     let problem = |bytes: &[u8], label| decode(bytes, named(label).ok()).err().unwrap();
     assert!(problem(b"\x7fELF\0\0\x01", "").contains("NUL"));
     assert!(problem(b"\xFF\xFEa", "").contains("cut short"));
+    assert!(problem(b"\xFF\xFEa\0\n\0bob\n", "").contains("added to it in another encoding"));
     assert!(problem(b"a\n\xE9\n", "utf-8").contains("line 2 is not UTF-8"));
     assert!(problem(b"a\nb\n\x81\n", "sjis").contains("line 3 is not Shift_JIS"));
 }

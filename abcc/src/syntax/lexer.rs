@@ -25,7 +25,7 @@ pub fn lex<'a>(source: &'a Source, diagnostics: &mut Vec<Diagnostic>) -> Vec<Spa
         diagnostics.truncate(reported);
         lexer = Lexer::new(&source.text, diagnostics, true).run();
     }
-    source.guess.iter().for_each(|guess| lexer.warn_of_guess(guess));
+    lexer.warn_of_guess(source);
     lexer.tokens
 }
 
@@ -307,21 +307,14 @@ impl<'a, 'd> Lexer<'a, 'd> {
     }
 
     /// A guessed character does no harm in a comment, but it may change a string or a word.
-    fn warn_of_guess(&mut self, guess: &abc_rt::decode::Guess) {
-        let in_token = |&offset: &usize| {
+    fn warn_of_guess(&mut self, source: &Source) {
+        let in_token = |offset: usize| {
             let token = self.tokens.get(self.tokens.partition_point(|(_, span)| span.end as usize <= offset));
             token.is_some_and(|(token, span)| {
                 span.start as usize <= offset && matches!(token, Token::Word(_) | Token::Str(..))
             })
         };
-        if let Some(offset) = guess.offsets.iter().copied().find(in_token) {
-            let character = self.text[offset..].chars().next().unwrap_or_default();
-            let span = Span::new(offset, offset + character.len_utf8());
-            let message = format!("the file is not UTF-8, and was read as {}", guess.encoding);
-            let warning = Diagnostic::new(Code::LegacyEncoding, span, message);
-            let help = "save the file as UTF-8, or give its encoding with `--encoding`";
-            self.diagnostics.push(warning.label(format!("taken to be `{character}`")).help(help));
-        }
+        self.diagnostics.extend(crate::guessed::warning(source, in_token));
     }
 }
 

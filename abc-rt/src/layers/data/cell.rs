@@ -18,8 +18,8 @@ pub fn setting(text: &str, ty: Type) -> Result<Value, String> {
     match (ty, literal::parse(text)) {
         (Type::Str | Type::Name, Ok(string @ Untyped::Quoted(_))) => string.read_as(ty, Names::Kept),
         (Type::Str, _) => Ok(Value::Str(text.to_owned())),
-        // Only in a spreadsheet's cell do brackets make a number negative.
-        (Type::Int | Type::Float, Ok(tuple @ Untyped::Round(_))) => tuple.read_as(ty, Names::Kept),
+        // Only in a file do these make a number negative.
+        (Type::Int | Type::Float, _) if text.trim().ends_with([')', '-']) => Err(mismatch(ty, &quoted(text))),
         (_, _) if text.trim().is_empty() => Err(mismatch(ty, "nothing")),
         _ => read(text, ty, &|| Style::LITERAL, Names::Kept),
     }

@@ -1,5 +1,6 @@
 //! CSV and TSV as spreadsheets and people write them.
 
+use super::header::{self, Header};
 use super::input::{Input, Record, Sink};
 use super::numbers::{Mark, Style};
 use super::rows::{Row, Rows};
@@ -9,17 +10,8 @@ use crate::engine::Type;
 use crate::text::counted;
 use std::cell::OnceCell;
 
-const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
-/// The header is looked for in this many lines, so that a title may stand above it.
-const HEADER_LINES: usize = 50;
-
-struct Header<'a> {
-    row: Row<'a>,
-    /// The field in each column.
-    fields: Vec<Option<usize>>,
-    /// The number of columns up to the last that has a name.
-    width: usize,
-}
+/// How R and databases write a missing value. It is one only where it cannot be text.
+const MISSING: [&str; 4] = ["NA", "\\N", "NULL", "null"];
 
 struct Sheet<'a> {
     input: Input<'a>,
@@ -29,7 +21,7 @@ struct Sheet<'a> {
 }
 
 pub fn read(input: &Input<'_>, sink: Sink<'_>) -> Result<(), String> {
-    let mut rows = find_header(input)?;
+    let mut rows = header::find(input)?;
     if let Some(offset) = quotes::settle_for_tabs(input.text, &mut rows) {
         input.warn(input.on_line(offset, quotes::KEPT));
     }
@@ -56,86 +48,10 @@ fn is_total(row: &Row<'_>) -> bool {
     row.cells.len() > 1 && ["total", "totals", "grand total"].iter().any(|word| label.eq_ignore_ascii_case(word))
 }
 
-/// The line and the delimiter that name the most fields.
-fn find_header<'a>(input: &Input<'a>) -> Result<Rows<'a>, String> {
-    let mut best = None;
-    for line in input.text.lines().filter(|line| !line.trim().is_empty()).take(HEADER_LINES) {
-        for delimiter in DELIMITERS {
-            let names = line.split(delimiter).map(|cell| cell.trim().trim_matches('"'));
-            let mut named: Vec<_> =
-                names.map(|name| columns::field(input.kind, name)).filter(|field| *field != Ok(None)).collect();
-            named.sort();
-            named.dedup();
-            if named.len() > best.map_or(0, |(count, _)| count) {
-                best = Some((named.len(), (line.as_ptr().addr() - input.text.as_ptr().addr(), delimiter)));
-            }
-        }
-    }
-    best.map(|(_, (start, delimiter))| Rows::new(input.text, start, delimiter)).ok_or_else(|| {
-        let names: Vec<_> = input.kind.fields.iter().map(|field| field.name).collect();
-        input.at(
-            0,
-            format_args!("found no header row that names an attribute of {}: {}", input.kind.name, names.join(", ")),
-        )
-    })
-}
-
-impl<'a> Header<'a> {
-    fn new(input: &Input<'_>, row: Row<'a>) -> Result<Self, String> {
-        let width = row.cells.iter().rposition(|name| !name.text.is_empty()).map_or(0, |last| last + 1);
-        let mut header = Self { row, fields: Vec::new(), width };
-        let mut unknown = Vec::new();
-        for (column, name) in header.row.texts().enumerate() {
-            let at = |message: &str| header.at(input, &header.row, column, message);
-            let field = columns::field(input.kind, name).map_err(|problem| at(&problem))?;
-            if field.is_some() && header.fields.contains(&field) {
-                return Err(at("an earlier column has the same name"));
-            }
-            unknown.extend((field.is_none() && !name.is_empty() && !input.quiet).then_some((column, name)));
-            header.fields.push(field);
-        }
-        for &(column, name) in unknown.iter().take(columns::MAX_WARNINGS) {
-            input.warn(header.at(input, &header.row, column, &columns::unknown(input.kind, "column", name)));
-        }
-        if unknown.len() > columns::MAX_WARNINGS {
-            input.warn(columns::more_unknown(input, "column"));
-        }
-        match (0..input.kind.fields.len()).find(|&at| input.requires(at) && !header.fields.contains(&Some(at))) {
-            Some(at) => {
-                let (field, kind) = (input.kind.fields[at].name, input.kind.name);
-                Err(input.on_line(
-                    header.row.start,
-                    format_args!("the header has no column `{field}`, which every {kind} needs"),
-                ))
-            }
-            None => Ok(header),
-        }
-    }
-
-    /// Joining files repeats the header, perhaps in another order. In a single column it could as well be a value.
-    fn is_repeated_by(&self, input: &Input<'_>, row: &Row<'_>) -> bool {
-        let names_fields = || row.texts().any(|name| columns::field(input.kind, name) != Ok(None));
-        if row.starts_a_file && names_fields() {
-            return true;
-        }
-        // Nearly every row fails this, and at no cost.
-        let first = row.texts().find(|name| !name.is_empty()).unwrap_or_default();
-        if self.width < 2 || !self.row.texts().any(|name| columns::letters(name).eq(columns::letters(first))) {
-            return false;
-        }
-        let sorted = |row: &Row<'_>| {
-            let mut names: Vec<_> = row.texts().filter(|name| !name.is_empty()).map(columns::loose).collect();
-            names.sort();
-            names
-        };
-        sorted(row) == sorted(&self.row)
-    }
-
-    fn at(&self, input: &Input<'_>, row: &Row<'_>, column: usize, message: &str) -> String {
-        let name = Some(self.row.get(column)).filter(|name| !name.is_empty());
-        let name = name.map(|name| format!(" ({})", super::mismatch::quoted(name))).unwrap_or_default();
-        input.on_line(row.start, format_args!("column {}{name}: {message}", column + 1))
-    }
+/// The line under the header of a Markdown table.
+fn is_rule(row: &Row<'_>, delimiter: char) -> bool {
+    delimiter == '|'
+        && row.texts().all(|cell| cell.is_empty() || (cell.contains("--") && cell.trim_matches([':', '-']).is_empty()))
 }
 
 type Visit<'a> = &'a mut dyn FnMut(&Header<'_>, &Row<'_>) -> Result<(), String>;
@@ -144,10 +60,20 @@ impl Sheet<'_> {
     /// Each row of data, with the header that it stands under.
     fn each_row(&self, input: &Input<'_>, visit: Visit<'_>) -> Result<(), String> {
         let (mut header, mut headers) = (None::<Header<'_>>, 0);
-        for row in self.rows.clone() {
+        let above = &input.text[..input.text.len() - self.rows.rest().len()];
+        let (has_title, is_empty) =
+            (!above.trim().is_empty(), |row: &Row<'_>| row.is_blank() || is_rule(row, self.rows.delimiter));
+        let mut rows = self.rows.clone().filter(|row| !row.as_ref().is_ok_and(is_empty)).peekable();
+        while let Some(row) = rows.next() {
             let row = row.map_err(|stray| input.at(stray.offset, stray.cause))?;
+            // If the first of several joined files has a title, so may the others.
+            let may_be_title = has_title && !row.get(0).is_empty() && row.texts().skip(1).all(str::is_empty);
+            let next = rows.peek().and_then(|next| next.as_ref().ok());
             match &header {
-                _ if row.is_blank() => {}
+                Some(header)
+                    if may_be_title
+                        && header.width > 1
+                        && next.is_some_and(|next| header.is_repeated_by(input, next)) => {}
                 Some(header) if !header.is_repeated_by(input, &row) => visit(header, &row)?,
                 Some(header) if header.row.texts().eq(row.texts()) => {}
                 _ => {
@@ -186,7 +112,10 @@ impl Sheet<'_> {
         let mut record = vec![None; input.kind.fields.len()];
         for (column, at) in header.fields.iter().enumerate().filter_map(|(column, at)| Some((column, (*at)?))) {
             let (ty, text) = (input.kind.fields[at].ty, row.get(column));
-            if !text.trim().is_empty() || (ty == Type::Str && (input.requires(at) || !text.is_empty())) {
+            let is_missing = !matches!(ty, Type::Str | Type::Name | Type::Any) && MISSING.contains(&text);
+            if is_missing && !input.requires(at) {
+                continue;
+            } else if !text.trim().is_empty() || (ty == Type::Str && (input.requires(at) || !text.is_empty())) {
                 let value = cell::read(text, ty, &|| self.style(at), names);
                 record[at] = Some(value.map_err(|problem| header.at(input, row, column, &problem))?);
             } else if input.requires(at) {

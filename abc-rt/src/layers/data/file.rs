@@ -67,7 +67,9 @@ fn unreadable(path: &str, problem: String) -> String {
 /// Text that was copied from a Markdown page. The lines keep their numbers.
 fn without_fences(mut text: String) -> String {
     let fenced = text.trim_start().starts_with("```") && text.trim_end().ends_with("\n```");
-    if let (true, Some(opening), Some(closing)) = (fenced, text.find("```"), text.rfind("\n```")) {
+    if let (true, Some(opening), Some(closing)) = (fenced, text.find("```"), text.rfind("\n```"))
+        && opening < closing
+    {
         text.truncate(closing);
         text.replace_range(opening..text[opening..].find('\n').map_or(closing, |end| opening + end), "");
     }

@@ -32,7 +32,8 @@ impl Input<'_> {
         let fields = self.kind.fields;
         let mut columns = vec![Evidence::default(); fields.len()];
         each_cell(&mut |field, cell| columns[field].add(cell, fields[field].ty));
-        let file = columns.iter().copied().fold(Evidence::default(), Evidence::and);
+        let file =
+            columns.iter().copied().zip(fields.iter().map(|field| field.ty)).fold(Evidence::default(), Evidence::and);
         columns.into_iter().zip(fields).map(|(column, field)| Style::of(column, file, usual, field.ty)).collect()
     }
 

@@ -128,6 +128,10 @@ impl Reader<'_> {
             let Some(at) = self.fields[&key].filter(|_| raw.get() != "null") else { continue };
             let field = &kind.fields[at];
             let wrong = |problem| input.at(offset(raw), format_args!("`{}: {}`: {problem}", field.name, field.ty));
+            let wrong = |problem: String| match problem.ends_with("found a map") && raw.get().starts_with("{\"0\":") {
+                true => wrong(problem + "; from pandas, save with `orient=\"records\"`"),
+                false => wrong(problem),
+            };
             let Some(value) = self.value(raw, at, names).map_err(wrong)? else { continue };
             if record[at].replace(value).is_some() {
                 return Err(wrong("the record gives it twice".to_owned()));

@@ -6,6 +6,7 @@ mod csv;
 mod edges;
 mod file;
 pub mod guard;
+mod header;
 mod input;
 mod json;
 mod literal;

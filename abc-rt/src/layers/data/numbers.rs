@@ -105,7 +105,9 @@ impl Evidence {
         }
     }
 
-    pub fn and(self, other: Self) -> Self {
+    /// Adds a column to the file. An int such as `3.0` says too little of the floats beside it.
+    pub fn and(self, (mut other, ty): (Self, Type)) -> Self {
+        other.decimal = other.decimal.map(|shown| shown && ty == Type::Float);
         let either = |a: [bool; 2], b: [bool; 2]| [a[0] || b[0], a[1] || b[1]];
         Self {
             decimal: either(self.decimal, other.decimal),

@@ -43,8 +43,8 @@ pub const MAX_DEPTH: usize = 64;
 
 pub fn truth(text: &str) -> Result<Value, String> {
     match text.trim().to_lowercase().as_str() {
-        "tt" | "true" | "yes" | "1" => Ok(Value::Bool(true)),
-        "ff" | "false" | "no" | "0" => Ok(Value::Bool(false)),
+        "tt" | "t" | "true" | "yes" | "1" => Ok(Value::Bool(true)),
+        "ff" | "f" | "false" | "no" | "0" => Ok(Value::Bool(false)),
         _ => Err(mismatch(Type::Bool, &quoted(text))),
     }
 }

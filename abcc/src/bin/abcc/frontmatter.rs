@@ -76,7 +76,7 @@ impl Manifest<'_> {
         for (key, value) in tables.get_ref() {
             let name = key.get_ref().as_ref();
             if KEPT.contains(&name) {
-                manifest += &(self.pair(key, value)? + "\n");
+                manifest += &(self.pair("", key, value)? + "\n");
             } else if !IGNORED.contains(&name) {
                 let problem = format!("`{name}` has no meaning here; list crates under `[dependencies]`");
                 return Err((key.span().start, problem));
@@ -85,20 +85,23 @@ impl Manifest<'_> {
         Ok(manifest)
     }
 
-    fn pair(&self, key: &Spanned<DeString<'_>>, value: &Spanned<DeValue<'_>>) -> Result<String, Mistake> {
+    fn pair(&self, parent: &str, key: &Spanned<DeString<'_>>, value: &Spanned<DeValue<'_>>) -> Result<String, Mistake> {
         let (name, at) = (key.get_ref().as_ref(), key.span().start);
         let value = match (name, value.get_ref()) {
             ("abc-rt" | "abc_rt", _) => return Err((at, "abcc supplies `abc_rt` itself; remove this line".into())),
-            ("path", DeValue::String(path)) => self.package_path(path).map_err(|problem| (at, problem))?,
-            _ => self.value(value)?,
+            // Otherwise it is a crate of that name, with its version.
+            ("path", DeValue::String(path)) if parent != "dependencies" => {
+                self.package_path(path).map_err(|problem| (at, problem))?
+            }
+            _ => self.value(name, value)?,
         };
         Ok(format!("{} = {value}", quoted(name)))
     }
 
-    fn value(&self, value: &Spanned<DeValue<'_>>) -> Result<String, Mistake> {
+    fn value(&self, name: &str, value: &Spanned<DeValue<'_>>) -> Result<String, Mistake> {
         Ok(match value.get_ref() {
             DeValue::Table(table) => {
-                let pairs: Result<Vec<_>, _> = table.iter().map(|(key, value)| self.pair(key, value)).collect();
+                let pairs: Result<Vec<_>, _> = table.iter().map(|(key, value)| self.pair(name, key, value)).collect();
                 format!("{{ {} }}", pairs?.join(", "))
             }
             _ => self.text[value.span()].to_owned(),

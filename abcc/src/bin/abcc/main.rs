@@ -86,7 +86,7 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
         return print(&abcc::plan::describe(compiled));
     }
     let externs = flags.try_get_one::<PathBuf>("extern").unwrap_or_default();
-    let externs = externs.map(|path| rust::Externs::read(path)).transpose()?;
+    let externs = externs.map(|path| rust::Externs::read(path, encoding(flags))).transpose()?;
     let externs = externs.as_ref();
     let target =
         |cluster| if cluster { Target::Node { externs: externs.map(rust::Externs::checksum) } } else { Target::Binary };

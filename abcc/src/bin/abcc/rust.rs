@@ -1,6 +1,8 @@
 //! The Rust source of a binary.
 
 use crate::{frontmatter, layout};
+use abc_rt::cli::tell;
+use abc_rt::decode::{Encoding, Guess};
 use abcc::Compiled;
 use abcc::generate::{self, Target};
 use abcc::source::Source;
@@ -16,8 +18,14 @@ pub struct Externs {
 }
 
 impl Externs {
-    pub fn read(path: &Path) -> Result<Self, String> {
-        let mut source = Source::read(path, &path.display().to_string())?;
+    pub fn read(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self, String> {
+        let mut source = Source::read_as(path, &path.display().to_string(), encoding)?;
+        if let Some(Guess { encoding, .. }) = source.guess.take() {
+            tell(format_args!(
+                "warning: {} is not UTF-8; it was read as {encoding}; if that is wrong, pass `--encoding`",
+                source.name
+            ));
+        }
         // Cargo takes `..` by its spelling, which is right only in a path with no links.
         let file = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let manifest = frontmatter::take(&mut source, file.parent().unwrap_or(&file))?;

@@ -2,12 +2,11 @@
 
 use super::graph::{Graph, Neighbours};
 use super::vertices::{Edges, Vertex, Vertices};
-use super::{list, numbered};
+use super::{foreign, list, numbered};
 use crate::Data;
 use crate::engine::{KindInfo, Type};
 use crate::layers::console::suggestion;
 use crate::layers::data::File;
-use crate::layers::data::input::Input;
 
 struct Part {
     field: usize,
@@ -70,7 +69,9 @@ impl GraphBuilder {
 
     pub fn read(&mut self, field: usize, file: &File, directed: bool) -> Result<(), String> {
         let (input, mut pairs) = (file.input(self.kind, &[]), Vec::new());
-        refuse_other_formats(&input)?;
+        if let Some(format) = foreign::format(&input) {
+            return Err(foreign::refusal(&input, format));
+        }
         self.vertices.expect_below(file.text.len() / 4);
         let format = numbered::Format::of(&input, self.vertices.ty);
         let edges = Edges { vertices: &mut self.vertices, pairs: &mut pairs };
@@ -109,22 +110,4 @@ impl GraphBuilder {
         let attributes = given.map(neighbours).collect();
         Graph { kind, id_field, ids, attributes, paths: paths.join(", ") }
     }
-}
-
-/// Where ids are text, any two words would pass for an edge.
-fn refuse_other_formats(input: &Input<'_>) -> Result<(), String> {
-    let mut lines =
-        input.text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%', '/']));
-    let (first, second) = (lines.next().unwrap_or_default().to_lowercase(), lines.next().unwrap_or_default());
-    let opens = |bracket| first.contains(bracket) || second.starts_with(bracket);
-    let format = match first.split([' ', '\t', '{', '[']).next().unwrap_or_default() {
-        _ if first.starts_with(['{', '[']) => "JSON, which `--data` reads",
-        "<?xml" | "<graphml" | "<gexf" => "XML",
-        "graph" | "digraph" | "strict" if opens('{') => "in the DOT language",
-        "graph" if opens('[') => "GML",
-        "creator" if second.starts_with("graph") => "GML",
-        "*vertices" | "*network" => "a Pajek network",
-        _ => return Ok(()),
-    };
-    Err(format!("{} is {format}; `--edges` reads two columns of ids, DIMACS and Matrix Market", input.path))
 }

@@ -1,20 +1,24 @@
 //! A row for each edge: text in two columns, or CSV with or without a header and further columns.
 
+use super::foreign;
 use super::layout::{self, SAMPLE, is_number};
 use super::vertices::Edges;
 use crate::engine::Type;
 use crate::layers::data::input::Input;
 use crate::layers::data::mismatch::quoted;
 use crate::layers::data::numbers::{Mark, Style};
-use crate::layers::data::quotes;
 use crate::layers::data::rows::{BLANKS, Row, Rows};
+use crate::layers::data::{columns, quotes};
+use rustc_hash::FxHashSet;
 
 const MAY_BE_HEADER: &str = "this row is read as an edge; if it is a header, put `#` before it";
 const MAY_BE_COUNTS: &str = "this row is read as an edge; if it counts the vertices and edges, put `#` before it";
 const ONE_ID: &str = "this row has only one id, and is read as a vertex, not an edge";
-const HASH_ID: &str = "this id starts with `#`, and a line that does is a comment; put quotes round such ids";
-const RAGGED: &str = "the rows differ in length, as in an adjacency list, but only two ids of each are read; \
-                      write one edge in each row, with quotes round an id that holds the delimiter";
+const HASH_ID: &str = "this line is skipped as a comment; if it is an edge, put quotes round its first id";
+const MAY_BE_NUMBERING: &str =
+    "the first two columns are read as the ends of an edge; to pick others, call them `source` and `target`";
+const FURTHER_IDS: &str = "only the first two ids of a row are read, and this row seems to have more; \
+                           write one edge in each row, with quotes round an id that holds the delimiter";
 
 struct Reader<'a> {
     input: &'a Input<'a>,
@@ -39,27 +43,60 @@ pub fn read(input: &Input<'_>, edges: Edges<'_>) -> Result<(), String> {
     let rows = rows.map(|row| row.map_err(|stray| input.at(stray.offset, stray.cause)));
     let mut rows = rows.filter(|row| !row.as_ref().is_ok_and(Row::is_blank));
     let sample = rows.by_ref().take(SAMPLE).collect::<Result<Vec<_>, _>>()?;
+    if foreign::is_matrix(&sample) {
+        return Err(foreign::refusal(input, "an adjacency matrix"));
+    }
     let header = layout::header(&sample, id);
-    let (titles, columns) = header.unwrap_or((0, [0, 1]));
-    let mut sample = sample.into_iter().skip(titles);
-    let Some(first) = sample.next() else { return Ok(()) };
+    let columns = layout::columns(header.map(|at| &sample[at]), sample.get(header.map_or(0, |at| at + 1)));
+    let mut rows = sample.into_iter().skip(header.unwrap_or(0)).map(Ok).chain(rows);
+    let Some(first) = rows.next().transpose()? else { return Ok(()) };
     let mut reader =
         Reader { input, edges, delimiter, columns, widths: (usize::MAX, 0), third_id: None, warned: Vec::new() };
-    // Joining files repeats the header, and a repeated edge counts once.
-    let mut others =
-        sample.map(Ok).chain(rows).filter(|row| !row.as_ref().is_ok_and(|row| row.texts().eq(first.texts())));
-    let added = others.try_for_each(|row| reader.add(&row?));
-    if header.is_some() {
-        return added;
-    } else if added.is_ok() {
-        reader.warn_unless_like_an_edge(&first);
-    }
-    // The first row comes last, as the others tell whether it looks like an edge. Its fault is still told first.
-    reader.add(&first).and(added)?;
-    reader.refuse_adjacency_lists()
+    reader.warn_of_ids_like_comments(&first);
+    if header.is_some() { reader.add_under(&first, rows) } else { reader.add_with(&first, rows) }
 }
 
+type Found<'a> = Result<Row<'a>, String>;
+
 impl Reader<'_> {
+    fn add_under<'r>(&mut self, header: &Row<'_>, rows: impl Iterator<Item = Found<'r>>) -> Result<(), String> {
+        let is_numbering = ["id", "edge", "edgeid", "index"].contains(&&*columns::loose(header.get(0)));
+        if is_numbering && header.cells.len() > 2 && layout::named_columns(header).is_none() {
+            self.warn_once(header.start, MAY_BE_NUMBERING);
+        }
+        let mut rows = rows.peekable();
+        while let Some(row) = rows.next().transpose()? {
+            if layout::repeats(header, &row) {
+                self.columns = layout::columns(Some(&row), rows.peek().and_then(|next| next.as_ref().ok()));
+            } else {
+                self.add(&row)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The first row comes last, as the others tell whether it looks like an edge. Its fault is still told first.
+    fn add_with<'r>(&mut self, first: &Row<'_>, mut rows: impl Iterator<Item = Found<'r>>) -> Result<(), String> {
+        let added = rows.try_for_each(|row| self.add(&row?));
+        if added.is_ok() {
+            self.warn_unless_like_an_edge(first);
+        }
+        self.add(first).and(added)?;
+        self.refuse_adjacency_lists(first)
+    }
+
+    fn warn_of_ids_like_comments(&mut self, first: &Row<'_>) {
+        let (text, delimiter) = (self.input.text, self.delimiter);
+        let is_like_an_edge = |line: &&str| {
+            let rest = line.strip_prefix('#').filter(|rest| rest.starts_with(char::is_alphabetic));
+            rest.is_some_and(|rest| rest.split(delimiter).count() == first.cells.len())
+        };
+        let mut lines = text[first.end..].lines().take_while(|_| self.edges.vertices.ty != Type::Int);
+        if let Some(line) = lines.find(is_like_an_edge) {
+            self.warn_once(line.as_ptr().addr() - text.as_ptr().addr(), HASH_ID);
+        }
+    }
+
     fn warn_once(&mut self, offset: usize, message: &'static str) {
         if !self.warned.contains(&message) {
             self.warned.push(message);
@@ -98,9 +135,6 @@ impl Reader<'_> {
         }
         let [from, to] = self.columns.map(|column| {
             let cell = cells.get(column).filter(|cell| !cell.is_empty())?;
-            if cell.starts_with('#') && row.cells.get(column).is_some_and(|cell| !cell.quoted) {
-                self.warn_once(row.start, HASH_ID);
-            }
             Some(self.edges.vertices.spelt(cell).map_err(|problem| self.bad_id(row, column, cell, &problem)))
         });
         match (from.transpose()?, to.transpose()?) {
@@ -117,7 +151,7 @@ impl Reader<'_> {
     fn note_width(&mut self, row: &Row<'_>, cells: &[&str]) {
         let width = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
         self.widths = (self.widths.0.min(width), self.widths.1.max(width));
-        if let (None, &[_, second, third, ..]) = (self.third_id, &cells[..width]) {
+        if let (None, [0, 1], &[_, second, third, ..]) = (self.third_id, self.columns, &cells[..width]) {
             let is_like_an_id = if is_number(second) { third.parse::<i64>().is_ok() } else { !is_number(third) };
             self.third_id = is_like_an_id.then_some(row.start);
         }
@@ -130,12 +164,23 @@ impl Reader<'_> {
     }
 
     /// Rows of a vertex and all its neighbours would lose most of their edges. A third cell could be a weight.
-    fn refuse_adjacency_lists(&mut self) -> Result<(), String> {
-        let (least, most) = self.widths;
-        match self.third_id.filter(|_| least < most) {
-            Some(offset) if most > 3 => return Err(self.input.on_line(offset, RAGGED)),
-            Some(offset) => self.warn_once(offset, RAGGED),
-            None => {}
+    fn refuse_adjacency_lists(&mut self, first: &Row<'_>) -> Result<(), String> {
+        let (Some(offset), (least, most)) = (self.third_id, self.widths) else { return Ok(()) };
+        if least < most && most > 3 {
+            return Err(self.input.on_line(
+                offset,
+                format_args!("the rows differ in length, as in an adjacency list, but {FURTHER_IDS}"),
+            ));
+        }
+        let (vertices, cells) = (&*self.edges.vertices, self.cells(first));
+        let has_a_row_each = self.edges.pairs.len() == vertices.ids.len();
+        let are_distinct = cells.iter().collect::<FxHashSet<_>>().len() == cells.len();
+        let is_split_text = self.delimiter == BLANKS && !is_number(first.get(1));
+        if least < most
+            || is_split_text
+            || (has_a_row_each && are_distinct && cells.iter().all(|cell| vertices.knows(cell)))
+        {
+            self.warn_once(offset, FURTHER_IDS);
         }
         Ok(())
     }

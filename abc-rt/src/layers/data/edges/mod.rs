@@ -1,6 +1,7 @@
 //! `--edges`: a graph from a file, as one set of neighbours for each vertex.
 
 mod builder;
+mod foreign;
 mod graph;
 mod layout;
 mod list;
