@@ -5,6 +5,7 @@
 mod block;
 mod report;
 mod text;
+mod tokens;
 
 use abcc::generate::{self, Target};
 use abcc::plan::Options;

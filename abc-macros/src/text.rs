@@ -2,8 +2,9 @@
 //!
 //! One lexer then serves files and blocks alike, and a run-time error can quote its line.
 
+use crate::tokens::{Token, flatten};
 use abcc::source::{Source, Span};
-use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 
 /// Each token's place in the text, with its span in the Rust source.
 pub type Spans = Vec<(Span, proc_macro2::Span)>;
@@ -30,50 +31,17 @@ pub fn reconstruct(tokens: TokenStream, name: proc_macro2::Span) -> (Source, Spa
         joint: false,
         last_end: (0, 0),
     };
-    // An explicit stack, since nesting has not been limited yet.
-    let mut open = vec![(tokens.into_iter(), None)];
-    while let Some((tokens, _)) = open.last_mut() {
-        match tokens.next() {
-            Some(TokenTree::Group(group)) => {
-                let brackets = match group.delimiter() {
-                    Delimiter::Brace => Some(("{", "}")),
-                    Delimiter::Bracket => Some(("[", "]")),
-                    // What `macro_rules!` passes on as one expression must stay one.
-                    Delimiter::None if !has_operator(group.stream()) => None,
-                    Delimiter::Parenthesis | Delimiter::None => Some(("(", ")")),
-                };
-                brackets.iter().for_each(|(opener, _)| writer.write(opener, group.span_open()));
-                open.push((group.stream().into_iter(), brackets.map(|(_, closer)| (closer, group.span_close()))));
-            }
-            Some(token) => {
-                writer.write(&token.to_string(), token.span());
-                writer.joint = matches!(token, TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint);
-            }
-            None => open
-                .pop()
-                .and_then(|(_, closer)| closer)
-                .into_iter()
-                .for_each(|(closer, span)| writer.write(closer, span)),
-        }
-    }
+    flatten(tokens).iter().for_each(|token| writer.write(token));
     (Source { first_line: line as u32, ..Source::new(file, writer.text) }, writer.spans)
 }
 
-/// `<` and `>` do not count, as a type has them.
-fn has_operator(tokens: TokenStream) -> bool {
-    tokens
-        .into_iter()
-        .skip(1)
-        .any(|token| matches!(token, TokenTree::Punct(punct) if "+-*/%&|".contains(punct.as_char())))
-}
-
 impl Writer {
-    fn write(&mut self, token: &str, span: proc_macro2::Span) {
+    fn write(&mut self, &Token { text: ref token, span, joint }: &Token) {
         let (line, column) = (span.unwrap().line(), span.unwrap().column());
         let end = (span.unwrap().end().line(), span.unwrap().end().column());
         let touches =
             std::mem::replace(&mut self.last_end, end) == (line, column) && end != (line, column) && token == "=";
-        if !std::mem::take(&mut self.joint) && !touches {
+        if !std::mem::replace(&mut self.joint, joint) && !touches {
             if line > self.line {
                 self.text.extend(std::iter::repeat_n('\n', line - self.line));
                 (self.line, self.column) = (line, 1);

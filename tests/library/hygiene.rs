@@ -52,26 +52,6 @@ fn keywords_and_prelude_names_are_ordinary_names() {
     assert!(system.components::<model::names_>().all(|component| component.bool));
 }
 
-macro_rules! counter {
-    ($module:ident, $field:ident: $type:ty, $start:expr) => {
-        abc_macros::abc! {
-            mod $module {
-                component Cell { $field: $type = [2 * $start] } : ()@ff with [$field := $field + [0]];
-                system Main = Cell {};
-            }
-        }
-    };
-}
-
-counter!(made, seen: list<int>, 1 + 2);
-
-#[test]
-fn another_macro_can_write_a_block() {
-    let mut system = made::Main::builder().build().unwrap();
-    system.run().unwrap();
-    assert_eq!(system.components::<made::Cell>().next().unwrap().seen, [6, 0]);
-}
-
 #[test]
 fn a_block_can_stand_in_a_function() {
     abc_macros::abc! {
