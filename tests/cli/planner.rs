@@ -137,6 +137,17 @@ fn the_receivers_are_the_same_with_indexes_off() {
     }
 }
 
+#[test]
+fn only_a_scan_meets_an_error_in_a_receiver_that_an_index_skips() {
+    let folder = Folder::with_model(
+        "component Cell { id: int, got = ff } : (tt)(_) with [got := tt];
+         system Main = {} : (1)@(10 / id > 1 && id = 1) || for i in 0..200 { Cell { id = i } };",
+    );
+    assert_eq!(folder.run("--indexes=sorted --format=json").ok().lines()[0]["deliveries"], 1);
+    folder.run("--indexes=off").exits(3).says(&["division by zero"]);
+    folder.run("--help").ok().prints(&["unless the scan meets a run-time error"]);
+}
+
 const IMPLIED: &str = "tests/programs/implied.abc";
 
 #[test]

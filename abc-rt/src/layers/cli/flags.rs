@@ -60,7 +60,7 @@ pub fn run_flags() -> Vec<Arg> {
             .conflicts_with("runs"),
         option("format", "FORMAT", "How to print the final state [default: table]")
             .value_parser(["table", "json", "csv", "summary"]),
-        option("indexes", "MODE", "`off` scans for receivers; `sorted` uses indexes and gives the same run as `off`")
+        option("indexes", "MODE", "`off` scans for receivers; `sorted` uses indexes and gives the same run as `off`, unless the scan meets a run-time error in a predicate that an index skips")
             .value_parser(["on", "sorted", "off"])
             .default_value("on"),
     ])
