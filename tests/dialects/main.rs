@@ -3,6 +3,7 @@
 mod abel;
 mod bpi;
 mod printing;
+mod recovery;
 
 use abcc::Compiled;
 use abcc::source::Source;

@@ -4,6 +4,7 @@ mod abel;
 #[cfg(feature = "cli")]
 mod bpi;
 mod grammar;
+mod recovery;
 mod spelling;
 mod tokens;
 

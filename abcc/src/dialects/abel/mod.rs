@@ -6,6 +6,7 @@ mod expression;
 mod helpers;
 mod infer;
 mod parser;
+mod pieces;
 mod scope;
 mod shape;
 mod tree;
@@ -13,10 +14,13 @@ mod updates;
 mod values;
 
 use super::grammar::read;
-use super::tokens::{Lexicon, Spanned, Token, check};
+use super::recovery::{Piece, Recovery, closers};
+use super::tokens::{self, Lexicon, Spanned, Token};
 use crate::diagnostic::{Code, Diagnostic, closest};
 use crate::source::Source;
 use crate::syntax::ast::{Annotations, File};
+use chumsky::Parser;
+use pieces::Start;
 
 pub const LEXICON: Lexicon = Lexicon {
     comments: &["%", "//"],
@@ -43,9 +47,9 @@ pub fn recognises(text: &str) -> bool {
 pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
     let mut tokens: Vec<_> = LEXICON.tokens(text).collect();
     let annotations = take_annotations(text, &mut tokens, diagnostics);
-    let model = refuse_replication(&tokens).and_then(|()| check(&tokens, links()));
-    let model = model.and_then(|()| read(&parser::model(), &tokens).map_err(|error| advise(*error, &tokens).into()));
-    let mut model = model.map_err(|error| diagnostics.push(*error)).ok()?;
+    let grammar = parser::grammar();
+    let model = check(&tokens).and_then(|()| read(&grammar.model, &tokens));
+    let mut model = model.map_err(|first| diagnostics.extend(all_errors(*first, text, &tokens, grammar))).ok()?;
     let picked = attributes::gather(&mut model, diagnostics);
     scope::resolve(&mut model, diagnostics);
     let foreign = attributes::complete(&mut model, diagnostics);
@@ -56,6 +60,27 @@ pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
     let names = values::names(&mut model);
     let shapes = infer::infer(&mut model);
     Some(File { annotations, ..emit::file(model, &picked, foreign, names, &shapes, diagnostics) })
+}
+
+fn all_errors<'a>(
+    first: Diagnostic,
+    text: &str,
+    tokens: &'a [Spanned<'a>],
+    grammar: parser::Grammar<'a>,
+) -> Vec<Diagnostic> {
+    let (model, closers) = (grammar.model.ignored().boxed(), closers(tokens));
+    let piece = |(start, sort)| Piece {
+        start,
+        rest: if sort == Start::Item { &model } else { &grammar.from_component }.clone(),
+    };
+    let recovery = Recovery {
+        tokens,
+        pieces: pieces::cut(text, tokens).into_iter().map(piece).collect(),
+        check: &|piece| check(&pieces::without_outer_braces(piece)),
+        starts_process: &|at| pieces::starts_process(tokens, &closers, at),
+        process: grammar.process,
+    };
+    recovery.errors(first).into_iter().map(|error| advise(error, tokens)).collect()
 }
 
 /// Our own `#![allow(…)]`, at the top of the file.
@@ -70,6 +95,10 @@ fn take_annotations(text: &str, tokens: &mut Vec<Spanned<'_>>, diagnostics: &mut
         alone += &(" ".repeat(span.start as usize - alone.len()) + &text[span.range()]);
     }
     crate::syntax::parse(&Source::new("", alone), diagnostics).annotations
+}
+
+fn check(tokens: &[Spanned<'_>]) -> Result<(), Box<Diagnostic>> {
+    refuse_replication(tokens).and_then(|()| tokens::check(tokens, links()))
 }
 
 fn links() -> impl FnMut(Token<'_>) -> Option<bool> {
@@ -104,6 +133,7 @@ fn advise(error: Diagnostic, tokens: &[Spanned<'_>]) -> Diagnostic {
     let token = |at: usize| tokens.get(at).map(|(token, _)| *token);
     let wants = |what: &str| error.label.as_ref().is_some_and(|label| label.contains(what));
     match (token(at.wrapping_sub(1)), token(at)) {
+        _ if error.code != Code::Syntax => error,
         (_, Some(Token::Sym("="))) if wants("`:=`") => error.replace_with(":="),
         (Some(Token::Word(word)), Some(Token::Sym(":"))) if closest(word, SECTIONS).is_some() => {
             Diagnostic::new(Code::Syntax, tokens[at - 1].1, format!("a component has no section `{word}`"))

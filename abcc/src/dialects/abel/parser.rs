@@ -16,11 +16,33 @@ enum Item {
     System(Ident, Vec<Ident>),
 }
 
-pub fn model<'a>() -> Rule<'a, Model> {
+pub struct Grammar<'a> {
+    pub model: Rule<'a, Model>,
+    /// From a section, a definition, `init` or `end`, to the end of the file.
+    pub from_component: Rule<'a, ()>,
+    /// A process, with what may end a definition.
+    pub process: Rule<'a, ()>,
+}
+
+pub fn grammar<'a>() -> Grammar<'a> {
     let (expr, condition) = expressions();
-    let item =
-        choice((kind(process(expr.clone(), condition)).map(Item::Kind), instance(expr).map(Item::Instance), system()));
-    let item = item.labelled("`component`, an instance or `SYS ::=`").then_ignore(maybe(&[";", ",", "."]).or_not());
+    let process = process(expr.clone(), condition);
+    let model = model(kind(contents(process.clone(), empty().boxed())), expr);
+    let rest = contents(process.clone(), maybe(&["}"]).or_not().ignored().boxed());
+    Grammar {
+        from_component: rest.then(separator()).then(model.clone()).ignored().boxed(),
+        process: process.then(maybe(&[";", ",", "}"]).repeated()).ignored().boxed(),
+        model,
+    }
+}
+
+fn separator<'a>() -> Rule<'a, ()> {
+    maybe(&[";", ",", "."]).or_not().ignored().boxed()
+}
+
+fn model<'a>(kind: Rule<'a, Kind>, expr: Rule<'a, Expr>) -> Rule<'a, Model> {
+    let item = choice((kind.map(Item::Kind), instance(expr).map(Item::Instance), system()));
+    let item = item.labelled("`component`, an instance or `SYS ::=`").then_ignore(separator());
     let add = |mut model: Model, item| {
         match item {
             Item::Kind(kind) => model.kinds.push(kind),
@@ -52,7 +74,11 @@ fn system<'a>() -> Rule<'a, Item> {
     head.then(parts).map(|(name, parts)| Item::System(name, parts)).boxed()
 }
 
-fn kind<'a>(process: Rule<'a, Process>) -> Rule<'a, Kind> {
+/// A component's sections with their titles, its definitions, and the process that it starts with.
+type Contents<'a> = (Vec<(&'a str, Vec<Ident>)>, (Vec<Definition>, Process));
+
+/// `closer` follows definitions that no `let {` came before.
+fn contents<'a>(process: Rule<'a, Process>, closer: Rule<'a, ()>) -> Rule<'a, Contents<'a>> {
     let colon = maybe(&[":"]).or_not();
     let name = word("an attribute").and_is(maybe(&SECTIONS).then(maybe(&[","]).not()).not()).boxed();
     let starts_body = maybe(&["let", "init", "end"]).then(maybe(&[","]).not());
@@ -64,14 +90,18 @@ fn kind<'a>(process: Rule<'a, Process>) -> Rule<'a, Kind> {
     let definition = head().then(process.clone()).map(|((name, params), body)| Definition { name, params, body });
     let definitions = definition.then_ignore(maybe(&[";", ","]).or_not()).repeated().collect::<Vec<_>>().boxed();
     let braced = definitions.clone().delimited_by(need("{"), need("}"));
-    let definitions = keyword("let").ignore_then(braced.or(definitions.clone())).or(definitions).boxed();
+    let definitions =
+        keyword("let").ignore_then(braced.or(definitions.clone())).or(definitions.then_ignore(closer)).boxed();
     let init = keyword("init").or(maybe(&["in"])).then(maybe(&[":", ":=", "="]).or_not()).ignore_then(process).boxed();
     let idle = keyword("end").rewind().map_with(|(), extra| (Vec::new(), leaf(Form::Nil, extra.span())));
     let behaviour = keyword("behaviour").or(maybe(&["behavior"])).then(colon).or_not();
     let behaviour = behaviour.ignore_then(idle.or(definitions.then(init))).then_ignore(maybe(&[";"]).or_not()).boxed();
+    sections.then(behaviour).then_ignore(keyword("end")).boxed()
+}
 
-    let kind = group((keyword("component"), word("a name"), sections, behaviour, keyword("end")));
-    kind.map(|((), name, sections, (mut definitions, body), ())| {
+fn kind<'a>(contents: Rule<'a, Contents<'a>>) -> Rule<'a, Kind> {
+    let kind = keyword("component").ignore_then(word("a name")).then(contents);
+    kind.map(|(name, (sections, (mut definitions, body)))| {
         let listed =
             |wanted| sections.iter().filter(move |(title, _)| *title == wanted).flat_map(|(_, names)| names.clone());
         definitions.insert(0, Definition { name: ident("init", name.span), params: Vec::new(), body });

@@ -1,11 +1,13 @@
 //! The two-level bπ-calculus of Section 4.2 of the paper.
 
 mod encode;
+mod pieces;
 
 use super::grammar::{Rule, joined, listed, maybe, need, read};
+use super::recovery::{Piece, Recovery};
 use super::spelling::ident;
-use super::tokens::{Lexicon, Token, check};
-use crate::diagnostic::Diagnostic;
+use super::tokens::{self, Lexicon, Spanned, Token};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{File, Ident, Node};
 use chumsky::prelude::*;
 
@@ -32,18 +34,29 @@ enum Prefix {
 
 pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
     let tokens: Vec<_> = LEXICON.tokens(text).collect();
-    let links = |token: Token<'_>| match token {
+    let term = term();
+    let first = match check(&tokens).and_then(|()| read(&term, &tokens)) {
+        Ok(term) => return encode::encode(&term, diagnostics),
+        Err(first) => *first,
+    };
+    let (process, starts) = (term.ignored().boxed(), pieces::process_starts(&tokens));
+    let pieces = pieces::cut(&tokens).into_iter().map(|start| Piece { start, rest: process.clone() }).collect();
+    let recovery = Recovery { tokens: &tokens, pieces, check: &check, starts_process: &|at| starts[at], process };
+    diagnostics.extend(recovery.errors(first).into_iter().map(|error| advise(error, text)));
+    None
+}
+
+fn check(tokens: &[Spanned<'_>]) -> Result<(), Box<Diagnostic>> {
+    tokens::check(tokens, |token| match token {
         Token::Sym(".") | Token::Word("new") => Some(true),
         Token::Sym("||") => Some(false),
         _ => None,
-    };
-    let term = check(&tokens, links).and_then(|()| read(&term(), &tokens));
-    let term = term.map_err(|error| diagnostics.push(advise(*error, text))).ok()?;
-    encode::encode(&term, diagnostics)
+    })
 }
 
 fn advise(error: Diagnostic, text: &str) -> Diagnostic {
     match &text[error.span.range()] {
+        _ if error.code == Code::Limit => error,
         "|" => error.replace_with("||"),
         "!" | "?" | "'" => error.help("an output is written `a<x>`, and an input `a(x)`"),
         "rec" => error.help("a recursion is written `(rec A<x>. G)<a>`, with its parentheses"),
