@@ -62,8 +62,8 @@ fn check<S: Definition>(builder: Builder<S>, path: &str) {
 
 macro_rules! case {
     ($test:ident, $case:literal, $path:literal) => {
-        // Some cases send in vain on purpose.
-        abc_macros::abc! { #[allow(deprecated)] mod $test = $path; }
+        // Some cases send in vain on purpose. None may need Rust's prelude.
+        abc_macros::abc! { #[allow(deprecated)] #[no_implicit_prelude] mod $test = $path; }
 
         #[test]
         fn $test() {

@@ -93,9 +93,14 @@ fn nesting_and_chains_near_the_limits_fit_on_the_compilers_stack() {
 
 #[no_implicit_prelude]
 mod bare {
+    fn next(after: i64) -> i64 {
+        after + 1
+    }
+
     ::abc_macros::abc! {
         pub mod model {
-            process state = (1)@(1 in s) + (tt)(y) with [u := y];
+            extern fn next(after: int) -> int;
+            process state = (next(0))@(1 in s) + (tt)(y) with [u := y];
             component Fn { s = {1}, l = ["a"], u?: int } : state;
             system Main = Fn {} || Fn {};
         }

@@ -97,13 +97,7 @@ impl Generator<'_> {
             args.push(value.borrow());
         }
         let call = if self.is_hosted() {
-            // The call is quoted whole, so that every token of it has the declaration's span.
-            let (fits, names) =
-                (self.fits(function), (0..args.len()).map(|at| format_ident!("argument{at}", span = span)));
-            let (names, types) =
-                (Vec::from_iter(names), function.params.iter().map(|&it| self.as_passed_out(self.param_type(it))));
-            atom(quote_spanned!(span=> (|#(#names: &#types),*| { #fits Fits::call(#outside::#name, #(#names),*) })))
-                .apply(args)
+            atom(self.checked_call(function, quote_spanned!(span=> #outside::#name))).apply(args)
         } else {
             atom(quote!(#outside::#name)).apply(args.into_iter().map(|arg| rust::call("pass", [arg])))
         };
@@ -117,26 +111,26 @@ impl Generator<'_> {
         rust::block(body, value)
     }
 
-    /// A trait of the Rust functions that match. It puts the declaration's name and place in rustc's
-    /// error, whose span can only be the path when the model is in a file.
-    fn fits(&self, function: &Function) -> TokenStream {
-        let message = format!("the Rust function does not match `extern fn {}`", function.head.name);
-        let place = self.source.location(function.head.span).replace('{', "{{").replace('}', "}}");
-        let wanted = format!("{place} needs `{}`; it may borrow any argument", signature(self.program, function));
-        let (taken, names): (Vec<_>, Vec<_>) =
-            (0..function.params.len()).map(|at| (format_ident!("Taken{at}"), format_ident!("argument{at}"))).unzip();
+    /// A closure that calls `callee` if that matches the declaration. Every token has the declaration's span.
+    fn checked_call(&self, function: &Function, callee: TokenStream) -> TokenStream {
+        let (span, line) = (self.rust_span(function.head.span), self.source.position(function.head.span.start).0);
+        let numbered = |at| (format_ident!("Taken{at}"), format_ident!("argument{at}", span = span));
+        let (taken, names): (Vec<_>, Vec<_>) = (0..function.params.len()).map(numbered).unzip();
         let given: Vec<_> = function.params.iter().map(|&param| self.as_passed_out(self.param_type(param))).collect();
         let result = self.as_passed_out(&function.result);
-        let call = quote!(fn call(self, #(#names: &'a #given),*) -> #result);
-        quote_spanned! {self.rust_span(function.head.span)=>
-            #[diagnostic::on_unimplemented(message = #message, label = "declared here", note = #wanted)]
-            trait Fits<'a, Signature> { #call; }
-            trait Is<T> { fn itself(self) -> T; }
-            impl<T> Is<T> for T { fn itself(self) -> T { self } }
-            #[diagnostic::do_not_recommend]
-            impl<'a, #(#taken: Pass<'a, #given>,)* R: Is<#result>, F: FnOnce(#(#taken),*) -> R> Fits<'a, fn(#(#taken),*) -> R> for F {
-                #call { self(#(pass(#names)),*).itself() }
-            }
+        quote_spanned! {span=>
+            (|#(#names: &#given),*| {
+                use ::abc_rt::engine::ops::{Calls, Fits};
+                struct Declared;
+                trait Is<T> { fn itself(self) -> T; }
+                impl<T> Is<T> for T { fn itself(self) -> T { self } }
+                impl<'a, #(#taken: Pass<'a, #given>,)* R: Is<#result>, F: FnOnce(#(#taken),*) -> R>
+                    Calls<F, (#(&'a #given,)*), #result, fn(#(#taken),*) -> R> for Declared
+                {
+                    fn call(function: F, (#(#names,)*): (#(&'a #given,)*)) -> #result { function(#(pass(#names)),*).itself() }
+                }
+                Fits::<#line, fn(#(#given),*) -> #result, Declared, _, #result, _>::call(#callee, (#(#names,)*))
+            })
         }
     }
 }

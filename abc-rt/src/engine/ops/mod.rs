@@ -10,7 +10,7 @@ mod recursion;
 
 pub use checked::*;
 pub use collections::*;
-pub use externs::{Pass, pass};
+pub use externs::{Calls, Fits, Pass, pass};
 pub use overflow::Overflow;
 pub use ranges::{NamedRange, range, range_len};
 pub use recursion::{Depth, tail_call};
