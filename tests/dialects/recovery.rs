@@ -94,3 +94,10 @@ fn the_search_for_errors_goes_on_to_the_end() {
     assert_eq!(errors("model.abc", &model).len(), 1200);
     assert_eq!(errors("term.bpi", &["a<1>.b<2> || c(x"; 400].join(" || ")).len(), 1200);
 }
+
+/// At these sizes, quadratic work would take minutes.
+#[test]
+fn long_runs_of_one_mistake_do_not_hang() {
+    assert_eq!(errors("term.bpi", &"\\'\\\"".repeat(50_000)).len(), 1);
+    assert_eq!(errors("term.bpi", &format!("a({})", ["x"; 30_000].join(","))).len(), 29_999);
+}

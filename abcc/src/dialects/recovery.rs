@@ -8,6 +8,8 @@ use super::grammar::{Rule, read};
 use super::tokens::{Spanned, Token};
 use crate::diagnostic::Diagnostic;
 
+type Check = fn(&[Spanned<'_>]) -> Result<(), Box<Diagnostic>>;
+
 pub struct Piece<'a> {
     /// The index of its first token.
     pub start: usize,
@@ -20,7 +22,7 @@ pub struct Recovery<'a, 'b> {
     /// In order. The first starts at the first token.
     pub pieces: Vec<Piece<'a>>,
     /// Finds the fault in a piece that keeps it from being parsed.
-    pub check: &'b dyn Fn(&[Spanned<'a>]) -> Result<(), Box<Diagnostic>>,
+    pub check: Check,
     pub starts_process: &'b dyn Fn(usize) -> bool,
     /// Reads from such a token to the end of its parentheses, or of its piece.
     pub process: Rule<'a, ()>,

@@ -10,14 +10,18 @@ pub fn is_reserved(word: &str) -> bool {
 
 /// `wanted` if it is free, or else the first of `wanted_2`, `wanted_3` and so on that is.
 pub fn fresh(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    let mut spelling = wanted.to_owned();
-    for number in 2.. {
+    fresh_after(wanted, 0, is_taken).0
+}
+
+/// Like [`fresh`], if the first `tried` spellings are known to be taken. It also gives the new number of those.
+pub fn fresh_after(wanted: &str, mut tried: usize, is_taken: impl Fn(&str) -> bool) -> (String, usize) {
+    loop {
+        tried += 1;
+        let spelling = if tried == 1 { wanted.to_owned() } else { format!("{wanted}_{tried}") };
         if !is_reserved(&spelling) && spelling != "if" && !is_taken(&spelling) {
-            break;
+            return (spelling, tried);
         }
-        spelling = format!("{wanted}_{number}");
     }
-    spelling
 }
 
 pub fn ident(text: impl Into<String>, span: Span) -> Ident {

@@ -57,10 +57,18 @@ fn number_length(text: &str) -> usize {
 impl Lexicon {
     /// A quote or a comment that is never closed is a symbol, for [`check`] to report.
     pub fn tokens<'a>(&self, text: &'a str) -> impl Iterator<Item = Spanned<'a>> {
-        let mut at = 0;
+        let (mut at, mut unclosed_until) = (0, [0; 2]);
         std::iter::from_fn(move || {
             loop {
-                let (token, length) = self.token(&text[at..])?;
+                let (token, length) =
+                    self.token(&text[at..], |quote| at < unclosed_until[usize::from(quote == '"')])?;
+                // No later one on the line is closed either, and to search for each would take quadratic time.
+                if let Some(Token::Sym(quote @ ("'" | "\""))) = token
+                    && let until = &mut unclosed_until[usize::from(quote == "\"")]
+                    && at >= *until
+                {
+                    *until = at + length_while(&text[at..], |c| c != '\n');
+                }
                 at += length;
                 if let Some(token) = token {
                     return Some((token, Span::new(at - length, at)));
@@ -69,7 +77,7 @@ impl Lexicon {
         })
     }
 
-    fn token<'a>(&self, rest: &'a str) -> Option<(Option<Token<'a>>, usize)> {
+    fn token<'a>(&self, rest: &'a str, is_unclosed: impl Fn(char) -> bool) -> Option<(Option<Token<'a>>, usize)> {
         let first = rest.chars().next()?;
         let whole = |token: fn(&'a str) -> Token<'a>, length| (Some(token(&rest[..length])), length);
         Some(if first.is_whitespace() || first == '\u{feff}' {
@@ -82,7 +90,9 @@ impl Lexicon {
             whole(Token::Word, length_while(rest, is_xid_continue))
         } else if first.is_ascii_digit() {
             whole(Token::Number, number_length(rest))
-        } else if let Some(body) = quoted(rest) {
+        } else if !is_unclosed(first)
+            && let Some(body) = quoted(rest)
+        {
             (Some(if first == '"' { Token::Text(body) } else { Token::Name(body) }), body.len() + 2)
         } else {
             let symbol = self.symbols.iter().find(|symbol| rest.starts_with(**symbol));

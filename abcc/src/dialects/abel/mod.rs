@@ -76,7 +76,7 @@ fn all_errors<'a>(
     let recovery = Recovery {
         tokens,
         pieces: pieces::cut(text, tokens).into_iter().map(piece).collect(),
-        check: &|piece| check(&pieces::without_outer_braces(piece)),
+        check: |piece| check(&pieces::without_outer_braces(piece)),
         starts_process: &|at| pieces::starts_process(tokens, &closers, at),
         process: grammar.process,
     };

@@ -2,7 +2,7 @@
 
 use super::{Prefix, Term, TermKind};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::dialects::spelling::{equal, fresh, ident, mention};
+use crate::dialects::spelling::{equal, fresh, fresh_after, ident, mention};
 use crate::source::Span;
 use crate::syntax::ast::{self, Action, Binder, Expr, ExprKind, File, Ident, Item, ItemKind, Node};
 use crate::syntax::ast::{Process, ProcessKind, System, SystemKind};
@@ -26,10 +26,14 @@ struct Encoder<'a> {
     free: FxHashMap<&'a str, String>,
     /// The variables in scope with their spellings, innermost last.
     bound: Vec<(&'a str, String)>,
+    /// For each variable, its places in `bound`, each with the number of spellings tried by then.
+    places: FxHashMap<&'a str, Vec<(usize, usize)>>,
     /// The spellings of both.
     taken: FxHashSet<String>,
     recursions: Vec<Recursion<'a>>,
     process_names: FxHashSet<String>,
+    /// How many spellings have been tried for each recursion variable.
+    tried: FxHashMap<&'a str, usize>,
     depth: usize,
     items: Vec<Item>,
     errors: Vec<Diagnostic>,
@@ -63,8 +67,8 @@ pub fn encode(term: &Term, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
 #[derive(Default)]
 struct Mentions<'a> {
     names: Vec<&'a Ident>,
-    /// Case keeps the two sorts apart.
-    bound: Vec<&'a str>,
+    /// How often each is bound. Case keeps the two sorts apart.
+    bound: FxHashMap<&'a str, usize>,
     calls: Vec<&'a Ident>,
 }
 
@@ -76,12 +80,11 @@ impl<'a> Mentions<'a> {
     }
 
     fn note(&mut self, names: impl IntoIterator<Item = &'a Ident>) {
-        self.names.extend(names.into_iter().filter(|name| !self.bound.contains(&name.text.as_str())));
+        self.names.extend(names.into_iter().filter(|name| is_free(&self.bound, name)));
     }
 
-    fn under(&mut self, binders: impl IntoIterator<Item = &'a Ident>, term: &'a Term) {
-        let outer = self.bound.len();
-        self.bound.extend(binders.into_iter().map(|binder| binder.text.as_str()));
+    fn under(&mut self, binders: impl IntoIterator<Item = &'a Ident> + Clone, term: &'a Term) {
+        binders.clone().into_iter().for_each(|binder| *self.bound.entry(&binder.text).or_default() += 1);
         match &term.kind {
             TermKind::Nil => {}
             TermKind::Prefixed(Prefix::Silent, rest) => self.under([], rest),
@@ -99,13 +102,17 @@ impl<'a> Mentions<'a> {
                 self.note(arguments);
             }
             TermKind::Call(name, arguments) => {
-                self.calls.extend((!self.bound.contains(&name.text.as_str())).then_some(name));
+                self.calls.extend(is_free(&self.bound, name).then_some(name));
                 self.note(arguments);
             }
             TermKind::Restrict(names, body) => self.under(names, body),
         }
-        self.bound.truncate(outer);
+        binders.into_iter().for_each(|binder| *self.bound.entry(&binder.text).or_default() -= 1);
     }
+}
+
+fn is_free(bound: &FxHashMap<&str, usize>, name: &Ident) -> bool {
+    bound.get(name.text.as_str()).is_none_or(|&times| times == 0)
 }
 
 fn untyped(names: impl IntoIterator<Item = Ident>) -> Vec<Binder> {
@@ -114,7 +121,7 @@ fn untyped(names: impl IntoIterator<Item = Ident>) -> Vec<Binder> {
 
 impl<'a> Encoder<'a> {
     fn variable(&self, name: &Ident) -> Option<&String> {
-        self.bound.iter().rev().find(|(written, _)| *written == name.text).map(|(_, spelling)| spelling)
+        self.places.get(name.text.as_str())?.last().map(|&(place, _)| &self.bound[place].1)
     }
 
     fn value(&self, name: &Ident) -> Expr {
@@ -128,18 +135,25 @@ impl<'a> Encoder<'a> {
     /// Encodes with `names` in scope, and tells how they are spelt.
     fn binding<T>(&mut self, names: &'a [Ident], encode: impl FnOnce(&mut Self) -> T) -> (Vec<Ident>, T) {
         let (outer, mut spelt) = (self.bound.len(), Vec::new());
-        for (at, name) in names.iter().enumerate() {
-            if let Some(first) = names[..at].iter().find(|first| first.text == name.text) {
+        for name in names {
+            let places = self.places.entry(&name.text).or_default();
+            let here = places.partition_point(|&(place, _)| place < outer);
+            if let Some(first) = places.get(here).map(|(place, _)| &names[place - outer]) {
                 let error = Diagnostic::new(Code::Duplicate, name.span, format!("`{}` is bound twice", name.text));
                 self.errors.push(error.related(first.span, "first bound here"));
             }
-            let spelling = fresh(&name.text, |other| self.taken.contains(other));
+            let tried = places.last().map_or(0, |&(_, tried)| tried);
+            let (spelling, tried) = fresh_after(&name.text, tried, |other| self.taken.contains(other));
+            places.push((self.bound.len(), tried));
             self.taken.insert(spelling.clone());
             self.bound.push((&name.text, spelling.clone()));
             spelt.push(ident(spelling, name.span));
         }
         let encoded = encode(self);
-        self.bound.drain(outer..).for_each(|(_, spelling)| _ = self.taken.remove(&spelling));
+        for (written, spelling) in self.bound.drain(outer..) {
+            self.taken.remove(&spelling);
+            self.places.entry(written).or_default().pop();
+        }
         (spelt, encoded)
     }
 
@@ -223,7 +237,9 @@ impl<'a> Encoder<'a> {
         let used: FxHashSet<&String> = direct.chain(outer.flat_map(|recursion| &recursion.captured)).collect();
         let captured: Vec<String> =
             self.bound.iter().map(|(_, each)| each).filter(|each| used.contains(each)).cloned().collect();
-        let process = fresh(&name.text, |other| self.process_names.contains(other));
+        let tried = self.tried.get(name.text.as_str()).copied().unwrap_or(0);
+        let (process, tried) = fresh_after(&name.text, tried, |other| self.process_names.contains(other));
+        self.tried.insert(&name.text, tried);
         self.process_names.insert(process.clone());
         let (defined, extra) = (ident(&process, name.span), captured.clone());
         self.recursions.push(Recursion { name, process, arity: params.len(), captured, depth: self.depth });

@@ -41,7 +41,7 @@ pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
     };
     let (process, starts) = (term.ignored().boxed(), pieces::process_starts(&tokens));
     let pieces = pieces::cut(&tokens).into_iter().map(|start| Piece { start, rest: process.clone() }).collect();
-    let recovery = Recovery { tokens: &tokens, pieces, check: &check, starts_process: &|at| starts[at], process };
+    let recovery = Recovery { tokens: &tokens, pieces, check, starts_process: &|at| starts[at], process };
     diagnostics.extend(recovery.errors(first).into_iter().map(|error| advise(error, text)));
     None
 }
