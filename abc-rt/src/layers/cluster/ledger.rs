@@ -10,6 +10,9 @@ use std::collections::VecDeque;
 /// How many steps of the others a node allows before it says anything.
 pub const FIRST_ALLOWANCE: u64 = 128;
 
+/// No run takes this many, and a node must have room to count on from what an entry claims.
+const MAX_STEPS: u64 = 1 << 63;
+
 #[derive(Clone, Default)]
 struct Node {
     joined: bool,
@@ -90,7 +93,8 @@ impl Ledger {
     fn step(&mut self, node: u32, count: u64, items: &[u8], then: Then) -> Option<()> {
         let mut history = crc32fast::Hasher::new_with_initial(self.history);
         history.update(items);
-        (self.steps, self.history) = (self.steps.checked_add(count)?, history.finalize());
+        (self.steps, self.history) =
+            (self.steps.checked_add(count).filter(|&all| all < MAX_STEPS)?, history.finalize());
         self.nodes[node as usize].steps += count;
         if let Some(earlier) = self.last_to_step.replace(node).filter(|&earlier| earlier != node) {
             self.nodes[earlier as usize].follower = Some(node);
@@ -218,6 +222,14 @@ mod tests {
             }
             assert_eq!((ledger.end(), work.iter().sum()), (Some(End::Quiescent), 0_u64));
         }
+    }
+
+    #[test]
+    fn a_count_that_leaves_no_next_step_is_refused() {
+        let mut ledger = joined(2);
+        ledger.apply(&Entry { node: 0, event: Event::Want }).unwrap();
+        let event = Event::Steps { before: 0, history: 0, count: u64::MAX, then: Then::Again, items: &[] };
+        assert_eq!(ledger.apply(&Entry { node: 0, event }), Err("is corrupt: it cannot be read"));
     }
 
     #[test]
