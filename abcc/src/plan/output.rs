@@ -115,5 +115,5 @@ pub enum Query {
     Tallied(usize),
     /// Only the components that the search finds can matter. The sender's parts in it stand for `known`.
     /// `near` does the same within a tallied quantifier, by attributes that never change.
-    Searched { near: Search, search: Search, known: Vec<Typed> },
+    Searched { near: Search, search: Box<Search>, known: Vec<Typed> },
 }

@@ -63,7 +63,7 @@ impl Planner<'_> {
             let (search, known) = self.search(expr, &mut indexes, false);
             [&near, &search].into_iter().for_each(|search| indexes.mark(search));
             self.plan.kinds[kind].query_indexes = indexes;
-            self.plan.queries.insert(variable, Query::Searched { near, search, known });
+            self.plan.queries.insert(variable, Query::Searched { near, search: search.into(), known });
         }
         false
     }
