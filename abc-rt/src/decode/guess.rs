@@ -60,7 +60,8 @@ fn is_western(sample: &[u8]) -> bool {
 
 fn is_western_word(word: &str) -> bool {
     // Such as `££`, `½cup` or `m³`. Polish has some of these bytes at a word's edge too, but more inside.
-    let lower = word.trim_matches(|c| SIGNS.contains(c)).to_lowercase();
+    let sign = word.chars().find(|&c| SIGNS.contains(c));
+    let lower = word.trim_matches(|c| Some(c) == sign).to_lowercase();
     let (special, plain): (Vec<char>, Vec<char>) = lower.chars().partition(|c| !c.is_ascii());
     let fits = |alphabet: &&str| special.iter().all(|&letter| alphabet.contains(letter));
     // Hungarian `ő` reads as `õ`, which Portuguese has only before `e`, and Estonian never beside an accent.
