@@ -88,6 +88,7 @@ fn joined_files_are_one_table() {
 #[test]
 fn no_row_is_taken_for_a_title_or_a_header_without_a_word() {
     assert_eq!(read("Shop", "a.csv", "id,from,to\n1,c,d\n2,title,staff\n", "").attributes().len(), 2);
+    assert_eq!(read("Person", "a.csv", "first|town\n--|--\n---|---\n", "").attributes().len(), 2);
     for contents in ["1,a\nid,title\n2,b\n", "id\n1\nid,title\n2,b\n"] {
         read("Shop", "a.csv", contents, "").ok().says(&["a.csv:1: this line is skipped", "the header on line"]);
     }

@@ -48,10 +48,11 @@ fn is_total(row: &Row<'_>) -> bool {
     row.cells.len() > 1 && ["total", "totals", "grand total"].iter().any(|word| label.eq_ignore_ascii_case(word))
 }
 
-/// The line under the header of a Markdown table.
-fn is_rule(row: &Row<'_>, delimiter: char) -> bool {
-    delimiter == '|'
-        && row.texts().all(|cell| cell.is_empty() || (cell.contains("--") && cell.trim_matches([':', '-']).is_empty()))
+/// The offset of the line of dashes under the header, if the table is in Markdown.
+fn markdown_rule(input: &Input<'_>, rows: &Rows<'_>) -> Option<usize> {
+    let (_, below) = rows.rest().split_once('\n').filter(|_| rows.delimiter == '|')?;
+    let line = below.lines().next()?;
+    (line.contains("---") && line.chars().all(|c| "|-: ".contains(c))).then_some(input.text.len() - below.len())
 }
 
 type Visit<'a> = &'a mut dyn FnMut(&Header<'_>, &Row<'_>) -> Result<(), String>;
@@ -61,8 +62,8 @@ impl Sheet<'_> {
     fn each_row(&self, input: &Input<'_>, visit: Visit<'_>) -> Result<(), String> {
         let (mut header, mut headers) = (None::<Header<'_>>, 0);
         let above = &input.text[..input.text.len() - self.rows.rest().len()];
-        let (has_title, is_empty) =
-            (!above.trim().is_empty(), |row: &Row<'_>| row.is_blank() || is_rule(row, self.rows.delimiter));
+        let (has_title, rule) = (!above.trim().is_empty(), markdown_rule(input, &self.rows));
+        let is_empty = |row: &Row<'_>| row.is_blank() || Some(row.start) == rule;
         let mut rows = self.rows.clone().filter(|row| !row.as_ref().is_ok_and(is_empty)).peekable();
         while let Some(row) = rows.next() {
             let row = row.map_err(|stray| input.at(stray.offset, stray.cause))?;

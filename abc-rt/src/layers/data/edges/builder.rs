@@ -6,7 +6,7 @@ use super::{foreign, list, numbered};
 use crate::Data;
 use crate::engine::{KindInfo, Type};
 use crate::layers::console::suggestion;
-use crate::layers::data::File;
+use crate::layers::data::file::File;
 
 struct Part {
     field: usize,
