@@ -37,7 +37,7 @@ fn with_setup(more: impl IntoIterator<Item = Arg>) -> Vec<Arg> {
         repeated(
             "edges",
             "KIND.ATTRIBUTE=FILE",
-            "Add an instance of KIND for each vertex of an edge list, DIMACS or Matrix Market file, with its neighbours in ATTRIBUTE",
+            "Add an instance of KIND for each vertex of a graph, with its neighbours in ATTRIBUTE",
         ),
         switch("directed", "An edge of --edges goes only from its first vertex to its second"),
         encoding_flag(),
@@ -78,9 +78,13 @@ pub fn run_flags() -> Vec<Arg> {
             .conflicts_with("runs"),
         option("format", "FORMAT", "How to print the final state [default: table]")
             .value_parser(["table", "json", "csv", "summary"]),
-        option("indexes", "MODE", "`off` scans for receivers; `sorted` uses indexes and gives the same run as `off`, unless the scan meets a run-time error in a predicate that an index skips")
-            .value_parser(["on", "sorted", "off"])
-            .default_value("on"),
+        option(
+            "indexes",
+            "MODE",
+            "`off` scans for receivers; `sorted` gives the same run with indexes, but for errors that they skip",
+        )
+        .value_parser(["on", "sorted", "off"])
+        .default_value("on"),
     ])
 }
 

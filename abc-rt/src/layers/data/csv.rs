@@ -29,7 +29,7 @@ pub fn read(input: &Input<'_>, sink: Sink<'_>) -> Result<(), String> {
     let (mut short, mut merged, mut total) = (false, false, false);
     let is_first = |seen: &mut bool| !std::mem::replace(seen, true);
     sheet.each_row(input, &mut |header, row| {
-        if header.fields.iter().skip(row.cells.len()).any(Option::is_some) && is_first(&mut short) {
+        if header.fields.last().is_some_and(|&(column, _)| column >= row.cells.len()) && is_first(&mut short) {
             let message = "the row has fewer cells than the header; the rest are taken to be empty";
             input.warn(header.at(input, row, row.cells.len(), message));
         }
@@ -91,11 +91,7 @@ impl Sheet<'_> {
         let survey = |add: &mut dyn FnMut(usize, &str)| {
             // What is wrong with the file is reported when it is reached.
             _ = self.each_row(&Input { quiet: true, ..self.input }, &mut |header, row| {
-                header
-                    .fields
-                    .iter()
-                    .zip(row.texts())
-                    .for_each(|(field, cell)| field.iter().for_each(|&at| add(at, cell)));
+                header.fields.iter().for_each(|&(column, field)| add(field, row.get(column)));
                 Ok(())
             });
         };
@@ -111,7 +107,7 @@ impl Sheet<'_> {
             return Err(header.at(input, row, header.width + extra, &message));
         }
         let mut record = vec![None; input.kind.fields.len()];
-        for (column, at) in header.fields.iter().enumerate().filter_map(|(column, at)| Some((column, (*at)?))) {
+        for &(column, at) in &header.fields {
             let (ty, text) = (input.kind.fields[at].ty, row.get(column));
             let is_missing = !matches!(ty, Type::Str | Type::Name | Type::Any) && MISSING.contains(&text);
             if is_missing && !input.requires(at) {

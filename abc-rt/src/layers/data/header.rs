@@ -13,8 +13,8 @@ const HEADER_LINES: usize = 50;
 
 pub struct Header<'a> {
     pub row: Row<'a>,
-    /// The field in each column.
-    pub fields: Vec<Option<usize>>,
+    /// Each column that holds a field, with the field, from left to right.
+    pub fields: Vec<(usize, usize)>,
     /// The number of columns up to the last that has a name.
     pub width: usize,
     /// Its names and those of all the fields, loosely spelt.
@@ -98,11 +98,11 @@ impl<'a> Header<'a> {
         for (column, name) in header.row.texts().enumerate() {
             let at = |message: &str| header.at(input, &header.row, column, message);
             let field = columns::field(input.kind, name).map_err(|problem| at(&problem))?;
-            if field.is_some() && header.fields.contains(&field) {
+            if field.is_some_and(|field| header.has(field)) {
                 return Err(at("an earlier column has the same name"));
             }
             unknown.extend((field.is_none() && !name.is_empty() && !input.quiet).then_some((column, name)));
-            header.fields.push(field);
+            header.fields.extend(field.map(|field| (column, field)));
         }
         for &(column, name) in unknown.iter().take(columns::MAX_WARNINGS) {
             input.warn(header.at(input, &header.row, column, &columns::unknown(input.kind, "column", name)));
@@ -110,12 +110,16 @@ impl<'a> Header<'a> {
         if unknown.len() > columns::MAX_WARNINGS {
             input.warn(columns::more_unknown(input, "column"));
         }
-        let Some(missing) = required(input).find(|&field| !header.fields.contains(&Some(field))) else {
+        let Some(missing) = required(input).find(|&field| !header.has(field)) else {
             return Ok(header);
         };
         let (field, kind) = (input.kind.fields[missing].name, input.kind.name);
         Err(input
             .on_line(header.row.start, format_args!("the header has no column `{field}`, which every {kind} needs")))
+    }
+
+    fn has(&self, field: usize) -> bool {
+        self.fields.iter().any(|&(_, ours)| ours == field)
     }
 
     /// Joining files repeats the header, perhaps in another order, or with more or fewer columns. In a single
@@ -129,7 +133,7 @@ impl<'a> Header<'a> {
         } else if !names().take(2).any(is_word) || names().count() < 2 {
             return false;
         }
-        let (ours, theirs) = (BTreeSet::from_iter(self.fields.iter().flatten().copied()), named(input, names()));
+        let (ours, theirs) = (BTreeSet::from_iter(self.fields.iter().map(|&(_, field)| field)), named(input, names()));
         let is_same = || {
             names().count() == self.row.texts().filter(|name| !name.is_empty()).count()
                 && names().all(|name| self.words.contains(&columns::loose(name)))
