@@ -5,5 +5,4 @@ mod fragments;
 mod host;
 mod hygiene;
 mod recorded;
-mod rejected;
 mod verify;

@@ -81,7 +81,7 @@ pub fn run_flags() -> Vec<Arg> {
         option(
             "indexes",
             "MODE",
-            "`off` scans for receivers; `sorted` gives the same run with indexes, but for errors that they skip",
+            "`off` scans; `sorted` gives the same run with indexes, unless the scan meets a run-time error",
         )
         .value_parser(["on", "sorted", "off"])
         .default_value("on"),
