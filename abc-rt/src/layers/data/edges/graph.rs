@@ -93,7 +93,13 @@ impl Graph {
     fn add_neighbours(&self, vertex: Option<usize>, record: &mut Record) {
         for neighbours in &self.attributes {
             let ids = vertex.map_or(&[][..], |vertex| neighbours.of(vertex)).iter();
-            let ids = ids.map(|&other| self.ids[other as usize].clone());
+            // In a loop with no call, the waits for memory overlap.
+            let copy = |&other: &Vertex| match self.ids[other as usize] {
+                Value::Int(id) => Value::Int(id),
+                Value::Name(id) => Value::Name(id),
+                ref id => id.clone(),
+            };
+            let ids = Vec::from_iter(ids.map(copy)).into_iter();
             let given: Vec<Value> = match record[neighbours.field].take() {
                 Some(Value::Set(given)) => given.into_iter().collect(),
                 Some(Value::List(given)) => given,
