@@ -102,7 +102,7 @@ fn a_key_is_not_worked_out_for_an_index_that_nobody_asks() {
          system Main = { x = 0 } : (()@ff with [x := 1] | (tt)(_)) || { go = ff } : <go> (1)@(costly(x) = 1);",
     );
     folder.write("key.rs", "fn costly(_: i64) -> i64 { panic!() }");
-    folder.abcc(&["emit", "model.abc"]).ok().prints(&["me.refile("]);
+    folder.abcc(&["emit", "model.abc"]).ok().prints(&["me.unfile("]);
     folder.run("--extern key.rs").ok();
 }
 

@@ -6,7 +6,7 @@ use super::names::snake_case;
 use super::scope::{Attributes, Scope};
 use super::search::{Asker, combined};
 use crate::ids::*;
-use crate::ir::{Typed, Update};
+use crate::ir::{Op, Typed, Update};
 use crate::plan::{Filed, Home, Index, Indexes, Key, Structure};
 use crate::rust::*;
 use crate::types::Type;
@@ -240,7 +240,10 @@ impl<'a> Generator<'a> {
         let call =
             |methods: [&'static str; 2], what: Code| methods.map(|method| me.get().method(method, [what.clone()]));
         let own = self.affected(kind, update).into_iter().map(|(name, index)| match &index.filed {
-            Filed::Attributes(Key { each: None, .. }) if index.structure == Structure::Hash => {
+            // This works the key out even while the index does not exist.
+            Filed::Attributes(Key { each: None, equal, .. })
+                if index.structure == Structure::Hash && equal.iter().all(is_cheap) =>
+            {
                 let old_key = Local::new("old_key");
                 [old_key.be(me.get().method("key", [name.clone()])), me.get().method("refile", [name, old_key.get()])]
             }
@@ -250,6 +253,10 @@ impl<'a> Generator<'a> {
         let (before, after): (Vec<_>, Vec<_>) = own.chain(shared).map(<(Code, Code)>::from).unzip();
         [before, after].map(statements)
     }
+}
+
+fn is_cheap(part: &Typed) -> bool {
+    part.walk().all(|it| it.ty.is_copy() && !matches!(it.op, Op::Call(_) | Op::Quantify(..)))
 }
 
 fn index_value((number, layout): (usize, Structure), axes: usize, key: Code) -> Code {

@@ -94,16 +94,14 @@ impl<K: Behaviour> Acting<'_, K> {
     /// The component's key in a hash index where it has at most one, to [`Self::refile`] it after an update.
     #[inline(always)]
     pub fn key(&self, index: &Index<K, K::Globals>) -> Option<u64> {
-        // A key can be costly, so it is worked out only for an index that exists.
-        self.core.directories[K::KIND as usize].indexes.own.get(index.number).filter(|lazy| lazy.is_built())?;
         index.only_key(self.this, self.globals)
     }
 
     #[inline(always)]
     pub fn refile(&mut self, index: &Index<K, K::Globals>, old_key: Option<u64>) {
-        let lazy = self.core.directories[K::KIND as usize].indexes.own.get_mut(index.number);
-        if let Some(lazy) = lazy.filter(|lazy| lazy.is_built()) {
-            lazy.refile(self.slot, old_key, index.only_key(self.this, self.globals));
+        let key = self.key(index);
+        if let Some(lazy) = self.core.directories[K::KIND as usize].indexes.own.get_mut(index.number) {
+            lazy.refile(self.slot, old_key, key);
         }
     }
 
