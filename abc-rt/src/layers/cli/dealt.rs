@@ -43,7 +43,7 @@ impl Dealt {
                 networks
                     .claim(kind, &record)
                     .map_err(|problem| format!("in record {} of {path}: {problem}", survey.count + 1))?;
-                survey.add(&networks.of(kind).into_iter().fold(record, |record, graph| graph.filled(record)));
+                survey.add(&networks.filled(kind, record));
                 Ok(())
             })?;
             files.push((kind, file));
@@ -71,7 +71,7 @@ impl Dealt {
                 if added.is_ok() && !system.core_mut().leaves_out(kind, None) {
                     let (record, place) = (read(Names::Kept)?, || format!("in record {number} of {}", file.path));
                     near.warn(&record, place);
-                    let record = networks.of(kind).into_iter().fold(record, |record, graph| graph.filled(record));
+                    let record = networks.filled(kind, record);
                     added = system.add_record(kind, &record).map_err(|error| error.within(&place()));
                 }
                 Ok(())

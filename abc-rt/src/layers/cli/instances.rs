@@ -134,6 +134,15 @@ impl Networks {
         self.0.iter().find(|network| network.kind == kind).map(|network| &network.graph)
     }
 
+    /// A record of `--data`, with its neighbours if its kind has a graph.
+    #[cfg(feature = "cluster")]
+    pub fn filled(&self, kind: u32, record: Record) -> Record {
+        match self.of(kind) {
+            Some(graph) => graph.filled(record),
+            None => record,
+        }
+    }
+
     /// Those whose vertices are the instances.
     pub fn without_data(&self) -> impl Iterator<Item = &Network> {
         self.0.iter().filter(|network| network.given.is_none())

@@ -43,7 +43,7 @@ pub fn more_unknown(input: &Input<'_>, noun: &str) -> String {
 }
 
 pub fn require_fields(input: &Input<'_>, record: &Record) -> Result<(), String> {
-    match (0..record.len()).find(|&at| input.requires(at) && record[at].is_none()).map(|at| &input.kind.fields[at]) {
+    match input.required().find(|&at| record[at].is_none()).map(|at| &input.kind.fields[at]) {
         Some(field) => {
             Err(format!("no value for `{}: {}`, which every {} needs", field.name, field.ty, input.kind.name))
         }

@@ -37,10 +37,6 @@ fn named<'a>(input: &Input<'_>, names: impl Iterator<Item = &'a str>) -> BTreeSe
     names.filter_map(|name| columns::field(input.kind, name).unwrap_or(Some(usize::MAX))).collect()
 }
 
-fn required(input: &Input<'_>) -> impl Iterator<Item = usize> {
-    (0..input.kind.fields.len()).filter(|&field| input.requires(field))
-}
-
 fn filled(line: &str, delimiter: char) -> impl Iterator<Item = &str> {
     line.split(delimiter).map(|cell| cell.trim().trim_matches('"')).filter(|cell| !cell.is_empty())
 }
@@ -48,12 +44,11 @@ fn filled(line: &str, delimiter: char) -> impl Iterator<Item = &str> {
 /// The rows from the header on. That is the first line that surely starts a table, or else the one that names most.
 pub fn find<'a>(input: &Input<'a>) -> Result<Rows<'a>, String> {
     let lines = || input.text.lines().filter(|line| !line.trim().is_empty()).take(HEADER_LINES);
-    let offset = |line: &str| line.as_ptr().addr() - input.text.as_ptr().addr();
     let split = |line: &str, delimiter| {
         let named = named(input, filled(line, delimiter));
-        let is_complete = required(input).all(|field| named.contains(&field));
+        let is_complete = input.required().all(|field| named.contains(&field));
         Candidate {
-            start: offset(line),
+            start: input.offset_of(line),
             delimiter,
             cells: filled(line, delimiter).count(),
             named: named.len(),
@@ -66,7 +61,7 @@ pub fn find<'a>(input: &Input<'a>) -> Result<Rows<'a>, String> {
     let candidates =
         Vec::from_iter(lines().filter_map(|line| best(&mut DELIMITERS.into_iter().map(|it| split(line, it)))));
     let is_sure =
-        |it: &&Candidate| it.is_complete && it.cells > 1 && (it.named > 1 || required(input).next().is_some());
+        |it: &&Candidate| it.is_complete && it.cells > 1 && (it.named > 1 || input.required().next().is_some());
     let header = candidates.iter().find(is_sure).copied().or_else(|| best(&mut candidates.iter().copied()));
     let Some(Candidate { start, delimiter, cells, .. }) = header else {
         let names: Vec<_> = input.kind.fields.iter().map(|field| field.name).collect();
@@ -75,16 +70,15 @@ pub fn find<'a>(input: &Input<'a>) -> Result<Rows<'a>, String> {
     };
     let is_like_a_row = |line: &&str| {
         let is_as_wide = filled(line, delimiter).count() >= cells.max(2);
-        !line.starts_with('#') && (is_as_wide || candidates.iter().any(|it| it.start == offset(line) && it.is_complete))
+        !line.starts_with('#')
+            && (is_as_wide || candidates.iter().any(|it| it.start == input.offset_of(line) && it.is_complete))
     };
-    if let Some(line) = lines().take_while(|line| offset(line) < start).find(is_like_a_row) {
+    if let Some(line) = lines().take_while(|line| input.offset_of(line) < start).find(is_like_a_row) {
         let header = crate::text::position(input.text, start).0;
-        input.warn(
-            input.on_line(
-                offset(line),
-                format_args!("this line is skipped, with all above the header on line {header}"),
-            ),
-        );
+        input.warn(input.on_line(
+            input.offset_of(line),
+            format_args!("this line is skipped, with all above the header on line {header}"),
+        ));
     }
     Ok(Rows::new(input.text, start, delimiter))
 }
@@ -110,7 +104,7 @@ impl<'a> Header<'a> {
         if unknown.len() > columns::MAX_WARNINGS {
             input.warn(columns::more_unknown(input, "column"));
         }
-        let Some(missing) = required(input).find(|&field| !header.has(field)) else {
+        let Some(missing) = input.required().find(|&field| !header.has(field)) else {
             return Ok(header);
         };
         let (field, kind) = (input.kind.fields[missing].name, input.kind.name);
@@ -144,7 +138,7 @@ impl<'a> Header<'a> {
         match theirs.len() {
             0 => false,
             1 => ours == theirs && is_same(),
-            _ => theirs.is_superset(&ours) || (is_narrower() && required(input).all(|field| theirs.contains(&field))),
+            _ => theirs.is_superset(&ours) || (is_narrower() && input.required().all(|field| theirs.contains(&field))),
         }
     }
 

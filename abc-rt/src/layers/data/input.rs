@@ -27,6 +27,16 @@ impl Input<'_> {
         self.kind.fields[field].required && !self.supplied.contains(&field)
     }
 
+    /// The fields that it must give.
+    pub fn required(&self) -> impl Iterator<Item = usize> {
+        (0..self.kind.fields.len()).filter(|&field| self.requires(field))
+    }
+
+    /// Where a slice of the text starts in it.
+    pub fn offset_of(&self, part: &str) -> usize {
+        part.as_ptr().addr() - self.text.as_ptr().addr()
+    }
+
     /// For each field, from the cells that the file gives it. `usual` is the decimal mark that the format implies.
     pub fn styles(&self, usual: Mark, each_cell: impl FnOnce(&mut dyn FnMut(usize, &str))) -> Vec<Style> {
         let fields = self.kind.fields;

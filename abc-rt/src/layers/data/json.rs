@@ -110,7 +110,7 @@ fn syntax_error(input: &Input<'_>, start: usize, error: &serde_json::Error) -> S
 impl Reader<'_> {
     fn record(&mut self, object: &RawValue, names: Names) -> Result<Record, String> {
         let (input, kind) = (self.input, self.input.kind);
-        let offset = |raw: &RawValue| raw.get().as_ptr().addr() - input.text.as_ptr().addr();
+        let offset = |raw: &RawValue| input.offset_of(raw.get());
         let Ok(Entries(entries)) = serde_json::from_str(object.get()) else {
             return Err(
                 input.at(offset(object), format_args!("expected an object with the attributes of a {}", kind.name))

@@ -93,7 +93,7 @@ impl Reader<'_> {
         };
         let mut lines = text[first.end..].lines().take_while(|_| self.edges.vertices.ty != Type::Int);
         if let Some(line) = lines.find(is_like_an_edge) {
-            self.warn_once(line.as_ptr().addr() - text.as_ptr().addr(), HASH_ID);
+            self.warn_once(self.input.offset_of(line), HASH_ID);
         }
     }
 

@@ -24,9 +24,8 @@ struct Size {
 
 /// Each line that is not blank, with its offset.
 fn lines<'a>(input: &Input<'a>) -> impl Iterator<Item = (usize, &'a str)> {
-    let start = input.text.as_ptr().addr();
     let lines = input.text.lines().map(str::trim).filter(|line| !line.is_empty());
-    lines.map(move |line| (line.as_ptr().addr() - start, line))
+    lines.map(|line| (input.offset_of(line), line))
 }
 
 fn banner(input: &Input<'_>) -> Option<String> {
