@@ -77,6 +77,8 @@ impl Scope<'_> {
             Op::Sender(attribute) => self.sender(attribute, &expr.ty),
             Op::SenderPart(at) => self.sender_part(at),
             Op::Received(position) => self.received("value", position, &expr.ty),
+            Op::Now => self.now(),
+            Op::Heard => self.heard.clone(),
             Op::Tuple => tuple(self.all_owned(args)),
             Op::List | Op::Set | Op::Map | Op::Range => self.collection(expr),
             Op::Test => self.unless_absent(boolean(false), |scope| scope.expr(&args[0])),
@@ -93,6 +95,8 @@ impl Scope<'_> {
             Op::In => self.membership(&args[0], &args[1]),
             Op::Index => self.index(expr),
             Op::Part(index) => self.part(index, expr),
+            Op::Let(_) | Op::Unpack(_) | Op::Collect(_) | Op::For(_) | Op::Where | Op::Yield => todo!(),
+            Op::This => self.this_member(),
         }
     }
 

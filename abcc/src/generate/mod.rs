@@ -21,6 +21,7 @@ mod model;
 mod names;
 mod operators;
 mod quantifiers;
+mod queries;
 mod reach;
 mod receive;
 mod route;

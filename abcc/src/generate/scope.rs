@@ -65,7 +65,15 @@ pub struct Scope<'a> {
     pub shadows: FxHashMap<AttrId, Local>,
     /// A reference to the constants.
     pub globals: Code,
+    /// A mutable reference to the core, where the code may draw or query.
     pub core: Code,
+    /// A reference to the world, where a step or a constructor may query.
+    pub world: Option<Code>,
+    /// The `Id` of the component that evaluates the code, once it has one.
+    pub this: Option<Code>,
+    /// The time, where there is no `core` to ask.
+    pub now: Option<Code>,
+    pub heard: Code,
     pub variables: FxHashMap<VarId, Variable>,
     pub moves: Moves,
     /// A reference to the message.
@@ -90,6 +98,10 @@ impl<'a> Generator<'a> {
             shadows: FxHashMap::default(),
             globals,
             core: unit(),
+            world: None,
+            this: None,
+            now: None,
+            heard: unit(),
             variables: FxHashMap::default(),
             moves: Moves::default(),
             message: None,
@@ -129,6 +141,10 @@ impl<'a> Scope<'a> {
         let local = self.declare(variable);
         self.variables.insert(variable, Variable::Place(local.get().pointee()));
         local
+    }
+
+    pub fn now(&self) -> Code {
+        self.now.clone().unwrap_or_else(|| self.core.clone().method("now", []))
     }
 
     /// `call?`

@@ -39,7 +39,7 @@ impl Typer<'_> {
             self.predicate(&template);
             self.template = None;
         }
-        Address { template, sender_parts }
+        Address { one: false, template, sender_parts }
     }
 }
 

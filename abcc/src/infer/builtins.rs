@@ -32,6 +32,7 @@ impl Typer<'_> {
                 _ => return self.mismatch(&args[0], "a collection of numbers"),
             },
             (Builtin::Min | Builtin::Max, _) => return self.extreme(builtin, args, span),
+            _ => todo!(),
         };
         Typed::typed(Op::Builtin(builtin), args.into_iter().map(|arg| self.coerce(arg, &param)).collect(), span, result)
     }

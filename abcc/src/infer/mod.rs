@@ -74,6 +74,7 @@ pub struct Typing {
     pub bodies: FxHashMap<Unit, Term<Type>>,
     pub systems: Table<SystemId, System<Type>>,
     pub properties: Vec<Typed>,
+    pub measures: Vec<Typed>,
 }
 
 impl Typing {
@@ -104,15 +105,18 @@ impl Typing {
             .flat_map(Term::walk)
             .flat_map(Term::exprs)
             .chain(self.defaults.all().iter().flatten().flatten());
-        let elsewhere = self.globals.all().iter().chain(self.functions.all().iter().flatten()).chain(&self.properties);
+        let elsewhere = self
+            .globals
+            .all()
+            .iter()
+            .chain(self.functions.all().iter().flatten())
+            .chain(&self.properties)
+            .chain(&self.measures);
         in_systems.chain(in_kinds).chain(elsewhere).flat_map(Typed::walk)
     }
 
     pub fn first_rand(&self) -> Option<crate::source::Span> {
-        self.exprs()
-            .filter(|expr| expr.op == crate::ir::Op::Builtin(crate::ir::Builtin::Rand))
-            .map(|expr| expr.span)
-            .min()
+        self.exprs().filter(|expr| expr.op.draws_float()).map(|expr| expr.span).min()
     }
 }
 
@@ -127,7 +131,7 @@ pub fn infer(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> Typing {
     let bodies = units.into_iter().map(|unit| (unit, typer.unit(unit))).collect();
     let properties = program.properties.iter().map(|property| typer.predicate(&property.condition)).collect();
     diagnostics.append(&mut typer.diagnostics);
-    Typing { types, globals, functions, defaults, bodies, systems, properties }
+    Typing { types, globals, functions, defaults, bodies, systems, properties, measures: Vec::new() }
 }
 
 /// An output predicate as the components of `kind` evaluate it, or with no kind as any component

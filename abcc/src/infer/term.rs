@@ -30,6 +30,7 @@ impl Typer<'_> {
             TermKind::Guard(test, rest) => TermKind::Guard(self.predicate(test).into(), self.term(rest, kind).into()),
             TermKind::Update(update, rest) => TermKind::Update(self.update(update, kind), self.term(rest, kind).into()),
             TermKind::Act(action, rest) => TermKind::Act(self.action(action, kind), self.term(rest, kind).into()),
+            TermKind::Delay(..) | TermKind::If(..) | TermKind::Spawn(..) | TermKind::Exit => todo!(),
         };
         Term { kind: typed, span: term.span }
     }
@@ -69,7 +70,7 @@ impl Typer<'_> {
     fn update(&mut self, update: &Update, kind: KindId) -> Update<Type> {
         let assignments =
             update.assignments.iter().filter_map(|assignment| self.assignment(assignment, kind)).collect();
-        Update { assignments, span: update.span }
+        Update { lets: Vec::new(), assignments, span: update.span }
     }
 
     fn assignment(

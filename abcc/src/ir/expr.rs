@@ -74,11 +74,28 @@ pub enum Op {
     Quantify(Quantifier, VarId),
     Call(FnId),
     Builtin(Builtin),
-    /// In a property, all components of a kind.
+    /// The value, then the expression in which the variable has it.
+    Let(VarId),
+    /// The argument, which a pattern needs to be a tuple of this many parts.
+    Unpack(usize),
+    /// A comprehension. Its argument is a `For`.
+    Collect(Collection),
+    /// In a comprehension: the domain, then a `For`, a `Let`, a `Where` or a `Yield`, which has no type of its own.
+    For(VarId),
+    /// In a comprehension: the condition, then the `Yield`.
+    Where,
+    /// In a comprehension: the element, or the key and the value.
+    Yield,
+    Now,
+    /// In the `with` of an output, how many took the message.
+    Heard,
+    /// The component that evaluates the expression, to compare with another.
+    This,
+    /// As the domain of a `Quantify` or a `For`, the living components of a kind.
     Population(KindId),
     /// In a property, the component with a label; absent unless it is of this kind.
     Labelled(LabelId, KindId),
-    /// In a property, an attribute of the argument.
+    /// An attribute of the argument, which is a component.
     Attribute(AttrId),
     /// Converts the argument to the expression's type, or fails.
     Coerce,
@@ -88,6 +105,35 @@ pub enum Op {
     Absent,
     /// What an error left behind.
     Error,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Collection {
+    List,
+    Set,
+    Map,
+}
+
+/// What a value depends on besides the arguments, the constants and one's own attributes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Effects {
+    pub draws: bool,
+    pub queries: bool,
+    pub reads_now: bool,
+}
+
+impl Effects {
+    pub fn any(self) -> bool {
+        self != Self::default()
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            draws: self.draws || other.draws,
+            queries: self.queries || other.queries,
+            reads_now: self.reads_now || other.reads_now,
+        }
+    }
 }
 
 macro_rules! builtins {
@@ -119,6 +165,13 @@ builtins! {
     Len "len" 1..=1, Abs "abs" 1..=1, Min "min" 1..=2, Max "max" 1..=2, Sum "sum" 1..=1,
     Sqrt "sqrt" 1..=1, Sin "sin" 1..=1, Cos "cos" 1..=1, Atan2 "atan2" 2..=2, Floor "floor" 1..=1, Float "float" 1..=1,
     Head "head" 1..=1, Tail "tail" 1..=1, Rand "rand" 0..=0, RandInt "rand_int" 2..=2,
+    Norm "norm" 1..=1, Dot "dot" 2..=2, Dist "dist" 2..=3, Wrap "wrap" 2..=2, Offset "offset" 3..=3,
+    Exp "exp" 1..=1, Ln "ln" 1..=1, Pow "pow" 2..=2, Tan "tan" 1..=1, Ceil "ceil" 1..=1, Round "round" 1..=1,
+    Clamp "clamp" 3..=3, Int "int" 1..=1, Mean "mean" 1..=1,
+    Sorted "sorted" 1..=1, Reversed "reversed" 1..=1, Keys "keys" 1..=1, Values "values" 1..=1, Last "last" 1..=1,
+    List "list" 1..=1, Set "set" 1..=1, Str "str" 1..=1,
+    Pick "pick" 1..=1, Shuffled "shuffled" 1..=1, Chance "chance" 1..=1,
+    RandNormal "rand_normal" 2..=2, RandExp "rand_exp" 1..=1,
 }
 
 impl Op {
@@ -126,7 +179,22 @@ impl Op {
     pub const FALSE: Self = Self::Literal(Literal::Bool(false));
 
     pub fn is_draw(&self) -> bool {
-        matches!(self, Self::Builtin(Builtin::Rand | Builtin::RandInt))
+        self.draws_float()
+            || matches!(self, Self::Builtin(Builtin::RandInt | Builtin::Pick | Builtin::Shuffled | Builtin::Chance))
+    }
+
+    /// Whether it is a draw with too many results for a search to try.
+    pub fn draws_float(&self) -> bool {
+        matches!(self, Self::Builtin(Builtin::Rand | Builtin::RandNormal | Builtin::RandExp))
+    }
+
+    /// The variable that it binds in its last argument.
+    pub fn bound(&self) -> Option<VarId> {
+        if let Self::Quantify(_, variable) | Self::Let(variable) | Self::For(variable) = *self {
+            Some(variable)
+        } else {
+            None
+        }
     }
 }
 
@@ -153,7 +221,8 @@ impl Typed {
             Op::Own(_) | Op::SenderPart(_) => unset(&self.op),
             Op::Global(_) => self.ty.has_extern(),
             Op::Part(_) => self.args[0].ty == Type::Any,
-            Op::Builtin(builtin) => matches!(builtin, Builtin::Head | Builtin::Tail | Builtin::Min | Builtin::Max),
+            Op::Builtin(Builtin::Head | Builtin::Tail | Builtin::Last) => true,
+            Op::Builtin(Builtin::Min | Builtin::Max | Builtin::Mean) => true,
             Op::Other(_) | Op::Sender(_) | Op::Received(_) | Op::Labelled(..) | Op::Attribute(_) => true,
             Op::Index | Op::Call(_) | Op::Absent => true,
             _ => false,
@@ -187,9 +256,8 @@ impl<T> Expr<T> {
         let (mut bound, mut free) = (Vec::new(), Vec::new());
         for part in self.walk() {
             match part.op {
-                Op::Quantify(_, variable) => bound.push(variable),
                 Op::Var(variable) if !bound.contains(&variable) => free.push(variable),
-                _ => {}
+                _ => bound.extend(part.op.bound()),
             }
         }
         free

@@ -7,8 +7,10 @@ mod expr;
 mod term;
 
 pub use crate::syntax::ast::{Arith, Compare, Ident, Mode, Quantifier};
-pub use expr::{Builtin, Expr, Literal, Op, Typed};
-pub use term::{Action, Address, Assignment, Communication, Role, SenderPart, System, Term, TermKind, Update};
+pub use expr::{Builtin, Collection, Effects, Expr, Literal, Op, Typed};
+pub use term::{
+    Action, Address, Assignment, Birth, Communication, Role, SenderPart, System, Term, TermKind, Timing, Update,
+};
 
 use crate::ids::*;
 use crate::source::Span;
@@ -29,13 +31,29 @@ pub struct Program {
     pub kinds: Table<KindId, Kind>,
     pub systems: Table<SystemId, SystemItem>,
     pub properties: Vec<Property>,
+    pub measures: Vec<Measure>,
     pub labels: Table<LabelId, Label>,
+    /// It has an `after` or a `rate`.
+    pub timed: bool,
     /// It has a `new`.
     pub scoped: bool,
     /// It has a `!`.
     pub replicates: bool,
     /// See [`crate::syntax::ast::File::doubtful`].
     pub doubtful: rustc_hash::FxHashSet<String>,
+}
+
+impl Program {
+    /// Those of the functions that it calls count too.
+    pub fn effects<T>(&self, expr: &Expr<T>) -> Effects {
+        let of_part = |part: &Expr<T>| match part.op {
+            Op::Call(function) => self.functions[function].effects,
+            ref op => {
+                Effects { draws: op.is_draw(), queries: matches!(op, Op::Population(_)), reads_now: *op == Op::Now }
+            }
+        };
+        expr.walk().map(of_part).fold(Effects::default(), Effects::and)
+    }
 }
 
 /// The name of an item or a field, with its documentation.
@@ -78,6 +96,7 @@ pub struct Function {
     pub body: Option<Expr>,
     /// Functions that call each other have the same number.
     pub clique: usize,
+    pub effects: Effects,
 }
 
 pub struct Process {
@@ -98,6 +117,8 @@ pub struct Kind {
     pub captures: Vec<VarId>,
     /// It can stand under a `!`.
     pub copied: bool,
+    /// Some `spawn` makes it.
+    pub spawned: bool,
     /// The positions of the fields that a table shows; all, if there are none.
     pub observed: Vec<usize>,
 }
@@ -153,6 +174,11 @@ pub struct Property {
     pub head: Head,
     pub mode: Mode,
     pub condition: Expr,
+}
+
+pub struct Measure {
+    pub head: Head,
+    pub value: Expr,
 }
 
 pub struct Label {

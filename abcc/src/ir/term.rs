@@ -16,7 +16,29 @@ pub enum TermKind<T> {
     Parallel(Vec<Term<T>>),
     Guard(Box<Expr<T>>, Box<Term<T>>),
     Update(Update<T>, Box<Term<T>>),
+    /// `do [u]` is the output `()@ff with [u]`.
     Act(Box<Action<T>>, Box<Term<T>>),
+    /// The expression is a number.
+    Delay(Timing, Box<Expr<T>>, Box<Term<T>>),
+    /// There is a term for each condition, and one more.
+    If(Vec<Expr<T>>, Vec<Term<T>>),
+    Spawn(Box<Birth<T>>, Box<Term<T>>),
+    Exit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Timing {
+    After,
+    Rate,
+}
+
+#[derive(Clone, Debug)]
+pub struct Birth<T = ()> {
+    pub kind: KindId,
+    /// By field.
+    pub given: Vec<Option<Expr<T>>>,
+    pub with: Update<T>,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +69,8 @@ pub enum Communication<T = ()> {
 pub struct Address<T = ()> {
     pub template: Expr,
     pub sender_parts: Vec<SenderPart<T>>,
+    /// It is `@one`.
+    pub one: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -69,6 +93,8 @@ pub enum Role {
 
 #[derive(Clone, Debug)]
 pub struct Update<T = ()> {
+    /// Evaluated first, in order. The variables are in scope in all that follows the update.
+    pub lets: Vec<(VarId, Expr<T>)>,
     pub assignments: Vec<Assignment<T>>,
     pub span: Span,
 }
@@ -82,8 +108,13 @@ pub struct Assignment<T = ()> {
 }
 
 impl<T> Update<T> {
+    pub fn empty(span: Span) -> Self {
+        Self { lets: Vec::new(), assignments: Vec::new(), span }
+    }
+
     pub fn exprs(&self) -> impl Iterator<Item = &Expr<T>> {
-        self.assignments.iter().flat_map(|assignment| assignment.keys.iter().chain([&assignment.value]))
+        let assigned = self.assignments.iter().flat_map(|assignment| assignment.keys.iter().chain([&assignment.value]));
+        self.lets.iter().map(|(_, value)| value).chain(assigned)
     }
 
     pub fn targets(&self) -> impl Iterator<Item = AttrId> {
@@ -119,9 +150,13 @@ impl<T> Action<T> {
 impl<T> Term<T> {
     pub fn children(&self) -> &[Self] {
         match &self.kind {
-            TermKind::Nil | TermKind::Call(..) => &[],
-            TermKind::Choice(parts) | TermKind::Parallel(parts) => parts,
-            TermKind::Guard(_, rest) | TermKind::Update(_, rest) | TermKind::Act(_, rest) => std::slice::from_ref(rest),
+            TermKind::Nil | TermKind::Call(..) | TermKind::Exit => &[],
+            TermKind::Choice(parts) | TermKind::Parallel(parts) | TermKind::If(_, parts) => parts,
+            TermKind::Guard(_, rest)
+            | TermKind::Update(_, rest)
+            | TermKind::Act(_, rest)
+            | TermKind::Delay(_, _, rest)
+            | TermKind::Spawn(_, rest) => std::slice::from_ref(rest),
         }
     }
 
@@ -130,9 +165,29 @@ impl<T> Term<T> {
         self.walk_until(|_| false)
     }
 
-    /// The same, up to and including the first actions.
+    /// The same, up to and including what would take the first step if a thread waited here.
     pub fn unguarded(&self) -> impl Iterator<Item = &Self> {
-        self.walk_until(|term| matches!(term.kind, TermKind::Act(..)))
+        self.walk_until(|term| term.action().is_some() || term.is_settled())
+    }
+
+    /// The same, for what is gone through as a thread reaches it, up to and including the terms that wait.
+    pub fn reached(&self) -> impl Iterator<Item = &Self> {
+        self.walk_until(|term| !(term.is_settled() || matches!(term.kind, TermKind::Parallel(_))))
+    }
+
+    /// Whether it is settled as a thread reaches it. Where a thread waits before it, it is a silent step.
+    pub fn is_settled(&self) -> bool {
+        matches!(self.kind, TermKind::If(..) | TermKind::Spawn(..) | TermKind::Exit)
+    }
+
+    /// The update that is this term's own, if it has one.
+    pub fn update(&self) -> Option<&Update<T>> {
+        match &self.kind {
+            TermKind::Update(update, _) => Some(update),
+            TermKind::Act(action, _) => Some(&action.with),
+            TermKind::Spawn(birth, _) => Some(&birth.with),
+            _ => None,
+        }
     }
 
     /// The same, but not into the terms for which `stop` holds.
@@ -150,9 +205,10 @@ impl<T> Term<T> {
     /// The expressions of this term itself, not of those inside it.
     pub fn exprs(&self) -> Vec<&Expr<T>> {
         match &self.kind {
-            TermKind::Nil | TermKind::Choice(_) | TermKind::Parallel(_) => Vec::new(),
-            TermKind::Call(_, args) => args.iter().collect(),
-            TermKind::Guard(test, _) => vec![test],
+            TermKind::Nil | TermKind::Choice(_) | TermKind::Parallel(_) | TermKind::Exit => Vec::new(),
+            TermKind::Call(_, exprs) | TermKind::If(exprs, _) => exprs.iter().collect(),
+            TermKind::Guard(expr, _) | TermKind::Delay(_, expr, _) => vec![expr],
+            TermKind::Spawn(birth, _) => birth.given.iter().flatten().chain(birth.with.exprs()).collect(),
             TermKind::Update(update, _) => update.exprs().collect(),
             TermKind::Act(action, _) => action.exprs(),
         }
@@ -169,7 +225,9 @@ impl<T> Term<T> {
     /// Whether it has a first action.
     pub fn can_act(&self, program: &Program) -> bool {
         let acts = |term: &Self| {
-            term.action().is_some() || term.callee().is_some_and(|callee| program.processes[callee].can_act)
+            term.action().is_some()
+                || term.is_settled()
+                || term.callee().is_some_and(|callee| program.processes[callee].can_act)
         };
         self.unguarded().any(acts)
     }

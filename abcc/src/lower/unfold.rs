@@ -235,6 +235,7 @@ impl<'a> Unfolder<'a> {
                 self.descend(closure.at(rest), descent)?;
             }
             TermKind::Act(action, rest) => self.branch(action, closure.at(rest), descent)?,
+            TermKind::Delay(..) | TermKind::If(..) | TermKind::Spawn(..) | TermKind::Exit => todo!(),
         }
         descent.path.truncate(depth);
         Ok(())
@@ -253,6 +254,7 @@ impl<'a> Unfolder<'a> {
                     values: values.iter().map(|value| rename(value, &rest.renaming)).collect(),
                     address: Address {
                         template: address.template.clone(),
+                        one: address.one,
                         sender_parts: address.sender_parts.iter().map(sender_part).collect(),
                     },
                 }
@@ -294,5 +296,5 @@ fn rename_update(update: &Update<Type>, renaming: &Renaming) -> Update<Type> {
         value: rename(&old.value, renaming),
         ..*old
     };
-    Update { assignments: update.assignments.iter().map(assignment).collect(), span: update.span }
+    Update { lets: Vec::new(), assignments: update.assignments.iter().map(assignment).collect(), span: update.span }
 }

@@ -116,7 +116,7 @@ impl<'a> Planner<'a> {
         &mut self,
         sender: KindId,
         values: &[Typed],
-        Address { template, sender_parts }: &Address<Type>,
+        Address { template, sender_parts, .. }: &Address<Type>,
     ) -> RouteId {
         let (program, types) = (self.program, &self.typing.types);
         let inlets = match template.op {

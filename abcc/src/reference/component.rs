@@ -110,6 +110,7 @@ impl<'a> Interpreter<'a> {
                 // FBrd
                 _ => Vec::new(),
             },
+            TermKind::Delay(..) | TermKind::If(..) | TermKind::Spawn(..) | TermKind::Exit => todo!(),
         }
     }
 

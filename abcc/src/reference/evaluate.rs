@@ -344,6 +344,7 @@ impl Interpreter<'_> {
             Builtin::Tail => any::tail(&args[0], Site::NONE),
             Builtin::RandInt => Ok(Value::Int(self.draw(int(&args[0], span)?, int(&args[1], span)?, span)?)),
             Builtin::Rand => return Err(Error::new(Cause::Unsupported, span, "`rand()` has too many results to try")),
+            _ => todo!(),
         };
         placed(result, span)
     }

@@ -129,7 +129,14 @@ impl<'a> Resolver<'a> {
                 let (head, result) = (head(self, name), self.ty(result));
                 let params = self.bind_all(params.iter().map(|(name, ty)| (name, Some(ty))), false);
                 let body = body.as_ref().map(|body| self.expr(body, Context::pure(Reads::Nothing("a `fn`"))));
-                self.program.functions.push(ir::Function { head, params, result, body, clique: 0 });
+                self.program.functions.push(ir::Function {
+                    head,
+                    params,
+                    result,
+                    body,
+                    clique: 0,
+                    effects: ir::Effects::default(),
+                });
             }
             ItemKind::Process { name, params, body } => {
                 let (head, params) = (head(self, name), self.binders(params));

@@ -60,6 +60,7 @@ impl Resolver<'_> {
                 address: Address {
                     template: self.expr(predicate, Context::pure(Reads::OutputPredicate)),
                     sender_parts: Vec::new(),
+                    one: false,
                 },
             },
             ast::Action::Input { predicate, binders } => {
@@ -67,7 +68,7 @@ impl Resolver<'_> {
                 Communication::Input { predicate: self.expr(predicate, Context::pure(Reads::InputPredicate)), binders }
             }
         };
-        let with = with.map_or(Update { assignments: Vec::new(), span: action.span.after() }, |with| self.update(with));
+        let with = with.map_or(Update::empty(action.span.after()), |with| self.update(with));
         self.actions += 1;
         Box::new(Action { id: ActionId(self.actions), span: action.span, communication, with })
     }
@@ -95,6 +96,6 @@ impl Resolver<'_> {
             }
             assignments.push(Assignment { attribute, span: name.span, keys, value });
         }
-        Update { assignments, span: update.span }
+        Update { lets: Vec::new(), assignments, span: update.span }
     }
 }

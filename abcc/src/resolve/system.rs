@@ -15,7 +15,16 @@ impl Resolver<'_> {
     pub(super) fn kind(&mut self, head: Head, named: bool, fields: &[ast::Field], process: &ast::Process) -> KindId {
         let id = self.program.kinds.next_id();
         let ((fields, process), captures) = self.capturing(|this| (this.fields(fields, id), this.term(process, true)));
-        self.program.kinds.push(Kind { head, named, fields, process, captures, copied: false, observed: Vec::new() })
+        self.program.kinds.push(Kind {
+            head,
+            named,
+            fields,
+            process,
+            captures,
+            copied: false,
+            spawned: false,
+            observed: Vec::new(),
+        })
     }
 
     fn fields(&mut self, written: &[ast::Field], kind: KindId) -> Vec<Field> {
