@@ -14,9 +14,9 @@ prelude! {
     crate::engine => [
         ActionInfo, Acting, Attribute, Attributes, Behaviour, Check, Columns, Core, Entries, Fallible, Fault, Field, Finder,
         Fit, Hearing, Id, Index, Inlet, Inline, KindInfo, LabelInfo, Listening, Members, Mode, Model, NameTest, Offers,
-        Parcel, Pool, PoolQuestion, Population, Program, PropertyInfo, Queue, ROOT, Reached, Receive, Recipients, Rows, Shared,
+        Parcel, Pool, PoolQuestion, Population, Program, PropertyInfo, Queue, ROOT, Reached, Receive, Recipients, Rows, Senses, Shared,
         SharedIndex, Sharer, Sharing, Site, Structure, Sweep, Threads, Turn, Type, UNBOUNDED, Waits, Word, Words,
-        address_each, any, at, attempt, compare_numbers, deliver_each, intersect, is_hidden, known, mix, observe, outlined,
+        address_each, any, at, attempt, compare_numbers, deliver_each, intersect, is_hidden, is_there, known, mix, observe, outlined,
         present, rank_above, rank_below, rank_within, ranks_near, replicate, unreachable
     ];
     crate::engine::ops => [
@@ -24,6 +24,7 @@ prelude! {
         element, exists, floor, forall, greatest, is_set, least, max, merge, min, mul, narrow, neg, nonempty, number, overlap,
         pass, range, range_len, rem, remove_first, set_with_room, sin, sub, sum_floats, sum_ints, supplied, tail, tail_call, unite
     ];
+    crate::engine::ops => [Turns];
     crate::host => [Hosted, HostedProgram, Shown, Shows];
     std::any => [Any];
     std::borrow => [Cow];

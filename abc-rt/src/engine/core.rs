@@ -38,6 +38,7 @@ pub struct Core {
     /// By kind.
     pub(super) directories: Vec<Directory>,
     pub(super) pool_search: PoolSearch,
+    pub(super) scratch: super::Scratch,
     /// Whose step this is.
     pub(crate) sender: Turn,
     /// Present while somebody observes the step.
@@ -82,6 +83,7 @@ impl Core {
             indexing: settings.indexing,
             directories: vec![Directory::default(); model.kinds.len()],
             pool_search: PoolSearch { exhaustive: settings.indexing == Indexing::Off, ..PoolSearch::default() },
+            scratch: Default::default(),
             sender: Turn { component: Id::OUTSIDE, thread: 0 },
             record: None,
             steps_elsewhere: 0,

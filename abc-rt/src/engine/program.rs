@@ -40,6 +40,11 @@ pub trait Program: Sized + Send + Sync + 'static {
         Err(unreachable())
     }
 
+    /// The value of a measure in the present state, unless it is absent.
+    fn measure(&self, check: &Check<'_>, number: u32) -> Fallible<Option<Value>> {
+        Err(unreachable())
+    }
+
     /// `None` for a kind that was left out of the build, and so has no components.
     fn members(&self, kind: u32) -> Option<&dyn Members> {
         None

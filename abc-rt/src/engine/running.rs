@@ -16,6 +16,8 @@ pub trait Running {
     fn is_quiescent(&self) -> bool;
     /// With `tallies`, only the components that they were told of are looked at again.
     fn check(&self, property: u32, witness: &mut Witness, tallies: Option<&mut Tallies>) -> Result<bool, Error>;
+    /// The value of a measure in the present state, unless it is absent.
+    fn measure(&self, number: u32) -> Result<Option<Value>, Error>;
     fn values(&self, id: Id) -> Vec<Option<Value>>;
     fn waits(&self, id: Id) -> Vec<Wait>;
 
@@ -81,6 +83,12 @@ impl<P: Program> Running for Engine<P> {
     fn check(&self, property: u32, witness: &mut Witness, tallies: Option<&mut Tallies>) -> Result<bool, Error> {
         self.program
             .holds(&Check::new(&self.core, witness, tallies), property)
+            .map_err(|fault| Error::runtime(fault, &self.core, None))
+    }
+
+    fn measure(&self, number: u32) -> Result<Option<Value>, Error> {
+        self.program
+            .measure(&Check::new(&self.core, &mut Vec::new(), None), number)
             .map_err(|fault| Error::runtime(fault, &self.core, None))
     }
 

@@ -85,7 +85,7 @@ impl Scope<'_> {
             Op::Not => self.expr(&args[0]).negated(),
             Op::And | Op::Or => self.connective(expr),
             Op::If => self.conditional(args, &mut Self::owned),
-            Op::Quantify(quantifier, variable) => self.quantified(quantifier, variable, &args[0], &args[1]),
+            Op::Quantify(quantifier, variable) => self.quantified(quantifier, variable, expr),
             Op::Call(function) => self.call(function, expr),
             Op::Builtin(builtin) => self.builtin(builtin, expr),
             Op::Coerce => self.coerce(&args[0], &expr.ty),

@@ -5,7 +5,7 @@ use super::context::Need;
 use super::scope::{Scope, Variable};
 use super::types::{own, pass};
 use crate::ids::*;
-use crate::ir::{Function, Op, Typed};
+use crate::ir::{Effects, Function, Op, Typed};
 use crate::lower::moves::{self, Setting, unconverted};
 use crate::rust::{self, *};
 use crate::source::Span;
@@ -33,6 +33,7 @@ fn tail_calls(function: FnId, expr: &Typed) -> Vec<&Typed> {
         Op::If | Op::And | Op::Or => {
             expr.args.iter().enumerate().filter(is_tail).flat_map(|(_, arg)| tail_calls(function, arg)).collect()
         }
+        Op::Let(_) => tail_calls(function, &expr.args[1]),
         _ => Vec::new(),
     }
 }
@@ -41,6 +42,16 @@ fn tail_calls(function: FnId, expr: &Typed) -> Vec<&Typed> {
 fn changing(function: &Function, calls: &[&Typed]) -> Vec<usize> {
     let changes = |&at: &usize| calls.iter().any(|call| call.args[at].op != Op::Var(function.params[at]));
     (0..function.params.len()).filter(changes).collect()
+}
+
+/// `then` of locals that hold `args`, so that it can use them in a closure.
+fn with_evaluated(args: Vec<Code>, then: impl FnOnce(Vec<Code>) -> Code) -> Code {
+    let locals: Vec<Local> = args.iter().map(|_| Local::new("argument")).collect();
+    let body = then(locals.iter().map(Local::get).collect());
+    if args.is_empty() {
+        return body;
+    }
+    matching(tuple(args), [arm(Pattern::Tuple(TokenStream::new(), locals.iter().map(Local::pattern).collect()), body)])
 }
 
 impl<'a> Generator<'a> {
@@ -123,6 +134,7 @@ impl<'a> Generator<'a> {
             scope.variables.extend(takes.then(|| (param, Variable::Lent(local.clone()))));
             params.push((local.pattern(), if takes { quote!(Cow<'_, #rust>) } else { self.passed(ty) }));
         }
+        params.extend(scope.take_effects(function.effects));
         let body = match &self.typing.functions[id] {
             None => self.call_extern(function, &scope),
             Some(body) => scope.function_body(id, body),
@@ -141,6 +153,28 @@ impl<'a> Generator<'a> {
 }
 
 impl Scope<'_> {
+    /// The parameters of a function with these effects. They come last, since its arguments may need the core too.
+    fn take_effects(&mut self, effects: Effects) -> Vec<(Pattern, TokenStream)> {
+        let [now, world, core] = ["now", "world", "core"].map(Local::new);
+        (self.now, self.world, self.core) = (Some(now.get()), Some(world.get()), core.get());
+        let senses = if effects.draws { quote!(&mut Core) } else { quote!(&mut impl Senses) };
+        let params = [
+            (effects.reads_now, now, quote!(f64)),
+            (effects.queries, world, quote!(&World)),
+            (effects.queries || effects.draws, core, senses),
+        ];
+        params.into_iter().filter(|(is_needed, ..)| *is_needed).map(|(_, local, ty)| (local.pattern(), ty)).collect()
+    }
+
+    fn pass_effects(&self, effects: Effects, core: Code) -> Vec<Code> {
+        let args = [
+            effects.reads_now.then(|| self.now()),
+            effects.queries.then(|| self.world()),
+            (effects.queries || effects.draws).then_some(core),
+        ];
+        args.into_iter().flatten().collect()
+    }
+
     pub fn call(&mut self, function: FnId, expr: &Typed) -> Code {
         let (result, collection) = (self.plain_call(function, expr), self.generator.collection(&expr.ty));
         match self.generator.returns(function) {
@@ -159,20 +193,22 @@ impl Scope<'_> {
         let args: Vec<Code> =
             expr.args.iter().zip(&generator.takes[function]).map(|(arg, &takes)| self.argument(arg, takes)).collect();
         let globals = needs_globals.then(|| self.globals.clone());
-        let call = |depth: Code, args: Vec<Code>| {
-            atom(&generator.names.functions[function])
-                .apply(globals.into_iter().chain(needs_depth.then_some(depth)).chain(args))
+        let effects = generator.program.functions[function].effects;
+        let call = |depth: Code, args: Vec<Code>, core: Code| {
+            let before = globals.into_iter().chain(needs_depth.then_some(depth));
+            atom(&generator.names.functions[function]).apply(before.chain(args).chain(self.pass_effects(effects, core)))
         };
         let clique = |function: FnId| generator.program.functions[function].clique;
-        let call = match self.function.clone() {
-            Some((caller, depth)) if clique(caller) == clique(function) => {
-                let locals: Vec<Local> = args.iter().map(|_| Local::new("argument")).collect();
-                let inner = lambda("depth", |depth| call(depth, locals.iter().map(Local::get).collect()));
-                let pattern = Pattern::Tuple(TokenStream::new(), locals.iter().map(Local::pattern).collect());
-                matching(tuple(args), [arm(pattern, depth.method("nest", [generator.at(expr.span), inner]))])
-            }
-            Some((_, depth)) => call(depth, args),
-            None => call(word("Depth::TOP"), args),
+        let call = match (self.function.clone(), self.inspection.clone()) {
+            (Some((caller, depth)), _) if clique(caller) == clique(function) => with_evaluated(args, |args| {
+                let inner = lambda("depth", |depth| call(depth, args, self.core.clone()));
+                depth.method("nest", [generator.at(expr.span), inner])
+            }),
+            (Some((_, depth)), _) => call(depth, args, self.core.clone()),
+            (None, Some(inspection)) if effects.queries => with_evaluated(args, |args| {
+                inspection.check.method("sensing", [lambda("core", |core| call(word("Depth::TOP"), args, core))])
+            }),
+            (None, _) => call(word("Depth::TOP"), args, self.core.clone()),
         };
         self.present_result(&generator.program.functions[function].head.name, call)
     }
@@ -215,9 +251,13 @@ impl Scope<'_> {
             self.variables.insert(param, Variable::Owned(local.clone()));
             locals[at] = Some(local);
         }
+        let work = function.effects.queries.then(|| self.core.clone().method("work", []));
         let mut next_turn = |scope: &mut Self, turn: &Typed| {
-            let count = rust::call("tail_call", [turns.get().borrow_mut(), generator.at(turn.span)]).tried();
-            let (mut evaluate, mut assign) = (vec![count], Vec::new());
+            let count = match &work {
+                Some(work) => turns.get().method("take", [work.clone(), generator.at(turn.span)]),
+                None => rust::call("tail_call", [turns.get().borrow_mut(), generator.at(turn.span)]),
+            };
+            let (mut evaluate, mut assign) = (vec![count.tried()], Vec::new());
             for at in moves::order(&Vec::from_iter(&turn.args)) {
                 let (Some(local), next) = (&locals[at], Local::new("next")) else { continue };
                 evaluate.push(next.temporary(scope.owned(&turn.args[at])));
@@ -226,7 +266,7 @@ impl Scope<'_> {
             statements(evaluate.into_iter().chain(assign.into_iter().rev()))
         };
         let turn = self.in_tail_position(id, body, &mut next_turn);
-        start.push(turns.be(super::context::count(0)));
+        start.push(turns.be(work.map_or(super::context::count(0), |work| call("Turns::start", [work]))));
         block(start, Code::new(Form::Loop, [statements([turn])]))
     }
 
@@ -241,6 +281,9 @@ impl Scope<'_> {
             (Op::Call(callee), _) if *callee == function => next_turn(self, expr),
             (Op::If, args) => {
                 self.conditional(args, &mut |scope, branch| scope.in_tail_position(function, branch, next_turn))
+            }
+            (&Op::Let(variable), [value, rest]) => {
+                statements([self.bind(variable, value), self.in_tail_position(function, rest, next_turn)])
             }
             (Op::And | Op::Or, [earlier @ .., last]) => {
                 let decisive = expr.op == Op::Or;

@@ -105,7 +105,7 @@ impl Scope<'_> {
         self.present(name, other.method("get", [text(name)]))
     }
 
-    /// In a property, an attribute of a component.
+    /// In a query or a property, an attribute of a component.
     pub fn attribute_of(&mut self, attribute: AttrId, read: &Typed) -> Code {
         let Type::Component(kind) = read.args[0].ty else { return self.absent(&read.ty) };
         let place = self.expr(&read.args[0]).member(self.generator.attribute(attribute));
@@ -119,7 +119,9 @@ impl Scope<'_> {
     pub fn labelled(&mut self, label: LabelId, kind: KindId) -> Code {
         let check = self.inspection.as_ref().map_or_else(unit, |inspection| inspection.check.clone());
         let found = check.method("labelled", [self.generator.population(word("self"), kind).borrow(), count(label.0)]);
-        self.present(&self.generator.program.labels[label].name, found)
+        let name = &self.generator.program.labels[label].name;
+        let at = self.generator.at(self.generator.program.labels[label].span);
+        self.present_or(name, found, |found| word("is_there").apply([found, text(name), at]))
     }
 
     pub fn global_field(&self, global: GlobalId) -> Code {

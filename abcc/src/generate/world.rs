@@ -2,7 +2,7 @@
 
 use super::context::failure;
 use super::context::{Generator, Target, count, number};
-use super::scope::Inspection;
+use super::scope::{Inspection, Scope};
 use crate::ids::*;
 use crate::ir::{Op, Quantifier, Typed};
 use crate::rust::*;
@@ -40,6 +40,7 @@ impl<'a> Generator<'a> {
             self.add_record(),
             self.send(),
             self.holds(),
+            self.measure(),
             Some(members),
             self.remove(),
         ];
@@ -178,11 +179,33 @@ impl<'a> Generator<'a> {
         self.chooser(quote!(fn remove), params, None, [id.get().field("kind"), unit()], arms)
     }
 
+    fn inspecting(&'a self, check: &Local, witnesses: Vec<VarId>) -> Scope<'a> {
+        let mut scope = self.scope(None, word("self").field("globals").borrow());
+        scope.inspection = Some(Inspection { check: check.get(), witnesses });
+        scope.now = Some(check.get().method("now", []));
+        scope
+    }
+
+    fn measure(&self) -> Option<TokenStream> {
+        let [check, which] = ["check", "number"].map(Local::new);
+        let evaluate = |(at, (measure, value)): (usize, (&crate::ir::Measure, &Typed))| {
+            let mut scope = self.inspecting(&check, Vec::new());
+            // Something absent can be read at any depth, also in a function or a comprehension.
+            let boxed = ok(self.boxed(scope.expr(value), &value.ty));
+            let body = call("present", [call("attempt", [closure([], boxed)])]);
+            guarded_arm(self.quote_line(measure.head.span), Pattern::exact(number(at)), boolean(true), body)
+        };
+        let arms = self.program.measures.iter().zip(&self.typing.measures).enumerate().map(evaluate);
+        let body = matching(which.get(), arms.chain([arm(Pattern::Wild, failure())]));
+        let params = [(check.pattern(), quote!(&Check)), (which.pattern(), quote!(u32))];
+        let head = (quote!(fn measure), Some(quote!(&self)));
+        (!self.program.measures.is_empty()).then(|| self.function(head, params, quote!(Fallible<Option<Value>>), body))
+    }
+
     fn holds(&self) -> Option<TokenStream> {
         let [check, which] = ["check", "property"].map(Local::new);
         let test = |(at, (property, condition)): (usize, (&crate::ir::Property, &Typed))| {
-            let mut scope = self.scope(None, word("self").field("globals").borrow());
-            scope.inspection = Some(Inspection { check: check.get(), witnesses: outer_foralls(condition) });
+            let mut scope = self.inspecting(&check, outer_foralls(condition));
             guarded_arm(
                 self.quote_line(property.head.span),
                 Pattern::exact(number(at)),

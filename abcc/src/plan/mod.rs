@@ -3,6 +3,7 @@
 
 mod atoms;
 mod conditions;
+mod cutter;
 mod describe;
 mod extent;
 mod goal;
@@ -15,10 +16,11 @@ mod radius;
 mod routes;
 mod search;
 
+pub use cutter::queried;
 pub use describe::describe;
 pub use extent::{Options, Sharing};
 pub use goal::{Home, SenderPartType};
 pub use indexes::{Filed, Index, Indexes, Key, Structure};
-pub use output::{Class, Envelope, Hearing, KindPlan, Plan, Query, Reception, Route, Shape, Target};
+pub use output::{Class, Envelope, Hearing, KindPlan, Plan, Query, Reception, Route, Shape, Sought, Target};
 pub use routes::plan;
 pub use search::{Limit, Probe, Search};

@@ -16,8 +16,12 @@ pub struct Plan {
     pub kinds: Table<KindId, KindPlan>,
     /// The systems that are built.
     pub systems: BTreeSet<SystemId>,
-    /// By the variable of a property's quantifier over a kind.
+    /// The queries in properties and measures, by their variables.
     pub queries: FxHashMap<VarId, Query>,
+    /// The queries in steps, defaults and functions, by the kind that evaluates them. A `For` stands for its own.
+    pub senses: FxHashMap<Option<KindId>, FxHashMap<Typed, Sought>>,
+    /// The functions that have no result for some ordinary arguments.
+    pub partial: Table<FnId, bool>,
     /// The constants and params that are defined as ranges.
     pub ranges: BTreeSet<GlobalId>,
 }
@@ -113,7 +117,21 @@ pub enum Query {
     /// The body reads only its own component, and others that `by_fixed_keys` finds. Its results are kept
     /// between steps, under this number.
     Tallied(usize),
-    /// Only the components that the search finds can matter. The sender's parts in it stand for `known`.
-    /// `by_fixed_keys` does the same within a tallied quantifier, by attributes that never change.
-    Searched { by_fixed_keys: Box<Search>, search: Search, known: Vec<Typed> },
+    /// `by_fixed_keys` does what the search does within a tallied quantifier, by attributes that never change.
+    Searched { by_fixed_keys: Box<Search>, sought: Sought },
+}
+
+/// How to find the components that can matter to a query.
+pub struct Sought {
+    pub search: Search,
+    /// What the sender's parts in the search stand for.
+    pub known: Vec<Typed>,
+    /// The positions of those that can fail.
+    pub partial: Vec<usize>,
+}
+
+impl Plan {
+    pub fn sought(&self, kind: Option<KindId>, query: &Typed) -> Option<&Sought> {
+        self.senses.get(&kind)?.get(query)
+    }
 }

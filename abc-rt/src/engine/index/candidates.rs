@@ -39,6 +39,12 @@ pub struct Candidates {
 }
 
 impl Candidates {
+    /// It uses the memory of `slots`.
+    #[inline(always)]
+    pub(in crate::engine) fn within(slots: Vec<u32>) -> Self {
+        Self { slots, budget: 0, wanted: None, passed_over: 0 }
+    }
+
     #[inline]
     pub(in crate::engine) fn restart(&mut self, budget: usize) {
         self.slots.clear();

@@ -1,11 +1,12 @@
-//! Evaluating a property: quantifiers over a kind, with indexes, and with counts kept from step to step.
+//! Evaluating a property or a measure: quantifiers over a kind, with indexes, and with counts kept from step to step.
 
+use super::member::{Member, Selection};
+use super::query::Onlooker;
 use super::tallies::{Outcome, Reader, Tallies};
-use super::{Behaviour, Finder, Population, Storage};
+use super::{Behaviour, Finder, Population};
 use crate::engine::directory::Ground;
-use crate::engine::{Core, Directory, Fallible, Id, Indexing, Probes, ROOT};
+use crate::engine::{Core, Directory, Fallible, Id, Indexing, Probes, ROOT, Registry};
 use std::cell::{Cell, RefCell};
-use std::ops::Deref;
 
 /// The components for which a property's outer `forall`s fail, innermost first.
 pub type Witness = Vec<(&'static str, Id)>;
@@ -13,7 +14,7 @@ pub type Witness = Vec<(&'static str, Id)>;
 /// Below this many components, a scan is quicker than building an index or keeping counts.
 const WORTH_INDEXING: usize = 32;
 
-/// One evaluation of one property.
+/// One evaluation of one property or measure.
 pub struct Check<'a> {
     core: &'a Core,
     witness: RefCell<&'a mut Witness>,
@@ -22,35 +23,7 @@ pub struct Check<'a> {
     reader: Cell<Option<Reader>>,
     /// By kind. These indexes last for the one evaluation, which cannot change the system.
     directories: RefCell<Vec<Directory>>,
-}
-
-/// A component, in a property.
-pub struct Member<'a, K: Behaviour> {
-    slot: u32,
-    attributes: <K::Storage as Storage<K>>::Ref<'a>,
-}
-
-impl<K: Behaviour> Deref for Member<'_, K> {
-    type Target = K;
-
-    #[inline(always)]
-    fn deref(&self) -> &K {
-        &self.attributes
-    }
-}
-
-impl<K: Behaviour> PartialEq for Member<'_, K> {
-    #[inline(always)]
-    fn eq(&self, other: &Self) -> bool {
-        self.slot == other.slot
-    }
-}
-
-impl<K: Behaviour> Population<K> {
-    #[inline(always)]
-    fn member(&self, slot: u32) -> Member<'_, K> {
-        Member { slot, attributes: self.attributes.read(slot) }
-    }
+    onlooker: RefCell<Option<Onlooker<'a>>>,
 }
 
 impl<'a> Check<'a> {
@@ -62,7 +35,18 @@ impl<'a> Check<'a> {
             tallies: tallies.map(RefCell::new),
             reader: Cell::default(),
             directories: RefCell::default(),
+            onlooker: RefCell::default(),
         }
+    }
+
+    pub fn now(&self) -> f64 {
+        0.0
+    }
+
+    /// Calls a function that queries.
+    pub fn sensing<T>(&self, call: impl FnOnce(&mut Onlooker<'a>) -> T) -> T {
+        self.for_reader(Tallies::reads_all);
+        call(self.onlooker.borrow_mut().get_or_insert_with(|| Onlooker::new(self.core)))
     }
 
     /// Lets `note` say what the outcome that is being found rests on.
@@ -85,8 +69,12 @@ impl<'a> Check<'a> {
         for slot in stale {
             self.reader.set(Some((number, slot)));
             tallies.borrow_mut().forget_reads((number, slot));
-            let outcome =
-                body(slot).map_or(Outcome::Failed, |holds| if holds { Outcome::True } else { Outcome::False });
+            let outcome = match self.core.registry.is_live(Id { kind, slot }).then(|| body(slot)) {
+                None => Outcome::Gone,
+                Some(Err(_)) => Outcome::Failed,
+                Some(Ok(true)) => Outcome::True,
+                Some(Ok(false)) => Outcome::False,
+            };
             tallies.borrow_mut().set((number, slot), outcome);
         }
         self.reader.set(outer);
@@ -98,18 +86,28 @@ impl<'a> Check<'a> {
     /// The component with a label, if it is one of `members`.
     #[inline]
     pub fn labelled<'m, K: Behaviour>(&self, members: &'m Population<K>, label: u32) -> Option<Member<'m, K>> {
-        self.core.registry.labelled(label).filter(|id| id.kind == K::KIND).map(|id| members.member(id.slot))
+        let id = self.core.registry.labelled(label).filter(|id| id.kind == K::KIND)?;
+        self.for_reader(|tallies, _| tallies.reads_labelled(id));
+        Some(members.member(id.slot))
     }
 
     #[inline(always)]
     pub fn each<'m, K: Behaviour>(&'m self, members: &'m Population<K>) -> Domain<'a, 'm, K> {
-        Domain { check: self, members, candidates: None, is_noted: false, tally: None, variable: None }
+        Domain {
+            check: self,
+            members,
+            candidates: None,
+            is_noted: false,
+            is_ordered: false,
+            tally: None,
+            variable: None,
+        }
     }
 }
 
 type Probe<'a, K> = &'a mut dyn FnMut(&mut Finder<'_, Population<K>>) -> bool;
 
-/// The components that a quantifier goes through, in the order of their slots.
+/// The components that a quantifier goes through.
 #[must_use]
 pub struct Domain<'a, 'm, K: Behaviour> {
     check: &'m Check<'a>,
@@ -117,6 +115,8 @@ pub struct Domain<'a, 'm, K: Behaviour> {
     candidates: Option<Vec<u32>>,
     /// The outcome that is being found is known to rest on just these candidates.
     is_noted: bool,
+    /// They come in order of creation, and otherwise in that of their slots.
+    is_ordered: bool,
     tally: Option<u32>,
     variable: Option<&'static str>,
 }
@@ -132,7 +132,12 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
     /// The component for which a `forall` fails is reported, under this name.
     #[inline(always)]
     pub fn called(self, variable: &'static str) -> Self {
-        Self { variable: Some(variable), ..self }
+        Self { variable: Some(variable), is_ordered: !K::COPIED, ..self }
+    }
+
+    #[inline(always)]
+    pub fn in_order(self) -> Self {
+        Self { is_ordered: true, ..self }
     }
 
     /// Asks the indexes in `directories`. Tells whether they answered.
@@ -180,12 +185,27 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
         self.check.update(number, (K::KIND, self.members.slots()), &|slot| body(self.members.member(slot)))
     }
 
+    #[inline(always)]
+    fn selection(&mut self) -> Selection<'m, K> {
+        let slots = living(&self.check.core.registry, K::KIND, self.candidates.take(), self.is_ordered);
+        Selection { members: self.members, slots }
+    }
+
+    /// For a loop.
+    #[inline]
+    pub fn list(mut self) -> Selection<'m, K> {
+        if !self.is_noted {
+            self.check.for_reader(Tallies::reads_all);
+        }
+        self.selection()
+    }
+
     /// The first slot for which `test` holds.
     #[inline(always)]
-    fn find(&self, mut test: impl FnMut(Member<'m, K>) -> Fallible<bool>) -> Fallible<Option<u32>> {
-        for at in 0..self.candidates.as_ref().map_or(self.members.slots(), Vec::len) {
-            let slot = self.candidates.as_ref().map_or(at as u32, |slots| slots[at]);
-            if self.check.core.registry.is_live(Id { kind: K::KIND, slot }) && test(self.members.member(slot))? {
+    fn find(&mut self, mut test: impl FnMut(Member<'m, K>) -> Fallible<bool>) -> Fallible<Option<u32>> {
+        for member in self.selection().iter() {
+            let slot = member.slot;
+            if test(member)? {
                 return Ok(Some(slot));
             }
         }
@@ -193,7 +213,7 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
     }
 
     #[inline]
-    pub fn forall(self, body: impl Fn(Member<'m, K>) -> Fallible<bool>) -> Fallible<bool> {
+    pub fn forall(mut self, body: impl Fn(Member<'m, K>) -> Fallible<bool>) -> Fallible<bool> {
         if let Some([0, _]) = self.counts(&body) {
             return Ok(true);
         }
@@ -205,7 +225,7 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
     }
 
     #[inline]
-    pub fn exists(self, body: impl Fn(Member<'m, K>) -> Fallible<bool>) -> Fallible<bool> {
+    pub fn exists(mut self, body: impl Fn(Member<'m, K>) -> Fallible<bool>) -> Fallible<bool> {
         match self.counts(&body) {
             Some([_, holding]) => Ok(holding > 0),
             None => Ok(self.find(body)?.is_some()),
@@ -213,7 +233,7 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
     }
 
     #[inline]
-    pub fn count(self, body: impl Fn(Member<'m, K>) -> Fallible<bool>) -> Fallible<i64> {
+    pub fn count(mut self, body: impl Fn(Member<'m, K>) -> Fallible<bool>) -> Fallible<i64> {
         if let Some([_, holding]) = self.counts(&body) {
             return Ok(holding);
         }
@@ -221,4 +241,17 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
         self.find(|member| body(member).map(|holds| count += i64::from(holds)).map(|()| false))?;
         Ok(count)
     }
+}
+
+/// Those of `candidates` that live. `None` stands for every slot.
+fn living(registry: &Registry, kind: u32, candidates: Option<Vec<u32>>, is_ordered: bool) -> Option<Vec<u32>> {
+    if registry.is_regular(kind) {
+        return candidates;
+    }
+    let mut slots = candidates.unwrap_or_else(|| registry.live(kind).collect());
+    slots.retain(|&slot| registry.is_live(Id { kind, slot }));
+    if is_ordered {
+        slots.sort_unstable_by_key(|&slot| registry.entry(Id { kind, slot }).order());
+    }
+    Some(slots)
 }

@@ -8,6 +8,8 @@ pub(super) enum Outcome {
     False,
     True,
     Failed,
+    /// The slot is vacant.
+    Gone,
     Stale,
 }
 
@@ -18,8 +20,10 @@ struct Tally {
     /// By slot.
     outcomes: Vec<Outcome>,
     /// By outcome.
-    counts: [i64; 4],
+    counts: [i64; 5],
     stale: Vec<u32>,
+    /// How many reads are listed for its outcomes.
+    listed: usize,
 }
 
 impl Tally {
@@ -39,7 +43,7 @@ impl Tally {
 /// One outcome: the number of its tally, and a slot.
 pub(super) type Reader = (u32, u32);
 
-/// So many reads are listed, and 64 more for each outcome. Groups that all read each other would need the square.
+/// So many reads are listed for a tally, and 64 more for each outcome. Groups that all read each other would need the square.
 const READS: usize = 1 << 22;
 
 #[derive(Default)]
@@ -47,9 +51,10 @@ pub struct Tallies {
     all: Vec<Tally>,
     /// The outcomes that rest on a component besides their own.
     readers: FxHashMap<Id, FxHashSet<Reader>>,
-    /// The same the other way round, and its size.
+    /// The same the other way round.
     reads: FxHashMap<Reader, Vec<Id>>,
-    listed: usize,
+    /// The labelled components that some outcome has read.
+    labelled: FxHashSet<Id>,
     /// The outcomes that rest on too many to list, and are found again after every step.
     readers_of_all: Vec<Reader>,
     /// By kind, the indexes on attributes that never change.
@@ -60,22 +65,36 @@ impl Tallies {
     /// Must be called for each component that takes part in a step.
     pub fn changed(&mut self, id: Id) {
         self.all.iter_mut().filter(|tally| tally.kind == id.kind).for_each(|tally| tally.make_stale(id.slot));
-        let readers = self.readers.get_mut(&id).into_iter().flat_map(FxHashSet::drain);
+        let readers = self.readers.remove(&id).into_iter().flatten();
         for (number, slot) in readers.chain(self.readers_of_all.drain(..)) {
             self.all[number as usize].make_stale(slot);
         }
     }
 
+    /// Must be called for each component that is born or leaves.
+    pub fn came_or_went(&mut self, id: Id) {
+        if self.labelled.contains(&id) {
+            *self = Self::default();
+        }
+        self.changed(id);
+    }
+
+    /// Only attributes that never change are read so, but they are absent once it has left.
+    pub(super) fn reads_labelled(&mut self, id: Id) {
+        self.labelled.insert(id);
+    }
+
     /// Tells whether there was room to list them.
     pub(super) fn reads(&mut self, reader: Reader, kind: u32, slots: &[u32]) -> bool {
-        if self.listed + slots.len() > READS + 64 * self.all[reader.0 as usize].outcomes.len() {
+        let tally = &mut self.all[reader.0 as usize];
+        if tally.listed + slots.len() > READS + 64 * tally.outcomes.len() {
             return false;
         }
         let reads = self.reads.entry(reader).or_default();
         for id in slots.iter().map(|&slot| Id { kind, slot }) {
             if self.readers.entry(id).or_default().insert(reader) {
                 reads.push(id);
-                self.listed += 1;
+                tally.listed += 1;
             }
         }
         true
@@ -84,8 +103,8 @@ impl Tallies {
     /// Before the outcome is found again.
     pub(super) fn forget_reads(&mut self, reader: Reader) {
         for id in self.reads.get_mut(&reader).into_iter().flat_map(|reads| reads.drain(..)) {
-            self.readers.entry(id).or_default().remove(&reader);
-            self.listed -= 1;
+            self.readers.get_mut(&id).map(|readers| readers.remove(&reader));
+            self.all[reader.0 as usize].listed -= 1;
         }
     }
 
@@ -113,7 +132,7 @@ impl Tallies {
 
     /// For how many the body is false and true, if it fails for none.
     pub(super) fn counts(&self, number: u32) -> Option<[i64; 2]> {
-        let [falsified, holding, failed, _] = self.all[number as usize].counts;
+        let [falsified, holding, failed, ..] = self.all[number as usize].counts;
         (failed == 0).then_some([falsified, holding])
     }
 }
@@ -131,11 +150,30 @@ mod tests {
             assert!(tallies.reads(reader, 1, &Vec::from_iter(first..first + 100)));
             tallies.set(reader, Outcome::True);
         }
-        assert_eq!(tallies.listed, 100);
+        assert_eq!(tallies.all[0].listed, 100);
         for (slot, stale) in [(99, vec![]), (100, vec![0])] {
             tallies.changed(Id { kind: 1, slot });
             assert_eq!(tallies.take_stale(0, 0, 1), stale);
         }
         assert!(!tallies.reads(reader, 1, &vec![0; READS + 65]));
+    }
+
+    #[test]
+    fn each_tally_has_an_allowance_of_its_own() {
+        let mut tallies = Tallies::default();
+        tallies.take_stale(0, 0, 1);
+        tallies.take_stale(1, 0, 1);
+        tallies.all[0].listed = READS + 64;
+        assert!(!tallies.reads((0, 0), 1, &[0]) && tallies.reads((1, 0), 1, &[0]));
+    }
+
+    #[test]
+    fn a_change_frees_the_list_of_readers() {
+        let mut tallies = Tallies::default();
+        tallies.take_stale(0, 0, 1);
+        tallies.reads((0, 0), 1, &[7]);
+        tallies.changed(Id { kind: 1, slot: 7 });
+        tallies.forget_reads((0, 0));
+        assert!(tallies.readers.is_empty());
     }
 }

@@ -13,4 +13,4 @@ pub use collections::*;
 pub use externs::{Calls, Fits, Pass, pass};
 pub use overflow::Overflow;
 pub use ranges::{NamedRange, range, range_len};
-pub use recursion::{Depth, tail_call};
+pub use recursion::{Depth, Turns, tail_call};

@@ -71,3 +71,27 @@ pub fn tail_call(turns: &mut u32, at: Site) -> Fallible<()> {
     *turns += 1;
     if *turns > MAX_TAIL_CALLS { Err(runaway(at, "tail calls in a row", MAX_TAIL_CALLS)) } else { Ok(()) }
 }
+
+/// The same for a loop that queries, where one turn can look at the whole population.
+pub struct Turns {
+    taken: u32,
+    work_before: u64,
+}
+
+impl Turns {
+    /// `work` is how many components all queries have looked at so far.
+    #[inline(always)]
+    pub fn start(work: u64) -> Self {
+        Self { taken: 0, work_before: work }
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self, work: u64, at: Site) -> Fallible<()> {
+        const ALWAYS_ALLOWED: u32 = 10_000;
+        const MAX_WORK: u64 = 1_000_000_000;
+        if self.taken >= ALWAYS_ALLOWED && work - self.work_before > MAX_WORK {
+            return Err(runaway(at, "tail calls in a row", self.taken));
+        }
+        tail_call(&mut self.taken, at)
+    }
+}

@@ -1,0 +1,184 @@
+//! Queries: going through the living components of a kind, or those of them that an index finds.
+
+use super::member::{Member, Selection};
+use super::{Behaviour, Finder, Population};
+use crate::engine::{Candidates, Core, Directory, FEW, Fallible, Id, Indexing, Probes, Registry, Scratch, most_listed};
+
+/// Below this many components, a scan is quicker than a probe.
+const WORTH_PROBING: usize = 8;
+
+/// What a query needs besides the components: a step's [`Core`], or a property's [`Onlooker`].
+pub trait Senses: Send {
+    fn parts(&mut self) -> (&Registry, &mut [Directory], &mut Scratch);
+
+    fn uses_indexes(&self, population: usize) -> bool;
+
+    /// Roughly, how many components all queries so far have looked at.
+    #[inline(always)]
+    fn work(&mut self) -> u64 {
+        self.parts().2.work
+    }
+}
+
+impl Senses for Core {
+    #[inline(always)]
+    fn parts(&mut self) -> (&Registry, &mut [Directory], &mut Scratch) {
+        (&self.registry, &mut self.directories, &mut self.scratch)
+    }
+
+    #[inline(always)]
+    fn uses_indexes(&self, population: usize) -> bool {
+        self.indexing != Indexing::Off && population >= WORTH_PROBING
+    }
+}
+
+/// Serves the functions that a property or a measure calls. Its indexes are its own, so it changes no run.
+pub struct Onlooker<'a> {
+    core: &'a Core,
+    directories: Vec<Directory>,
+    scratch: Scratch,
+}
+
+impl<'a> Onlooker<'a> {
+    pub(super) fn new(core: &'a Core) -> Self {
+        Self { core, directories: vec![Directory::default(); core.model.kinds.len()], scratch: Scratch::default() }
+    }
+}
+
+impl Senses for Onlooker<'_> {
+    fn parts(&mut self) -> (&Registry, &mut [Directory], &mut Scratch) {
+        (&self.core.registry, &mut self.directories, &mut self.scratch)
+    }
+
+    /// They last for one evaluation, so they are built only once scans have cost as much.
+    fn uses_indexes(&self, population: usize) -> bool {
+        population >= WORTH_PROBING && self.scratch.work > 4 * population as u64
+    }
+}
+
+#[must_use]
+pub struct Query<'m, 's, K: Behaviour, S> {
+    members: &'m Population<K>,
+    senses: &'s mut S,
+    probes: Probes,
+    /// What an index found, if one did.
+    found: Option<Vec<u32>>,
+    is_ordered: bool,
+}
+
+impl<K: Behaviour> Population<K> {
+    #[inline(always)]
+    pub fn each<'s, S: Senses>(&self, senses: &'s mut S) -> Query<'_, 's, K, S> {
+        Query { members: self, senses, probes: Probes::default(), found: None, is_ordered: false }
+    }
+}
+
+impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
+    /// The search tries several indexes.
+    #[inline(always)]
+    pub fn racing(mut self) -> Self {
+        self.probes.race = true;
+        self
+    }
+
+    /// The search can find a component twice.
+    #[inline(always)]
+    pub fn repeating(mut self) -> Self {
+        self.probes.repeat = true;
+        self
+    }
+
+    /// The order can show, so it must be that of creation.
+    #[inline(always)]
+    pub fn in_order(self) -> Self {
+        Self { is_ordered: true, ..self }
+    }
+
+    /// Leaves out the components that `probe` does not find, which cannot change the result.
+    #[inline(always)]
+    pub fn search(mut self, mut probe: impl FnMut(&mut Finder<'_, Population<K>>) -> bool) -> Self {
+        let (members, population) = (self.members, self.members.slots());
+        if !self.senses.uses_indexes(population) {
+            return self;
+        }
+        let (registry, directories, scratch) = self.senses.parts();
+        let (indexes, most) = (&mut directories[K::KIND as usize].indexes, most_listed(population));
+        let (mut found, mut budget) = (Candidates::within(scratch.list()), if self.probes.race { FEW } else { most });
+        loop {
+            found.restart(budget);
+            if probe(&mut Finder { members, population, registry, indexes, found: &mut found }) {
+                if self.probes.repeat {
+                    found.deduplicate();
+                }
+                self.found = Some(found.slots);
+                return self;
+            } else if budget >= most {
+                scratch.recycle(found.slots);
+                return self;
+            }
+            budget = most.min(budget * 4);
+        }
+    }
+
+    #[inline(always)]
+    fn select(self) -> (Selection<'m, K>, &'s mut S) {
+        let Self { members, senses, mut found, is_ordered, .. } = self;
+        let (registry, _, scratch) = senses.parts();
+        match &mut found {
+            // An index holds the spare of a `!` too.
+            Some(slots) if K::COPIED => slots.retain(|&slot| registry.is_live(Id { kind: K::KIND, slot })),
+            None if !registry.is_regular(K::KIND) => found = Some(scratch.living(registry, K::KIND)),
+            _ => {}
+        }
+        if let Some(slots) = found.as_mut().filter(|slots| is_ordered && slots.len() > 1) {
+            scratch.sort_by_creation(registry, (K::KIND, members.slots()), slots);
+        }
+        let selection = Selection { members, slots: found };
+        scratch.work += (FEW + selection.len()) as u64;
+        (selection, senses)
+    }
+
+    /// For a loop, after which comes [`Selection::finish`].
+    #[inline(always)]
+    pub fn list(self) -> Selection<'m, K> {
+        self.select().0
+    }
+
+    #[inline(always)]
+    pub fn exists(self, mut body: impl FnMut(Member<'m, K>, &mut S) -> Fallible<bool>) -> Fallible<bool> {
+        let ((selection, senses), mut exists) = (self.select(), false);
+        for member in selection.iter() {
+            if body(member, senses)? {
+                exists = true;
+                break;
+            }
+        }
+        selection.finish(senses);
+        Ok(exists)
+    }
+
+    #[inline(always)]
+    pub fn forall(self, mut body: impl FnMut(Member<'m, K>, &mut S) -> Fallible<bool>) -> Fallible<bool> {
+        Ok(!self.exists(|member, senses| Ok(!body(member, senses)?))?)
+    }
+
+    #[inline(always)]
+    pub fn count(self, mut body: impl FnMut(Member<'m, K>, &mut S) -> Fallible<bool>) -> Fallible<i64> {
+        let ((selection, senses), mut count) = (self.select(), 0);
+        for member in selection.iter() {
+            count += i64::from(body(member, senses)?);
+        }
+        selection.finish(senses);
+        Ok(count)
+    }
+}
+
+impl<K: Behaviour> Selection<'_, K> {
+    /// Leaves its memory to the next query.
+    #[inline(always)]
+    pub fn finish(self, senses: &mut impl Senses) {
+        if let Some(slots) = self.slots {
+            senses.parts().2.recycle(slots);
+        }
+    }
+}
