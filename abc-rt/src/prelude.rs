@@ -25,6 +25,8 @@ prelude! {
         pass, range, range_len, rem, remove_first, set_with_room, sin, sub, sum_floats, sum_ints, supplied, tail, tail_call, unite
     ];
     crate::engine::ops => [Turns];
+    crate::engine => [draws];
+    crate::engine::ops => [ceil, exp, ln, pow, pow_ints, reversed, round, sorted, tan, text_of, truncate, vector];
     crate::host => [Hosted, HostedProgram, Shown, Shows];
     std::any => [Any];
     std::borrow => [Cow];

@@ -1,7 +1,7 @@
 use super::copies::Copies;
 use super::culprit::{self, Culprit};
-use super::{Detail, Directory, Fallible, Id, Indexing, Model, Party, Place, PoolSearch, Reach, Record, Registry};
-use super::{Rng, Schedule, Scheduler, Scopes, Script, Site, Turn, Way};
+use super::{Detail, Directory, Id, Indexing, Model, Party, Place, PoolSearch, Reach, Record, Registry};
+use super::{Rng, Schedule, Scheduler, Scopes, Script, Turn, Way};
 use crate::{Name, Value};
 
 /// All that decides a run, besides the program and its data.
@@ -91,21 +91,6 @@ impl Core {
             #[cfg(feature = "cluster")]
             attachment: Attachment::default(),
         }
-    }
-
-    pub fn rand_int(&mut self, low: i64, high: i64, at: Site) -> Fallible<i64> {
-        let drawn = self.rng.rand_int(low, high, at)?;
-        Ok(match self.schedule.script.as_deref_mut() {
-            None => drawn,
-            Some(Script::Given { draws, .. }) => {
-                draws.pop_front().filter(|given| (low..high).contains(given)).unwrap_or(drawn)
-            }
-            Some(Script::Every(odometer)) => {
-                let next = low.wrapping_add_unsigned(odometer.pick(high.abs_diff(low)));
-                odometer.draws.push(next);
-                next
-            }
-        })
     }
 
     /// Starts `new k in …`. Components go inside it until [`Self::close_scope`].

@@ -7,6 +7,7 @@ pub(crate) mod copies;
 mod core;
 pub(crate) mod culprit;
 mod directory;
+pub mod draws;
 mod error;
 mod fault;
 mod id;

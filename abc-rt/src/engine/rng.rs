@@ -1,5 +1,3 @@
-use super::{Fallible, Fault, Site};
-
 /// SplitMix64. It is written out here because a seed must give the same run on every machine,
 /// whichever versions of our dependencies were picked.
 #[derive(Clone)]
@@ -29,14 +27,25 @@ impl Rng {
         }
     }
 
+    #[inline]
     pub fn rand(&mut self) -> f64 {
         (self.next() >> 11) as f64 / (1_u64 << 53) as f64
     }
 
-    pub fn rand_int(&mut self, low: i64, high: i64, at: Site) -> Fallible<i64> {
-        if low >= high {
-            return Err(Fault::new(at, format!("rand_int({low}, {high}) draws from an empty range")));
+    /// A wait with a mean of 1. It is finite, and not negative.
+    #[inline]
+    pub fn exponential(&mut self) -> f64 {
+        libm::log(1.0 - self.rand()).abs()
+    }
+
+    /// With a mean of 0 and a standard deviation of 1, by Marsaglia's polar method.
+    pub fn normal(&mut self) -> f64 {
+        loop {
+            let (x, y) = (2.0 * self.rand() - 1.0, 2.0 * self.rand() - 1.0);
+            let square = x * x + y * y;
+            if 0.0 < square && square < 1.0 {
+                return x * (-2.0 * libm::log(square) / square).sqrt();
+            }
         }
-        Ok(low.wrapping_add_unsigned(self.below(high.abs_diff(low))))
     }
 }

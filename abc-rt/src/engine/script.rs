@@ -8,7 +8,7 @@ pub enum Script {
     Every(Odometer),
     Given {
         ways: BTreeMap<Id, Way>,
-        /// The results of `rand_int`. Once they run out, the seed decides.
+        /// The results of the [draws](super::draws). Once they run out, the seed decides.
         draws: VecDeque<i64>,
     },
 }
@@ -33,7 +33,7 @@ pub struct Odometer {
     /// Each choice, with the number of its options.
     choices: Vec<(u64, u64)>,
     used: usize,
-    /// What `rand_int` gave in this turn.
+    /// What the draws gave in this turn.
     pub draws: Vec<i64>,
 }
 

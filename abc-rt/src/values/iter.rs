@@ -19,6 +19,11 @@ macro_rules! iterator {
             }
 
             #[inline]
+            fn nth(&mut self, skipped: usize) -> Option<Self::Item> {
+                self.0.nth(skipped).map(|$entry| $item)
+            }
+
+            #[inline]
             fn size_hint(&self) -> (usize, Option<usize>) {
                 self.0.size_hint()
             }

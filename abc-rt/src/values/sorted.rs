@@ -166,6 +166,16 @@ impl<'a, K, V> Iterator for Entries<'a, K, V> {
         })
     }
 
+    /// Skips whole chunks.
+    #[inline]
+    fn nth(&mut self, mut skipped: usize) -> Option<Self::Item> {
+        while skipped >= self.current.len() {
+            skipped -= std::mem::take(&mut self.current).len();
+            self.current = self.later.next()?.iter();
+        }
+        self.current.nth(skipped)
+    }
+
     fn size_hint(&self) -> (usize, Option<usize>) {
         (self.current.len(), None)
     }
@@ -192,6 +202,7 @@ mod tests {
             assert_eq!(ours.get(&(key + 1)), theirs.get(&(key + 1)));
             if round % 1000 == 0 {
                 assert!(ours.iter().map(|(k, v)| (k, v)).eq(theirs.iter()));
+                assert_eq!(ours.iter().nth(key as usize).map(|(k, v)| (k, v)), theirs.iter().nth(key as usize));
                 assert_eq!(ours.last().map(|(k, v)| (k, v)), theirs.last_key_value());
             }
         }

@@ -1,7 +1,9 @@
 //! The built-in functions.
 
+use super::expr::literal;
 use super::scope::Scope;
-use crate::ir::{Builtin, Typed};
+use super::types::own;
+use crate::ir::{Builtin, Literal, Typed};
 use crate::rust::*;
 use crate::types::Type;
 use quote::quote;
@@ -10,11 +12,19 @@ impl Scope<'_> {
     pub fn builtin(&mut self, builtin: Builtin, expr: &Typed) -> Code {
         let Some(first) = expr.args.first() else { return self.core.clone().field("rng").method("rand", []) };
         match (builtin, &first.ty) {
+            _ if expr.op.is_draw() => self.draw(builtin, expr),
+            (Builtin::List | Builtin::Set | Builtin::Keys | Builtin::Values, _) => self.gathered(builtin, expr),
+            (Builtin::Str, _) => call("text_of", [own(self.expr(first), &first.ty)]),
             (_, Type::Any) => self.builtin_on_any(builtin, expr),
+            (Builtin::Sorted, ty) if ty.settled() == Type::list(Type::Any) => {
+                let list = self.owned(first);
+                self.on_vectors("any::sorted", vec![list], expr)
+            }
+            (Builtin::Sorted | Builtin::Reversed, _) => word(builtin.name()).apply([self.owned(first)]),
             (Builtin::Len, _) => self.len(first).cast(quote!(i64)),
-            (Builtin::Head, _) => {
-                let head = self.expr(first).method("first", []);
-                self.nonempty(head, expr).pointee()
+            (Builtin::Head | Builtin::Last, _) => {
+                let end = self.expr(first).method(if builtin == Builtin::Head { "first" } else { "last" }, []);
+                self.nonempty(end, expr).pointee()
             }
             (Builtin::Tail, _) => {
                 let tail = word("tail").apply([self.owned(first)]);
@@ -28,12 +38,23 @@ impl Scope<'_> {
                 };
                 self.nonempty(best, expr).pointee()
             }
+            (Builtin::Mean, _) => {
+                let all = self.owned_elements(first);
+                let mean = self.on_vectors("vector::mean", vec![all], expr);
+                self.nonempty(mean, expr)
+            }
+            (Builtin::Sum, _) if !expr.ty.is_number() => {
+                let all = self.owned_elements(first);
+                self.on_vectors("vector::sum", vec![all], expr)
+            }
             (Builtin::Sum, _) => {
                 let all = self.references(first);
                 self.failing(if expr.ty == Type::Int { "sum_ints" } else { "sum_floats" }, vec![all], expr)
             }
-            (Builtin::Float, _) | (Builtin::Floor, Type::Int) => self.expr(first),
-            (Builtin::RandInt, _) => self.rand_int(expr),
+            (Builtin::Float, _) | (Builtin::Floor | Builtin::Ceil | Builtin::Round | Builtin::Int, Type::Int) => {
+                self.expr(first)
+            }
+            (Builtin::Int, Type::Bool) => word("i64::from").apply([self.expr(first)]),
             _ => self.builtin_on_numbers(builtin, expr),
         }
     }
@@ -42,10 +63,64 @@ impl Scope<'_> {
         let args = self.all_owned(&expr.args);
         match builtin {
             Builtin::Abs if expr.ty == Type::Float => call("f64::abs", args),
-            Builtin::Abs | Builtin::Floor => self.failing(builtin.name(), args, expr),
+            Builtin::Abs | Builtin::Floor | Builtin::Ceil | Builtin::Round => self.failing(builtin.name(), args, expr),
+            Builtin::Int => self.failing("truncate", args, expr),
+            Builtin::Pow if expr.ty == Type::Int => self.failing("pow_ints", args, expr),
+            Builtin::Norm => self.on_vectors("vector::norm", args, expr),
+            Builtin::Dot => self.on_vectors("vector::dot", args, expr),
+            Builtin::Dist if args.len() == 2 => self.on_vectors("vector::dist", args, expr),
+            Builtin::Dist => self.on_vectors("vector::dist_on_torus", args, expr),
+            Builtin::Wrap => self.on_vectors("vector::wrap", args, expr),
+            Builtin::Offset => self.on_vectors("vector::offset", args, expr),
+            Builtin::Clamp => self.on_vectors("vector::clamp", args, expr),
             Builtin::Min | Builtin::Max => word(builtin.name()).apply(args),
             Builtin::Sqrt => self.failing("number", vec![call("f64::sqrt", args)], expr),
             _ => self.failing("number", vec![call(builtin.name(), args)], expr),
+        }
+    }
+
+    /// The elements of a collection, as one of another sort.
+    fn gathered(&mut self, builtin: Builtin, expr: &Typed) -> Code {
+        let (all, collection) = (&expr.args[0], self.generator.collection(&expr.ty));
+        if let Some(range) = self.range(all) {
+            return self.stored_range(range, &expr.ty, all.span);
+        }
+        let elements = match builtin {
+            _ if all.ty == expr.ty => return self.owned(all),
+            Builtin::Values => self.expr(all).method("values", []).method("cloned", []),
+            // Storing it tells whether it fits in memory.
+            _ if self.named_range(all).is_some() => self.references(all).method("cloned", []),
+            _ => self.owned_elements(all),
+        };
+        atom(quote!(#collection::from_iter)).apply([elements])
+    }
+
+    fn owned_elements(&mut self, all: &Typed) -> Code {
+        let (elements, by_reference) = self.elements(all, false);
+        if by_reference { elements.method("cloned", []) } else { elements }
+    }
+
+    fn draw(&mut self, builtin: Builtin, expr: &Typed) -> Code {
+        let (first, core) = (&expr.args[0], self.core.clone());
+        let (function, mut args) = match builtin {
+            Builtin::RandInt => return self.rand_int(expr),
+            Builtin::Chance => return call("draws::chance", [self.expr(first), core]),
+            Builtin::Shuffled => return word("draws::shuffled").apply([self.owned(first), core]),
+            Builtin::Pick if first.ty == Type::Any => ("draws::pick_any", vec![self.borrowed(first)]),
+            Builtin::Pick => {
+                let unstored = self.range(first).or_else(|| self.named_range(first));
+                let most = if matches!(first.ty, Type::List(_)) { usize::MAX } else { 0 };
+                let all = unstored.or_else(|| self.spelt_out(first, most)).unwrap_or_else(|| self.expr(first));
+                ("draws::pick", vec![all.borrow()])
+            }
+            Builtin::RandNormal => ("draws::rand_normal", self.all_owned(&expr.args)),
+            _ => ("draws::rand_exp", self.all_owned(&expr.args)),
+        };
+        args.extend([core, self.generator.at(expr.span)]);
+        if builtin == Builtin::Pick {
+            self.present_result("picked", word(function).apply(args))
+        } else {
+            self.checked(call(function, args))
         }
     }
 
@@ -85,10 +160,36 @@ impl Scope<'_> {
             }
             Builtin::Head => self.present_result("head", call("any::head", args.into_iter().chain([at]))),
             Builtin::Tail => self.present_result("tail", call("any::tail", args.into_iter().chain([at]))),
-            Builtin::Len => self.failing("any::len", args, expr),
-            Builtin::Sum => self.failing("any::sum", args, expr),
-            Builtin::Abs => self.failing("any::abs", args, expr),
-            _ => self.failing("any::floor", args, expr),
+            Builtin::Last => self.present_result("last", call("any::last", args.into_iter().chain([at]))),
+            Builtin::Mean => self.present_result("mean", call("any::mean", args.into_iter().chain([at]))),
+            Builtin::Sum if matches!(expr.args[0].unboxed().ty.element(), Some(Type::Tuple(_))) => {
+                let len = expr.args[0].unboxed().ty.element().map_or(0, |vector| vector.parts().len());
+                let zero = tuple(vec![literal(&Literal::Int(0), self.generator.program); len]).method("to_value", []);
+                self.failing("any::sum_from", [vec![zero], args].concat(), expr)
+            }
+            _ => self.failing(on_any(builtin, args.len()), args, expr),
         }
+    }
+}
+
+/// The runtime's function for operands of the type `any`.
+fn on_any(builtin: Builtin, operands: usize) -> &'static str {
+    match builtin {
+        Builtin::Len => "any::len",
+        Builtin::Sum => "any::sum",
+        Builtin::Abs => "any::abs",
+        Builtin::Floor => "any::floor",
+        Builtin::Ceil => "any::ceil",
+        Builtin::Round => "any::round",
+        Builtin::Int => "any::int",
+        Builtin::Pow => "any::pow",
+        Builtin::Norm => "any::norm",
+        Builtin::Dot => "any::dot",
+        Builtin::Dist if operands == 2 => "any::dist",
+        Builtin::Dist => "any::dist_on_torus",
+        Builtin::Wrap => "any::wrap",
+        Builtin::Offset => "any::offset",
+        Builtin::Clamp => "any::clamp",
+        _ => unreachable!("the operands of `{}` are converted first", builtin.name()),
     }
 }

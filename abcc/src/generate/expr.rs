@@ -47,6 +47,23 @@ pub fn between(left: Code, operator: &'static str, right: Code) -> Code {
     }
 }
 
+fn only_become_floats(from: &[Type], to: &[Type]) -> bool {
+    from.len() == to.len()
+        && from.iter().zip(to).all(|(from, to)| from.is_number() && (from == to || *to == Type::Float))
+}
+
+/// A vector, with floats in place of some of its ints.
+fn with_floats(vector: Code, from: &[Type], to: &[Type]) -> Code {
+    if !to.contains(&Type::Int) {
+        return word("vector::floats").apply([vector]);
+    }
+    let parts: Vec<Local> = from.iter().map(|_| Local::new("part")).collect();
+    let converted =
+        |(at, part): (usize, &Local)| if from[at] == to[at] { part.get() } else { part.get().cast(quote!(f64)) };
+    let pattern = Pattern::Tuple(Default::default(), parts.iter().map(Local::pattern).collect());
+    matching(vector, [arm(pattern, tuple(parts.iter().enumerate().map(converted)))])
+}
+
 impl Scope<'_> {
     pub fn owned(&mut self, expr: &Typed) -> Code {
         let expr = unconverted(expr);
@@ -105,6 +122,7 @@ impl Scope<'_> {
         match (value.ty.settled(), to.settled()) {
             (from, to) if from == to => code,
             (Type::Int, Type::Float) => code.cast(quote!(f64)),
+            (Type::Tuple(from), Type::Tuple(to)) if only_become_floats(&from, &to) => with_floats(code, &from, &to),
             (from, Type::Any) => generator.boxed(code, &from),
             (from, _) => {
                 let convert = lambda("value", |value| generator.unboxed(value.pointee(), to, Fit::Convert));

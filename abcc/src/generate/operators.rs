@@ -18,11 +18,17 @@ impl Scope<'_> {
         }
     }
 
+    /// The same for a function that is generic in the types of its operands.
+    pub fn on_vectors(&mut self, function: &'static str, args: Vec<Code>, expr: &Typed) -> Code {
+        self.checked(word(function).apply(args.into_iter().chain([self.generator.at(expr.span)])))
+    }
+
     pub fn negation(&mut self, expr: &Typed) -> Code {
         let operand = self.expr(&expr.args[0]);
         match expr.ty {
             Type::Int => self.failing("neg", vec![operand], expr),
             Type::Float => operand.prefix("-"),
+            Type::Tuple(_) => self.on_vectors("vector::neg", vec![operand], expr),
             _ => self.failing("any::neg", vec![operand.borrow()], expr),
         }
     }
@@ -38,28 +44,35 @@ impl Scope<'_> {
         if chain.steps.len() <= MAX_NESTED {
             return chain.steps.into_iter().fold(first, |left, (operator, step)| self.calculate(left, operator, step));
         }
-        let result = Local::mutable("result");
+        let (result, mut first, mut rest) = (Local::mutable("result"), first, &chain.steps[..]);
+        if let [(operator, step), later @ ..] = rest
+            && step.ty != chain.base.ty
+        {
+            (first, rest) = (self.calculate(first, *operator, step), later);
+        }
         let steps: Vec<Code> = self.conditionally(|scope| {
             let each = |&(operator, step): &(Arith, &Typed)| {
                 result.get().assign(scope.calculate(result.get(), operator, step))
             };
-            chain.steps.iter().map(each).collect()
+            rest.iter().map(each).collect()
         });
         block([result.be(first)].into_iter().chain(steps), result.get())
     }
 
     fn calculate(&mut self, left: Code, operator: Arith, step: &Typed) -> Code {
         let right = self.expr(&step.args[1]);
-        let (on_ints, on_any, symbol) = match operator {
-            Arith::Add => ("add", "any::add", "+"),
-            Arith::Sub => ("sub", "any::sub", "-"),
-            Arith::Mul => ("mul", "any::mul", "*"),
-            Arith::Div => ("div", "any::div", "/"),
-            Arith::Rem => ("rem", "any::rem", "%"),
+        let (on_ints, on_vectors, on_any) = match operator {
+            Arith::Add => ("add", "vector::add", "any::add"),
+            Arith::Sub => ("sub", "vector::sub", "any::sub"),
+            Arith::Mul if step.args[0].ty.is_number() => ("mul", "vector::scale", "any::mul"),
+            Arith::Mul => ("mul", "vector::mul", "any::mul"),
+            Arith::Div => ("div", "vector::div", "any::div"),
+            Arith::Rem => ("rem", "", "any::rem"),
         };
         match step.ty {
-            Type::Float => self.failing("number", vec![between(left, symbol, right)], step),
+            Type::Float => self.failing("number", vec![between(left, operator.symbol(), right)], step),
             Type::Int => self.failing(on_ints, vec![left, right], step),
+            Type::Tuple(_) => self.on_vectors(on_vectors, vec![left, right], step),
             _ => self.failing(on_any, vec![left, right.borrow()], step),
         }
     }

@@ -90,6 +90,11 @@ pub fn convert(value: Typed, ty: &Type) -> Typed {
     if value.ty == *ty { value } else { Typed { op: Op::Coerce, span: value.span, ty: ty.clone(), args: vec![value] } }
 }
 
+/// `op` on operands of the type `any`.
+pub fn boxed(op: Op, args: Vec<Typed>, span: Span, ty: Type) -> Typed {
+    Typed::typed(op, args.into_iter().map(|arg| convert(arg, &Type::Any)).collect(), span, ty)
+}
+
 /// Without the conversion that made it like its siblings, if that only boxed it or cannot give a `wanted`.
 /// An int that has become a float stays one, or its value would depend on where it goes.
 fn as_written(mut part: Typed, wanted: &Type) -> Typed {

@@ -1,15 +1,12 @@
 //! The types of the operators. Operands that no native operation takes are boxed.
 
-use super::coerce::convert;
+use super::coerce::{boxed, convert};
 use super::expr::Typer;
+use super::vectors::{self, Role};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Arith, Compare, Op, Typed};
 use crate::source::Span;
 use crate::types::Type::{self, *};
-
-fn boxed(op: Op, args: Vec<Typed>, span: Span, ty: Type) -> Typed {
-    Typed::typed(op, args.into_iter().map(|arg| convert(arg, &Any)).collect(), span, ty)
-}
 
 fn is_collection(ty: &Type) -> bool {
     matches!(ty, List(_) | Set(_) | Map(..) | Braces)
@@ -28,6 +25,10 @@ impl Typer<'_> {
             (Op::In, _) => return self.membership(args, span),
             (Op::Index, _) => return self.index(args, span),
             (Op::Neg, ty @ (Int | Float)) | (_, ty @ Any) => ty.clone(),
+            (Op::Neg, ty @ Tuple(_)) if vectors::may_be_vector(ty) => {
+                let ty = ty.clone();
+                return self.by_parts(op, args, &[Role::Alike], &ty, span);
+            }
             (Op::Part(index), Tuple(parts)) if *index < parts.len() => parts[*index].clone(),
             (Op::Part(index), ty @ Tuple(parts)) => {
                 let error = Diagnostic::new(Code::Mismatch, span, format!("`{ty}` has no part {index}"));
@@ -62,8 +63,20 @@ impl Typer<'_> {
             Arith::Sub => ty.is_number() || is_collection(ty) || *ty == Any,
             _ => ty.is_number() || *ty == Any,
         };
+        let roles: &[Role] = match (operator, right) {
+            (Arith::Add | Arith::Sub, _) => &[Role::Alike, Role::Alike],
+            (Arith::Mul, Tuple(_)) => &[Role::Factor, Role::Alike],
+            _ => &[Role::Alike, Role::Factor],
+        };
+        let has_tuple = matches!(left, Tuple(_)) || matches!(right, Tuple(_));
+        if let Some(ty) = vectors::result(&args, roles).filter(|_| has_tuple && operator != Arith::Rem) {
+            return self.by_parts(op, args, roles, &ty, span);
+        }
         let ty = match (operator, left, right) {
             (_, Int, Int) => Int,
+            (Arith::Mul, Float, Any) | (Arith::Mul | Arith::Div, Any, Float) if self.types.may_have_vectors => {
+                return boxed(op, args, span, Any);
+            }
             (_, Int | Float, Int | Float) | (_, Float, Any) | (_, Any, Float) => Float,
             (Arith::Add, Str, Str | Any) | (Arith::Add, Any, Str) => Str,
             (_, Any, other) | (_, other, Any) if may_take(other) => return boxed(op, args, span, Any),
@@ -73,6 +86,9 @@ impl Typer<'_> {
                 let message = format!("`{}` cannot take `{left}` and `{right}`", operator.symbol());
                 let error = self.describe_operands(Diagnostic::new(Code::Mismatch, span, message), &args);
                 return self.fail(match left {
+                    _ if has_tuple => error.help(
+                        "tuples of as many numbers have `+` and `-` with each other, and `*` and `/` by a number",
+                    ),
                     List(_) if may_take(left) => error.help("the right side must be a list too, as in `xs + [x]`"),
                     Set(_) | Braces if may_take(left) => {
                         error.help("the right side must be a set too, as in `s + {x}` or `s - {x}`")

@@ -29,7 +29,11 @@ impl<'a> Chain<'a> {
         let mut steps = Vec::new();
         while let Op::Arith(operator) = expr.op {
             steps.push((operator, expr));
+            let scales = matches!(expr.ty, Type::Tuple(_)) && expr.args[0].ty.is_number();
             expr = &expr.args[0];
+            if scales {
+                break;
+            }
         }
         steps.reverse();
         let is_tail = expr.op == Op::Builtin(Builtin::Tail) && expr.ty != Type::Any && root(&expr.args[0]).is_some();
@@ -248,6 +252,7 @@ impl Liveness<'_> {
                 expr.args.iter().rev().for_each(|arg| self.keep(arg));
             }
             Op::Builtin(Builtin::Tail) if expr.ty != Type::Any => self.keep(&expr.args[0]),
+            Op::Builtin(Builtin::Sorted | Builtin::Reversed | Builtin::Shuffled) => self.keep(&expr.args[0]),
             Op::Arith(_) => self.chain(expr),
             Op::If => self.branches(&expr.args),
             Op::Call(function) => self.call(function, expr),

@@ -323,29 +323,12 @@ impl Interpreter<'_> {
     }
 
     fn builtin(&self, builtin: Builtin, args: &[Value], span: Span) -> Outcome<Value> {
-        let float = |at: usize| args[at].get::<f64>().ok_or_else(|| wrong_type(&args[at], &Type::Float, span));
-        let number = |float: f64| ops::number(float, Site::NONE).map(Value::Float);
-        let wanted = if builtin == Builtin::Min { Ordering::Less } else { Ordering::Greater };
-        let result = match builtin {
-            Builtin::Len => any::len(&args[0], Site::NONE).map(Value::Int),
-            Builtin::Abs => any::abs(&args[0], Site::NONE),
-            Builtin::Min | Builtin::Max if args.len() == 2 => any::extreme(args.iter(), wanted, Site::NONE),
-            Builtin::Min | Builtin::Max => {
-                any::elements(&args[0], Site::NONE).and_then(|all| any::extreme(all, wanted, Site::NONE))
+        match (builtin, placed(super::builtins::pure(builtin, args), span)?) {
+            (_, Some(value)) => Ok(value),
+            (Builtin::RandInt, _) => Ok(Value::Int(self.draw(int(&args[0], span)?, int(&args[1], span)?, span)?)),
+            _ => {
+                Err(Error::new(Cause::Unsupported, span, format!("`{}()` has too many results to try", builtin.name())))
             }
-            Builtin::Sum => any::sum(&args[0], Site::NONE),
-            Builtin::Sqrt => number(float(0)?.sqrt()),
-            Builtin::Sin => number(ops::sin(float(0)?)),
-            Builtin::Cos => number(ops::cos(float(0)?)),
-            Builtin::Atan2 => number(ops::atan2(float(0)?, float(1)?)),
-            Builtin::Floor => any::floor(&args[0], Site::NONE).map(Value::Int),
-            Builtin::Float => number(float(0)?),
-            Builtin::Head => any::head(&args[0], Site::NONE),
-            Builtin::Tail => any::tail(&args[0], Site::NONE),
-            Builtin::RandInt => Ok(Value::Int(self.draw(int(&args[0], span)?, int(&args[1], span)?, span)?)),
-            Builtin::Rand => return Err(Error::new(Cause::Unsupported, span, "`rand()` has too many results to try")),
-            _ => todo!(),
-        };
-        placed(result, span)
+        }
     }
 }

@@ -3,6 +3,7 @@
 //! It runs untyped terms and shares no stepping code with the generator or the runtime, so the
 //! tests can hold compiled programs against it. Speed is no aim.
 
+mod builtins;
 mod component;
 mod convert;
 mod evaluate;

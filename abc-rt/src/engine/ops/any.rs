@@ -1,13 +1,17 @@
 //! Operations on `any`. Each does what its natively typed twin does.
 
+use super::any_vector::{Operands, as_floats, parts};
 use super::{checked as ops, collections};
 use crate::Value::{self, Bool, Float, Int, List, Map, Set, Str, Tuple};
 use crate::engine::{Fallible, Fault, Site, present};
 use crate::{Data, Name};
 use std::cmp::Ordering;
+use std::ops::DerefMut;
+
+pub use super::any_vector::{ceil, clamp, dist, dist_on_torus, dot, floor, int, norm, offset, pow, round, wrap};
 
 fn arithmetic(
-    (left, operator, right): (&Value, &str, &Value),
+    (left, name, right): (&Value, &str, &Value),
     at: Site,
     ints: fn(i64, i64, Site) -> Fallible<i64>,
     floats: fn(f64, f64) -> f64,
@@ -18,8 +22,13 @@ fn arithmetic(
     if let (Some(a), Some(b)) = (left.rank(), right.rank()) {
         return ops::number(floats(a, b), at).map(Float);
     }
-    let (left, right) = (left.describe(), right.describe());
-    Err(Fault::new(at, format!("wrong type: `{operator}` cannot take {left} and {right}")))
+    let operands = match (left, name, right) {
+        (Tuple(_), "+" | "-", _) => Operands { name, alike: &[left, right], spread: &[] },
+        (Tuple(_), "*" | "/", Int(_) | Float(_)) => Operands { name, alike: &[left], spread: &[right] },
+        (Int(_) | Float(_), "*", Tuple(_)) => Operands { name, alike: &[right], spread: &[left] },
+        _ => return Err(Operands { name, alike: &[left, right], spread: &[] }.refused(at)),
+    };
+    operands.by_parts(|a, b, _, at| ints(a, b, at), |a, b, _, at| ops::number(floats(a, b), at), at)
 }
 
 pub fn add(mut left: Value, right: &Value, at: Site) -> Fallible<Value> {
@@ -62,6 +71,10 @@ pub fn rem(left: Value, right: &Value, at: Site) -> Fallible<Value> {
 pub fn neg(value: &Value, at: Site) -> Fallible<Value> {
     match *value {
         Int(int) => ops::neg(int, at).map(Int),
+        Tuple(_) => {
+            let operands = Operands { name: "-", alike: &[value], spread: &[] };
+            operands.by_parts(|int, _, _, at| ops::neg(int, at), |float: f64, _, _, _| Ok(-float), at)
+        }
         _ => ops::narrow(value, Value::get, "a number", at).map(|float: f64| Float(-float)),
     }
 }
@@ -70,13 +83,6 @@ pub fn abs(value: &Value, at: Site) -> Fallible<Value> {
     match *value {
         Int(int) => ops::abs(int, at).map(Int),
         _ => ops::narrow(value, Value::get, "a number", at).map(|float: f64| Float(float.abs())),
-    }
-}
-
-pub fn floor(value: &Value, at: Site) -> Fallible<i64> {
-    match *value {
-        Int(int) => Ok(int),
-        _ => ops::floor(ops::narrow(value, Value::get, "a number", at)?, at),
     }
 }
 
@@ -96,14 +102,23 @@ pub fn compare(left: &Value, right: &Value) -> Option<Ordering> {
 /// The value that comes first (`Less`) or last (`Greater`).
 pub fn extreme<'a>(mut all: impl Iterator<Item = &'a Value>, wanted: Ordering, at: Site) -> Fallible<Value> {
     let first = all.next().ok_or_else(|| Fault::empty(at))?;
-    let best = all.try_fold(first, |best, next| match compare(next, best) {
-        Some(order) => Ok(if order == wanted { next } else { best }),
-        None => {
-            let (best, next) = (best.describe(), next.describe());
-            Err(Fault::new(at, format!("wrong type: {best} and {next} have no order")))
-        }
-    });
-    best.cloned()
+    all.try_fold(first, |best, next| Ok(if order(best, next, at)? == wanted.reverse() { next } else { best })).cloned()
+}
+
+/// [`compare`], where having no order is an error.
+pub fn order(left: &Value, right: &Value, at: Site) -> Fallible<Ordering> {
+    let describe = || format!("wrong type: {} and {} have no order", left.describe(), right.describe());
+    compare(left, right).ok_or_else(|| Fault::new(at, describe()))
+}
+
+pub fn sorted<L: DerefMut<Target = [Value]>>(list: L, at: Site) -> Fallible<L> {
+    let list = collections::sorted(list);
+    list.windows(2).try_for_each(|pair| order(&pair[0], &pair[1], at).map(drop))?;
+    Ok(list)
+}
+
+pub(crate) fn not_a_collection(value: &Value, at: Site) -> Fault {
+    Fault::wrong_type(at, "a list, a set or a map", value)
 }
 
 /// The elements of a list or a set, or the keys of a map.
@@ -112,7 +127,7 @@ pub fn elements<'a>(value: &'a Value, at: Site) -> Fallible<Box<dyn Iterator<Ite
         List(list) => Ok(Box::new(list.iter())),
         Set(set) => Ok(Box::new(set.iter())),
         Map(map) => Ok(Box::new(map.keys())),
-        _ => Err(Fault::wrong_type(at, "a list, a set or a map", value)),
+        _ => Err(not_a_collection(value, at)),
     }
 }
 
@@ -135,8 +150,35 @@ pub fn len(value: &Value, at: Site) -> Fallible<i64> {
     Ok(len as i64)
 }
 
+/// The first element tells whether to start from 0 or from a vector of zeros.
+fn zero_like(first: Option<&Value>) -> Value {
+    if let Some(Tuple(parts)) = first { Tuple(vec![Int(0); parts.len()]) } else { Int(0) }
+}
+
 pub fn sum(value: &Value, at: Site) -> Fallible<Value> {
-    elements(value, at)?.try_fold(Int(0), |sum, next| add(sum, next, at))
+    sum_from(zero_like(elements(value, at)?.next()), value, at)
+}
+
+pub fn sum_from(zero: Value, value: &Value, at: Site) -> Fallible<Value> {
+    elements(value, at)?.try_fold(zero, |sum, next| add(sum, next, at))
+}
+
+pub fn mean(value: &Value, at: Site) -> Fallible<Value> {
+    let first = elements(value, at)?.next().ok_or_else(|| Fault::empty(at))?;
+    let sum = elements(value, at)?.try_fold(zero_like(Some(first)), |sum, next| match parts(next) {
+        Some(_) => add(sum, &as_floats(next), at),
+        None => Err(Fault::wrong_type(at, "a number or a vector", next)),
+    })?;
+    div(sum, &Int(len(value, at)?), at)
+}
+
+pub fn last(value: &Value, at: Site) -> Fallible<Value> {
+    let last = match value {
+        List(list) => list.last(),
+        Set(set) => set.last(),
+        _ => return Err(Fault::wrong_type(at, "a list or a set", value)),
+    };
+    last.cloned().ok_or_else(|| Fault::empty(at))
 }
 
 pub fn head(value: &Value, at: Site) -> Fallible<Value> {

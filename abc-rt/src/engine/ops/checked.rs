@@ -46,17 +46,6 @@ pub fn number(float: f64, at: Site) -> Fallible<f64> {
     if float.is_nan() { Err(not_a_number(at)) } else { Ok(float) }
 }
 
-pub fn floor(float: f64, at: Site) -> Fallible<i64> {
-    let whole = float.floor();
-    if (i64::MIN as f64..i64::MAX as f64).contains(&whole) {
-        return Ok(whole as i64);
-    }
-    Err(Fault::new(at, format!("integer overflow: floor({float:?}) does not fit in an int")))
-}
-
-// The platform's own versions differ in the last bit from one machine to another.
-pub use libm::{atan2, cos, sin};
-
 /// The lesser of two values, or the first of two equal ones.
 #[inline]
 pub fn min<T: Data>(left: T, right: T) -> T {
@@ -83,4 +72,9 @@ pub fn is_set<T>(attribute: Option<T>, name: &str, at: Site) -> Fallible<T> {
 /// A param or a field that was given from outside, and has been checked against the model.
 pub fn supplied<T: Data>(value: &Option<Value>) -> Option<T> {
     T::from_value(value.as_ref()?, Fit::Exact)
+}
+
+/// The language's `str`: the value as a literal, but a string as it is.
+pub fn text_of(value: Value) -> String {
+    if let Value::Str(text) = value { text } else { value.to_string() }
 }

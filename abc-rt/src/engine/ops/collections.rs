@@ -3,6 +3,7 @@
 use super::checked::{add, number};
 use crate::engine::{Fallible, Fault, Site};
 use crate::{Data, Map, Set};
+use std::ops::DerefMut;
 
 pub fn sum_ints<'a>(mut ints: impl Iterator<Item = &'a i64>, at: Site) -> Fallible<i64> {
     ints.try_fold(0, |sum, &int| add(sum, int, at))
@@ -18,6 +19,17 @@ pub fn least<'a, T: Data>(all: impl Iterator<Item = &'a T>) -> Option<&'a T> {
 
 pub fn greatest<'a, T: Data>(all: impl Iterator<Item = &'a T>) -> Option<&'a T> {
     all.reduce(|best, next| if next.order(best).is_gt() { next } else { best })
+}
+
+/// Equal elements keep their order.
+pub fn sorted<T: Data, L: DerefMut<Target = [T]>>(mut list: L) -> L {
+    list.sort_by(T::order);
+    list
+}
+
+pub fn reversed<T, L: DerefMut<Target = [T]>>(mut list: L) -> L {
+    list.reverse();
+    list
 }
 
 /// What was taken from a collection, unless that was empty.

@@ -1,16 +1,22 @@
 //! The operations of the language, as generated code and the reference interpreter call them.
 
 pub mod any;
+mod any_vector;
 mod checked;
 mod collections;
 mod externs;
+mod numbers;
 mod overflow;
 mod ranges;
 mod recursion;
+mod sequence;
+pub mod vector;
 
 pub use checked::*;
 pub use collections::*;
 pub use externs::{Calls, Fits, Pass, pass};
+pub use numbers::*;
 pub use overflow::Overflow;
 pub use ranges::{NamedRange, range, range_len};
 pub use recursion::{Depth, Turns, tail_call};
+pub use sequence::Sequence;

@@ -60,6 +60,10 @@ impl<C: Ints> NamedRange<C> {
         Self { bounds: None, stored: elements.into() }
     }
 
+    pub(super) fn bounds(&self) -> Option<Range<i64>> {
+        self.bounds.clone().map(|(bounds, _)| bounds)
+    }
+
     #[inline]
     pub fn contains(&self, int: &i64) -> bool {
         match &self.bounds {
