@@ -97,7 +97,7 @@ fn replay<'a>(
                 (Label::Silent, Some(logged)) => logged.is_none() || !program.program.scoped,
                 (Label::Output { message, .. }, Some(logged)) => *logged == Some(shown(&message.values)),
             };
-            next.extend((fits && seen.insert(state.system.key())).then_some(state));
+            next.extend((fits && seen.insert(interpreter.key(&state))).then_some(state));
         }
         may_fail |= interpreter.take_doubt().is_some();
         (next, may_fail)

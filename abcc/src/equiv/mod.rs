@@ -3,6 +3,7 @@
 mod experiment;
 mod game;
 mod meaning;
+mod refusals;
 mod samples;
 mod show;
 mod space;
@@ -32,6 +33,7 @@ pub struct Verdict {
 
 /// Fails at a limit, on what cannot be interpreted, and if a system fails with no message from outside.
 pub fn decide(compiled: &Compiled, question: Question) -> Outcome<Verdict> {
+    refusals::check(&compiled.program, question.systems)?;
     let interpreter = Interpreter::new(compiled)?;
     let mut game = game::Game::new(&interpreter, question)?;
     let experiment = game.play()?.then(|| experiment::describe(&mut game, &compiled.source)).transpose()?;

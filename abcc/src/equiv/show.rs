@@ -1,6 +1,6 @@
 //! Predicates, messages and states as a program would write them.
 
-use crate::ir::{Compare, Expr, Op, Program, Quantifier};
+use crate::ir::{Collection, Compare, Expr, Op, Program, Quantifier};
 use crate::reference::{Attributes, Predicate, System, Variables, is_made, names_in};
 use crate::source::Source;
 use abc_rt::Value;
@@ -82,6 +82,23 @@ fn expr(program: &Program, shown: &Expr, sender_parts: &[Option<Value>]) -> Stri
                 Quantifier::Count => "count",
             };
             format!("{word} {} in {} {{ {} }}", program.variables[*variable].name, args[0], args[1])
+        }
+        Op::Let(variable) => format!("{{ let {} = {}; {} }}", program.variables[*variable].name, args[0], args[1]),
+        Op::Unpack(len) => format!("({} of {len} parts)", args[0]),
+        Op::Collect(collection) => {
+            let (mut clause, mut clauses) = (&shown.args[0], String::new());
+            let text = |part| expr(program, part, sender_parts);
+            while clause.op != Op::Yield {
+                let opening = match clause.op {
+                    Op::For(variable) => format!("for {} in", program.variables[variable].name),
+                    Op::Let(variable) => format!("let {} =", program.variables[variable].name),
+                    _ => "where".to_owned(),
+                };
+                clauses += &format!(" {opening} {}", text(&clause.args[0]));
+                clause = &clause.args[1];
+            }
+            let inside = joined(clause.args.iter().map(text), ": ") + &clauses;
+            if *collection == Collection::List { format!("[{inside}]") } else { format!("{{{inside}}}") }
         }
         Op::Call(function) => format!("{}({list})", program.functions[*function].head.name),
         Op::Builtin(builtin) => format!("{}({list})", builtin.name()),

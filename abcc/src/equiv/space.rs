@@ -83,13 +83,14 @@ fn message(content: &Content, satisfies: impl Fn(&Attributes) -> bool + 'static)
         predicate: Predicate::Given(Rc::new(satisfies)),
         values: content.values.clone(),
         sender: content.sender.clone(),
+        one: false,
     }
 }
 
 impl<'a> Space<'a> {
     pub fn new(interpreter: &'a Interpreter<'a>, max_states: usize) -> Self {
         let stopped = |steps| Node {
-            state: State { system: System::EMPTY, serial: 0 },
+            state: State { system: System::EMPTY, ambient: Default::default() },
             known: BTreeSet::new(),
             inputs: BTreeSet::new(),
             steps: Some(Rc::new(steps)),
@@ -133,7 +134,7 @@ impl<'a> Space<'a> {
 
     pub fn node(&mut self, state: State<'a>) -> Outcome<NodeId> {
         let state = State { system: state.system.tidied(), ..state };
-        let key = state.system.key();
+        let key = self.interpreter.key(&state);
         self.spend(key.len(), 0)?;
         if let Some(&known) = self.ids.get(&key) {
             return Ok(known);
@@ -243,7 +244,8 @@ impl<'a> Space<'a> {
                 let values = message.values.iter().map(|value| reference::renamed(value, &mut rename)).collect();
                 let predicate = message.predicate.renamed(&mut rename);
                 let text = show::predicate(self.interpreter.program, &predicate);
-                let target = self.node(State { system: next.system.renamed(&mut rename), serial: next.serial })?;
+                let target =
+                    self.node(State { system: next.system.renamed(&mut rename), ambient: next.ambient.clone() })?;
                 outputs.push((Output { bound: fresh.clone(), values, predicate, text }.into(), target));
             }
         }

@@ -42,13 +42,18 @@ pub struct Survey<'a> {
     pub compares_widely: bool,
 }
 
-/// The terms that these systems can come to run.
-fn terms_of(program: &Program, systems: [SystemId; 2]) -> Vec<(KindId, &Term)> {
+/// These systems' parts, through the names of other systems.
+pub fn parts_of(program: &Program, systems: [SystemId; 2]) -> impl Iterator<Item = &System> {
     let parts = |system| program.systems[SystemId::new(system)].body.walk();
     let named =
         |system| parts(system).filter_map(|part| if let System::Named(id, _) = part { Some(id.index()) } else { None });
-    let instances = graph::reachable(systems.map(Id::index), named).into_iter().flat_map(parts);
-    let kinds = instances.filter_map(|part| if let System::Instance { kind, .. } = part { Some(*kind) } else { None });
+    graph::reachable(systems.map(Id::index), named).into_iter().flat_map(parts)
+}
+
+/// The terms that these systems can come to run, short of a `spawn`.
+pub fn terms_of(program: &Program, systems: [SystemId; 2]) -> Vec<(KindId, &Term)> {
+    let parts = parts_of(program, systems);
+    let kinds = parts.filter_map(|part| if let System::Instance { kind, .. } = part { Some(*kind) } else { None });
     let body = |process| &program.processes[ProcId::new(process)].body;
     let callees = |term: &Term| term.walk().filter_map(Term::callee).map(Id::index).collect::<Vec<_>>();
     let of_kind = |kind: KindId| {
@@ -87,6 +92,7 @@ impl<'a> Survey<'a> {
                 }
             }
             TermKind::Guard(test, _) => self.inspected(test),
+            TermKind::If(tests, _) => tests.iter().for_each(|test| self.inspected(test)),
             TermKind::Update(update, _) => self.update(kind, update),
             TermKind::Act(action, _) => self.action(kind, action),
             _ => {}
@@ -124,6 +130,10 @@ impl<'a> Survey<'a> {
     }
 
     fn update(&mut self, kind: KindId, update: &Update) {
+        for (variable, value) in &update.lets {
+            let (origin, ty) = (self.origin(value), &self.interpreter.program.variables[*variable].annotation);
+            self.store(Op::Var(*variable), ty.as_ref(), origin, value.span);
+        }
         for assignment in &update.assignments {
             assignment.keys.iter().for_each(|key| self.inspected(key));
             let (mut origin, id) = (self.origin(&assignment.value), assignment.attribute);
@@ -167,7 +177,7 @@ impl<'a> Survey<'a> {
             return Origin::default();
         }
         let computed = Origin { received: false, computed: true };
-        if let Op::Quantify(_, variable) = expr.op {
+        if let Some(variable) = expr.op.bound() {
             self.store(Op::Var(variable), None, computed, expr.span);
         }
         let origins: Vec<Origin> = expr.args.iter().map(|arg| self.origin(arg)).collect();

@@ -3,7 +3,7 @@
 use super::samples::{Samples, combinations, outside_name};
 use super::survey::Survey;
 use crate::ids::*;
-use crate::ir::{Action, Builtin, Communication, Compare, Expr, Op, Term};
+use crate::ir::{Action, Builtin, Communication, Compare, Expr, Op, Term, TermKind};
 use crate::reference::{Attributes, Interpreter, System, conform, is_made, names_in};
 use crate::source::Span;
 use crate::types::Type;
@@ -59,7 +59,8 @@ impl<'a> Universe<'a> {
                 fields.iter().map(|field| interpreter.field_type(component.kind, field.attribute).clone())
             });
             let operands = exprs.iter().flat_map(|expr| expr.walk()).filter_map(operand_type);
-            annotated.chain(operands).chain(assigned).for_each(|ty| constants.add_typical(&ty));
+            let tested = terms.iter().any(|(_, term)| matches!(term.kind, TermKind::If(..))).then_some(Type::Bool);
+            annotated.chain(operands).chain(tested).chain(assigned).for_each(|ty| constants.add_typical(&ty));
         }
         Self { interpreter, inputs, read: exprs.into_iter().flat_map(Expr::variables).collect(), constants, inspects }
     }
@@ -110,12 +111,15 @@ impl<'a> Universe<'a> {
 
 /// A type that an operation takes, besides numbers.
 fn operand_type(expr: &Expr) -> Option<Type> {
+    use Builtin::*;
     Some(match expr.op {
         Op::Part(index) => Type::Tuple(vec![Type::Int; (index + 1).clamp(2, crate::types::MAX_TUPLE)].into()),
-        Op::Index | Op::In | Op::Quantify(..) => Type::list(Type::Int),
-        Op::Builtin(Builtin::Len | Builtin::Sum | Builtin::Head | Builtin::Tail | Builtin::Min | Builtin::Max) => {
-            Type::list(Type::Int)
-        }
+        Op::Unpack(len) => Type::Tuple(vec![Type::Int; len].into()),
+        Op::Builtin(Norm | Dot | Dist | Wrap | Offset) => Type::Tuple(vec![Type::Int; 2].into()),
+        Op::Index | Op::In | Op::Quantify(..) | Op::For(_) => Type::list(Type::Int),
+        Op::Builtin(Len | Sum | Mean | Head | Tail | Last | Min | Max) => Type::list(Type::Int),
+        Op::Builtin(Sorted | Reversed | List | Set | Pick | Shuffled) => Type::list(Type::Int),
+        Op::Builtin(Keys | Values) => Type::Map(Type::Int.into(), Type::Int.into()),
         Op::Not | Op::And | Op::Or | Op::If => Type::Bool,
         _ => return None,
     })

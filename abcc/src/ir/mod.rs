@@ -44,6 +44,12 @@ pub struct Program {
 }
 
 impl Program {
+    /// Those of all processes and kinds, with all inside them.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let starts = self.kinds.all().iter().map(|kind| &kind.process);
+        self.processes.all().iter().map(|process| &process.body).chain(starts).flat_map(Term::walk)
+    }
+
     /// Those of the functions that it calls count too.
     pub fn effects<T>(&self, expr: &Expr<T>) -> Effects {
         let of_part = |part: &Expr<T>| match part.op {

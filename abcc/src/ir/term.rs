@@ -277,6 +277,15 @@ pub enum System<T = ()> {
 }
 
 impl<T> System<T> {
+    /// The expressions of this part itself, not of those inside it.
+    pub fn exprs(&self) -> Vec<&Expr<T>> {
+        match self {
+            Self::Instance { given, .. } => given.iter().flatten().collect(),
+            Self::For { domain, .. } => vec![domain],
+            _ => Vec::new(),
+        }
+    }
+
     pub fn children(&self) -> &[Self] {
         match self {
             Self::Named(..) | Self::Instance { .. } => &[],

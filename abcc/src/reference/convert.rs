@@ -8,20 +8,14 @@ use crate::types::Type;
 use abc_rt::Value;
 use rustc_hash::FxHashMap;
 
-/// The expressions that take their type from their neighbours, such as the `1` in `[1, 2.5]` and a
-/// range that is a set. Each is known by the kind that evaluates it and its place.
+/// The expressions that take their type from their neighbours, such as the `1` in `[1, 2.5]`, a
+/// range that is a set and an empty sum. Each is known by the kind that evaluates it and its place.
 pub type Conversions = FxHashMap<(Option<KindId>, Span), Type>;
 
 pub fn conversions(program: &Program, typing: &Typing) -> Conversions {
     let mut roots: Vec<(Option<KindId>, &Typed)> = Vec::new();
     roots.extend(typing.globals.all().iter().chain(typing.functions.all().iter().flatten()).map(|expr| (None, expr)));
-    for part in typing.systems.all().iter().flat_map(System::walk) {
-        match part {
-            System::Instance { given, .. } => roots.extend(given.iter().flatten().map(|expr| (None, expr))),
-            System::For { domain, .. } => roots.push((None, domain)),
-            _ => {}
-        }
-    }
+    roots.extend(typing.systems.all().iter().flat_map(System::walk).flat_map(System::exprs).map(|expr| (None, expr)));
     for (kind, defaults) in typing.defaults.iter() {
         roots.extend(defaults.iter().flatten().map(|expr| (Some(kind), expr)));
     }
@@ -37,6 +31,10 @@ pub fn conversions(program: &Program, typing: &Typing) -> Conversions {
     for (kind, part) in roots.into_iter().flat_map(|(kind, root)| root.walk().map(move |part| (kind, part))) {
         match part.op {
             Op::Range if matches!(part.ty, Type::Set(_)) => {
+                _ = found.entry((kind, part.span)).or_insert(part.ty.clone())
+            }
+            // The sum of nothing is the zero of its type.
+            Op::Builtin(Builtin::Sum) if matches!(part.ty, Type::Float | Type::Tuple(_)) => {
                 _ = found.entry((kind, part.span)).or_insert(part.ty.clone())
             }
             Op::List

@@ -2,9 +2,9 @@
 
 use super::convert::conform;
 use super::terms::NO_VARIABLES;
-use super::{Attributes, Cause, Error, Interpreter, Outcome, Variables};
+use super::{Attributes, Cause, Component, Error, Interpreter, Outcome, Pace, Variables};
 use crate::ids::*;
-use crate::ir::{Arith, Builtin, Compare, Expr, Literal, Op, Quantifier};
+use crate::ir::{Arith, Builtin, Compare, Expr, Literal, Op};
 use crate::source::Span;
 use crate::types::Type;
 use abc_rt::engine::{self as rt, Site, any, ops};
@@ -16,8 +16,6 @@ const FUEL: u32 = 20_000_000;
 /// A value that holds itself twice doubles at each step, for very few operations.
 const MAX_PARTS: usize = 1 << 20;
 const MAX_CALL_DEPTH: u32 = 5_000;
-/// How many results the draws of one evaluation may have.
-const MAX_DRAWS: usize = 10_000;
 
 static NO_ATTRIBUTES: Attributes = Attributes::new();
 
@@ -31,6 +29,9 @@ pub struct Frame<'f> {
     pub other: &'f Attributes,
     pub sender_parts: &'f [Option<Value>],
     pub in_predicate: bool,
+    /// The place in the order of creation of the component that evaluates. Nobody has the place 0.
+    this: i64,
+    heard: i64,
     depth: u32,
 }
 
@@ -38,11 +39,30 @@ impl<'f> Frame<'f> {
     /// Outside every component.
     pub fn outside(variables: &'f Variables) -> Self {
         let none = &NO_ATTRIBUTES;
-        Self { kind: None, variables, own: none, other: none, sender_parts: &[], in_predicate: false, depth: 0 }
+        Self {
+            kind: None,
+            variables,
+            own: none,
+            other: none,
+            sender_parts: &[],
+            in_predicate: false,
+            this: 0,
+            heard: 0,
+            depth: 0,
+        }
     }
 
-    pub fn inside(kind: KindId, own: &'f Attributes, variables: &'f Variables) -> Self {
-        Self { kind: Some(kind), own, ..Self::outside(variables) }
+    /// `own` may have updates that `owner` has not taken yet.
+    pub fn inside(owner: &Component<'_>, own: &'f Attributes, variables: &'f Variables) -> Self {
+        Self { kind: Some(owner.kind), own, this: owner.order, ..Self::outside(variables) }
+    }
+
+    pub fn with(self, variables: &'f Variables) -> Self {
+        Self { variables, ..self }
+    }
+
+    pub fn hearing(self, heard: i64) -> Self {
+        Self { heard, ..self }
     }
 
     pub fn facing(self, other: &'f Attributes, sender_parts: &'f [Option<Value>]) -> Self {
@@ -52,13 +72,6 @@ impl<'f> Frame<'f> {
     pub fn testing(self) -> Self {
         Self { in_predicate: true, ..self }
     }
-}
-
-/// The draws of the current evaluation, each as its result and the end of its range.
-#[derive(Default)]
-pub struct Draws {
-    made: Vec<(i64, i64)>,
-    next: usize,
 }
 
 pub fn literal(literal: &Literal, program: &crate::ir::Program) -> Value {
@@ -98,7 +111,11 @@ fn parts(value: &Value) -> usize {
     }
 }
 
-fn int(value: &Value, span: Span) -> Outcome<i64> {
+pub fn float(value: &Value, span: Span) -> Outcome<f64> {
+    value.get().ok_or_else(|| wrong_type(value, &Type::Float, span))
+}
+
+pub fn int(value: &Value, span: Span) -> Outcome<i64> {
     value.get().ok_or_else(|| wrong_type(value, &Type::Int, span))
 }
 
@@ -113,38 +130,6 @@ impl Interpreter<'_> {
         Ok(())
     }
 
-    /// The results of `evaluate` for every way that its `rand_int`s can fall.
-    pub(super) fn every_draw<T>(&self, span: Span, mut evaluate: impl FnMut() -> Outcome<T>) -> Vec<Outcome<T>> {
-        let (outer, mut results) = (self.draws.take(), Vec::new());
-        loop {
-            self.refuel();
-            results.push(evaluate());
-            let mut made = self.draws.take().made;
-            while made.pop_if(|(result, end)| *result + 1 == *end).is_some() {}
-            let Some((last, _)) = made.last_mut() else { break };
-            if results.len() == MAX_DRAWS {
-                results = vec![Err(Error::new(Cause::Limit, span, "the draws here have too many results"))];
-                break;
-            }
-            *last += 1;
-            self.draws.replace(Draws { made, next: 0 });
-        }
-        self.draws.replace(outer);
-        results
-    }
-
-    fn draw(&self, low: i64, high: i64, span: Span) -> Outcome<i64> {
-        if low >= high {
-            return Err(Error::new(Cause::Failed, span, format!("rand_int({low}, {high}) draws from an empty range")));
-        }
-        let Draws { made, next } = &mut *self.draws.borrow_mut();
-        if *next == made.len() {
-            made.push((low, high));
-        }
-        *next += 1;
-        Ok(made[*next - 1].0)
-    }
-
     /// Γ ⊨ Π for a guard or a predicate. One that fails is noted as a doubt.
     pub(super) fn holds(&self, test: &Expr, frame: Frame<'_>) -> bool {
         self.refuel();
@@ -152,7 +137,7 @@ impl Interpreter<'_> {
     }
 
     /// Table 2. In a predicate, a test that reads something absent is false.
-    fn condition(&self, test: &Expr, frame: Frame<'_>) -> Outcome<bool> {
+    pub(super) fn condition(&self, test: &Expr, frame: Frame<'_>) -> Outcome<bool> {
         match self.value(test, frame) {
             Ok(Value::Bool(truth)) => Ok(truth),
             Ok(other) => Err(wrong_type(&other, &Type::Bool, test.span)),
@@ -163,10 +148,14 @@ impl Interpreter<'_> {
 
     /// The value of an expression that reads and draws nothing. A range, which may be long, is left alone.
     pub fn constant(&self, expr: &Expr) -> Option<Value> {
-        let varies =
-            |op: &Op| op.is_draw() || matches!(op, Op::Var(_) | Op::Own(_) | Op::Other(_) | Op::Sender(_) | Op::Range);
+        let varies = |op: &Op| {
+            matches!(op, Op::Var(_) | Op::Own(_) | Op::Other(_) | Op::Sender(_) | Op::Heard | Op::This | Op::Range)
+        };
+        if expr.has(varies) || self.program.effects(expr).any() {
+            return None;
+        }
         self.refuel();
-        if expr.has(varies) { None } else { self.value(expr, Frame::outside(&NO_VARIABLES)).ok() }
+        self.value(expr, Frame::outside(&NO_VARIABLES)).ok()
     }
 
     pub(super) fn value_as(&self, expr: &Expr, ty: &Type, frame: Frame<'_>) -> Outcome<Value> {
@@ -179,12 +168,18 @@ impl Interpreter<'_> {
 
     /// The substitution of a call's arguments for its parameters.
     pub(super) fn arguments(&self, params: &[VarId], args: &[Expr], frame: Frame<'_>) -> Outcome<Variables> {
-        let ty = |param: VarId| self.program.variables[param].annotation.as_ref().unwrap_or(&Type::Any);
-        params.iter().zip(args).map(|(&param, arg)| Ok((param, self.value_as(arg, ty(param), frame)?))).collect()
+        params.iter().zip(args).map(|(&param, arg)| Ok((param, self.value_for(param, arg, frame)?))).collect()
     }
 
-    pub(super) fn elements(&self, all: &Expr, frame: Frame<'_>) -> Outcome<Vec<Value>> {
-        Ok(placed(any::elements(&self.value(all, frame)?, Site::NONE), all.span)?.cloned().collect())
+    /// The variables after a `let`.
+    pub(super) fn bound(&self, variable: VarId, value: &Expr, frame: Frame<'_>) -> Outcome<Variables> {
+        let mut variables = frame.variables.clone();
+        variables.insert(variable, self.value_for(variable, value, frame)?);
+        Ok(variables)
+    }
+
+    fn value_for(&self, variable: VarId, expr: &Expr, frame: Frame<'_>) -> Outcome<Value> {
+        self.value_as(expr, self.program.variables[variable].annotation.as_ref().unwrap_or(&Type::Any), frame)
     }
 
     pub(super) fn value(&self, expr: &Expr, frame: Frame<'_>) -> Outcome<Value> {
@@ -204,6 +199,9 @@ impl Interpreter<'_> {
             (Some(ty @ Type::Set(_)), Value::List(range)) if expr.op == Op::Range => {
                 checked(&Value::Set(range.into_iter().collect()), ty, expr.span)
             }
+            (Some(ty @ Type::Tuple(parts)), Value::Int(0)) if expr.op == Op::Builtin(Builtin::Sum) => {
+                checked(&Value::Tuple(vec![Value::Int(0); parts.len()]), ty, expr.span)
+            }
             (Some(ty), value) => checked(&value, ty, expr.span),
             (None, value) => Ok(value),
         }
@@ -217,7 +215,7 @@ impl Interpreter<'_> {
         match expr.op {
             Op::Literal(ref value) => Ok(literal(value, self.program)),
             Op::Var(variable) => read(frame.variables.get(&variable), &self.program.variables[variable].name),
-            Op::Global(global) => read(self.global(global), &self.program.globals[global].head.name),
+            Op::Global(global) => read(self.global(global).as_ref(), &self.program.globals[global].head.name),
             Op::Own(id) => read(frame.own.get(&id), &self.program.attributes[id].name),
             Op::Other(id) | Op::Sender(id) => read(frame.other.get(&id), &self.program.attributes[id].name),
             Op::SenderPart(sender_part) => read(frame.sender_parts[sender_part].as_ref(), "this"),
@@ -246,22 +244,24 @@ impl Interpreter<'_> {
                 Ok(Value::Bool(whole.is_some_and(|whole| range.contains(&whole))))
             }
             Op::Quantify(quantifier, variable) => self.quantified(quantifier, variable, args, frame),
+            Op::Collect(collection) => self.collected(collection, &args[0], frame),
+            Op::Let(variable) => self.value(&args[1], frame.with(&self.bound(variable, &args[0], frame)?)),
+            Op::Unpack(len) => match self.value(&args[0], frame)? {
+                Value::Tuple(parts) if parts.len() == len => Ok(Value::Tuple(parts)),
+                other => Err(wrong_type(&other, &Type::Tuple(vec![Type::Any; len].into()), span)),
+            },
+            Op::Population(kind) => Ok(self.population(kind)),
+            Op::Attribute(id) => self.attribute_of(&self.value(&args[0], frame)?, id, span),
+            Op::This => Ok(Value::Int(frame.this)),
+            Op::Heard => Ok(Value::Int(frame.heard)),
+            Op::Now if self.pace == Pace::Untimed && self.program.timed => {
+                Err(Error::new(Cause::Unsupported, span, "an untimed search has no `now`"))
+            }
+            Op::Now => Ok(Value::Float(self.now())),
             Op::Call(function) => self.call(function, expr, frame),
             Op::Builtin(builtin) => self.builtin(builtin, &self.values(args, frame)?, span),
             _ => self.operator(&expr.op, self.values(args, frame)?, span),
         }
-    }
-
-    fn quantified(&self, quantifier: Quantifier, variable: VarId, args: &[Expr], frame: Frame<'_>) -> Outcome<Value> {
-        let (mut variables, mut count) = (frame.variables.clone(), 0);
-        for element in self.elements(&args[0], frame)? {
-            variables.insert(variable, element);
-            match (quantifier, self.condition(&args[1], Frame { variables: &variables, ..frame })?) {
-                (Quantifier::Forall, truth @ false) | (Quantifier::Exists, truth @ true) => return Ok(truth.into()),
-                (_, truth) => count += i64::from(truth),
-            }
-        }
-        Ok(if quantifier == Quantifier::Count { count.into() } else { (quantifier == Quantifier::Forall).into() })
     }
 
     fn call(&self, function: FnId, call: &Expr, frame: Frame<'_>) -> Outcome<Value> {
@@ -323,12 +323,6 @@ impl Interpreter<'_> {
     }
 
     fn builtin(&self, builtin: Builtin, args: &[Value], span: Span) -> Outcome<Value> {
-        match (builtin, placed(super::builtins::pure(builtin, args), span)?) {
-            (_, Some(value)) => Ok(value),
-            (Builtin::RandInt, _) => Ok(Value::Int(self.draw(int(&args[0], span)?, int(&args[1], span)?, span)?)),
-            _ => {
-                Err(Error::new(Cause::Unsupported, span, format!("`{}()` has too many results to try", builtin.name())))
-            }
-        }
+        placed(super::builtins::pure(builtin, args), span)?.map_or_else(|| self.drawn(builtin, args, span), Ok)
     }
 }

@@ -1,6 +1,6 @@
 //! Tells systems apart, up to the order of parallel parts and the choice of the names that `new` made.
 
-use super::{System, is_made, renamed};
+use super::{Interpreter, Pace, State, System, is_made, renamed};
 use abc_rt::{Name, Value};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -14,14 +14,22 @@ struct Shape {
 }
 
 impl Shape {
-    fn of(system: &System<'_>) -> Self {
+    /// `orders` has the places in the order of creation, sorted, or nothing if they make no difference.
+    fn of(system: &System<'_>, orders: &[i64]) -> Self {
         let mut shape = Self::default();
         match system {
             System::Component(component) => {
                 shape.bindings(component.kind, &component.attributes);
+                if let Ok(rank) = orders.binary_search(&component.order) {
+                    _ = write!(shape.text, " @{rank}");
+                }
+                shape.text.extend(component.spawned.then_some('*'));
                 shape.unordered(component.threads.iter().map(|thread| {
                     let mut shape = Self::default();
                     shape.bindings(thread.term.span.range(), &thread.variables);
+                    if thread.clocks.all().next().is_some() {
+                        _ = write!(shape.text, " {:?}", thread.clocks);
+                    }
                     shape
                 }));
             }
@@ -30,7 +38,7 @@ impl Shape {
             System::Copy(_) => shape.text.push('!'),
             System::Parallel(_) => {}
         }
-        shape.unordered(system.parts().iter().map(Self::of));
+        shape.unordered(system.parts().iter().map(|part| Self::of(part, orders)));
         shape
     }
 
@@ -67,10 +75,21 @@ impl Shape {
     }
 }
 
-impl System<'_> {
-    /// Systems with the same key behave alike.
-    pub fn key(&self) -> String {
-        let Shape { text, blanks } = Shape::of(self);
+impl Interpreter<'_> {
+    /// States with the same key behave alike.
+    pub fn key(&self, State { system, ambient }: &State<'_>) -> String {
+        let mut orders = Vec::new();
+        if self.queries {
+            orders.extend(system.components().iter().map(|component| component.order));
+            orders.sort_unstable();
+        }
+        let Shape { mut text, blanks } = Shape::of(system, &orders);
+        if self.program.timed && (self.reads_now || matches!(self.pace, Pace::Timed { until: Some(_) })) {
+            _ = write!(text, " at {}", ambient.now);
+        }
+        if self.draws_constants {
+            _ = write!(text, " {:?}", ambient.constants);
+        }
         let mut seen = FxHashMap::default();
         let firsts: Vec<usize> = blanks.iter().enumerate().map(|(at, name)| *seen.entry(name).or_insert(at)).collect();
         format!("{text}{firsts:?}")

@@ -4,29 +4,40 @@
 //! tests can hold compiled programs against it. Speed is no aim.
 
 mod builtins;
+mod clocks;
 mod component;
 mod convert;
+mod draws;
 mod evaluate;
 mod key;
 mod predicate;
+mod queries;
 mod search;
+mod settle;
+mod step;
 mod system;
 mod terms;
 
+pub use clocks::Pace;
 pub use convert::conform;
+pub use draws::parts_through_calls;
 pub use predicate::{Atom, Message, Predicate};
 pub use search::{Limits, Outcomes};
 pub use system::{Input, Label};
-pub use terms::{Attributes, Component, State, System, Thread, Variables, is_made, names_in, renamed};
+pub use terms::{
+    Ambient, Attributes, Clock, Clocks, Component, State, System, Thread, Variables, is_made, names_in, renamed,
+};
 
 use crate::Compiled;
 use crate::ids::*;
 use crate::infer::Types;
-use crate::ir::Program;
+use crate::ir::{Effects, Program, Term};
 use crate::source::Span;
 use crate::types::Type;
 use abc_rt::Value;
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
 
 #[derive(Clone, Debug)]
 pub struct Error {
@@ -43,7 +54,7 @@ pub enum Cause {
     WrongType,
     /// The same, but in a predicate it only makes a comparison false.
     Absent,
-    /// The program needs `rand()` or something `extern`.
+    /// The program draws a float, needs something `extern`, or reads `now` where no time is kept.
     Unsupported,
     /// It needs more than this interpreter will spend.
     Limit,
@@ -67,12 +78,18 @@ pub struct Interpreter<'a> {
     /// Read only for the types of fields and constants.
     types: &'a Types,
     conversions: convert::Conversions,
-    globals: Table<GlobalId, Option<Value>>,
-    draws: RefCell<evaluate::Draws>,
+    pub pace: Pace,
+    /// Which of these the program has.
+    queries: bool,
+    reads_now: bool,
+    draws_constants: bool,
+    /// That of the state whose transitions are being found.
+    ambient: RefCell<Ambient>,
+    /// The components that a query sees, by their places in the order of creation.
+    seen: RefCell<BTreeMap<i64, (KindId, Attributes)>>,
+    draws: RefCell<draws::Draws>,
     /// What is left of the work allowed for one evaluation.
     fuel: Cell<u32>,
-    /// The serial number of the last name that `new` made.
-    serial: Cell<u64>,
     /// In how many ways a message may be received.
     max_ways: Cell<usize>,
     /// While somebody asks, the Γ of each input that accepts.
@@ -81,30 +98,59 @@ pub struct Interpreter<'a> {
 }
 
 impl<'a> Interpreter<'a> {
-    /// Evaluates the constants of a program that has no errors.
+    /// Evaluates the constants of a program that has no errors, unless one of them draws.
     pub fn new(Compiled { program, typing, .. }: &'a Compiled) -> Outcome<Self> {
-        let mut this = Self {
+        let defaults = program.kinds.all().iter().flat_map(|kind| &kind.fields).flat_map(|field| &field.default);
+        let evaluated = program.terms().flat_map(Term::written).chain(defaults);
+        let effects = evaluated.map(|expr| program.effects(expr)).fold(Effects::default(), Effects::and);
+        let mut in_systems =
+            program.systems.all().iter().flat_map(|system| system.body.walk()).flat_map(|it| it.exprs());
+        let this = Self {
             program,
             types: &typing.types,
             conversions: convert::conversions(program, typing),
-            globals: program.globals.map(|_| None),
+            pace: Pace::of(program),
+            queries: effects.queries || in_systems.any(|expr| program.effects(expr).queries),
+            reads_now: effects.reads_now,
+            draws_constants: program.globals.all().iter().any(|global| program.effects(&global.value).draws),
+            ambient: RefCell::default(),
+            seen: RefCell::default(),
             draws: RefCell::default(),
             fuel: Cell::new(0),
-            serial: Cell::new(0),
             max_ways: Cell::new(10_000),
             listeners: RefCell::default(),
             doubt: RefCell::default(),
         };
-        for &id in &program.global_order {
-            let frame = evaluate::Frame::outside(&terms::NO_VARIABLES);
-            this.refuel();
-            this.globals[id] = Some(this.value_as(&program.globals[id].value, &this.types.globals[id], frame)?);
+        if !this.draws_constants {
+            this.evaluate_constants()?;
         }
         Ok(this)
     }
 
-    pub fn global(&self, id: GlobalId) -> Option<&Value> {
-        self.globals[id].as_ref()
+    fn evaluate_constants(&self) -> Outcome<()> {
+        for &id in &self.program.global_order {
+            let frame = evaluate::Frame::outside(&terms::NO_VARIABLES);
+            self.refuel();
+            let value = self.value_as(&self.program.globals[id].value, &self.types.globals[id], frame)?;
+            Rc::make_mut(&mut self.ambient.borrow_mut().constants).insert(id, value);
+        }
+        Ok(())
+    }
+
+    /// Goes back to before any component was made.
+    fn restart(&self) -> Outcome<()> {
+        self.ambient.replace_with(|old| Ambient { constants: old.constants.clone(), ..Ambient::default() });
+        self.seen.take();
+        if self.draws_constants { self.evaluate_constants() } else { Ok(()) }
+    }
+
+    fn enter(&self, state: &State<'a>) {
+        self.ambient.replace(state.ambient.clone());
+        self.look_at(&state.system);
+    }
+
+    pub fn global(&self, id: GlobalId) -> Option<Value> {
+        self.ambient.borrow().constants.get(&id).cloned()
     }
 
     pub fn field_type(&self, kind: KindId, attribute: AttrId) -> &'a Type {

@@ -14,6 +14,8 @@ pub struct Message {
     pub values: Vec<Value>,
     /// What `sender.a` reads.
     pub sender: Attributes,
+    /// It is for one receiver.
+    pub one: bool,
 }
 
 /// An output predicate with the sender's values filled in. It speaks of the receiver alone.
@@ -182,7 +184,7 @@ struct Filler<'i, 'f> {
     interpreter: &'i Interpreter<'i>,
     sender: Frame<'f>,
     sender_parts: Vec<Option<Value>>,
-    /// By the test's own quantifiers.
+    /// By the test's own quantifiers, comprehensions and `let`s.
     bound: Vec<VarId>,
 }
 
@@ -202,10 +204,8 @@ impl Filler<'_, '_> {
     }
 
     fn operands(&mut self, expr: &Expr, lazy: bool) -> Expr {
-        if let Op::Quantify(_, variable) = expr.op {
-            self.bound.push(variable);
-        }
-        let branches = matches!(expr.op, Op::If | Op::And | Op::Or | Op::Quantify(..));
+        self.bound.extend(expr.op.bound());
+        let branches = matches!(expr.op, Op::If | Op::And | Op::Or | Op::Quantify(..) | Op::For(_));
         let args = expr.args.iter().enumerate().map(|(at, arg)| self.part(arg, lazy || (branches && at > 0)));
         Expr::new(expr.op.clone(), args.collect(), expr.span)
     }

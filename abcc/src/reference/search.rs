@@ -27,11 +27,11 @@ impl<'a> Interpreter<'a> {
     pub fn outcomes(&self, system: SystemId, limits: Limits) -> Outcome<Outcomes<'a>> {
         self.max_ways.set(limits.states);
         let (mut found, mut seen, mut pending) = (Outcomes::default(), FxHashSet::default(), Vec::new());
-        let (mut reached, mut left) = (self.initial(system), limits.steps);
+        let mut reached: Vec<_> = self.initial(system).into_iter().map(|state| (state, limits.steps)).collect();
         loop {
-            for state in reached {
+            for (state, left) in std::mem::take(&mut reached) {
                 match state {
-                    Ok(state) if seen.insert((state.system.key(), left)) => pending.push((state, left)),
+                    Ok(state) if seen.insert((self.key(&state), left)) => pending.push((state, left)),
                     Ok(_) => {}
                     Err(error) if error.is_programs() => found.error = Some(error),
                     Err(error) => return Err(error),
@@ -42,12 +42,14 @@ impl<'a> Interpreter<'a> {
                 }
             }
             let Some((state, allowed)) = pending.pop() else { break };
-            let steps = if allowed == Some(0) { Vec::new() } else { self.steps(&state) };
-            if steps.is_empty() {
+            if allowed != Some(0) {
+                let left = allowed.map(|allowed| allowed - 1);
+                reached.extend(self.steps(&state).into_iter().map(|step| (step.map(|(_, next)| next), left)));
+                reached.extend(self.waits(&state, reached.is_empty()).into_iter().map(|later| (later, allowed)));
+            }
+            if reached.is_empty() {
                 found.finals.push(state.system);
             }
-            reached = steps.into_iter().map(|step| step.map(|(_, next)| next)).collect();
-            left = allowed.map(|allowed| allowed.saturating_sub(1));
         }
         match self.take_doubt() {
             Some(error) if !error.is_programs() => Err(error),

@@ -1,11 +1,10 @@
 //! What a system does (Table 5).
 
-use super::component::Wanted;
 use super::evaluate::Frame;
-use super::terms::NO_VARIABLES;
-use super::{Attributes, Component, Interpreter, Message, Outcome, State, System, Variables, names_in};
+use super::terms::{NO_VARIABLES, Newcomer};
+use super::{Component, Interpreter, Message, Outcome, System, Variables, names_in};
 use crate::ids::*;
-use crate::ir::{self, Expr};
+use crate::ir;
 use abc_rt::{Name, Value};
 use std::rc::Rc;
 
@@ -16,6 +15,15 @@ pub enum Label {
     Silent,
     /// νx̃ Π̄ṽ, where Π does not fold to `ff`.
     Output { bound: Vec<Name>, message: Message },
+}
+
+/// An output or a silent step, as far as the delivery.
+#[derive(Clone)]
+pub struct Step<'a> {
+    pub label: Label,
+    pub next: System<'a>,
+    /// The message is for one receiver, and has gone past a component that could take it.
+    pub passed_over: bool,
 }
 
 /// The transitions with the label Π(ṽ). Every system has one.
@@ -36,33 +44,6 @@ impl<T> Input<T> {
 }
 
 impl<'a> Interpreter<'a> {
-    /// How a `system` item can start. There are several ways if it draws.
-    pub fn initial(&self, id: SystemId) -> Vec<Outcome<State<'a>>> {
-        let item = &self.program.systems[id];
-        self.serial.set(0);
-        self.every_draw(item.head.span, || Ok(self.state(self.built(&item.body, &NO_VARIABLES)?)))
-    }
-
-    /// The silent steps and the outputs.
-    pub fn steps(&self, state: &State<'a>) -> Vec<Outcome<(Label, State<'a>)>> {
-        self.serial.set(state.serial);
-        let steps = self.outputs(&state.system).into_iter();
-        steps.map(|step| step.map(|(label, next)| (label, self.state(next)))).collect()
-    }
-
-    /// What a message from the environment does.
-    pub fn receive(&self, state: &State<'a>, message: &Message) -> Input<State<'a>> {
-        self.serial.set(state.serial);
-        self.inputs(&state.system, message).map(|next| self.state(next))
-    }
-
-    /// The Γ of each input that would accept the message, with the updates before that input.
-    pub fn listeners(&self, state: &State<'a>, message: &Message) -> Vec<Attributes> {
-        self.listeners.replace(Some(Vec::new()));
-        self.receive(state, message);
-        self.listeners.take().unwrap_or_default()
-    }
-
     /// With its next copy in place of each `!`.
     pub fn with_copies(&self, system: &System<'a>) -> Outcome<System<'a>> {
         match system {
@@ -72,13 +53,13 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    fn state(&self, system: System<'a>) -> State<'a> {
-        State { system, serial: self.serial.get() }
-    }
-
-    fn outputs(&self, system: &System<'a>) -> Vec<Outcome<(Label, System<'a>)>> {
+    pub(super) fn outputs(&self, system: &System<'a>) -> Vec<Outcome<Step<'a>>> {
         let around = |body: &System<'a>, rule: &dyn Fn(Label, System<'a>) -> (Label, System<'a>)| {
-            self.outputs(body).into_iter().map(|step| step.map(|(label, next)| rule(label, next))).collect()
+            let outside = |step: Step<'a>| {
+                let (label, next) = rule(step.label, step.next);
+                Step { label, next, ..step }
+            };
+            self.outputs(body).into_iter().map(|step| step.map(outside)).collect()
         };
         match system {
             // Comp. An output whose predicate folds to `ff` is τ from here on.
@@ -86,51 +67,67 @@ impl<'a> Interpreter<'a> {
                 let step = |(message, next): (Option<Message>, Component<'a>)| {
                     let audible = message.filter(|message| !message.predicate.is_false());
                     let label = audible.map_or(Label::Silent, |message| Label::Output { bound: Vec::new(), message });
-                    (label, System::Component(next.into()))
+                    Step { label, next: next.into(), passed_over: false }
                 };
-                self.moves(component, Wanted::Output).into_iter().map(|moved| moved.map(step)).collect()
+                self.sends(component).into_iter().map(|sent| sent.map(step)).collect()
             }
             System::Parallel(parts) => (0..parts.len()).flat_map(|at| self.outputs_of_part(parts, at)).collect(),
             System::Restrict(name, body) => around(body, &|label, next| through_restriction(*name, label, next)),
             // Rep
             System::Replicate(body, variables) => match self.copied(body, variables) {
-                Ok(copy) => around(&copy, &|label, next| (label, System::parallel([kept(next), system.clone()]))),
+                Ok(copy) => around(&copy, &|label, next| (label, System::parallel([as_copy(next), system.clone()]))),
                 Err(error) => vec![Err(error)],
             },
-            System::Copy(body) => around(body, &|label, next| (label, kept(next))),
+            System::Copy(body) => around(body, &|label, next| (label, as_copy(next))),
         }
     }
 
-    fn outputs_of_part(&self, parts: &[System<'a>], at: usize) -> Vec<Outcome<(Label, System<'a>)>> {
+    fn outputs_of_part(&self, parts: &[System<'a>], at: usize) -> Vec<Outcome<Step<'a>>> {
         let (others, mut steps) = (System::Parallel([&parts[..at], &parts[at + 1..]].concat()), Vec::new());
         for step in self.outputs(&parts[at]) {
-            let Ok((label, sender)) = step else {
+            let Ok(step) = step else {
                 steps.push(step);
                 continue;
             };
-            let input = match &label {
+            let (input, one) = match &step.label {
                 // τ-Int
-                Label::Silent => Input::Discarded,
+                Label::Silent => (Input::Discarded, false),
+                Label::Output { message, .. } if message.one && step.next.heard() > 0 => (Input::Discarded, true),
                 // Com
-                Label::Output { message, .. } => self.inputs(&others, message),
+                Label::Output { message, .. } => (self.inputs(&others, message), message.one),
             };
-            let joined = |others| (label.clone(), System::parallel([sender.clone(), others]));
+            let joined = |others| Step { next: System::parallel([step.next.clone(), others]), ..step.clone() };
             match input.map(joined) {
                 Input::Discarded => steps.push(Ok(joined(others.clone()))),
-                Input::Accepted(ways) => steps.extend(ways),
+                Input::Accepted(ways) => {
+                    steps.extend(ways);
+                    // The one receiver may be further out.
+                    steps.extend(one.then(|| Ok(Step { passed_over: true, ..joined(others.clone()) })));
+                }
             }
         }
         steps
     }
 
-    fn inputs(&self, system: &System<'a>, message: &Message) -> Input<System<'a>> {
+    pub(super) fn inputs(&self, system: &System<'a>, message: &Message) -> Input<System<'a>> {
         match system {
-            System::Component(component) => match self.moves(component, Wanted::Input(message)) {
+            System::Component(component) => match self.takes(component, message) {
                 // C-Fail
-                moves if moves.is_empty() => Input::Discarded,
+                ways if ways.is_empty() => Input::Discarded,
                 // Comp
-                moves => Input::Accepted(moves).map(|(_, next)| System::Component(next.into())),
+                ways => Input::Accepted(ways).map(System::from),
             },
+            // Any one part takes it, and the others stay as they are.
+            System::Parallel(parts) if message.one => {
+                let mut all = Vec::new();
+                for (at, part) in parts.iter().enumerate() {
+                    let in_place = |next| System::parallel([&parts[..at], &[next], &parts[at + 1..]].concat());
+                    if let Input::Accepted(ways) = self.inputs(part, message).map(in_place) {
+                        all.extend(ways);
+                    }
+                }
+                if all.is_empty() { Input::Discarded } else { Input::Accepted(all) }
+            }
             // Sync
             System::Parallel(parts) => {
                 let (mut all, mut accepted) = (vec![Ok(System::EMPTY)], false);
@@ -150,10 +147,10 @@ impl<'a> Interpreter<'a> {
             System::Restrict(name, body) => self.inputs(body, message).map(|next| System::Restrict(*name, next.into())),
             // Rep, except that a discard makes no copy.
             System::Replicate(body, variables) => match self.copied(body, variables) {
-                Ok(copy) => self.inputs(&copy, message).map(|next| System::parallel([kept(next), system.clone()])),
+                Ok(copy) => self.inputs(&copy, message).map(|next| System::parallel([as_copy(next), system.clone()])),
                 Err(error) => Input::Accepted(vec![Err(error)]),
             },
-            System::Copy(body) => self.inputs(body, message).map(kept),
+            System::Copy(body) => self.inputs(body, message).map(as_copy),
         }
     }
 
@@ -165,18 +162,26 @@ impl<'a> Interpreter<'a> {
         left.iter().flat_map(|a| right.iter().map(|b| Ok(System::parallel([a.clone()?, b.clone()?])))).collect()
     }
 
-    /// The C of a `!C`, with fresh names. It draws nothing.
+    /// The C of a `!C`, with fresh names. It draws nothing, and no query sees it yet.
     fn copied(&self, body: &'a ir::System, variables: &Variables) -> Outcome<System<'a>> {
         self.refuel();
-        self.built(body, variables)
+        self.unseen(body, variables)
     }
 
-    fn built(&self, system: &'a ir::System, variables: &Variables) -> Outcome<System<'a>> {
+    fn unseen(&self, body: &'a ir::System, variables: &Variables) -> Outcome<System<'a>> {
+        let seen = self.seen.take();
+        let built = self.built(body, variables);
+        self.seen.replace(seen);
+        built
+    }
+
+    pub(super) fn built(&self, system: &'a ir::System, variables: &Variables) -> Outcome<System<'a>> {
         let with = |variable: VarId, value: Value| variables.clone().into_iter().chain([(variable, value)]).collect();
         Ok(match system {
             ir::System::Named(id, _) => self.built(&self.program.systems[*id].body, &NO_VARIABLES)?,
             ir::System::Instance { kind, given, .. } => {
-                System::Component(self.instance(*kind, given, variables)?.into())
+                let given = self.given(*kind, given, Frame::outside(variables))?;
+                self.made(&Newcomer { kind: *kind, given }, variables, false)?
             }
             ir::System::Parallel(parts) => {
                 System::parallel(parts.iter().map(|part| self.built(part, variables)).collect::<Outcome<Vec<_>>>()?)
@@ -188,11 +193,12 @@ impl<'a> Interpreter<'a> {
                 )
             }
             ir::System::Restrict(variable, body) => {
-                self.serial.set(self.serial.get() + 1);
-                let name = Name::new(&format!("{}#{:06}", self.program.variables[*variable].name, self.serial.get()));
+                self.ambient.borrow_mut().serial += 1;
+                let serial = self.ambient.borrow().serial;
+                let name = Name::new(&format!("{}#{serial:06}", self.program.variables[*variable].name));
                 System::Restrict(name, self.built(body, &with(*variable, name.into()))?.into())
             }
-            ir::System::Replicate { body, captures, .. } if self.built(body, variables)?.has_action() => {
+            ir::System::Replicate { body, captures, .. } if self.unseen(body, variables)?.has_action() => {
                 let mut variables = variables.clone();
                 variables.retain(|variable, _| captures.contains(variable));
                 // Every `!S` is then the same term.
@@ -201,22 +207,6 @@ impl<'a> Interpreter<'a> {
             }
             ir::System::Replicate { .. } => System::EMPTY,
         })
-    }
-
-    fn instance(&self, id: KindId, given: &[Option<Expr>], variables: &Variables) -> Outcome<Component<'a>> {
-        let (kind, mut attributes) = (&self.program.kinds[id], Attributes::new());
-        self.spend(100, kind.head.span)?;
-        for ((field, given), ty) in kind.fields.iter().zip(given).zip(&self.types.fields[id]) {
-            let value = match (given, &field.default) {
-                (Some(given), _) => self.value_as(given, ty, Frame::outside(variables))?,
-                (None, Some(default)) => self.value_as(default, ty, Frame::inside(id, &attributes, variables))?,
-                (None, None) => continue,
-            };
-            attributes.insert(field.attribute, value);
-        }
-        let mut component = Component { kind: id, attributes, threads: Vec::new() };
-        self.start(&kind.process, variables, &mut component)?;
-        Ok(component)
     }
 }
 
@@ -239,7 +229,6 @@ fn through_restriction<'a>(name: Name, label: Label, next: System<'a>) -> (Label
     }
 }
 
-/// A copy, unless it is finished.
-fn kept(copy: System<'_>) -> System<'_> {
-    if copy.has_action() { System::Copy(copy.into()) } else { System::EMPTY }
+fn as_copy(body: System<'_>) -> System<'_> {
+    System::Copy(body.into())
 }
