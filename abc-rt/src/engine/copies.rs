@@ -50,7 +50,7 @@ impl Copies {
         copy.busy += u32::from(!finished);
     }
 
-    /// The host removed a member.
+    /// A member has exited, or the host removed it.
     pub fn leave(&mut self, copy: u32, member: Id, finished: bool) {
         self.copies[copy as usize].members.retain(|&other| other != member);
         if !finished {

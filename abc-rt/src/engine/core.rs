@@ -1,5 +1,10 @@
+use super::clocks::Clocks;
 use super::copies::Copies;
 use super::culprit::{self, Culprit};
+use super::directory::Lots;
+use super::stall::Stall;
+use super::turnover::Turnover;
+use super::{Clock, Fallible, Site, Time};
 use super::{Detail, Directory, Id, Indexing, Model, Party, Place, PoolSearch, Reach, Record, Registry};
 use super::{Rng, Schedule, Scheduler, Scopes, Script, Turn, Way};
 use crate::{Name, Value};
@@ -34,6 +39,14 @@ pub struct Core {
     /// Where new components go.
     pub(crate) place: Place,
     pub(crate) copies: Copies,
+    pub(crate) turnover: Turnover,
+    /// The program has an `after` or a `rate`.
+    pub(super) is_timed: bool,
+    /// Time stops here, if the next deadline is later.
+    pub horizon: Time,
+    pub(crate) clocks: Clocks,
+    pub(super) stall: Stall,
+    pub(super) lots: Lots,
     pub(crate) indexing: Indexing,
     /// By kind.
     pub(super) directories: Vec<Directory>,
@@ -80,6 +93,12 @@ impl Core {
             reach: Reach::EVERYWHERE,
             place: Place::default(),
             copies: Copies::new(),
+            turnover: Turnover::default(),
+            is_timed: false,
+            horizon: Time::BEYOND,
+            clocks: Clocks::default(),
+            stall: Stall::default(),
+            lots: Lots::default(),
             indexing: settings.indexing,
             directories: vec![Directory::default(); model.kinds.len()],
             pool_search: PoolSearch { exhaustive: settings.indexing == Indexing::Off, ..PoolSearch::default() },
@@ -116,6 +135,18 @@ impl Core {
     /// Sets how far the current message goes, and tells whether it goes anywhere.
     pub fn follow(&mut self, operands: &[Option<Name>], may_hold: &dyn Fn(&[Name]) -> bool) -> bool {
         self.scopes.reach(operands, may_hold).map(|reach| self.reach = reach).is_some()
+    }
+
+    /// Makes new components go into the scope of `spawner`, until the step ends.
+    #[inline]
+    pub fn place_beside(&mut self, spawner: Id) {
+        self.place = Place { copy: 0, ..self.registry.entry(spawner).place };
+    }
+
+    /// How many have taken the current message, given the count of deliveries before it.
+    #[inline(always)]
+    pub fn heard_since(&self, deliveries: u64) -> i64 {
+        (self.deliveries - deliveries) as i64
     }
 
     /// Takes a component out of its scope and the registry.
@@ -171,6 +202,43 @@ impl Core {
     }
 }
 
+/// Time.
+impl Core {
+    pub fn is_timed(&self) -> bool {
+        self.is_timed
+    }
+
+    #[inline(always)]
+    pub fn time(&self) -> Time {
+        self.schedule.now
+    }
+
+    #[inline(always)]
+    pub fn now(&self) -> f64 {
+        self.schedule.now.units()
+    }
+
+    /// No clock may be due before `time`.
+    #[inline]
+    pub(crate) fn move_time_to(&mut self, time: Time) {
+        if time > self.schedule.now {
+            self.schedule.now = time;
+            self.stall.restart(self.steps);
+        }
+    }
+
+    /// A clock that starts now.
+    #[inline(always)]
+    pub fn after(&self, delay: f64, at: Site) -> Fallible<Clock> {
+        Clock::after(delay, self.schedule.now, at)
+    }
+
+    /// What becomes of `clock` now that it has this rate.
+    pub fn rate(&mut self, clock: Clock, rate: f64, at: Site) -> Fallible<Clock> {
+        clock.at_rate(rate, (self.schedule.now, &mut self.rng), at)
+    }
+}
+
 /// Recording a step.
 impl Core {
     #[inline(always)]
@@ -202,8 +270,12 @@ impl Core {
     /// Call this when new copies have their labels, and finished ones are still there.
     pub(super) fn finish_record(&mut self, values: &dyn Fn(Id) -> Vec<Option<Value>>) {
         let Some(record) = self.record.as_mut().filter(|record| record.detail > Detail::Touched) else { return };
+        let left: rustc_hash::FxHashMap<Id, _> = record.left.iter().copied().collect();
+        for newcomer in record.born.iter_mut().filter(|_| record.detail >= Detail::Updates) {
+            newcomer.values = values(newcomer.id);
+        }
         for party in &mut record.parties {
-            party.entry = self.registry.entry(party.id);
+            party.entry = left.get(&party.id).copied().unwrap_or_else(|| self.registry.entry(party.id));
             if record.detail >= Detail::Updates {
                 party.after = values(party.id);
             }

@@ -1,6 +1,6 @@
 //! A kind's indexes, and the search for the candidates of a message among its components.
 
-use super::{Candidates, FEW, Indexes, ROOT, Scopes, Way, most_listed};
+use super::{Candidates, FEW, Id, Indexes, ROOT, Scopes, Way, most_listed};
 
 /// Whether delivery uses the planned indexes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,6 +33,15 @@ pub struct Probes {
     pub race: bool,
     /// They can find a slot twice.
     pub repeat: bool,
+}
+
+/// What `@one` keeps.
+#[derive(Clone, Default)]
+pub(super) struct Lots {
+    /// The only candidate, while one is tried at random.
+    pub trial: Option<Id>,
+    /// By route, how many could take its message when they were last listed.
+    pub takers: Vec<u64>,
 }
 
 /// Among whom a search looks.
@@ -75,6 +84,20 @@ impl Directory {
     pub(super) fn only(&mut self, slots: &[u32]) {
         self.found.restart(slots.len());
         self.everyone = !self.found.add(slots);
+    }
+
+    #[inline(always)]
+    pub(super) fn clear(&mut self) {
+        self.found.slots.clear();
+        self.everyone = false;
+    }
+
+    /// Keeps the receiver at this position in the list, if there is one.
+    pub(super) fn keep_only(&mut self, at: usize) {
+        let (slot, way) = (self.found.slots.get(at).copied(), self.ways.get(at).copied());
+        self.only(slot.as_slice());
+        self.ways.clear();
+        self.ways.extend(way);
     }
 
     /// Finds the candidates with `probe`, which gives up if it cannot tell or runs out of budget.

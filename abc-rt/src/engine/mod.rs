@@ -3,6 +3,8 @@
 //! From the bottom up: places and faults; `ops` and `index`; the [`Core`] with its parts; `kind`; and the
 //! [`Program`] with the loop that steps it.
 
+mod calendar;
+mod clocks;
 pub(crate) mod copies;
 mod core;
 pub(crate) mod culprit;
@@ -13,6 +15,8 @@ mod fault;
 mod id;
 mod index;
 mod kind;
+mod lives;
+mod lottery;
 pub(crate) mod memory;
 mod model;
 mod observing;
@@ -28,11 +32,17 @@ pub(crate) mod scopes;
 mod scratch;
 mod script;
 mod site;
+mod stall;
 mod stepping;
+mod time;
+mod timing;
+mod turnover;
 mod waits;
 
 pub use self::core::{Core, Settings};
 pub use crate::values::{Fit, Queue, compare_numbers, mix};
+use calendar::Alarm;
+pub use clocks::{Clock, Winding, countable};
 pub use directory::Indexing;
 use directory::{Directory, Probes};
 pub use error::{Error, ErrorKind};
@@ -42,13 +52,15 @@ use index::{Candidates, FEW, Filing, Found, Indexes, Lazy, PoolSearch, Store, mo
 pub use index::{Entries, Index, PoolQuestion, Question, Structure};
 pub use index::{UNBOUNDED, intersect, rank_above, rank_below, rank_within, ranks_near};
 pub use kind::*;
+pub use lives::settle_receivers;
+pub use lottery::choose_one;
 #[cfg(feature = "verify")]
 pub(crate) use memory::has_room;
 pub use model::{ActionInfo, Field, Inlet, KindInfo, LabelInfo, Mode, Model, PropertyInfo, Type};
 pub use observing::observe;
 pub use ops::any;
 pub use program::Program;
-pub use record::{Detail, Party, Record};
+pub use record::{Detail, Newcomer, Party, Record};
 pub use registry::{Entry, Life, Place, Registry, label};
 pub use replication::replicate;
 pub use rng::Rng;
@@ -59,4 +71,5 @@ use scratch::Scratch;
 pub use script::{Move, Odometer, Script};
 pub use site::{Site, at};
 pub use stepping::Engine;
+pub use time::Time;
 pub use waits::{Wait, Waits};

@@ -1,7 +1,7 @@
 //! What generated code implements for a whole program.
 
 use super::replication::Machine;
-use super::{Check, Core, Fallible, Id, Members, Model, Turn, unreachable};
+use super::{Check, Clocked, Core, Fallible, Id, Members, Model, Turn, Winding, unreachable};
 use crate::Value;
 
 /// The components of a running system, and the code that steps them.
@@ -10,6 +10,12 @@ pub trait Program: Sized + Send + Sync + 'static {
     const MODEL: &'static Model;
     /// It has a `!`.
     const REPLICATES: bool = false;
+    /// It has an `after` or a `rate`.
+    const TIMED: bool = false;
+    /// It has a `spawn` or an `exit`.
+    const TURNS_OVER: bool = false;
+    /// Receivers are served in the order of their slots, so that no index changes a run.
+    const SORTS_RECEIVERS: bool = false;
     /// It is a binary, and a step can call an `extern fn`.
     const CALLS_EXTERNS: bool = false;
 
@@ -49,6 +55,19 @@ pub trait Program: Sized + Send + Sync + 'static {
     fn members(&self, kind: u32) -> Option<&dyn Members> {
         None
     }
+
+    /// `None` for a kind with no clocks.
+    fn clocked(&mut self, kind: u32) -> Option<&mut dyn Clocked> {
+        None
+    }
+
+    /// Starts those of a thread's clocks that may run, and drops the others.
+    fn wind(&mut self, core: &mut Core, winding: Winding) -> Fallible<()> {
+        Ok(())
+    }
+
+    /// Ends the life of a component that has reached an `exit`.
+    fn depart(&mut self, core: &mut Core, id: Id) {}
 
     /// Takes a component under a `!` out of the system.
     fn remove(&mut self, core: &mut Core, id: Id) {}

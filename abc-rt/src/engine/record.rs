@@ -28,12 +28,25 @@ pub struct Party {
     pub after: Vec<Option<Value>>,
 }
 
+/// A component that a step spawned.
+#[derive(Clone)]
+pub struct Newcomer {
+    pub id: Id,
+    pub entry: Entry,
+    /// From [`Detail::Updates`] on, its attributes at the end of the step.
+    pub values: Vec<Option<Value>>,
+}
+
 #[derive(Clone, Default)]
 pub struct Record {
     pub detail: Detail,
     /// The sender, then the receivers in creation order.
     pub parties: Vec<Party>,
     pub values: Vec<Value>,
+    /// In the order of their creation.
+    pub born: Vec<Newcomer>,
+    /// Those that reached an `exit`, as they were entered before. Each is a party or a newcomer.
+    pub left: Vec<(Id, Entry)>,
     /// The sender's values in the predicate.
     pub sender_parts: Vec<Option<Value>>,
     /// The components that satisfied the predicate, with what they were waiting for.

@@ -110,6 +110,7 @@ pub struct Registry {
     /// For each label: how many components got it, and the last one.
     labels: Vec<(u64, Option<Id>)>,
     created: u64,
+    removed: u64,
     /// How far apart the numbers of new components are.
     spacing: u64,
 }
@@ -122,7 +123,7 @@ impl Registry {
             created: 0,
         };
         let kinds = model.kinds.iter().map(empty).collect();
-        Self { model, kinds, labels: vec![(0, None); model.labels.len()], created: 0, spacing: 1 }
+        Self { model, kinds, labels: vec![(0, None); model.labels.len()], created: 0, removed: 0, spacing: 1 }
     }
 
     /// Finds a slot for a new component. Inside a `!` it starts as a spare.
@@ -182,14 +183,31 @@ impl Registry {
         self.spacing = nodes;
     }
 
-    pub fn remove(&mut self, id: Id) {
-        let of_kind = &mut self.kinds[id.kind as usize];
-        let entry = &mut of_kind.entries.listed()[id.slot as usize];
+    /// Ends a component's life. Its slot is not used again until it is [removed](Self::remove).
+    #[inline]
+    pub(super) fn end_life(&mut self, id: Id) {
+        let entry = &mut self.kinds[id.kind as usize].entries.listed()[id.slot as usize];
         if let Some(label) = entry.label {
             self.labels[label as usize].1.take_if(|last| *last == id);
         }
+        self.removed += u64::from(entry.order().is_some());
         entry.life = Life::Vacant;
-        of_kind.vacant.push(id.slot);
+    }
+
+    pub fn remove(&mut self, id: Id) {
+        self.end_life(id);
+        self.kinds[id.kind as usize].vacant.push(id.slot);
+    }
+
+    /// How many components there are, of all kinds.
+    pub fn population(&self) -> u64 {
+        self.created - self.removed
+    }
+
+    /// How many slots a kind has, vacant ones too.
+    #[inline]
+    pub(super) fn slots(&self, kind: u32) -> u32 {
+        self.kinds[kind as usize].entries.len()
     }
 
     /// Makes new components take the lowest free slots, whatever the order in which they were freed.

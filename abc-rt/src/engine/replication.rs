@@ -54,6 +54,16 @@ pub fn admit(core: &mut Core) {
     core.copies.acted.clear();
 }
 
+/// The same before the step has ended, for the sender too, so that what is left of the step sees them.
+pub(super) fn admit_parties(core: &mut Core) {
+    for at in 0..core.copies.acted.len() {
+        admit_copy(core, core.registry.entry(core.copies.acted[at].0).place.copy);
+    }
+    if core.sender.component != Id::OUTSIDE {
+        admit_copy(core, core.registry.entry(core.sender.component).place.copy);
+    }
+}
+
 fn admit_copy(core: &mut Core, number: u32) {
     let copy = &mut core.copies.copies[number as usize];
     if std::mem::take(&mut copy.spare) {

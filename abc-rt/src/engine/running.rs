@@ -2,7 +2,7 @@
 //! with the runtime, and not again for each program.
 
 use super::{
-    Check, Core, Detail, Engine, Error, Id, Move, Program, Record, Script, Tallies, Turn, Wait, Witness, stepping,
+    Check, Core, Detail, Engine, Error, Id, Move, Program, Record, Script, Tallies, Time, Turn, Wait, Witness, stepping,
 };
 use crate::Value;
 
@@ -13,6 +13,11 @@ pub trait Running {
     fn add_record(&mut self, kind: u32, fields: &[Option<Value>]) -> Result<(), Error>;
     fn run(&mut self, limit: u64) -> Result<bool, Error>;
     fn step(&mut self, detail: Detail) -> Result<Option<Record>, Error>;
+    fn catch_up(&mut self) -> Result<(), Error>;
+    fn pass_time(&mut self) -> Result<bool, Error>;
+    fn pass_time_to(&mut self, time: Time) -> Result<(), Error>;
+    fn next_deadline(&self) -> Option<Time>;
+    fn can_step(&self) -> bool;
     fn is_quiescent(&self) -> bool;
     /// With `tallies`, only the components that they were told of are looked at again.
     fn check(&self, property: u32, witness: &mut Witness, tallies: Option<&mut Tallies>) -> Result<bool, Error>;
@@ -74,6 +79,26 @@ impl<P: Program> Running for Engine<P> {
 
     fn step(&mut self, detail: Detail) -> Result<Option<Record>, Error> {
         Engine::step(self, detail)
+    }
+
+    fn catch_up(&mut self) -> Result<(), Error> {
+        Engine::catch_up(self)
+    }
+
+    fn pass_time(&mut self) -> Result<bool, Error> {
+        Engine::pass_time(self)
+    }
+
+    fn pass_time_to(&mut self, time: Time) -> Result<(), Error> {
+        Engine::pass_time_to(self, time)
+    }
+
+    fn next_deadline(&self) -> Option<Time> {
+        Engine::next_deadline(self)
+    }
+
+    fn can_step(&self) -> bool {
+        Engine::can_step(self)
     }
 
     fn is_quiescent(&self) -> bool {

@@ -1,4 +1,4 @@
-use super::{Id, Rng, Script, Turn, Way};
+use super::{Id, Rng, Script, Time, Turn, Way};
 use std::collections::VecDeque;
 
 /// How the next step is picked.
@@ -17,6 +17,7 @@ pub enum Scheduler {
 #[derive(Clone)]
 pub struct Schedule {
     scheduler: Scheduler,
+    pub(crate) now: Time,
     /// The turn, while there is just one. `turns` is then empty.
     only: Option<Turn>,
     turns: VecDeque<Turn>,
@@ -31,7 +32,8 @@ impl Schedule {
     pub fn new(scheduler: Scheduler, seed: u64) -> Self {
         let seed = if scheduler == Scheduler::Random { seed } else { 0 };
         let (turns, later_ways, later_outputs) = Default::default();
-        Self { scheduler, only: None, turns, rng: Rng::new(!seed), later_ways, later_outputs, script: None }
+        let now = Time::ZERO;
+        Self { scheduler, now, only: None, turns, rng: Rng::new(!seed), later_ways, later_outputs, script: None }
     }
 
     #[inline(always)]
@@ -80,6 +82,12 @@ impl Schedule {
         self.scheduler = Scheduler::RoundRobin;
     }
 
+    /// A choice among `bound` options with equal chances.
+    #[inline]
+    pub(super) fn below(&mut self, bound: u64) -> u64 {
+        self.rng.below(bound)
+    }
+
     pub fn any(&self, test: &dyn Fn(Turn) -> bool) -> bool {
         self.only.iter().chain(&self.turns).copied().any(test)
     }
@@ -109,6 +117,16 @@ impl Ways<'_> {
             self.schedule.add_later_way(self.count, way);
         }
         self.count += 1;
+    }
+
+    #[inline(always)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    #[inline(always)]
+    pub(super) fn now(&self) -> Time {
+        self.schedule.now
     }
 
     #[inline(always)]

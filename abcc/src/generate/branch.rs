@@ -1,11 +1,11 @@
 //! One branch of a state: its variables, its guards, and the threads that follow it.
 
 use super::context::count;
-use super::scope::{Attributes, Scope};
+use super::scope::{Attributes, Scope, Variable};
 use crate::ids::*;
 use crate::ir::{Communication, Op, Typed, Update};
 use crate::lower::moves::{self, Read};
-use crate::lower::{Branch, Entry, Stage};
+use crate::lower::{Branch, Entry, Settled, Stage, Thread};
 use crate::rust::*;
 use crate::types::Type;
 use rustc_hash::FxHashSet;
@@ -19,7 +19,7 @@ pub fn needed<'p>(path: &'p [Stage], last: Option<&Typed>, every_update: bool) -
     let mut stages: Vec<&Stage> = Vec::new();
     for stage in path.iter().rev() {
         let matters = match stage {
-            Stage::Guard(_) => true,
+            Stage::Guard(_) | Stage::Delay(..) => true,
             Stage::Let(variable, _) => read.contains(&Op::Var(*variable)),
             Stage::Update(update) => {
                 every_update || update.targets().any(|attribute| read.contains(&Op::Own(attribute)))
@@ -39,7 +39,7 @@ pub fn committed_reads(branch: &Branch) -> Vec<Read<'_>> {
     let mut reads = Vec::new();
     for stage in &branch.path {
         match stage {
-            Stage::Guard(_) => {}
+            Stage::Guard(_) | Stage::Delay(..) => {}
             Stage::Let(_, value) => reads.push((value, true)),
             Stage::Update(update) => reads.extend(moves::reads(update)),
         }
@@ -55,25 +55,40 @@ pub fn committed_reads(branch: &Branch) -> Vec<Read<'_>> {
     reads.into_iter().chain(moves::reads(&branch.action.with)).chain(entry_reads(&branch.next)).collect()
 }
 
-pub fn entry_reads(entry: &Entry) -> impl Iterator<Item = Read<'_>> {
+/// The arms of an `if` are listed one after the other, so a value is moved only in the last that reads it.
+pub fn entry_reads(entry: &Entry) -> Vec<Read<'_>> {
     let lets = moves::argument_order(&entry.lets).into_iter().map(|at| &entry.lets[at].1);
-    lets.chain(entry.threads.iter().flat_map(|spawn| &spawn.args)).map(|value| (value, true))
+    let mut reads: Vec<Read<'_>> =
+        lets.chain(entry.threads.iter().flat_map(|it| &it.args)).map(|it| (it, true)).collect();
+    for settled in &entry.settled {
+        match settled {
+            Settled::If(conditions, _) => reads.extend(conditions.iter().map(|test| (test, false))),
+            Settled::Spawn(birth) => {
+                reads.extend(birth.given.iter().flatten().map(|value| (value, false)).chain(moves::reads(&birth.with)))
+            }
+            Settled::Exit(_) | Settled::Then(_) => {}
+        }
+        reads.extend(settled.entries().iter().flat_map(entry_reads));
+    }
+    reads
 }
 
 impl Scope<'_> {
     /// Matches a thread in `state`, and binds its variables. With `borrowing`, those that are not
     /// copies stay where they are.
     pub fn pattern(&mut self, kind: KindId, state: StateId, borrowing: bool) -> Pattern {
+        self.pattern_with_clocks(kind, state, borrowing, &Local::new("clocks"))
+    }
+
+    pub fn pattern_with_clocks(&mut self, kind: KindId, state: StateId, borrowing: bool, clocks: &Local) -> Pattern {
         let (generator, variant) = (self.generator, self.generator.variant(kind, state));
+        self.variables.insert(generator.machines.clocks, Variable::Owned(clocks.clone()));
         let bind = |(variable, ty): &(VarId, Type)| match borrowing && !ty.is_copy() {
             true => Pattern::Borrow(self.declare_reference(*variable)),
             false => self.declare(*variable).pattern(),
         };
-        let fields: Vec<_> = generator
-            .state_fields(kind, state)
-            .into_iter()
-            .zip(generator.machine(kind).states[state].variables.iter().map(bind))
-            .collect();
+        let patterns = generator.machine(kind).states[state].variables.iter().map(bind).chain([clocks.pattern()]);
+        let fields: Vec<_> = generator.state_fields(kind, state).into_iter().zip(patterns).collect();
         if fields.is_empty() { Pattern::Exact(variant) } else { Pattern::Struct(variant, fields) }
     }
 
@@ -82,7 +97,21 @@ impl Scope<'_> {
         self.declare(variable).be(value)
     }
 
-    /// Whether the guards among `stages` hold, and then the tests of `last` (Aware, Upd). The updates are
+    fn clock(&self, at: usize) -> Code {
+        self.variable(self.generator.machines.clocks).index(count(at))
+    }
+
+    /// Makes a copy of an attribute, which stands for it from now on.
+    pub fn shadow(&mut self, attribute: AttrId) -> Code {
+        let generator = self.generator;
+        let copy = Local::mutable(&generator.program.attributes[attribute].name);
+        let ty = self.kind.and_then(|kind| generator.types.field(generator.program, kind, attribute));
+        let statement = copy.be(super::types::own(self.own_place(attribute), ty.unwrap_or(&Type::Any)));
+        self.shadows.insert(attribute, copy);
+        statement
+    }
+
+    /// Whether the guards and delays among `stages` hold, and then the tests of `last` (Aware, Upd). The updates are
     /// tried on copies, of all the attributes if `last` needs them `whole`. `counted` wraps each guard but the last.
     pub fn passes(
         &mut self,
@@ -101,20 +130,24 @@ impl Scope<'_> {
         }
         for attribute in updates.filter(|_| !whole).flat_map(Update::targets) {
             if !self.shadows.contains_key(&attribute) {
-                let copy = Local::mutable(&self.generator.program.attributes[attribute].name);
-                let ty = self.kind.and_then(|kind| self.generator.types.field(self.generator.program, kind, attribute));
-                body.push(copy.be(super::types::own(self.own_place(attribute), ty.unwrap_or(&Type::Any))));
-                self.shadows.insert(attribute, copy);
+                body.push(self.shadow(attribute));
             }
         }
-        let last_guard = stages.iter().rposition(|stage| matches!(stage, Stage::Guard(_)));
+        let last_guard = stages.iter().rposition(|stage| stage.is_test());
         for (at, stage) in stages.iter().enumerate() {
+            let count_if_held = |test: Code| match counted.filter(|_| Some(at) != last_guard) {
+                Some(guards) => guards.get().method("hold", [test]),
+                None => test,
+            };
             let statement = match stage {
                 Stage::Let(variable, value) => self.bind(*variable, value),
                 Stage::Update(update) => self.update(update),
                 Stage::Guard(guard) => {
-                    let (test, counted) = (self.expr(guard), counted.filter(|_| Some(at) != last_guard));
-                    tests.push(counted.into_iter().fold(test, |test, guards| guards.get().method("hold", [test])));
+                    tests.push(count_if_held(self.expr(guard)));
+                    continue;
+                }
+                Stage::Delay(clock, _) => {
+                    tests.push(count_if_held(self.clock(*clock).method("is_due", [])));
                     continue;
                 }
             };
@@ -127,20 +160,27 @@ impl Scope<'_> {
         labelled(&label, block(body, all(tests)))
     }
 
-    /// Statements that make the states of `entry`, but for the one at `stays`, and statements that then
+    /// Statements that make the states of `threads`, but for the one at `stays`, and statements that then
     /// start them in `me`.
-    pub fn entry(&mut self, kind: KindId, entry: &Entry, stays: Option<usize>, me: &Local) -> (Vec<Code>, Vec<Code>) {
-        let lets = moves::argument_order(&entry.lets).into_iter().map(|at| &entry.lets[at]);
-        let (mut make, mut start): (Vec<Code>, _) =
-            (lets.map(|(variable, value)| self.bind(*variable, value)).collect(), Vec::new());
-        for (_, spawn) in entry.threads.iter().enumerate().filter(|&(at, _)| Some(at) != stays) {
-            let (values, next) = (self.all_owned(&spawn.args), Local::new("next"));
-            let mut state = self.generator.in_state(kind, spawn.state, values);
+    pub fn threads(
+        &mut self,
+        kind: KindId,
+        threads: &[Thread],
+        stays: Option<usize>,
+        me: &Local,
+    ) -> (Vec<Code>, Vec<Code>) {
+        let (mut make, mut start) = (Vec::new(), Vec::new());
+        for (_, thread) in threads.iter().enumerate().filter(|&(at, _)| Some(at) != stays) {
+            let (mut values, next) = (self.all_owned(&thread.args), Local::new("next"));
+            let clocks = self.generator.machine(kind).states[thread.state].clocks.len();
+            let clock = |at| thread.clocks_from.map_or_else(|| word("Clock::IDLE"), |first| self.clock(first + at));
+            values.extend((clocks > 0).then(|| array((0..clocks).map(clock))));
+            let mut state = self.generator.in_state(kind, thread.state, values);
             // What it copies may be borrowed from the thread that stays.
-            if spawn.args.iter().any(|arg| !arg.ty.is_copy()) {
+            if thread.args.iter().any(|arg| !arg.ty.is_copy()) {
                 make.push(next.be(std::mem::replace(&mut state, next.get())));
             }
-            start.push(match spawn.offset {
+            start.push(match thread.offset {
                 0 => me.get().method("start", [state]),
                 offset => me.get().method("start_beside", [count(offset), state]),
             });

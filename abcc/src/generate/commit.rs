@@ -1,27 +1,69 @@
 //! What a branch does once it is chosen.
 
-use super::context::{bug, mask};
+use super::context::{bug, count, mask};
 use super::scope::{Attributes, Scope};
 use crate::ids::*;
-use crate::ir::Update;
-use crate::lower::{Branch, Stage, Threads};
+use crate::ir::{Birth, Typed, Update};
+use crate::lower::{Branch, Entry, Settled, Stage, Threads, moves};
 use crate::rust::*;
 use crate::types::Type;
+use std::collections::BTreeSet;
+
+/// How a sender or a constructor reaches its component. A receiver is handed just that, and so cannot query.
+#[derive(Clone)]
+pub struct Access {
+    pub world: Local,
+    pub core: Local,
+    pub turn: Local,
+}
 
 /// Generates what a branch does for good, to the component `me`.
 pub struct Commit<'s, 'a> {
     pub scope: &'s mut Scope<'a>,
-    pub kind: KindId,
-    pub me: Local,
+    kind: KindId,
+    me: Local,
+    access: Option<Access>,
     /// The state in which the thread stays, if its variables are still borrowed from there.
     pub staying: Option<StateId>,
 }
 
 impl<'s, 'a> Commit<'s, 'a> {
-    pub fn new(scope: &'s mut Scope<'a>, kind: KindId, me: &Local) -> Self {
-        scope.attributes = Attributes::Fields(me.get().field("this"));
-        (scope.globals, scope.core) = (me.get().field("globals"), me.get().field("core"));
-        Self { scope, kind, me: me.clone(), staying: None }
+    pub fn of_receiver(scope: &'s mut Scope<'a>, kind: KindId, me: &Local) -> Self {
+        let mut commit = Self { scope, kind, me: me.clone(), access: None, staying: None };
+        commit.read_through_me();
+        commit
+    }
+
+    /// Start with [`Self::take_hold`] or [`Self::look_around`].
+    pub fn of_sender(scope: &'s mut Scope<'a>, kind: KindId, access: &Access) -> Self {
+        Self { scope, kind, me: Local::mutable("me"), access: Some(access.clone()), staying: None }
+    }
+
+    fn read_through_me(&mut self) {
+        let (scope, me) = (&mut *self.scope, self.me.get());
+        scope.attributes = Attributes::Fields(me.clone().field("this"));
+        (scope.globals, scope.core, scope.world) = (me.clone().field("globals"), me.field("core"), None);
+    }
+
+    /// Borrows the component to change it.
+    pub fn take_hold(&mut self) -> Code {
+        let Some(Access { world, core, turn }) = self.access.clone() else { return unit() };
+        self.me = Local::mutable("me");
+        self.read_through_me();
+        self.me.view(self.scope.generator.population(world.get(), self.kind).method("acting", [core.get(), turn.get()]))
+    }
+
+    /// Lets go of the component, so that the whole world can be read.
+    pub fn look_around(&mut self) -> Code {
+        let Some(Access { world, core, turn }) = &self.access else { return unit() };
+        let (scope, this) = (&mut *self.scope, Local::new("this"));
+        (scope.attributes, scope.globals) = (Attributes::Fields(this.get()), world.get().field("globals").borrow());
+        (scope.core, scope.world, scope.this) = (core.get(), Some(world.get()), Some(turn.get().field("component")));
+        this.view(scope.generator.population(world.get(), self.kind).method("sender", [turn.get()]))
+    }
+
+    fn queries<'e>(&self, exprs: impl IntoIterator<Item = &'e Typed>) -> bool {
+        exprs.into_iter().any(|expr| self.scope.generator.program.effects(expr).queries)
     }
 
     /// Binds the variables again, since a change to `me` ends their borrow.
@@ -31,39 +73,138 @@ impl<'s, 'a> Commit<'s, 'a> {
         Code::new(Form::Let(self.scope.pattern(self.kind, state, true), Binding::View), [place, bug()])
     }
 
+    fn lets<'e>(&mut self, lets: impl Iterator<Item = (VarId, &'e Typed)> + Clone) -> Code {
+        let queries = self.queries(lets.clone().map(|(_, value)| value));
+        let mut body = vec![if queries { self.look_around() } else { self.revisit() }];
+        body.extend(lets.map(|(variable, value)| self.scope.bind(variable, value)));
+        body.extend(queries.then(|| self.take_hold()));
+        statements(body)
+    }
+
     /// What stands before the action.
     pub fn path(&mut self, path: &[Stage]) -> Code {
+        let updated = path.iter().position(|stage| matches!(stage, Stage::Update(_))).unwrap_or(path.len());
+        if self.queries(path[updated..].iter().flat_map(Stage::exprs)) {
+            return self.path_on_copies(path);
+        }
         let each = |stage: &Stage| match stage {
-            Stage::Guard(_) => unit(),
-            Stage::Let(variable, value) => statements([self.revisit(), self.scope.bind(*variable, value)]),
+            Stage::Guard(_) | Stage::Delay(..) => unit(),
+            Stage::Let(variable, value) => self.lets([(*variable, value)].into_iter()),
             Stage::Update(update) => self.update(update),
         };
         statements(path.iter().map(each).collect::<Vec<_>>())
     }
 
-    fn update(&mut self, update: &Update<Type>) -> Code {
-        if update.assignments.is_empty() {
-            return unit();
-        }
-        let (generator, me) = (self.scope.generator, self.me.clone());
-        self.scope.moves.extend(self.scope.setting().overwritten(update));
-        let [unfile, file] = generator.refile(self.kind, update, &me);
+    /// A query reads the state before the step, so the updates are kept from it until the last one is done.
+    fn path_on_copies(&mut self, path: &[Stage]) -> Code {
+        let mut body = vec![self.look_around()];
+        let updates =
+            path.iter().filter_map(|stage| if let Stage::Update(update) = stage { Some(update) } else { None });
+        let written = BTreeSet::from_iter(updates.flat_map(Update::targets));
+        body.extend(written.iter().map(|&attribute| self.scope.shadow(attribute)));
+        body.extend(path.iter().map(|stage| match stage {
+            Stage::Guard(_) | Stage::Delay(..) => unit(),
+            Stage::Let(variable, value) => self.scope.bind(*variable, value),
+            Stage::Update(update) => self.scope.update(update),
+        }));
+        body.push(self.take_hold());
+        let shadows = std::mem::take(&mut self.scope.shadows);
+        let assign = written.iter().map(|&attribute| self.scope.own_place(attribute).assign(shadows[&attribute].get()));
+        body.push(self.refiling(&written, statements(assign)));
+        statements(body)
+    }
+
+    /// `change`, with what keeps the indexes and the host's view right.
+    fn refiling(&self, written: &BTreeSet<AttrId>, change: Code) -> Code {
+        let generator = self.scope.generator;
+        let [unfile, file] = generator.refile(self.kind, written, &self.me);
         let forget =
-            generator.shown_field(self.kind).map(|shown| me.get().field("this").member(shown).method("forget", []));
-        statements(forget.into_iter().chain([unfile, self.revisit(), self.scope.update(update), file]))
+            generator.shown_field(self.kind).map(|it| self.me.get().field("this").member(it).method("forget", []));
+        statements(forget.into_iter().chain([unfile, change, file]))
+    }
+
+    fn update(&mut self, update: &Update<Type>) -> Code {
+        let lets = self.lets(update.lets.iter().map(|(variable, value)| (*variable, value)));
+        if update.assignments.is_empty() {
+            return lets;
+        }
+        self.scope.moves.extend(self.scope.setting().overwritten(update));
+        let change = statements([self.revisit(), self.scope.update(update)]);
+        statements([lets, self.refiling(&update.targets().collect(), change)])
     }
 
     /// What follows the action: its `with`, its continuation, and waking the threads that can now send.
     pub fn finish(&mut self, branch: &Branch, stays: Option<usize>) -> Code {
         let (generator, kind, machine) = (self.scope.generator, self.kind, self.scope.generator.machine(self.kind));
-        let (with, revisit) = (self.update(&branch.action.with), self.revisit());
-        let (make, start) = self.scope.entry(kind, &branch.next, stays, &self.me);
-        let written = generator.program.kinds[kind].mask(branch.written()) & generator.plan.kinds[kind].watched;
-        let sends = branch.next.threads.iter().any(|spawn| machine.states[spawn.state].sends());
+        let (with, entry) = (self.update(&branch.action.with), self.entry(&branch.next, stays));
+        let mask_of = |attributes| generator.program.kinds[kind].mask(attributes);
+        let written = mask_of(branch.written());
+        let (awakening, rewinding) =
+            (written & generator.plan.kinds[kind].watched, written & generator.plan.kinds[kind].timed_by);
+        let sends = branch.next.all_threads().any(|thread| machine.states[thread.state].sends_at_once());
         let wake = match machine.threads {
-            Threads::Inline(_) => (sends || written != 0).then(|| self.me.get().method("wake", [])),
-            Threads::Pool => (written != 0).then(|| self.me.get().method("wake_after", [mask(written)])),
+            Threads::Inline(_) => (sends || awakening != 0).then(|| self.me.get().method("wake", [])),
+            Threads::Pool => (awakening != 0).then(|| self.me.get().method("wake_after", [mask(awakening)])),
         };
-        statements([with, revisit].into_iter().chain(make).chain(start).chain(wake))
+        let rewind = (rewinding != 0).then(|| self.me.get().method("rewind", [mask(rewinding)]));
+        statements([with, entry].into_iter().chain(wake).chain(rewind))
+    }
+
+    /// Starts the threads of `entry`, but for the one at `stays`, and settles the rest.
+    pub fn entry(&mut self, entry: &Entry, stays: Option<usize>) -> Code {
+        let order = moves::argument_order(&entry.lets);
+        let mut body = vec![self.lets(order.iter().map(|&at| (entry.lets[at].0, &entry.lets[at].1)))];
+        let (make, start) = self.scope.threads(self.kind, &entry.threads, stays, &self.me);
+        body.extend(make.into_iter().chain(start));
+        for settled in &entry.settled {
+            body.push(match settled {
+                Settled::If(conditions, entries) => self.decide(conditions, entries),
+                Settled::Spawn(birth) => statements([self.spawn(birth), self.update(&birth.with)]),
+                Settled::Exit(_) => self.me.get().method("exit", []),
+                Settled::Then(entry) => self.entry(entry, None),
+            });
+        }
+        statements(body)
+    }
+
+    fn decide(&mut self, conditions: &[Typed], entries: &[Entry]) -> Code {
+        let queries = self.queries(conditions);
+        let (before, me) = (if queries { self.look_around() } else { unit() }, self.me.clone());
+        let tests: Vec<Code> = conditions.iter().map(|test| self.scope.strictly(|scope| scope.expr(test))).collect();
+        let (mut parts, mut tests, mut has_let_go) = (Vec::new(), tests.into_iter(), false);
+        for entry in entries {
+            self.me = me.clone();
+            self.read_through_me();
+            let hold = if queries { self.take_hold() } else { unit() };
+            parts.extend(tests.next().into_iter().chain([statements([hold, self.entry(entry, None)])]));
+            has_let_go |= self.me != me;
+        }
+        statements([before, Code::new(Form::If, parts), if has_let_go { self.take_hold() } else { unit() }])
+    }
+
+    fn spawn(&mut self, birth: &Birth<Type>) -> Code {
+        let generator = self.scope.generator;
+        let Some(Access { world, core, turn }) = self.access.clone() else {
+            let fields = Local::new("fields");
+            let boxed = |value: &Option<Typed>| match value {
+                Some(value) => some(self.scope.strictly(|scope| scope.owned_as_any(value))),
+                None => word("None"),
+            };
+            let values = call("Vec::from", [array(birth.given.iter().map(boxed).collect::<Vec<_>>())]);
+            return statements([fields.be(values), self.me.get().method("spawn", [count(birth.kind.0), fields.get()])]);
+        };
+        let look = self.look_around();
+        let place =
+            generator.program.scoped.then(|| core.get().method("place_beside", [turn.get().field("component")]));
+        let values = self.scope.strictly(|scope| scope.given(birth.kind, &birth.given));
+        let add = generator.add_statement(birth.kind, [world.get(), core.get(), word("None")], values);
+        statements([look].into_iter().chain(place).chain([add, self.take_hold()]))
+    }
+}
+
+impl Scope<'_> {
+    fn owned_as_any(&mut self, value: &Typed) -> Code {
+        let code = self.expr(value);
+        self.generator.boxed(code, &value.ty)
     }
 }

@@ -6,10 +6,9 @@ use super::names::snake_case;
 use super::scope::{Attributes, Scope};
 use super::search::{Asker, combined};
 use crate::ids::*;
-use crate::ir::{Op, Typed, Update};
+use crate::ir::{Op, Typed};
 use crate::plan::{Filed, Home, Index, Indexes, Key, Structure};
 use crate::rust::*;
-use crate::types::Type;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use rustc_hash::FxHashMap;
@@ -214,32 +213,32 @@ impl<'a> Generator<'a> {
             .collect()
     }
 
-    /// The kind's own indexes whose keys `update` changes.
-    fn affected(&self, kind: KindId, update: &Update<Type>) -> Vec<(Code, &'a Index)> {
-        let changes = |key: &Key| reads(key).iter().any(|read| update.targets().any(|it| it == *read));
+    /// The kind's own indexes whose keys read one of the `written` attributes.
+    fn affected(&self, kind: KindId, written: &BTreeSet<AttrId>) -> Vec<(Code, &'a Index)> {
+        let changes = |key: &Key| !reads(key).is_disjoint(written);
         let changed =
             self.own_indexes(kind).filter(|(_, it)| matches!(&it.filed, Filed::Attributes(key) if changes(key)));
         changed.map(|(id, index)| (atom(&self.constants.indexes[&(kind, false, id)]).borrow(), index)).collect()
     }
 
-    /// The numbers of the attributes in shared indexes that `update` changes.
-    fn affected_shared(&self, kind: KindId, update: &Update<Type>) -> Option<Code> {
-        let forms = update.targets().filter(|_| self.plan.kinds[kind].is_shared);
+    /// The numbers of the `written` attributes that shared indexes read.
+    fn affected_shared(&self, kind: KindId, written: &BTreeSet<AttrId>) -> Option<Code> {
+        let forms = written.iter().copied().filter(|_| self.plan.kinds[kind].is_shared);
         let forms = forms.filter_map(|attribute| self.form_of(kind, attribute));
         let filed = forms.filter(|(number, _)| self.constants.filed_forms.contains(number));
         let numbers: Vec<Code> = filed.map(|(_, name)| atom(name).member(number(0))).collect();
         (!numbers.is_empty()).then(|| slice(numbers))
     }
 
-    pub fn refiles(&self, kind: KindId, update: &Update<Type>) -> bool {
-        !self.affected(kind, update).is_empty() || self.affected_shared(kind, update).is_some()
+    pub fn refiles(&self, kind: KindId, written: &BTreeSet<AttrId>) -> bool {
+        !self.affected(kind, written).is_empty() || self.affected_shared(kind, written).is_some()
     }
 
-    /// The statements before and after `update` that keep `me` rightly filed.
-    pub fn refile(&self, kind: KindId, update: &Update<Type>, me: &Local) -> [Code; 2] {
+    /// The statements before and after an update that keep `me` rightly filed.
+    pub fn refile(&self, kind: KindId, written: &BTreeSet<AttrId>, me: &Local) -> [Code; 2] {
         let call =
             |methods: [&'static str; 2], what: Code| methods.map(|method| me.get().method(method, [what.clone()]));
-        let own = self.affected(kind, update).into_iter().map(|(name, index)| match &index.filed {
+        let own = self.affected(kind, written).into_iter().map(|(name, index)| match &index.filed {
             // This works the key out even while the index does not exist.
             Filed::Attributes(Key { each: None, equal, .. })
                 if index.structure == Structure::Hash && equal.iter().all(is_cheap) =>
@@ -249,7 +248,7 @@ impl<'a> Generator<'a> {
             }
             _ => call(["unfile", "file"], name),
         });
-        let shared = self.affected_shared(kind, update).map(|numbers| call(["unfile_shared", "file_shared"], numbers));
+        let shared = self.affected_shared(kind, written).map(|numbers| call(["unfile_shared", "file_shared"], numbers));
         let (before, after): (Vec<_>, Vec<_>) = own.chain(shared).map(<(Code, Code)>::from).unzip();
         [before, after].map(statements)
     }

@@ -1,11 +1,11 @@
 //! A kind: its attributes, its states, what they wait for, and how an instance starts.
 
-use super::branch::{entry_reads, needed};
+use super::branch::needed;
 use super::context::{Generator, count, number};
 use super::names::{KindNames, type_ident, variant_ident};
 use crate::ids::*;
 use crate::ir::Field;
-use crate::lower::{Branch, Threads};
+use crate::lower::{Branch, Stage, Threads};
 use crate::rust::*;
 use crate::types::Type;
 use proc_macro2::{Ident, TokenStream};
@@ -52,6 +52,7 @@ impl<'a> Generator<'a> {
             self.receiving(kind),
             self.sharing(kind),
             self.sending(kind),
+            self.winding(kind),
             self.hosted_kind(kind),
         ];
         parts.into_iter().collect()
@@ -74,7 +75,8 @@ impl<'a> Generator<'a> {
     fn states(&self, kind: KindId) -> TokenStream {
         let variants = self.machine(kind).states.iter().map(|(id, state)| {
             let (variant, names) = (variant_ident(&state.name), self.state_fields(kind, id));
-            let rust = state.variables.iter().map(|(_, ty)| self.rust(ty));
+            let clocks = number(state.clocks.len());
+            let rust = state.variables.iter().map(|(_, ty)| self.rust(ty)).chain([quote!([Clock; #clocks])]);
             if names.is_empty() { quote!(#variant) } else { quote!(#variant { #(#names: #rust),* }) }
         });
         let (name, visibility, done) =
@@ -88,6 +90,9 @@ impl<'a> Generator<'a> {
             (!self.sends(id), quote!(SENDS: bool = false)),
             (self.is_endless(id), quote!(ENDLESS: bool = true)),
             (self.program.kinds[id].copied, quote!(COPIED: bool = true)),
+            (self.program.kinds[id].spawned, quote!(SPAWNED: bool = true)),
+            (machine.exits(), quote!(MORTAL: bool = true)),
+            (machine.is_timed(), quote!(TIMED: bool = true)),
             (self.program.scoped, quote!(SCOPED: bool = true)),
             (machine.is_tentative(), quote!(TENTATIVE: bool = true)),
             (self.extern_callers.contains(&id), quote!(CALLS_EXTERNS: bool = true)),
@@ -103,7 +108,8 @@ impl<'a> Generator<'a> {
         };
         let columns = self.has_columns(id).then(|| number(self.fields(id).count()));
         let storage = columns.map_or(quote!(Rows<Self>), |columns| quote!(Columns<Self, #columns>));
-        let (lists, methods) = (self.index_lists(id), [self.values(id), self.waits(id), self.pool_methods(id)]);
+        let (lists, methods) =
+            (self.index_lists(id), [self.values(id), self.waits(id), self.clock_accessors(id), self.pool_methods(id)]);
         quote! {
             impl Behaviour for #stored {
                 const KIND: u32 = #index;
@@ -155,7 +161,7 @@ impl<'a> Generator<'a> {
                 let test = scope.passes(&stages, false, Some(&guards), |_| Vec::new());
                 waits.get().method(guarded, [count(branch.id.0), closure([guards.pattern()], ok(test))])
             };
-            let is_guarded = details.branches.iter().any(|branch| !branch.guarded_path().is_empty());
+            let is_guarded = details.branches.iter().any(|branch| branch.path.iter().any(Stage::is_test));
             let comment = if is_guarded { self.quote_line(first.action.span) } else { String::new() };
             arms.push(guarded_arm(
                 comment,
@@ -185,67 +191,5 @@ impl<'a> Generator<'a> {
     /// The parameters `world` and `core` of a function that changes the system.
     pub fn changing_params(world: &Local, core: &Local) -> [(Pattern, TokenStream); 2] {
         [(world.pattern(), quote!(&mut World)), (core.pattern(), quote!(&mut Core))]
-    }
-
-    /// The function that adds an instance, from a named kind's given fields or the variables that an anonymous one uses.
-    fn constructor(&self, id: KindId) -> TokenStream {
-        let (kind, names, start) = (&self.program.kinds[id], &self.names.kinds[id], &self.machine(id).start);
-        let [world, core, label, given, me] = ["world", "core", "label", "given", "me"].map(Local::new);
-        let (mut scope, defaults) = (self.scope(id, world.get().field("globals").borrow()), &self.typing.defaults[id]);
-        scope.core = core.get();
-        let mut params = Vec::from(Self::changing_params(&world, &core));
-        params.push((label.pattern(), quote!(Option<u32>)));
-        let given_struct = self
-            .given_struct(id)
-            .inspect(|_| params.push((given.pattern(), quote::ToTokens::to_token_stream(&names.given))));
-        params.extend(
-            kind.captures.iter().map(|&it| (scope.declare(it).pattern(), self.rust(&self.system_variable_type(it)))),
-        );
-        scope.allow_moves(&Vec::from_iter(
-            defaults.iter().flatten().map(|default| (default, true)).chain(entry_reads(start)),
-        ));
-        let (mut body, mut locals) = (Vec::new(), Vec::new());
-        for ((field, ty), default) in self.fields(id).zip(defaults) {
-            let (local, supplied) = (Local::new(&field.head.name), given.get().member(self.attribute(field.attribute)));
-            body.push(match (default.as_ref().map(|default| scope.owned(default)), kind.named) {
-                (Some(default), true) => {
-                    let content = Local::new(&field.head.name);
-                    local.be(if_some(supplied, &content, content.get(), default.known()))
-                }
-                (Some(default), false) => local.be(default),
-                (None, true) => local.be(supplied),
-                (None, false) if field.optional => local.typed(self.optional(ty, true), word("None")),
-                (None, false) => local.be(scope.absent(ty)),
-            });
-            scope.shadows.insert(field.attribute, local.clone());
-            locals.push(local.get());
-        }
-        let (make, mut start) = scope.entry(id, start, None, &me);
-        let start = if start.len() == 1 { start.remove(0) } else { statements(start) };
-        let args = [core.get(), label.get(), self.stored(id, locals), closure([me.pattern()], start)];
-        let body = block(body.into_iter().chain(make), self.population(world.get(), id).method("add", args));
-        let (add, inlining) = (&names.add, self.plan.kinds[id].is_shared.then(|| quote!(#[inline(never)])));
-        let function = self.function((quote!(#inlining fn #add), None), params, quote!(Fallible<Id>), body);
-        quote!(#given_struct #function)
-    }
-
-    fn given_struct(&self, id: KindId) -> Option<TokenStream> {
-        let (kind, name) = (&self.program.kinds[id], &self.names.kinds[id].given);
-        let names = self.fields(id).map(|(field, _)| self.attribute(field.attribute));
-        let rust = self.fields(id).map(|(field, ty)| self.optional(ty, !field.is_required()));
-        (kind.named && !kind.fields.is_empty()).then(|| quote!(struct #name { #(#names: #rust),* }))
-    }
-
-    /// A call that adds an instance. `values` are a named kind's given fields, or an anonymous one's variables.
-    pub fn add(&self, id: KindId, [world, core, label]: [Code; 3], values: Vec<Code>) -> Code {
-        let (names, function) = (&self.names.kinds[id], atom(&self.names.kinds[id].add));
-        if !self.program.kinds[id].named || values.is_empty() {
-            return function.apply([world, core, label].into_iter().chain(values));
-        }
-        let (given, fields) = (Local::new("given"), self.fields(id).map(|(field, _)| self.attribute(field.attribute)));
-        block(
-            [given.temporary(structure(&names.given, fields.zip(values)))],
-            function.apply([world, core, label, given.get()]),
-        )
     }
 }

@@ -6,9 +6,11 @@
 mod api;
 mod branch;
 mod builtins;
+mod clocks;
 mod cluster;
 mod collections;
 mod commit;
+mod constructor;
 mod context;
 mod expr;
 mod externs;

@@ -2,7 +2,7 @@
 
 use super::context::{Generator, number};
 use super::types::descriptor;
-use crate::ir::{Communication, Label, Op, Role};
+use crate::ir::{Communication, Label, Op, Role, Typed};
 use crate::lower::{Branch, Stage};
 use crate::source::Span;
 use crate::types::Type;
@@ -45,8 +45,11 @@ impl Generator<'_> {
             .map(|Label { name, repeated, .. }| quote!(LabelInfo { name: #name, repeated: #repeated }));
         let params =
             self.params().map(|param| field(&program.globals[param].head.name, &self.types.globals[param], false));
-        let actions =
-            self.machines.branches().filter(|_| !self.is_hosted()).map(|(_, _, branch)| self.action_info(branch));
+        let actions = self
+            .machines
+            .branches()
+            .filter(|_| !self.is_hosted() || program.timed)
+            .map(|(_, _, branch)| self.action_info(branch));
         let tables: [(&str, Vec<TokenStream>); 9] = [
             ("kinds", kinds.collect()),
             ("names", program.names.all().iter().map(|head| head.name.to_token_stream()).collect()),
@@ -78,7 +81,10 @@ impl Generator<'_> {
         let at = |span: Span| self.tokens(self.at(span));
         let guards: Vec<_> = path
             .iter()
-            .filter_map(|stage| if let Stage::Guard(test) = stage { Some(at(test.span)) } else { None })
+            .filter_map(|stage| match stage {
+                Stage::Guard(Typed { span, .. }) | Stage::Delay(_, span) => Some(at(*span)),
+                Stage::Let(..) | Stage::Update(_) => None,
+            })
             .collect();
         let (site, guarded) = (at(action.span), (!guards.is_empty()).then(|| quote!(.guarded(&[#(#guards),*]))));
         let Communication::Output { values, address } = &action.communication else {

@@ -104,6 +104,7 @@ pub struct KindNames {
     pub population: Ident,
     pub add: Ident,
     pub send: Ident,
+    pub wind: Ident,
 }
 
 /// The items of the generated module. The user's own names go first, so they are the ones that stay plain.
@@ -129,10 +130,9 @@ impl Names {
         let fields = Namer::avoiding(NEVER_RAW.into_iter().chain(["globals", "_"]));
         let kind = |(kind, stored): (&crate::ir::Kind, Ident)| {
             let (name, snake) = (&kind.head.name, snake_case(&kind.head.name));
-            let [state, given, add, send] =
-                [format!("{name}State"), format!("New{name}"), format!("add_{snake}"), format!("send_from_{snake}")]
-                    .map(|wish| namer.fresh(&wish));
-            KindNames { stored, state, given, population: fields.fresh(&snake), add, send }
+            let [state, given] = [format!("{name}State"), format!("New{name}")].map(|wish| namer.fresh(&wish));
+            let [add, send, wind] = ["add", "send_from", "wind"].map(|verb| namer.fresh(&format!("{verb}_{snake}")));
+            KindNames { stored, state, given, population: fields.fresh(&snake), add, send, wind }
         };
         let kinds = program.kinds.all().iter().zip(stored).map(kind).collect();
         let systems = program.systems.map(|system| namer.fresh(&format!("build_{}", snake_case(&system.head.name))));

@@ -66,12 +66,17 @@ impl<'a> Generator<'a> {
             let (inputs, stored, message) =
                 (self.inputs(kind, reception), &self.names.kinds[kind].stored, self.envelope_type(envelope));
             let chooses = self.must_choose(kind, &inputs);
-            let choice = chooses.then(|| {
+            let choice = (chooses || reception.hears_one).then(|| {
                 let (find, offer) = (
                     self.receiver(kind, envelope).find_listeners(reception),
                     self.receiver(kind, envelope).offer(&inputs),
                 );
-                quote!(const CHOOSES: bool = true; #find #offer)
+                let chooses = chooses.then(|| {
+                    quote!(
+                        const CHOOSES: bool = true;
+                    )
+                });
+                quote!(#chooses #find #offer)
             });
             let (receive, sweep) =
                 (self.receiver(kind, envelope).receive(&inputs, chooses), self.sweep(kind, envelope));
@@ -174,6 +179,7 @@ impl<'a> Receiver<'a> {
             let offer = |(_, input): &(_, &Branch)| {
                 let mut scope = self.scope(globals.get());
                 scope.variables.clone_from(&outer.variables);
+                scope.now = Some(offers.get().method("now", []));
                 when(self.accepts(&mut scope, input, Some(&offers)), offers.get().method("add", [count(input.id.0)]))
             };
             let body = statements(inputs.iter().map(offer).collect::<Vec<_>>());
@@ -199,7 +205,7 @@ impl<'a> Receiver<'a> {
         let mut arms = Vec::new();
         for &(state, input) in inputs {
             let mut scope = self.scope(me.get().field("globals"));
-            scope.attributes = Attributes::Fields(me.get().field("this"));
+            (scope.attributes, scope.core) = (Attributes::Fields(me.get().field("this")), me.get().field("core"));
             let (pattern, guard) = match chooses {
                 true => (Pattern::exact(number(input.id.0)), boolean(true)),
                 false => (scope.pattern(kind, state, true), self.accepts(&mut scope, input, None)),
@@ -235,8 +241,11 @@ impl<'a> Receiver<'a> {
         let (generator, kind, machine) = (self.generator, self.kind, self.generator.machine(self.kind));
         // A thread that comes back to the same state is left where it is.
         let (stays, variables) = (input.stays(state, &machine.states[state]), &machine.states[state].variables);
-        let needs_no_binding =
-            if chooses { variables.is_empty() } else { variables.iter().all(|(_, ty)| ty.is_copy()) };
+        let needs_no_binding = if chooses {
+            variables.is_empty() && !input.hands_on_clocks()
+        } else {
+            variables.iter().all(|(_, ty)| ty.is_copy())
+        };
         let is_replaced =
             machine.threads != Threads::Pool && !generator.files_threads(kind) && !input.next.threads.is_empty();
         let leave = me.get().method("leave", []);
@@ -251,8 +260,8 @@ impl<'a> Receiver<'a> {
         let used: FxHashSet<VarId> = reads.iter().flat_map(|(expr, _)| expr.variables()).collect();
         scope.allow_moves(&reads);
         body.extend(self.bind(scope, input, |_, binder| used.contains(&binder)));
-        let mut commit =
-            Commit { staying: stays.filter(|_| !needs_no_binding).map(|_| state), ..Commit::new(scope, kind, me) };
+        let mut commit = Commit::of_receiver(scope, kind, me);
+        commit.staying = stays.filter(|_| !needs_no_binding).map(|_| state);
         body.extend([commit.path(&input.path), commit.finish(input, stays)]);
         body
     }

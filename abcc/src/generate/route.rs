@@ -17,12 +17,14 @@ use rustc_hash::FxHashMap;
 const MAX_COPIES: usize = 2;
 
 /// The locals of a route's function.
+#[derive(Clone)]
 pub struct Journey<'a> {
     pub route: &'a Route,
     pub world: Local,
     pub core: Local,
     pub message: Local,
     pub sender_parts: Vec<Local>,
+    now: Local,
     /// For the kinds whose predicate can wait until each candidate's turn to receive, that test.
     late_tests: FxHashMap<KindId, Code>,
 }
@@ -127,15 +129,16 @@ impl<'a> Generator<'a> {
         let (route, [world, core, message]) = (&self.plan.routes[id], ["world", "core", "message"].map(Local::new));
         let sender_parts =
             (0..address.sender_parts.len()).map(|at| Local::new(&self.sender_part_hint(address, at))).collect();
-        let mut journey = Journey { route, world, core, message, sender_parts, late_tests: FxHashMap::default() };
+        let (now, late_tests) = (Local::new("now"), FxHashMap::default());
+        let mut journey = Journey { route, world, core, message, sender_parts, now, late_tests };
         let late_test = |target: &Target| Some((target.kind, self.late_test(&journey, target)?));
         journey.late_tests = route.targets.iter().filter_map(late_test).collect();
         let (is_heard, tells) = (Local::new("is_heard"), deliver.is_some() && self.program.scoped);
         let result = |value| ok(if tells { boolean(value) } else { unit() });
 
         let is_followed = self.program.scoped && route.template.op != Op::FALSE;
-        let mut body =
-            Vec::from_iter(is_followed.then(|| is_heard.be(follow(route, &journey.sender_parts, journey.core.get()))));
+        let mut body = vec![journey.now.view(journey.core.get().method("now", []))];
+        body.extend(is_followed.then(|| is_heard.be(follow(route, &journey.sender_parts, journey.core.get()))));
         body.push(
             self.observe(&journey, if is_followed { is_heard.get() } else { boolean(route.template.op != Op::FALSE) }),
         );
@@ -145,7 +148,7 @@ impl<'a> Generator<'a> {
         if route.template.op != Op::FALSE {
             body.extend(self.export(&journey));
             if by_key.is_none() {
-                body.extend(self.address(&journey, &parcel).into_iter().chain(self.carry(&journey)));
+                body.extend(self.address(id, &journey, &parcel).into_iter().chain(self.carry(&journey)));
             }
         }
 
@@ -179,6 +182,7 @@ impl<'a> Generator<'a> {
 
     pub fn journey_scope(&'a self, journey: &Journey<'a>, kind: Option<KindId>) -> Scope<'a> {
         let mut scope = self.scope(kind, journey.world.get().field("globals").borrow());
+        scope.now = Some(journey.now.get());
         scope.message = Some((Envelope::Native(journey.route.shape), journey.message.get()));
         scope.sender_parts = SenderParts::Passed(&journey.route.sender_parts, journey.sender_parts.clone());
         scope
@@ -238,7 +242,7 @@ impl<'a> Generator<'a> {
         stops
     }
 
-    fn address(&'a self, journey: &Journey<'a>, parcel: &Local) -> Vec<Code> {
+    fn address(&'a self, id: RouteId, journey: &Journey<'a>, parcel: &Local) -> Vec<Code> {
         let by_class = Local::new("address");
         let mut body = vec![parcel.view(self.parcel(journey))];
         if journey.route.classes.iter().any(|class| class.target.is_some()) {
@@ -247,23 +251,50 @@ impl<'a> Generator<'a> {
                     .typed(quote!(&dyn Fn(Reached<Globals>) -> Fallible<()>), self.by_class(journey, parcel).borrow()),
             );
         }
-        body.extend(self.stops(journey.route).into_iter().map(|stop| match stop {
-            Stop::Own(target) => self.address_kind(journey, target).tried(),
-            Stop::Shared(kinds) => {
-                let kinds = count(kinds.start).infix("..", count(kinds.end));
-                call(
-                    "address_each",
-                    [journey.world.get(), journey.core.get(), parcel.get().borrow(), kinds, by_class.get()],
-                )
-                .tried()
-            }
-        }));
+        let Some(kinds) = &journey.route.lottery else {
+            return body.into_iter().chain(self.address_stops(journey, parcel, &by_class)).collect();
+        };
+        let inner = Journey { core: Local::new("core"), ..journey.clone() };
+        let address = closure([inner.core.pattern()], block(self.address_stops(&inner, parcel, &by_class), ok(unit())));
+        let numbers = kinds.iter().map(|kind| number(kind.0));
+        let kinds =
+            self.helper(format!("kinds {kinds:?}"), "HEARERS", |name| quote!(const #name: &[u32] = &[#(#numbers),*];));
+        body.push(call("choose_one", [journey.core.get(), count(id.0), atom(kinds), address]).tried());
+        body
+    }
+
+    fn address_stops(&'a self, journey: &Journey<'a>, parcel: &Local, by_class: &Local) -> Vec<Code> {
+        let (world, core, mut body) = (journey.world.get(), journey.core.get(), Vec::new());
+        for stop in self.stops(journey.route) {
+            let (address, keep_takers) = match stop {
+                Stop::Own(target) => (
+                    self.address_kind(journey, target),
+                    self.population(world.clone(), target.kind)
+                        .method("keep_takers", [core.clone(), journey.message.get()]),
+                ),
+                Stop::Shared(kinds) => {
+                    let args = [
+                        world.clone(),
+                        core.clone(),
+                        parcel.get().borrow(),
+                        count(kinds.start).infix("..", count(kinds.end)),
+                    ];
+                    (
+                        call("address_each", args.clone().into_iter().chain([by_class.get()])),
+                        call("keep_takers_of_each", args),
+                    )
+                }
+            };
+            body.push(address.tried());
+            body.extend(journey.route.lottery.is_some().then(|| keep_takers.tried()));
+        }
         body
     }
 
     fn address_kind(&'a self, journey: &Journey<'a>, target: &Target) -> Code {
         let mut scope = self.journey_scope(journey, Some(target.kind));
-        let addressing = self.population(journey.world.get(), target.kind).method("address", [journey.core.get()]);
+        let method = if journey.route.lottery.is_some() { "address_by_lot" } else { "address" };
+        let addressing = self.population(journey.world.get(), target.kind).method(method, [journey.core.get()]);
         let found = scope.find(addressing, target, |probe| probe);
         let mut predicate = || scope.predicate(&target.predicate, Attributes::Fields);
         if self.machine(target.kind).is_tentative() {
@@ -278,7 +309,9 @@ impl<'a> Generator<'a> {
     /// Whether a target's receivers may be told from the rest while they are served, by a loop of the route's own.
     fn can_merge_halves(&self, route: &Route, target: &Target) -> bool {
         let routes = self.plan.kinds[target.kind].receptions[&Envelope::Native(route.shape)].routes;
-        routes <= MAX_COPIES && !(borrows(route) || self.program.scoped || self.machine(target.kind).is_tentative())
+        routes <= MAX_COPIES
+            && route.lottery.is_none()
+            && !(borrows(route) || self.program.scoped || self.machine(target.kind).is_tentative())
     }
 
     /// The predicate as a plain test, if it can wait until each candidate's turn to receive.
@@ -311,8 +344,10 @@ impl<'a> Generator<'a> {
         let each = |stop| match stop {
             Stop::Own(&Target { kind, ref predicate, ref search, .. }) => {
                 let test = journey.late_tests.get(&kind).cloned();
-                let is_broadcast =
-                    predicate.op == Op::TRUE && *search == Search::All && !self.machine(kind).is_tentative();
+                let is_broadcast = predicate.op == Op::TRUE
+                    && route.lottery.is_none()
+                    && *search == Search::All
+                    && !self.machine(kind).is_tentative();
                 let method = match self.plan.kinds[kind].receptions[&Envelope::Native(route.shape)].routes {
                     _ if test.is_some() => "deliver_if",
                     _ if is_broadcast && self.sweeps.contains(&(kind, route.shape)) => "sweep",

@@ -1,9 +1,9 @@
 //! A kind's outputs (Brd): the updates before one, its message and the sender's parts of its predicate, then what follows.
 
 use super::branch::committed_reads;
-use super::commit::Commit;
+use super::commit::{Access, Commit};
 use super::context::{Generator, count};
-use super::scope::{Attributes, Scope};
+use super::scope::Scope;
 use super::types::pass;
 use crate::ids::*;
 use crate::ir::{Address, Communication, Compare, Expr, Literal, Op, Role, SenderPart, Typed};
@@ -60,9 +60,10 @@ impl Generator<'_> {
         if !self.sends(kind) {
             return TokenStream::new();
         }
-        let locals @ [world, core, turn] = &["world", "core", "turn"].map(Local::new);
+        let [world, core, turn] = ["world", "core", "turn"].map(Local::new);
+        let access @ Access { world, core, turn } = &Access { world, core, turn };
         let outputs = self.machine(kind).branches().filter(|(_, branch)| branch.action.is_output());
-        let arms = outputs.map(|(state, branch)| self.output(kind, state, branch, locals));
+        let arms = outputs.map(|(state, branch)| self.output(kind, state, branch, access));
         let begun = self.population(world.get(), kind).method("begin", [core.get(), turn.get()]).tried();
         let body = matching(begun, arms.chain([arm(Pattern::Wild, ok(boolean(false)))]));
         let inlining = if self.is_program_small() { quote!(#[inline(always)]) } else { quote!(#[inline(never)]) };
@@ -77,24 +78,33 @@ impl Generator<'_> {
         self.plan.route_of.len() <= MAX_OUTPUTS
     }
 
-    fn output(&self, kind: KindId, state: StateId, branch: &Branch, [world, core, turn]: &[Local; 3]) -> Code {
+    /// Whether what follows the output could tell if its receivers' births, exits and copies waited for the step's end.
+    fn must_settle_receivers(&self, branch: &Branch) -> bool {
+        let is_heard = !self.plan.routes[self.plan.route_of[&branch.id]].inlets.is_empty();
+        let mut later = branch.action.with.exprs().chain(branch.next.exprs());
+        (self.program.replicates || is_heard && self.plan.receivers_turn_over)
+            && (branch.next.births().next().is_some() || later.any(|expr| self.program.effects(expr).queries))
+    }
+
+    fn output(&self, kind: KindId, state: StateId, branch: &Branch, access: &Access) -> Code {
         let Communication::Output { values, address } = &branch.action.communication else { return unit() };
         let mut scope = self.scope(kind, unit());
         let is_alone = self.machine(kind).states[state].branches.iter().filter(|it| it.action.is_output()).count() == 1;
         let chosen = if is_alone { Pattern::Wild } else { Pattern::exact(super::context::number(branch.id.0)) };
         let pattern = Pattern::Tuple(TokenStream::new(), vec![scope.pattern(kind, state, false), chosen]).some();
         scope.allow_moves(&committed_reads(branch));
-        let (population, this) = (self.population(world.get(), kind), Local::new("this"));
-        let acting = |me: &Local| me.view(population.clone().method("acting", [core.get(), turn.get()]));
-        let [before, after] = [(); 2].map(|()| Local::mutable("me"));
-
-        let mut body = vec![acting(&before), Commit::new(&mut scope, kind, &before).path(&branch.path)];
-        scope.attributes = Attributes::Fields(this.get());
-        (scope.globals, scope.core) = (world.get().field("globals").borrow(), core.get());
-        body.push(this.view(population.clone().method("sender", [turn.get()])));
+        let (Access { world, core, .. }, [delivered, heard]) = (access, ["delivered", "heard"].map(Local::new));
+        let mut commit = Commit::of_sender(&mut scope, kind, access);
+        let mut body = vec![commit.take_hold(), commit.path(&branch.path), commit.look_around()];
         body.extend(self.on_node(|| core.get().method("sends", [count(branch.id.0), self.at(branch.action.span)])));
-        body.push(scope.send(self.plan.route_of[&branch.id], values, address, [world, core]));
-        body.extend([acting(&after), Commit::new(&mut scope, kind, &after).finish(branch, None)]);
+        body.push(delivered.view(core.get().field("deliveries")));
+        body.push(commit.scope.send(self.plan.route_of[&branch.id], values, address, [world, core]));
+        body.push(heard.view(core.get().method("heard_since", [delivered.get()])));
+        commit.scope.heard = heard.get();
+        body.extend(
+            self.must_settle_receivers(branch).then(|| call("settle_receivers", [world.get(), core.get()]).tried()),
+        );
+        body.extend([commit.take_hold(), commit.finish(branch, None)]);
         guarded_arm(
             self.quote_line(branch.action.span),
             pattern,

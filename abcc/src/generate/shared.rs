@@ -126,7 +126,12 @@ impl<'a> Generator<'a> {
         let (find, attributes) =
             (self.find_listening(kind, &searches), plan.is_shared.then(|| self.attribute_access(kind)));
         let (list, access): (Option<_>, Option<_>) = attributes.unzip();
-        quote!(#access impl Shared for #stored { #list const HEARINGS: &[Hearing] = #hearings; #find })
+        let hears_one = plan.receptions[&Envelope::Parcel].hears_one.then(|| {
+            quote!(
+                const HEARS_ONE: bool = true;
+            )
+        });
+        quote!(#access impl Shared for #stored { #list #hears_one const HEARINGS: &[Hearing] = #hearings; #find })
     }
 
     fn hearing<'p>(

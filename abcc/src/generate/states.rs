@@ -13,14 +13,21 @@ impl Generator<'_> {
         quote!(#states::#variant)
     }
 
-    /// The fields of a state's variant.
+    /// The fields of a state's variant: its variables, and then its clocks if it has any.
     pub fn state_fields(&self, kind: KindId, state: StateId) -> Vec<Ident> {
         let namer = super::names::Namer::avoiding(["self", "Self", "super", "crate", "_"]);
-        let variables = self.machine(kind).states[state].variables.iter();
-        variables.map(|&(variable, _)| namer.fresh(&self.machines.variables[variable])).collect()
+        let state = &self.machine(kind).states[state];
+        let clocks = (!state.clocks.is_empty()).then_some(self.machines.clocks);
+        state
+            .variables
+            .iter()
+            .map(|&(variable, _)| variable)
+            .chain(clocks)
+            .map(|variable| namer.fresh(&self.machines.variables[variable]))
+            .collect()
     }
 
-    /// A thread in `state`, with these values.
+    /// A thread in `state`, with a value for each of its fields.
     pub fn in_state(&self, kind: KindId, state: StateId, values: Vec<Code>) -> Code {
         let variant = self.variant(kind, state);
         if values.is_empty() {
@@ -34,6 +41,7 @@ impl Generator<'_> {
     /// index, for the time in which the thread sends.
     pub fn is_endless(&self, kind: KindId) -> bool {
         self.machine(kind).is_endless()
+            && !self.starts_in_world(kind)
             && !self.is_hosted()
             && !self.program.kinds[kind].copied
             && !self.files_threads(kind)

@@ -14,8 +14,13 @@ const MAX_COLUMNS: usize = 16;
 
 impl Generator<'_> {
     pub fn survey_sweeps(&mut self) {
-        let targets =
-            self.plan.routes.all().iter().flat_map(|route| route.targets.iter().map(|target| (route.shape, target)));
+        let targets = self
+            .plan
+            .routes
+            .all()
+            .iter()
+            .filter(|route| route.lottery.is_none())
+            .flat_map(|route| route.targets.iter().map(|target| (route.shape, target)));
         let broadcasts = targets.filter(|(_, target)| target.predicate.op == Op::TRUE && target.search == Search::All);
         let pairs = broadcasts.map(|(shape, target)| (target.kind, shape));
         self.sweeps = pairs
@@ -28,6 +33,7 @@ impl Generator<'_> {
         let is_word =
             |(field, ty): (&crate::ir::Field, &Type)| !field.optional && (ty.is_number() || *ty == Type::Bool);
         self.is_endless(kind)
+            && !self.program.kinds[kind].spawned
             && !self.sends(kind)
             && !self.machine(kind).is_tentative()
             && (1..=MAX_COLUMNS).contains(&self.fields(kind).count())
@@ -47,11 +53,12 @@ impl Generator<'_> {
         let (with, inlet) = (&input.action.with, &self.types.flow.inlets[self.types.flow.inlet_of(input.action.id)]);
         let takes_all =
             matches!(&input.action.communication, Communication::Input { predicate, .. } if predicate.op == Op::TRUE);
-        let is_plain = |op: &Op| !op.is_draw() && !matches!(op, Op::Call(_) | Op::Quantify(..));
+        let is_plain = |op: &Op| !op.is_draw() && !matches!(op, Op::Call(_) | Op::Quantify(..) | Op::Now);
         let calculates = with.exprs().all(|expr| expr.walk().all(|part| part.ty.is_copy() && is_plain(&part.op)));
         let is_native = inlet.binders.iter().eq(&self.plan.shapes[shape].values);
         if !(takes_all && calculates && is_native && input.path.is_empty() && input.next.lets.is_empty())
-            || self.refiles(kind, with)
+            || !with.lets.is_empty()
+            || self.refiles(kind, &with.targets().collect())
         {
             return None;
         }

@@ -47,7 +47,7 @@ impl<'a> Generator<'a> {
     pub fn systems(&'a self) -> (TokenStream, Option<TokenStream>) {
         let [world, core, variables, which] = ["world", "core", "variables", "number"].map(Local::new);
         let mut scope = self.scope(None, world.get().field("globals").borrow());
-        scope.core = core.get();
+        (scope.core, scope.world) = (core.get(), Some(world.get()));
         let spellings = self.spellings();
         let mut builder =
             Builder { generator: self, scope, world, core, variables, copies: Vec::new(), groups: 0, spellings };
@@ -146,24 +146,11 @@ impl Builder<'_> {
     fn instance(&mut self, id: KindId, given: &[Option<Typed>], label: Code) -> Code {
         let (generator, kind) = (self.generator, &self.generator.program.kinds[id]);
         let values = if kind.named {
-            let value = |(field, value): (&crate::ir::Field, &Option<Typed>)| match value
-                .as_ref()
-                .map(|it| self.scope.owned(it))
-            {
-                Some(value) if field.is_required() => value,
-                Some(value) => some(value),
-                None => word("None"),
-            };
-            kind.fields.iter().zip(given).map(value).collect()
+            self.scope.given(id, given)
         } else {
             kind.captures.iter().map(|&it| own(self.scope.variable(it), &generator.system_variable_type(it))).collect()
         };
-        let mut add = generator.add(id, [self.world.get(), self.core.get(), label], values);
-        let call = if let Form::Block(_) = add.form { add.parts.pop() } else { None };
-        match call {
-            Some(call) => statements(add.parts.into_iter().chain([discard(call.tried())])),
-            None => discard(add.tried()),
-        }
+        generator.add_statement(id, [self.world.get(), self.core.get(), label], values)
     }
 
     fn replicate(&mut self, captures: &[VarId], body: &System<Type>) -> Code {

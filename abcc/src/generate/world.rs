@@ -1,10 +1,10 @@
 //! The type that ties a program's parts together for the runtime, and its properties.
 
-use super::context::failure;
-use super::context::{Generator, Target, count, number};
+use super::context::{Generator, Target, count, failure, number};
 use super::scope::{Inspection, Scope};
 use crate::ids::*;
-use crate::ir::{Op, Quantifier, Typed};
+use crate::ir::{Communication, Op, Quantifier, Typed};
+use crate::lower::{Branch, Machine};
 use crate::rust::*;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -18,19 +18,15 @@ impl<'a> Generator<'a> {
         let names = self.kinds().map(|kind| &self.names.kinds[kind]);
         let (fields, stored) = (names.clone().map(|names| &names.population), names.map(|names| &names.stored));
         let is_searched = matches!(self.target, Target::Search | Target::Host(_));
-        let (clone, replicates) = (
-            is_searched.then(|| quote!(#[derive(Clone)])),
-            self.program.replicates.then(|| {
-                quote!(
-                    const REPLICATES: bool = true;
-                )
-            }),
-        );
-        let calls_externs = (!self.extern_callers.is_empty()).then(|| {
-            quote!(
-                const CALLS_EXTERNS: bool = true;
-            )
-        });
+        let clone = is_searched.then(|| quote!(#[derive(Clone)]));
+        let unusual = [
+            (self.program.replicates, quote!(REPLICATES)),
+            (self.program.timed, quote!(TIMED)),
+            (self.turns_over(), quote!(TURNS_OVER)),
+            (self.sorts_receivers(), quote!(SORTS_RECEIVERS)),
+            (!self.extern_callers.is_empty(), quote!(CALLS_EXTERNS)),
+        ];
+        let constants = unusual.into_iter().filter_map(|(applies, constant)| applies.then_some(constant));
         let globals = self.keeps_globals().then(|| quote!(globals: Arc<Globals>,));
         let members = self.kind_accessors(&Vec::from_iter(self.kinds()), quote!(dyn Members), [Some("members"), None]);
         let methods = [
@@ -42,18 +38,34 @@ impl<'a> Generator<'a> {
             self.holds(),
             self.measure(),
             Some(members),
-            self.remove(),
+            self.clock_methods(),
+            self.on_each("depart", |kind| self.machine(kind).exits()),
+            self.on_each("remove", |kind| self.program.kinds[kind].copied),
         ];
         quote! {
             #clone
             pub struct World { #globals #(#fields: Population<#stored>),* }
             impl Program for World {
                 const MODEL: &Model = &MODEL;
-                #replicates
-                #calls_externs
+                #(const #constants: bool = true;)*
                 #(#methods)*
             }
         }
+    }
+
+    fn turns_over(&self) -> bool {
+        self.program.kinds.iter().any(|(id, kind)| kind.spawned || self.machine(id).exits())
+    }
+
+    /// Programs of the first release keep the order in which their indexes find receivers.
+    fn sorts_receivers(&self) -> bool {
+        let defaults = self.typing.defaults.all().iter().flatten().flatten();
+        let mut in_steps = self.machines.of_kind.all().iter().flat_map(Machine::exprs).chain(defaults);
+        let is_one = |branch: &Branch| matches!(&branch.action.communication, Communication::Output { address, .. } if address.one);
+        self.program.timed
+            || self.turns_over()
+            || self.machines.branches().any(|(.., branch)| is_one(branch))
+            || in_steps.any(|expr| self.program.effects(expr).queries || expr.has(|op| *op == Op::Heard))
     }
 
     /// Methods that give the population of one of `kinds` as `interface`: to read, and to change.
@@ -74,7 +86,7 @@ impl<'a> Generator<'a> {
     }
 
     /// A method that takes `core` and `more`, and chooses among `arms`. Without arms, the trait's default serves.
-    fn chooser(
+    pub fn chooser(
         &self,
         head: TokenStream,
         params: Vec<(Pattern, TokenStream)>,
@@ -141,7 +153,10 @@ impl<'a> Generator<'a> {
                 ),
             )
         };
-        let arms = self.kinds().filter(|&id| self.program.kinds[id].named && !self.is_hosted()).map(add).collect();
+        let is_added = |kind: &crate::ir::Kind| {
+            (kind.named && !self.is_hosted()) || (kind.spawned && self.plan.receivers_turn_over)
+        };
+        let arms = self.kinds().filter(|&id| is_added(&self.program.kinds[id])).map(add).collect();
         let params = vec![
             (core.pattern(), quote!(&mut Core)),
             (kind.pattern(), quote!(u32)),
@@ -169,14 +184,15 @@ impl<'a> Generator<'a> {
         )
     }
 
-    fn remove(&self) -> Option<TokenStream> {
-        let [core, id] = ["core", "id"].map(Local::new);
-        let remove = |kind: KindId| {
-            numbered(kind.0, self.population(word("self"), kind).method("remove", [core.get(), id.get().field("slot")]))
+    /// A method that hands a component to the method of the same name of its population, for the kinds that `need` it.
+    fn on_each(&self, method: &str, needs: impl Fn(KindId) -> bool) -> Option<TokenStream> {
+        let ([core, id], name) = (["core", "id"].map(Local::new), format_ident!("{method}"));
+        let hand_on = |kind: KindId| {
+            numbered(kind.0, self.population(word("self"), kind).method(method, [core.get(), id.get().field("slot")]))
         };
-        let arms = self.kinds().filter(|&kind| self.program.kinds[kind].copied).map(remove).collect();
+        let arms = self.kinds().filter(|&kind| needs(kind)).map(hand_on).collect();
         let params = vec![(core.pattern(), quote!(&mut Core)), (id.pattern(), quote!(Id))];
-        self.chooser(quote!(fn remove), params, None, [id.get().field("kind"), unit()], arms)
+        self.chooser(quote!(fn #name), params, None, [id.get().field("kind"), unit()], arms)
     }
 
     fn inspecting(&'a self, check: &Local, witnesses: Vec<VarId>) -> Scope<'a> {

@@ -1,10 +1,13 @@
 //! Finds a kind's states and their branches, unfolding the calls that stand before an action (Rec).
 
-use super::{Branch, Entry, Machine, Spawn, Stage, State, Threads};
+use super::queries::Hoister;
+use super::{Branch, Clock, Entry, Machine, Settled, Stage, State, Thread, Threads};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::*;
 use crate::infer::Typing;
-use crate::ir::{Action, Address, Assignment, Communication, Op, Program, SenderPart, Term, TermKind, Typed, Update};
+use crate::ir::{
+    Action, Address, Assignment, Birth, Communication, Expr, Op, Program, SenderPart, Term, TermKind, Typed, Update,
+};
 use crate::source::Span;
 use crate::types::Type;
 use abc_rt::text::grouped;
@@ -48,6 +51,7 @@ pub struct Unfolder<'a> {
     /// Terms are told apart by address.
     state_of: FxHashMap<*const TypedTerm, StateId>,
     free: FxHashMap<*const TypedTerm, Rc<BTreeMap<VarId, Type>>>,
+    clock_counts: FxHashMap<*const TypedTerm, Option<usize>>,
     states_named: FxHashMap<&'a str, u32>,
     unfinished: VecDeque<(StateId, Closure<'a>)>,
 }
@@ -56,8 +60,9 @@ pub struct Unfolder<'a> {
 #[derive(Default)]
 struct Descent<'a> {
     path: Vec<Stage>,
-    /// For each parallel composition on the way: all its parts, and the one taken.
-    siblings: Vec<(Closure<'a>, usize)>,
+    /// For each parallel composition on the way: all its parts, the one taken, and where its clocks start.
+    siblings: Vec<(Closure<'a>, usize, usize)>,
+    clocks: Vec<Clock>,
     found: Vec<Branch>,
 }
 
@@ -74,6 +79,7 @@ impl<'a> Unfolder<'a> {
             states: Table::default(),
             state_of: FxHashMap::default(),
             free: FxHashMap::default(),
+            clock_counts: FxHashMap::default(),
             states_named: FxHashMap::default(),
             unfinished: VecDeque::new(),
         }
@@ -86,12 +92,13 @@ impl<'a> Unfolder<'a> {
         self.enter(
             Closure { term: &self.typing.bodies[&(kind, None)], renaming: Renaming::default(), owner: "Start" },
             &mut start,
+            &mut None,
         )?;
         while let Some((state, closure)) = self.unfinished.pop_front() {
             let mut descent = Descent::default();
             self.focus = closure.term.span;
             self.descend(closure, &mut descent)?;
-            self.states[state].branches = descent.found;
+            (self.states[state].branches, self.states[state].clocks) = (descent.found, descent.clocks);
         }
         Ok(Machine { states: std::mem::take(&mut self.states), start, threads: Threads::Pool })
     }
@@ -140,19 +147,83 @@ impl<'a> Unfolder<'a> {
         }
     }
 
-    /// Adds the threads of a term that is reached.
-    fn enter(&mut self, closure: Closure<'a>, entry: &mut Entry) -> Outcome<()> {
+    /// The update with its `let`s made fresh. They are added to `renaming`, for what follows.
+    fn update(&mut self, update: &Update<Type>, renaming: &mut Renaming) -> Update<Type> {
+        let mut lets = Vec::new();
+        for (variable, value) in &update.lets {
+            let (value, (fresh, read)) = (rename(value, renaming), self.fresh(*variable, value.ty.clone(), value.span));
+            Rc::make_mut(renaming).insert(*variable, read);
+            lets.push((fresh, value));
+        }
+        let assignment = |old: &Assignment<Type>| Assignment {
+            keys: old.keys.iter().map(|key| rename(key, renaming)).collect(),
+            value: rename(&old.value, renaming),
+            ..*old
+        };
+        let mut update =
+            Update { lets, assignments: update.assignments.iter().map(assignment).collect(), span: update.span };
+        self.hoister().update(&mut update);
+        update
+    }
+
+    fn hoister(&mut self) -> Hoister<'_> {
+        Hoister { program: self.program, variables: &mut self.variables, lets: Vec::new() }
+    }
+
+    /// How many clocks a thread has that waits at `term`, or `None` if it can never act.
+    fn clock_count(&mut self, term: &'a TypedTerm) -> Option<usize> {
+        if let Some(&known) = self.clock_counts.get(&std::ptr::from_ref(term)) {
+            return known;
+        }
+        let count = match &term.kind {
+            TermKind::Act(..) | TermKind::If(..) | TermKind::Spawn(..) | TermKind::Exit => Some(0),
+            TermKind::Call(process, _) => self.clock_count(&self.typing.bodies[&(self.kind, Some(*process))]),
+            TermKind::Delay(_, _, rest) => self.clock_count(rest).map(|count| count.saturating_add(1)),
+            _ => term.children().iter().filter_map(|part| self.clock_count(part)).reduce(usize::saturating_add),
+        };
+        self.clock_counts.insert(term, count);
+        count
+    }
+
+    /// Adds what happens when a term is reached. If it was waiting beside an action, `clocks_from` tells where its
+    /// clocks were.
+    fn enter(&mut self, mut closure: Closure<'a>, entry: &mut Entry, clocks_from: &mut Option<usize>) -> Outcome<()> {
         self.spend(1)?;
+        if closure.term.is_settled() {
+            self.spend(closure.term.exprs().into_iter().flat_map(Typed::walk).count())?;
+        }
         match &closure.term.kind {
-            TermKind::Parallel(parts) => parts.iter().try_for_each(|part| self.enter(closure.at(part), entry)),
-            TermKind::Call(process, args) => {
-                let body =
-                    self.call(*process, args, &closure.renaming, |variable, value| entry.lets.push((variable, value)));
-                self.enter(body, entry)
+            TermKind::Parallel(parts) => {
+                parts.iter().try_for_each(|part| self.enter(closure.at(part), entry, clocks_from))
             }
-            _ if self.state_of.contains_key(&std::ptr::from_ref(closure.term))
-                || closure.term.can_act(self.program) =>
-            {
+            TermKind::Call(process, args) => {
+                let bind = |variable, value| entry.end().lets.push((variable, value));
+                let body = self.call(*process, args, &closure.renaming, bind);
+                self.enter(body, entry, clocks_from)
+            }
+            TermKind::If(conditions, arms) => {
+                let mut entries = Vec::new();
+                for arm in arms {
+                    let mut inner = Entry::default();
+                    self.enter(closure.at(arm), &mut inner, &mut None)?;
+                    entries.push(inner);
+                }
+                let conditions = conditions.iter().map(|test| rename(test, &closure.renaming)).collect();
+                entry.settled.push(Settled::If(conditions, entries));
+                Ok(())
+            }
+            TermKind::Spawn(birth, rest) => {
+                let given = birth.given.iter().map(|value| Some(rename(value.as_ref()?, &closure.renaming))).collect();
+                let with = self.update(&birth.with, &mut closure.renaming);
+                entry.settled.push(Settled::Spawn(Birth { given, with, ..**birth }));
+                self.enter(closure.at(rest), entry, &mut None)
+            }
+            TermKind::Exit => {
+                entry.settled.push(Settled::Exit(closure.term.span));
+                Ok(())
+            }
+            _ => {
+                let Some(clocks) = self.clock_count(closure.term) else { return Ok(()) };
                 let state = self.state(&closure);
                 let arg = |(variable, ty): &(VarId, Type)| {
                     Typed::typed(Op::Var(*variable), Vec::new(), closure.term.span, ty.clone())
@@ -163,10 +234,15 @@ impl<'a> Unfolder<'a> {
                     .map(|variable| rename(&arg(variable), &closure.renaming))
                     .collect();
                 self.spend(args.len())?;
-                entry.threads.push(Spawn { state, args, offset: 0 });
+                entry.end().threads.push(Thread {
+                    state,
+                    args,
+                    offset: 0,
+                    clocks_from: clocks_from.filter(|_| clocks > 0),
+                });
+                *clocks_from = clocks_from.map(|first| first.saturating_add(clocks));
                 Ok(())
             }
-            _ => Ok(()),
         }
     }
 
@@ -178,7 +254,7 @@ impl<'a> Unfolder<'a> {
         let name = if *count == 1 { closure.owner.to_owned() } else { format!("{}.{count}", closure.owner) };
         let variables =
             self.free_variables(closure.term).iter().map(|(&variable, ty)| (variable, ty.clone())).collect();
-        let state = self.states.push(State { name, variables, branches: Vec::new(), width: 0 });
+        let state = self.states.push(State { name, variables, branches: Vec::new(), width: 0, clocks: Vec::new() });
         self.state_of.insert(closure.term, state);
         self.unfinished.push_back((state, Closure { renaming: Renaming::default(), ..*closure }));
         state
@@ -204,18 +280,20 @@ impl<'a> Unfolder<'a> {
             free.extend(expr.walk().filter_map(typed).filter(|(variable, _)| variables.contains(variable)));
         }
         term.action().into_iter().flat_map(Action::binders).for_each(|binder| _ = free.remove(binder));
+        term.update().into_iter().flat_map(|update| &update.lets).for_each(|(variable, _)| _ = free.remove(variable));
         self.free.entry(term).or_insert(free.into()).clone()
     }
 
-    fn descend(&mut self, closure: Closure<'a>, descent: &mut Descent<'a>) -> Outcome<()> {
+    fn descend(&mut self, mut closure: Closure<'a>, descent: &mut Descent<'a>) -> Outcome<()> {
         self.spend(1)?;
         let depth = descent.path.len();
         match &closure.term.kind {
             TermKind::Nil => {}
             TermKind::Choice(parts) => parts.iter().try_for_each(|part| self.descend(closure.at(part), descent))?,
             TermKind::Parallel(parts) => {
+                let first_clock = descent.clocks.len();
                 for (taken, part) in parts.iter().enumerate() {
-                    descent.siblings.push((closure.clone(), taken));
+                    descent.siblings.push((closure.clone(), taken, first_clock));
                     self.descend(closure.at(part), descent)?;
                     descent.siblings.pop();
                 }
@@ -231,11 +309,24 @@ impl<'a> Unfolder<'a> {
                 self.descend(closure.at(rest), descent)?;
             }
             TermKind::Update(update, rest) => {
-                descent.path.push(Stage::Update(rename_update(update, &closure.renaming)));
+                let mut update = self.update(update, &mut closure.renaming);
+                descent.path.extend(update.lets.drain(..).map(|(variable, value)| Stage::Let(variable, value)));
+                descent.path.extend((!update.assignments.is_empty()).then_some(Stage::Update(update)));
                 self.descend(closure.at(rest), descent)?;
             }
+            TermKind::Delay(timing, value, rest) if self.clock_count(rest).is_some() => {
+                self.spend(descent.path.len())?;
+                let (value, path) = (rename(value, &closure.renaming), descent.path.clone());
+                let span = delay_span(closure.term.span, value.span);
+                descent.path.push(Stage::Delay(descent.clocks.len(), span));
+                descent.clocks.push(Clock { timing: *timing, value, path, span });
+                self.descend(closure.at(rest), descent)?;
+            }
+            TermKind::Delay(..) => {}
             TermKind::Act(action, rest) => self.branch(action, closure.at(rest), descent)?,
-            TermKind::Delay(..) | TermKind::If(..) | TermKind::Spawn(..) | TermKind::Exit => todo!(),
+            TermKind::If(..) | TermKind::Spawn(..) | TermKind::Exit => {
+                self.branch(&silent_step(closure.term), closure, descent)?
+            }
         }
         descent.path.truncate(depth);
         Ok(())
@@ -243,15 +334,23 @@ impl<'a> Unfolder<'a> {
 
     fn branch(&mut self, action: &Action<Type>, mut rest: Closure<'a>, descent: &mut Descent<'a>) -> Outcome<()> {
         self.spend(descent.path.iter().flat_map(Stage::exprs).flat_map(Typed::walk).count())?;
+        let mut path = descent.path.clone();
         let communication = match &action.communication {
             Communication::Output { values, address } => {
+                let mut values: Vec<Typed> = values.iter().map(|value| rename(value, &rest.renaming)).collect();
+                // The queries of a message must not see the updates before it.
+                if path.iter().any(|stage| matches!(stage, Stage::Update(_))) {
+                    let mut hoister = self.hoister();
+                    values.iter_mut().for_each(|value| hoister.hoist(value, "found"));
+                    path.extend(hoister.lets.into_iter().map(|(variable, value)| Stage::Let(variable, value)));
+                }
                 let sender_part = |sender_part: &SenderPart<Type>| SenderPart {
                     expr: rename(&sender_part.expr, &rest.renaming),
                     role: sender_part.role,
                     needs: sender_part.needs.clone(),
                 };
                 Communication::Output {
-                    values: values.iter().map(|value| rename(value, &rest.renaming)).collect(),
+                    values,
                     address: Address {
                         template: address.template.clone(),
                         one: address.one,
@@ -270,14 +369,18 @@ impl<'a> Unfolder<'a> {
                 Communication::Input { predicate: rename(predicate, &rest.renaming), binders: renamed }
             }
         };
-        let action = Action { communication, with: rename_update(&action.with, &rest.renaming), ..*action };
+        let action = Action { communication, with: self.update(&action.with, &mut rest.renaming), ..*action };
         let mut next = Entry::default();
-        self.enter(rest, &mut next)?;
-        for (parallel, taken) in descent.siblings.iter().rev() {
-            let mut others = parallel.term.children().iter().enumerate().filter(|(at, _)| at != taken);
-            others.try_for_each(|(_, sibling)| self.enter(parallel.at(sibling), &mut next))?;
+        self.enter(rest, &mut next, &mut None)?;
+        for &(ref parallel, taken, mut first_clock) in descent.siblings.iter().rev() {
+            for (at, sibling) in parallel.term.children().iter().enumerate() {
+                if at != taken {
+                    self.enter(parallel.at(sibling), &mut next, &mut Some(first_clock))?;
+                }
+                first_clock = first_clock.saturating_add(self.clock_count(sibling).unwrap_or(0));
+            }
         }
-        descent.found.push(Branch { id: BranchId(self.branches), path: descent.path.clone(), action, next });
+        descent.found.push(Branch { id: BranchId(self.branches), path, action, next });
         self.branches += 1;
         Ok(())
     }
@@ -290,11 +393,19 @@ fn rename(expr: &Typed, renaming: &Renaming) -> Typed {
     })
 }
 
-fn rename_update(update: &Update<Type>, renaming: &Renaming) -> Update<Type> {
-    let assignment = |old: &Assignment<Type>| Assignment {
-        keys: old.keys.iter().map(|key| rename(key, renaming)).collect(),
-        value: rename(&old.value, renaming),
-        ..*old
+/// From `after` or `rate` to the parenthesis that usually follows its value at once.
+fn delay_span(term: Span, value: Span) -> Span {
+    Span { end: term.end.min(value.end + 1).max(term.start), ..term }
+}
+
+/// The step that a settled form takes where a thread waits before it.
+fn silent_step(form: &TypedTerm) -> Action<Type> {
+    let span = match &form.kind {
+        TermKind::If(conditions, _) => form.span.before().to(conditions[0].span),
+        TermKind::Spawn(birth, _) => birth.span,
+        _ => form.span,
     };
-    Update { lets: Vec::new(), assignments: update.assignments.iter().map(assignment).collect(), span: update.span }
+    let address = Address { template: Expr::new(Op::FALSE, Vec::new(), span), sender_parts: Vec::new(), one: false };
+    let communication = Communication::Output { values: Vec::new(), address };
+    Action { id: ActionId(0), span, communication, with: Update::empty(span.after()) }
 }

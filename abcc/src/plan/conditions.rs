@@ -27,7 +27,7 @@ pub fn of(branch: &Branch) -> Vec<Typed> {
                 arguments.extend(value.map(|value| (*variable, value)));
             }
             Stage::Guard(test) => conditions.push(expand(test, &arguments)),
-            Stage::Update(_) => {}
+            Stage::Delay(..) | Stage::Update(_) => {}
         }
     }
     if let Communication::Input { predicate, .. } = &branch.action.communication {

@@ -3,7 +3,7 @@
 use crate::ids::*;
 use crate::infer::Typing;
 use crate::ir::{Op, Program, System};
-use crate::lower::Machines;
+use crate::lower::{Entry, Machines};
 use std::collections::BTreeSet;
 
 /// What a plan is for.
@@ -66,11 +66,19 @@ pub fn built(
     };
     let (systems, contained) = contents(program, [root].into_iter());
     let is_needed = |(id, kind): (KindId, &crate::ir::Kind)| contained[id].is_some() || added.contains(&kind.head.name);
-    let mut kinds: Table<KindId, bool> = program.kinds.iter().map(is_needed).collect();
-    for part in typing.properties.iter().flat_map(|property| property.walk()) {
-        if let Op::Population(kind) | Op::Labelled(_, kind) = part.op {
-            kinds[kind] = true;
-        }
+    let mut roots: Vec<KindId> = program.kinds.iter().filter(|&it| is_needed(it)).map(|(id, _)| id).collect();
+    // A query of a kind that is not there is rare enough to be built for, wherever it stands.
+    roots.extend(typing.exprs().filter_map(|part| match part.op {
+        Op::Population(kind) | Op::Labelled(_, kind) => Some(kind),
+        _ => None,
+    }));
+    let spawned = |kind: usize| {
+        let births = machines.of_kind.all()[kind].entries().flat_map(Entry::births);
+        births.map(|birth| birth.kind.index()).collect::<Vec<_>>()
+    };
+    let mut kinds = program.kinds.map(|_| false);
+    for kind in crate::graph::reachable(roots.into_iter().map(Id::index), spawned) {
+        kinds[KindId::new(kind)] = true;
     }
     let (all, left_out) = (machines.branches().count(), machines.branches().filter(|(kind, ..)| !kinds[*kind]).count());
     if left_out >= WORTH_LEAVING_OUT.max(all / 2) { (systems, kinds) } else { everything() }
@@ -103,7 +111,7 @@ pub fn shared(
     }
     let mut budget = BASE + added.min(MOST_ADDED);
     let (_, repeated) = contents(program, program.systems.ids());
-    let is_many = |kind: KindId| repeated[kind].unwrap_or(program.kinds[kind].named);
+    let is_many = |kind: KindId| program.kinds[kind].spawned || repeated[kind].unwrap_or(program.kinds[kind].named);
     let mut kinds: Vec<KindId> = reached().collect();
     kinds.sort_by_key(|&kind| (!is_many(kind), costs[kind]));
     for (rank, kind) in kinds.into_iter().enumerate() {

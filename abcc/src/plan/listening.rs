@@ -4,7 +4,7 @@ use super::goal::{Goal, Home};
 use super::{Envelope, KindPlan, Search, conditions};
 use crate::ids::*;
 use crate::ir::{Program, Typed};
-use crate::lower::{Branch, Machine, Threads};
+use crate::lower::{Branch, Clock, Machine, Threads};
 use rustc_hash::FxHashMap;
 
 pub type Input<'a> = (StateId, &'a Branch);
@@ -80,7 +80,7 @@ impl<'a> Listening<'a> {
             let returns = |branch: &Branch| branch.next.threads.iter().any(|next| next.state == state);
             self.machine.states[state].branches.iter().all(returns)
         };
-        let starts = |state: StateId| self.machine.start.threads.iter().any(|spawn| spawn.state == state);
+        let starts = |state: StateId| self.machine.start.threads.iter().any(|thread| thread.state == state);
         inputs.iter().any(|&(state, _)| starts(state) && loops(state))
     }
 
@@ -97,6 +97,7 @@ impl<'a> Listening<'a> {
 
     /// The plan, with the indexes marked that the kind itself asks.
     pub fn finish(mut self) -> KindPlan {
+        self.plan.timed_by = self.program.kinds[self.kind].mask(self.machine.clocks().flat_map(Clock::reads));
         let KindPlan { indexes, receptions, awakenings, hearings, .. } = &mut self.plan;
         receptions.retain(|envelope, reception| *envelope == Envelope::Parcel || reception.routes > 0);
         let listeners = receptions.values().flat_map(|reception| &reception.listeners);

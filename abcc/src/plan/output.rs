@@ -22,6 +22,8 @@ pub struct Plan {
     pub senses: FxHashMap<Option<KindId>, FxHashMap<Typed, Sought>>,
     /// The functions that have no result for some ordinary arguments.
     pub partial: Table<FnId, bool>,
+    /// Some input is followed by a `spawn` or an `exit`.
+    pub receivers_turn_over: bool,
     /// The constants and params that are defined as ranges.
     pub ranges: BTreeSet<GlobalId>,
 }
@@ -46,6 +48,8 @@ pub enum Envelope {
 pub struct Route {
     pub shape: ShapeId,
     pub template: Expr,
+    /// For `@one`: the kinds with an input that the message fits, shared or not.
+    pub lottery: Option<Vec<KindId>>,
     pub sender_parts: Vec<SenderPartType>,
     /// The groups of inputs that can take the message, in order.
     pub inlets: Vec<FilterId>,
@@ -90,6 +94,8 @@ pub struct KindPlan {
     pub hearings: BTreeMap<Vec<FilterId>, Hearing>,
     /// The attributes on which the guards of its outputs depend, as a mask.
     pub watched: u64,
+    /// Those on which its clocks depend.
+    pub timed_by: u64,
     /// For a pool: how to find the threads to wake, by the attributes that their guards read.
     pub awakenings: BTreeMap<u64, Search>,
 }
@@ -102,6 +108,8 @@ pub struct Reception {
     pub listeners: Vec<Search>,
     /// How many routes deliver to it natively.
     pub routes: usize,
+    /// Some `@one` must know who can take it before anybody does.
+    pub hears_one: bool,
 }
 
 #[derive(Default)]

@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 /// Spans are part of it where an error would be reported at them.
-type RouteKey = (ShapeId, Expr, Vec<Span>, Vec<SenderPartType>, Vec<FilterId>);
+type RouteKey = (ShapeId, Expr, Vec<Span>, Vec<SenderPartType>, Vec<FilterId>, bool);
 
 /// The inputs of one kind that a message reaches.
 struct Hearer<'a> {
@@ -78,6 +78,8 @@ pub fn plan(program: &Program, typing: &Typing, machines: &Machines, options: &O
         planner.plan_host_messages();
     }
     let mut plan = Plan { kinds: planner.kinds.into_iter().map(Listening::finish).collect(), ..planner.plan };
+    let mut inputs = machines.branches().map(|(.., branch)| branch).filter(|branch| !branch.action.is_output());
+    plan.receivers_turn_over = inputs.any(|input| input.next.may_exit() || input.next.births().next().is_some());
     queries::plan(&mut plan, program, typing, machines);
     plan
 }
@@ -116,7 +118,7 @@ impl<'a> Planner<'a> {
         &mut self,
         sender: KindId,
         values: &[Typed],
-        Address { template, sender_parts, .. }: &Address<Type>,
+        Address { template, sender_parts, one }: &Address<Type>,
     ) -> RouteId {
         let (program, types) = (self.program, &self.typing.types);
         let inlets = match template.op {
@@ -154,12 +156,14 @@ impl<'a> Planner<'a> {
             _ => false,
         };
         let spans = template.walk().filter(may_fail).map(|part| part.span).collect();
-        *self.routes.entry((shape, template.clone(), spans, sender_parts, inlets)).or_insert_with_key(
-            |(.., sender_parts, inlets)| {
+        let lottery = (*one && !inlets.is_empty()).then(|| self.hearers(&inlets).iter().map(|it| it.kind).collect());
+        *self.routes.entry((shape, template.clone(), spans, sender_parts, inlets, *one)).or_insert_with_key(
+            |(.., sender_parts, inlets, _)| {
                 let (template, sender_parts, inlets) = (template.clone(), sender_parts.clone(), inlets.clone());
                 self.plan.routes.push(Route {
                     shape,
                     template,
+                    lottery,
                     sender_parts,
                     inlets,
                     targets: Vec::new(),
@@ -188,6 +192,7 @@ impl<'a> Planner<'a> {
         let other = |part: &Expr| if let Op::Other(attribute) = part.op { Some(attribute) } else { None };
         let mentioned: BTreeSet<AttrId> = route.template.walk().filter_map(other).collect();
         let (envelope, inlets) = (Envelope::Native(route.shape), route.inlets.clone());
+        let is_one = is_sent && route.lottery.is_some();
         for hearer @ &Hearer { kind, .. } in &*self.hearers(&inlets) {
             if !self.kinds[kind].plan.is_shared {
                 let Some(mut target) = self.target(id, hearer) else { continue };
@@ -197,7 +202,9 @@ impl<'a> Planner<'a> {
                 if target.narrowing == Search::All {
                     target.narrowing = self.kinds[kind].by_own_radius(&hearer.inputs);
                 }
-                self.kinds[kind].plan.receptions.entry(envelope).or_default().routes += usize::from(is_sent);
+                let reception = self.kinds[kind].plan.receptions.entry(envelope).or_default();
+                reception.routes += usize::from(is_sent);
+                reception.hears_one |= is_one;
                 targets.push(target);
                 continue;
             }
@@ -212,6 +219,7 @@ impl<'a> Planner<'a> {
                 classes.len() - 1
             });
             self.hear(hearer, classes[class].target.as_ref().map(|target| !target.exact));
+            self.kinds[kind].plan.receptions.entry(Envelope::Parcel).or_default().hears_one |= is_one;
         }
         if !is_sent {
             return;

@@ -1,7 +1,9 @@
 //! Changes to one component.
 
 use super::{Attributes, Behaviour, Own, Owner, Queueing, SharedIndex, Threads};
-use crate::engine::{Core, Filing, Id, Index, Indexes, Way};
+use crate::Value;
+use crate::engine::turnover::Birth;
+use crate::engine::{Alarm, Core, Filing, Id, Index, Indexes, Turn, Way, Winding};
 
 /// One thread of one component, with all that must be kept right while it acts.
 pub struct Acting<'a, K: Behaviour> {
@@ -57,7 +59,40 @@ impl<K: Behaviour> Acting<'_, K> {
     pub fn start_beside(&mut self, offset: u32, state: K::State) {
         self.file_thread(&state, Filing::Insert);
         let queueing = queueing(self.id(), self.core, self.queued);
-        self.threads.put(&Own(&*self.this, self.globals), queueing, self.thread + offset, state);
+        let thread = self.threads.put(&Own(&*self.this, self.globals), queueing, self.thread + offset, state);
+        if K::TIMED {
+            let (turn, clocks) = (Turn { component: self.id(), thread }, K::clocks(self.threads.state(thread)));
+            // Those that it has brought along were set for another place.
+            for time in clocks.iter().filter_map(|clock| clock.deadline()) {
+                self.core.clocks.calendar.add(Alarm { time, turn });
+            }
+            if !clocks.is_empty() {
+                self.core.clocks.unwound.push(Winding { turn, written: 0 });
+            }
+        }
+    }
+
+    /// Has the clocks looked at again after the step. `written` is as for [`Self::wake_after`].
+    #[inline]
+    pub fn rewind(&mut self, written: u64) {
+        let component = self.id();
+        for (thread, state) in (0..).zip(self.threads.states()) {
+            if !K::clocks(state).is_empty() {
+                self.core.clocks.unwound.push(Winding { turn: Turn { component, thread }, written });
+            }
+        }
+    }
+
+    /// A receiver's `spawn`, with the fields that it gives.
+    pub fn spawn(&mut self, kind: u32, fields: Vec<Option<Value>>) {
+        self.core.turnover.births.push(Birth { spawner: self.id(), kind, fields });
+    }
+
+    /// The component leaves when all else has been settled.
+    #[inline]
+    pub fn exit(&mut self) {
+        let id = self.id();
+        self.core.turnover.leaving.push(id);
     }
 
     /// Queues the threads that can now send.
@@ -155,6 +190,9 @@ impl<K: Behaviour> Acting<'_, K> {
             fn drop(&mut self) {
                 self.0.file_everywhere(Filing::Insert);
                 self.0.wake_after(u64::MAX);
+                if K::TIMED {
+                    self.0.rewind(u64::MAX);
+                }
             }
         }
         self.file_everywhere(Filing::Remove);

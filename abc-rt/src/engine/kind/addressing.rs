@@ -2,7 +2,7 @@
 //!
 //! It only reads the components, so that the predicate can borrow from the sender.
 
-use super::receive::choose_input;
+use super::receive::accepting;
 use super::{Behaviour, Finder, Own, Population, Receive, Storage, Threads};
 use crate::engine::directory::Ground;
 use crate::engine::{Core, Fallible, Id, NameTest, Probes, ROOT, Scopes};
@@ -43,13 +43,38 @@ pub struct Addressing<'a, P: ?Sized> {
     pub(super) probes: Probes,
     /// The candidates are those that an index found.
     pub(super) probed: bool,
+    /// The one component to try, in place of a search.
+    pub(super) trial: Option<Id>,
 }
 
 impl<K: Behaviour> Population<K> {
     #[inline(always)]
     pub fn address<'a>(&'a self, core: &'a mut Core) -> Addressing<'a, Self> {
         let (scope, probes) = (if K::SCOPED { core.reach.scope() } else { ROOT }, Probes::default());
-        Addressing { members: self, core, kind: K::KIND, population: self.slots(), scope, probes, probed: false }
+        let population = self.slots();
+        Addressing { members: self, core, kind: K::KIND, population, scope, probes, probed: false, trial: None }
+    }
+
+    /// The same within [`choose_one`](crate::engine::choose_one).
+    #[inline(always)]
+    pub fn address_by_lot<'a>(&'a self, core: &'a mut Core) -> Addressing<'a, Self> {
+        Addressing { trial: core.lots.trial, ..self.address(core) }
+    }
+
+    /// Keeps those of the addressed that can take the message.
+    #[inline(always)]
+    pub fn keep_takers<M>(&self, core: &mut Core, message: &M) -> Fallible<()>
+    where
+        K: Receive<M>,
+    {
+        // They were offered it as they were addressed.
+        if K::TENTATIVE {
+            return Ok(());
+        }
+        self.address(core).retain(|core, component, _| {
+            let chooser = (&mut core.schedule, &mut core.pool_search);
+            Ok(!accepting(component, (&self.globals, message), None, chooser)?.is_empty())
+        })
     }
 }
 
@@ -68,8 +93,17 @@ impl<P: ?Sized> Addressing<'_, P> {
         self
     }
 
+    #[inline(never)]
+    fn try_only(core: &mut Core, kind: u32, trial: Id) {
+        core.directories[kind as usize].only((trial.kind == kind).then_some(trial.slot).as_slice());
+    }
+
     #[inline(always)]
     pub fn scan(self) -> Self {
+        if let Some(trial) = self.trial {
+            Self::try_only(self.core, self.kind, trial);
+            return self;
+        }
         let Self { kind, population, scope, .. } = self;
         let Core { directories, scopes, indexing, .. } = self.core;
         directories[kind as usize].scan(Ground { kind, population, scope, scopes, indexing: *indexing });
@@ -78,6 +112,9 @@ impl<P: ?Sized> Addressing<'_, P> {
 
     #[inline(always)]
     pub fn search(mut self, mut probe: impl FnMut(&mut Finder<'_, P>) -> bool) -> Self {
+        if self.trial.is_some() {
+            return self.scan();
+        }
         let Self { members, kind, population, scope, .. } = self;
         let Core { directories, scopes, indexing, registry, .. } = self.core;
         let ground = Ground { kind, population, scope, scopes, indexing: *indexing };
@@ -198,7 +235,7 @@ impl<K: Behaviour> Addressing<'_, Population<K>> {
         members.address(core).retain(|core, component, scope| {
             let addressed = |attributes: &K| predicate(Candidate { attributes, scopes: &core.scopes, scope });
             let chooser = (&mut core.schedule, &mut core.pool_search);
-            let way = choose_input(component, (&members.globals, message), Some(&addressed), chooser)?;
+            let way = accepting(component, (&members.globals, message), Some(&addressed), chooser)?.pick();
             core.directories[K::KIND as usize].ways.extend(way);
             Ok(way.is_some())
         })

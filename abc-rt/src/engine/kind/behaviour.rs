@@ -2,7 +2,7 @@
 
 use super::{Attributes, Owner, SharedIndex, Storage, Threads, Watch};
 use crate::Value;
-use crate::engine::{Entries, Index, PoolQuestion, Waits};
+use crate::engine::{Clock, Entries, Index, PoolQuestion, Waits};
 use std::mem::discriminant;
 
 /// A kind's processes. It is implemented on the struct of the kind's attributes.
@@ -17,6 +17,12 @@ pub trait Behaviour: Clone + Send + Sync + 'static {
     const ENDLESS: bool = false;
     /// It can stand under a `!`.
     const COPIED: bool = false;
+    /// Some `spawn` makes it.
+    const SPAWNED: bool = false;
+    /// It has an `exit`.
+    const MORTAL: bool = false;
+    /// It has an `after` or a `rate`.
+    const TIMED: bool = false;
     /// The program has a `new`.
     const SCOPED: bool = false;
     /// It has an input under an update, so a sender's predicate may see other attributes than the
@@ -44,6 +50,15 @@ pub trait Behaviour: Clone + Send + Sync + 'static {
 
     /// Tells the branches of `state`.
     fn waits(&self, globals: &Self::Globals, state: &Self::State, waits: &mut Waits<'_>) {}
+
+    /// The clocks of a thread, from left to right.
+    fn clocks(state: &Self::State) -> &[Clock] {
+        &[]
+    }
+
+    fn clocks_mut(state: &mut Self::State) -> &mut [Clock] {
+        &mut []
+    }
 
     /// The keys of a pooled thread, for the messages that it waits for.
     fn watch_inputs(state: &Self::State, globals: &Self::Globals, entries: &mut Entries<'_>) {}

@@ -22,11 +22,16 @@ impl<K: Behaviour> Population<K> {
         K: Receive<M>,
     {
         let directory = &mut core.directories[K::KIND as usize];
-        let lazy = directory.indexes.own.get_mut(index.number).filter(|_| core.indexing == Indexing::On);
+        let lazy = directory.indexes.own.get_mut(index.number).filter(|_| core.indexing != Indexing::Off);
         match lazy.and_then(|lazy| lazy.find(self.slots(), key)) {
             Some(Found::Only(slot)) => return self.deliver_to(core, &[slot], message, |_| true),
             // The receivers may change the index, so they are served from a copy.
-            Some(Found::LastFirst(slots)) => slots.clone_into(&mut directory.found.slots),
+            Some(Found::LastFirst(slots)) => {
+                slots.clone_into(&mut directory.found.slots);
+                if core.indexing == Indexing::Sorted {
+                    sort_last_first(&mut directory.found.slots);
+                }
+            }
             None => self.list_last_first(core, (index, key), predicate)?,
         }
         let slots = std::mem::take(&mut core.directories[K::KIND as usize].found.slots);
@@ -54,6 +59,11 @@ impl<K: Behaviour> Population<K> {
         directory.put_list(slots);
         Ok(())
     }
+}
+
+#[inline(never)]
+fn sort_last_first(slots: &mut [u32]) {
+    slots.sort_unstable_by(|a, b| b.cmp(a));
 }
 
 /// Never inlined, for the same reason as `deliver_densely`.

@@ -4,7 +4,7 @@
 use super::Owner;
 use super::{Acting, Behaviour, Own, Rows, Storage, Threads};
 use crate::Value;
-use crate::engine::{Core, Fallible, Fault, Filing, Id, Site, Turn, Wait, Waits, memory};
+use crate::engine::{Clock, Core, Fallible, Fault, Filing, Id, Newcomer, Site, Turn, Wait, Waits, memory};
 use crate::text::grouped;
 use std::sync::Arc;
 
@@ -91,8 +91,22 @@ impl<K: Behaviour> Population<K> {
         attributes: K,
         start: impl FnOnce(&mut Acting<'_, K>),
     ) -> Fallible<Id> {
+        let slot = self.place(core, label, attributes)?;
+        Ok(self.act(core, slot, |mut me| {
+            me.file_everywhere(Filing::Insert);
+            start(&mut me);
+            me.join()
+        }))
+    }
+
+    /// Gives a new component its slot.
+    #[inline(always)]
+    pub(super) fn place(&mut self, core: &mut Core, label: Option<u32>, attributes: K) -> Fallible<u32> {
         self.reserve(1, None)?;
-        let slot = core.registry.add(K::KIND, core.place, label).slot;
+        let id @ Id { slot, .. } = core.registry.add(K::KIND, core.place, label);
+        if let Some(record) = core.record.as_mut().filter(|_| K::SPAWNED && core.place.copy == 0) {
+            record.born.push(Newcomer { id, entry: core.registry.entry(id), values: Vec::new() });
+        }
         if (slot as usize) < self.slots() {
             self.attributes.change(slot, |vacant| *vacant = attributes);
         } else {
@@ -102,11 +116,7 @@ impl<K: Behaviour> Population<K> {
                 self.queued.push(0);
             }
         }
-        Ok(self.act(core, slot, |mut me| {
-            me.file_everywhere(Filing::Insert);
-            start(&mut me);
-            me.join()
-        }))
+        Ok(slot)
     }
 }
 
@@ -165,6 +175,9 @@ pub trait Members {
     fn values(&self, slot: u32) -> Vec<Option<Value>>;
     fn waits(&self, slot: u32) -> Vec<Wait>;
     fn can_send(&self, turn: Turn) -> bool;
+    /// The first of the thread's outputs that is enabled.
+    fn first_output(&self, turn: Turn) -> Option<u32>;
+    fn clocks(&self, turn: Turn) -> &[Clock];
     fn is_finished(&self, slot: u32) -> bool;
 }
 
@@ -222,6 +235,16 @@ impl<K: Behaviour> Members for Population<K> {
             self.tell_waits(slot, thread, &mut waits);
         }
         waits.enabled > 0 || waits.fault.is_some()
+    }
+
+    fn first_output(&self, Turn { component, thread }: Turn) -> Option<u32> {
+        let mut waits = Waits::default();
+        self.tell_waits(component.slot, thread, &mut waits);
+        (waits.enabled > 0).then_some(waits.first)
+    }
+
+    fn clocks(&self, Turn { component, thread }: Turn) -> &[Clock] {
+        K::clocks(self.threads[component.slot as usize].state(thread))
     }
 
     fn is_finished(&self, slot: u32) -> bool {

@@ -45,6 +45,11 @@ impl<K> Offers<'_, K> {
         self.ways.add(self.thread, branch);
     }
 
+    #[inline(always)]
+    pub fn now(&self) -> f64 {
+        self.ways.now().units()
+    }
+
     /// Whether the sender's predicate holds of the attributes as an input sees them.
     #[inline]
     pub fn addresses(&self, attributes: &K) -> Fallible<bool> {
@@ -52,21 +57,21 @@ impl<K> Offers<'_, K> {
     }
 }
 
-/// One thread and one branch, among all that accept.
+/// The inputs of a component that accept the message.
 #[inline(always)]
-pub(super) fn choose_input<K: Receive<M>, M>(
+pub(super) fn accepting<'a, K: Receive<M>, M>(
     (slot, attributes, threads): (u32, &K, &K::Threads),
     (globals, message): (&K::Globals, &M),
-    addressed: Addressed<'_, K>,
-    (schedule, search): (&mut Schedule, &mut PoolSearch),
-) -> Fallible<Option<Way>> {
+    addressed: Addressed<'a, K>,
+    (schedule, search): (&'a mut Schedule, &mut PoolSearch),
+) -> Fallible<Ways<'a>> {
     let mut offers = Offers { ways: schedule.ways(Id { kind: K::KIND, slot }), thread: 0, addressed };
     let find = |index: &mut PoolQuestion<'_>| attributes.find_listeners(globals, message, index);
     threads.listeners(search, find, |thread, state| {
         offers.thread = thread;
         attributes.offer(globals, state, message, &mut offers)
     })?;
-    Ok(offers.ways.pick())
+    Ok(offers.ways)
 }
 
 /// Lets a component take the message, in the way that was `chosen` when it was addressed if its kind is
@@ -77,8 +82,11 @@ pub(super) fn take<K: Receive<M>, M>(me: &mut Acting<'_, K>, chosen: Way, messag
     if K::CHOOSES {
         let (component, chooser) =
             ((me.slot, &*me.this, &*me.threads), (&mut me.core.schedule, &mut me.core.pool_search));
-        let way =
-            if K::TENTATIVE { Some(chosen) } else { choose_input(component, (me.globals, message), None, chooser)? };
+        let way = if K::TENTATIVE {
+            Some(chosen)
+        } else {
+            accepting(component, (me.globals, message), None, chooser)?.pick()
+        };
         if let Some(way) = way {
             (me.thread, me.branch) = (way.thread, way.branch);
             me.takes(way.branch);

@@ -72,6 +72,8 @@ impl Hearing {
 pub trait Shared: Receive<Parcel> {
     /// The numbers of its [`Attribute`]s.
     const ATTRIBUTES: &'static [u32] = &[];
+    /// Some `@one` reaches it with a parcel.
+    const HEARS_ONE: bool = false;
     /// Those with more inlets come first, so the first that a message reaches wholly is the right one.
     const HEARINGS: &'static [Hearing];
 
@@ -98,6 +100,7 @@ pub trait Recipients<G>: Filed<G> + 'static {
     fn find_listening(&self, number: u32, message: &Parcel, finder: &mut Finder<'_, dyn Recipients<G>>) -> bool;
     /// With no predicate, keeps all that the message reaches.
     fn keep(&self, core: &mut Core, message: &Parcel, predicate: Option<Predicate<'_>>) -> Fallible<()>;
+    fn keep_takers(&self, core: &mut Core, message: &Parcel) -> Fallible<()>;
     fn deliver(&mut self, core: &mut Core, message: &Parcel) -> Fallible<()>;
 }
 
@@ -145,6 +148,10 @@ impl<K: Shared> Recipients<K::Globals> for Population<K> {
         })
     }
 
+    fn keep_takers(&self, core: &mut Core, message: &Parcel) -> Fallible<()> {
+        if K::HEARS_ONE { Population::keep_takers(self, core, message) } else { Ok(()) }
+    }
+
     fn deliver(&mut self, core: &mut Core, message: &Parcel) -> Fallible<()> {
         Population::deliver(self, core, message)
     }
@@ -178,7 +185,8 @@ impl<'a, G> Reached<'a, G> {
         let (population, attributes, hearings) = members.describe();
         let hearing = hearings.iter().find(|hearing| hearing.inlets.iter().all(|&inlet| message.reaches(inlet)))?;
         let (scope, probes) = (core.reach.scope(), Probes::default());
-        let addressing = Addressing { members, core, kind, population, scope, probes, probed: false };
+        let trial = core.lots.trial;
+        let addressing = Addressing { members, core, kind, population, scope, probes, probed: false, trial };
         Some(Self { addressing, message, attributes, hearing, is_crowded: true })
     }
 
@@ -271,6 +279,12 @@ pub fn address_each<W: Sharer>(
         }
     }
     Ok(())
+}
+
+/// For `@one`: keeps those of the addressed that can take the message.
+#[inline(never)]
+pub fn keep_takers_of_each<W: Sharer>(world: &W, core: &mut Core, message: &Parcel, kinds: Range<u32>) -> Fallible<()> {
+    kinds.filter_map(|kind| world.recipients(kind)).try_for_each(|members| members.keep_takers(core, message))
 }
 
 /// Delivers the message to those of the `kinds` that were addressed.

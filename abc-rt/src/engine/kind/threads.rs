@@ -41,11 +41,15 @@ pub trait Threads<S>: Clone + Default + Send + Sync {
     /// Every place, finished ones too.
     fn states(&self) -> &[S];
     fn state(&self, thread: u32) -> &S;
+    /// Only its clocks may be changed.
+    fn state_mut(&mut self, thread: u32) -> &mut S;
     fn is_finished<O: Owner<S>>(&self) -> bool;
     /// Leaves the place finished.
     fn take(&mut self, owner: &impl Owner<S>, thread: u32) -> S;
-    /// Starts a thread: inline at `thread`, in a pool wherever there is room.
-    fn put(&mut self, owner: &impl Owner<S>, queueing: Queueing<'_>, thread: u32, state: S);
+    /// Starts a thread: inline at `thread`, in a pool wherever there is room. Gives its place.
+    fn put(&mut self, owner: &impl Owner<S>, queueing: Queueing<'_>, thread: u32, state: S) -> u32;
+    /// Queues one thread, if it can send.
+    fn wake_one(&mut self, owner: &impl Owner<S>, queueing: Queueing<'_>, thread: u32);
     /// Queues the threads that can send after the `written` attributes changed.
     fn wake(&mut self, owner: &impl Owner<S>, queueing: Queueing<'_>, written: u64);
     /// The schedule gave up its turn for `thread`.
@@ -77,6 +81,15 @@ impl<S, const N: usize> Inline<S, N> {
     fn place(thread: u32) -> usize {
         if N == 1 { 0 } else { thread as usize }
     }
+
+    #[inline(always)]
+    fn enqueue_if_able(&self, owner: &impl Owner<S>, queueing: &mut Queueing<'_>, thread: usize) {
+        let slot = queueing.component.slot as usize;
+        if owner.can_send(&self.0[thread]) && queueing.queued[slot] & 1 << thread == 0 {
+            queueing.queued[slot] |= 1 << thread;
+            queueing.enqueue(thread as u32);
+        }
+    }
 }
 
 impl<S: Clone + Default + Send + Sync, const N: usize> Threads<S> for Inline<S, N> {
@@ -90,6 +103,11 @@ impl<S: Clone + Default + Send + Sync, const N: usize> Threads<S> for Inline<S, 
         &self.0[Self::place(thread)]
     }
 
+    #[inline(always)]
+    fn state_mut(&mut self, thread: u32) -> &mut S {
+        &mut self.0[Self::place(thread)]
+    }
+
     #[inline]
     fn is_finished<O: Owner<S>>(&self) -> bool {
         self.0.iter().all(O::is_done)
@@ -101,18 +119,20 @@ impl<S: Clone + Default + Send + Sync, const N: usize> Threads<S> for Inline<S, 
     }
 
     #[inline(always)]
-    fn put(&mut self, _: &impl Owner<S>, _: Queueing<'_>, thread: u32, state: S) {
+    fn put(&mut self, _: &impl Owner<S>, _: Queueing<'_>, thread: u32, state: S) -> u32 {
         self.0[Self::place(thread)] = state;
+        Self::place(thread) as u32
+    }
+
+    #[inline(always)]
+    fn wake_one(&mut self, owner: &impl Owner<S>, mut queueing: Queueing<'_>, thread: u32) {
+        self.enqueue_if_able(owner, &mut queueing, Self::place(thread));
     }
 
     #[inline(always)]
     fn wake(&mut self, owner: &impl Owner<S>, mut queueing: Queueing<'_>, _: u64) {
-        let slot = queueing.component.slot as usize;
         for thread in 0..N {
-            if owner.can_send(&self.0[thread]) && queueing.queued[slot] & 1 << thread == 0 {
-                queueing.queued[slot] |= 1 << thread;
-                queueing.enqueue(thread as u32);
-            }
+            self.enqueue_if_able(owner, &mut queueing, thread);
         }
     }
 
@@ -201,6 +221,10 @@ impl<S: Clone + Default + Send + Sync> Threads<S> for Pool<S> {
         &self.states[thread as usize]
     }
 
+    fn state_mut(&mut self, thread: u32) -> &mut S {
+        &mut self.states[thread as usize]
+    }
+
     fn is_finished<O: Owner<S>>(&self) -> bool {
         self.unused.len() == self.states.len()
     }
@@ -212,7 +236,7 @@ impl<S: Clone + Default + Send + Sync> Threads<S> for Pool<S> {
         std::mem::take(&mut self.states[thread as usize])
     }
 
-    fn put(&mut self, owner: &impl Owner<S>, mut queueing: Queueing<'_>, _: u32, state: S) {
+    fn put(&mut self, owner: &impl Owner<S>, mut queueing: Queueing<'_>, _: u32, state: S) -> u32 {
         let thread = self.unused.pop().unwrap_or_else(|| {
             self.states.push(S::default());
             self.status.push(Status::Idle);
@@ -222,6 +246,11 @@ impl<S: Clone + Default + Send + Sync> Threads<S> for Pool<S> {
         self.file(owner, Watch::Inputs, Filing::Insert, thread);
         self.enqueue_if_able(owner, &mut queueing, thread);
         self.park_if_waiting(owner, thread);
+        thread
+    }
+
+    fn wake_one(&mut self, owner: &impl Owner<S>, mut queueing: Queueing<'_>, thread: u32) {
+        self.enqueue_if_able(owner, &mut queueing, thread);
     }
 
     fn wake(&mut self, owner: &impl Owner<S>, mut queueing: Queueing<'_>, written: u64) {

@@ -82,6 +82,7 @@ fn label(compiled: &Compiled, branch: &Branch) -> Vec<String> {
     let before = branch.path.iter().filter_map(|stage| match stage {
         Stage::Guard(test) => Some(format!("<{}>", quote(test.span))),
         Stage::Update(update) => Some(quote(update.span)),
+        Stage::Delay(_, span) => Some(quote(*span)),
         Stage::Let(..) => None,
     });
     let with = &branch.action.with;

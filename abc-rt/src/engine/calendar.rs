@@ -1,0 +1,156 @@
+//! The deadlines of the running clocks, earliest first.
+//!
+//! This is a radix heap. An alarm is filed by the highest digit in which its time differs from the last time taken, and
+//! moves only when its bucket is the earliest. Alarms for one instant stay together, and are taken as one list.
+
+use super::{Time, Turn};
+
+const DIGIT_BITS: u32 = 6;
+const DIGITS: usize = 1 << DIGIT_BITS;
+const LEVELS: usize = u64::BITS.div_ceil(DIGIT_BITS) as usize;
+
+/// An emptied bucket keeps its memory up to this many alarms. Each would otherwise keep room for the whole population.
+const KEPT: usize = 256;
+
+/// A thread that had a clock with this deadline. The clock may have been dropped since.
+#[derive(Clone, Copy)]
+pub struct Alarm {
+    pub time: Time,
+    pub turn: Turn,
+}
+
+#[derive(Clone, Default)]
+struct Bucket {
+    alarms: Vec<Alarm>,
+    earliest: Time,
+    latest: Time,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Calendar {
+    /// Every alarm is later than this.
+    base: Time,
+    /// By level and then digit, which is the order of their times.
+    buckets: Vec<Bucket>,
+    /// By level, a bit for each bucket that has an alarm.
+    occupied: [u64; LEVELS],
+    len: usize,
+}
+
+impl Calendar {
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The alarm must be later than the last that was taken.
+    #[inline]
+    pub fn add(&mut self, alarm: Alarm) {
+        let level = ((alarm.time.0 ^ self.base.0) | 1).ilog2() / DIGIT_BITS;
+        let digit = (alarm.time.0 >> (level * DIGIT_BITS)) as usize % DIGITS;
+        let at = level as usize * DIGITS + digit;
+        if at >= self.buckets.len() {
+            self.make_buckets();
+        }
+        let bucket = &mut self.buckets[at];
+        if bucket.alarms.is_empty() {
+            (bucket.earliest, bucket.latest) = (alarm.time, alarm.time);
+            self.occupied[level as usize] |= 1 << digit;
+        } else if alarm.time != bucket.latest {
+            (bucket.earliest, bucket.latest) = (bucket.earliest.min(alarm.time), bucket.latest.max(alarm.time));
+        }
+        bucket.alarms.push(alarm);
+        self.len += 1;
+    }
+
+    #[cold]
+    fn make_buckets(&mut self) {
+        self.buckets.resize_with(LEVELS * DIGITS, Bucket::default);
+    }
+
+    fn first_bucket(&self) -> Option<usize> {
+        let level = self.occupied.iter().position(|&digits| digits != 0)?;
+        Some(level * DIGITS + self.occupied[level].trailing_zeros() as usize)
+    }
+
+    fn take_bucket(&mut self, at: usize) -> Bucket {
+        self.occupied[at / DIGITS] &= !(1 << (at % DIGITS));
+        self.len -= self.buckets[at].alarms.len();
+        std::mem::take(&mut self.buckets[at])
+    }
+
+    /// Replaces `due` by the earliest alarms, in the order in which they were added, unless they are after `horizon`.
+    pub fn take_earliest(&mut self, horizon: Time, due: &mut Vec<Alarm>) -> Option<Time> {
+        let at = self.first_bucket().filter(|&at| self.buckets[at].earliest <= horizon)?;
+        let Bucket { mut alarms, earliest, latest } = self.take_bucket(at);
+        self.base = earliest;
+        due.clear();
+        if earliest == latest {
+            std::mem::swap(due, &mut alarms);
+        }
+        for alarm in alarms.drain(..) {
+            if alarm.time == earliest { due.push(alarm) } else { self.add(alarm) }
+        }
+        if alarms.capacity() <= KEPT {
+            self.buckets[at].alarms = alarms;
+        }
+        Some(earliest)
+    }
+
+    /// The time of the earliest alarm that `is_set`.
+    pub fn earliest(&self, is_set: &dyn Fn(Alarm) -> bool) -> Option<Time> {
+        self.buckets[self.first_bucket()?..].iter().find_map(|bucket| {
+            let mut best = None;
+            for &alarm in &bucket.alarms {
+                if best.is_none_or(|best| alarm.time < best) && is_set(alarm) {
+                    best = Some(alarm.time);
+                    if alarm.time == bucket.earliest {
+                        break;
+                    }
+                }
+            }
+            best
+        })
+    }
+
+    /// Keeps the alarms that `is_set`, all of which are later than `now`.
+    pub fn retain(&mut self, now: Time, is_set: &dyn Fn(Alarm) -> bool) {
+        let mut kept = Vec::new();
+        while let Some(at) = self.first_bucket() {
+            kept.extend(self.take_bucket(at).alarms.into_iter().filter(|&alarm| is_set(alarm)));
+        }
+        self.base = now;
+        kept.into_iter().for_each(|alarm| self.add(alarm));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::{Id, Rng};
+
+    #[test]
+    fn alarms_come_in_the_order_of_a_stable_sort() {
+        let (mut rng, mut calendar, mut due) = (Rng::new(1), Calendar::default(), Vec::new());
+        let (mut now, mut waiting) = (Time::ZERO, Vec::new());
+        for slot in 0..5000 {
+            let scale = 1 << rng.below(50);
+            let time = now.plus(Time(1 + rng.below(4) * scale));
+            calendar.add(Alarm { time, turn: Turn { component: Id { kind: 0, slot }, thread: 0 } });
+            waiting.push((time, slot));
+            if slot % 1000 == 999 {
+                calendar.retain(now, &|alarm| alarm.turn.component.slot % 7 != 0);
+                waiting.retain(|(_, slot)| slot % 7 != 0);
+            }
+            if rng.below(3) == 0 {
+                waiting.sort_unstable();
+                let odd = waiting.iter().find(|(_, slot)| slot % 2 == 1).map(|(time, _)| *time);
+                assert_eq!(calendar.earliest(&|alarm| alarm.turn.component.slot % 2 == 1), odd);
+                assert_eq!(calendar.take_earliest(now, &mut due), None);
+                now = calendar.take_earliest(Time::BEYOND, &mut due).unwrap();
+                let expected: Vec<_> = waiting.extract_if(.., |(time, _)| *time <= now).collect();
+                assert_eq!(Vec::from_iter(due.iter().map(|it| (it.time, it.turn.component.slot))), expected);
+            }
+            assert_eq!(calendar.len(), waiting.len());
+        }
+    }
+}
