@@ -48,6 +48,9 @@ codes! {
     Mismatch "E016",
     AmbiguousLabel "E017",
     Extern "E018",
+    MisplacedQuery "E019",
+    Clock "E020",
+    ReplicatedStart "E021",
     UnheardOutput "W001" "unheard_output",
     UnreachableInput "W002" "unreachable_input",
     DeadUpdate "W003" "dead_update",
@@ -57,6 +60,8 @@ codes! {
     BareAttribute "W007" "bare_attribute",
     LegacyEncoding "W008" "legacy_encoding",
     LooseModel "W009" "loose_model",
+    TimelessLoop "W010" "timeless_loop",
+    DeadDelay "W011" "dead_delay",
 }
 
 impl Code {

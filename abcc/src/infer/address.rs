@@ -13,7 +13,7 @@ struct Cutter<'t, 'a> {
     typer: &'t mut Typer<'a>,
     sender_parts: Vec<SenderPart<Type>>,
     needs: Vec<(usize, bool)>,
-    /// The variables of the quantifiers around the current part.
+    /// The variables bound around the current part.
     bound: Vec<VarId>,
 }
 
@@ -27,10 +27,10 @@ enum Position {
 }
 
 impl Typer<'_> {
-    pub fn address(&mut self, predicate: &Expr) -> Address<Type> {
+    pub fn address(&mut self, written: &Address) -> Address<Type> {
         self.in_predicate = true;
         let mut cutter = Cutter { typer: self, sender_parts: Vec::new(), needs: Vec::new(), bound: Vec::new() };
-        let template = cutter.test(predicate);
+        let template = cutter.test(&written.template);
         let sender_parts = cutter.sender_parts;
         self.in_predicate = false;
         if self.effects.is_none() {
@@ -39,7 +39,7 @@ impl Typer<'_> {
             self.predicate(&template);
             self.template = None;
         }
-        Address { one: false, template, sender_parts }
+        Address { one: written.one, template, sender_parts }
     }
 }
 
@@ -148,10 +148,9 @@ impl Cutter<'_, '_> {
     fn parts(&mut self, expr: &Expr, position: Position) -> Expr {
         let mut args = Vec::new();
         for (at, arg) in expr.args.iter().enumerate() {
-            let lazy = at > 0 && matches!(expr.op, Op::If | Op::And | Op::Or | Op::Quantify(..));
-            if let (Op::Quantify(_, variable), 1) = (&expr.op, at) {
-                self.bound.push(*variable);
-            }
+            let lazy =
+                at > 0 && matches!(expr.op, Op::If | Op::And | Op::Or | Op::Quantify(..) | Op::For(_) | Op::Where);
+            self.bound.extend(expr.op.bound().filter(|_| at == 1));
             let spelt_out =
                 arg.op == Op::Range || (matches!(arg.op, Op::Set | Op::List) && arg.args.len() <= MAX_SPELT_OUT);
             args.push(match (&expr.op, at) {
@@ -159,7 +158,7 @@ impl Cutter<'_, '_> {
                 _ => self.value(arg, if lazy { Position::Conditional } else { position }),
             });
         }
-        if let Op::Quantify(..) = expr.op {
+        if expr.op.bound().is_some() {
             self.bound.pop();
         }
         Expr::new(expr.op.clone(), args, expr.span)
@@ -170,8 +169,12 @@ impl Cutter<'_, '_> {
         let cut = match position {
             _ if !self.is_senders(expr) || matches!(expr.op, Op::Literal(Literal::Str(_))) => false,
             Position::Operand => true,
-            Position::Inside => !expr.variables().is_empty() || expr.own_attributes().next().is_some(),
-            Position::Conditional => matches!(expr.op, Op::Var(_) | Op::Own(_)),
+            Position::Inside => {
+                !expr.variables().is_empty()
+                    || expr.own_attributes().next().is_some()
+                    || self.typer.program.effects(expr).reads_now
+            }
+            Position::Conditional => matches!(expr.op, Op::Var(_) | Op::Own(_) | Op::Now),
         };
         if cut {
             let typed = self.typer.expr(expr);

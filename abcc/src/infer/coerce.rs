@@ -36,6 +36,11 @@ impl Typer<'_> {
                 let set = Typed::typed(Op::Range, value.args, value.span, Type::set(Type::Int));
                 return convert(set, ty);
             }
+            (Op::Let(_), _) => {
+                let body = value.args.remove(1);
+                value.args.push(self.coerce_for(body, ty, needer));
+                return Typed { ty: ty.clone(), ..value };
+            }
             (Op::If, _) => return self.coerce_branches(value, ty, needer),
             _ => return self.coerce_whole(value, ty, needer),
         };

@@ -3,7 +3,7 @@
 use super::{Signature, Types, Unit};
 use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED, listed};
 use crate::ids::*;
-use crate::ir::{Expr, Op, Program, Quantifier, Typed};
+use crate::ir::{Expr, Op, Program, Typed};
 use crate::source::Span;
 use crate::types::Type;
 use rustc_hash::FxHashMap;
@@ -86,18 +86,13 @@ impl<'a> Typer<'a> {
     /// Points at the variable whose inferred type `operand` has.
     pub fn trace_type(&self, diagnostic: Diagnostic, operand: &Typed) -> Diagnostic {
         match operand.op {
-            Op::Var(variable) if self.is_inferred(variable) => {
+            Op::Var(variable) if self.program.variables[variable].is_inferred() => {
                 let variable = &self.program.variables[variable];
                 diagnostic
                     .related(variable.span, format!("every value that reaches `{}` is `{}`", variable.name, operand.ty))
             }
             _ => diagnostic,
         }
-    }
-
-    fn is_inferred(&self, variable: VarId) -> bool {
-        let variable = &self.program.variables[variable];
-        variable.in_process && variable.annotation.is_none()
     }
 
     pub fn checked(&mut self, expr: &Expr, ty: &Type) -> Typed {
@@ -113,7 +108,7 @@ impl<'a> Typer<'a> {
         typed
     }
 
-    fn condition(&mut self, expr: &Expr) -> Typed {
+    pub fn condition(&mut self, expr: &Expr) -> Typed {
         let typed = self.checked(expr, &Type::Bool);
         self.as_test(typed)
     }
@@ -138,6 +133,8 @@ impl<'a> Typer<'a> {
             ),
             Op::If => self.conditional(expr),
             Op::Quantify(quantifier, variable) => self.quantified(quantifier, variable, expr),
+            Op::Let(variable) => self.block(variable, expr),
+            Op::Collect(collection) => self.comprehension(collection, expr),
             _ => {
                 let mut args: Vec<Typed> = expr.args.iter().map(|arg| self.expr(arg)).collect();
                 self.advise_on_negation(expr);
@@ -173,6 +170,10 @@ impl<'a> Typer<'a> {
             Op::SenderPart(sender_part) => {
                 self.template.as_ref().map_or(Type::Never, |(sender_parts, _)| sender_parts[sender_part].clone())
             }
+            Op::Now => Type::Float,
+            Op::Heard => Type::Int,
+            Op::This => self.kind.map_or(Type::Never, Type::Component),
+            Op::Unpack(len) => return self.unpack(len, args.remove(0), span),
             Op::Labelled(_, kind) => Type::Component(kind),
             Op::Population(kind) => Type::list(Type::Component(kind)),
             Op::Attribute(attribute) => match args[0].ty {
@@ -261,7 +262,10 @@ impl<'a> Typer<'a> {
             types.fold((Type::Never, Type::Never), |(a, b), ty| (a.join(ty), b.join_converting(ty)));
         let inferred = |op: &Op| match *op {
             // In a process, a quantifier's variable may range over something inferred.
-            Op::Var(variable) => self.kind.is_some() && self.program.variables[variable].annotation.is_none(),
+            Op::Var(variable) => {
+                let variable = &self.program.variables[variable];
+                self.kind.is_some() && variable.annotation.is_none() && !variable.fixed
+            }
             Op::Sender(_) | Op::SenderPart(_) => true,
             _ => false,
         };
@@ -294,29 +298,5 @@ impl<'a> Typer<'a> {
             .map(|(at, arg)| if is_value(at) { self.coerce(arg, &ty) } else { arg })
             .collect();
         Typed::typed(Op::If, args, expr.span, ty)
-    }
-
-    /// Types what a `for` or a quantifier ranges over, and binds its variable.
-    pub fn domain(&mut self, variable: VarId, domain: &Expr) -> Typed {
-        let mut domain = self.expr(domain);
-        if domain.ty.element().is_none() {
-            let error = self.mismatch_error(&domain, "a range, a list, a set or a map");
-            domain = self.fail(if domain.ty == Type::Int {
-                error.fix("to count up to it, write a range", domain.span.before(), "0..")
-            } else {
-                error
-            });
-        }
-        self.locals.insert(variable, domain.ty.element().unwrap_or(Type::Never));
-        domain
-    }
-
-    fn quantified(&mut self, quantifier: Quantifier, variable: VarId, expr: &Expr) -> Typed {
-        let (domain, body) = (self.domain(variable, &expr.args[0]), self.condition(&expr.args[1]));
-        if domain.op == Op::Absent {
-            return domain;
-        }
-        let ty = if quantifier == Quantifier::Count { Type::Int } else { Type::Bool };
-        Typed::typed(expr.op.clone(), vec![domain, body], expr.span, ty)
     }
 }

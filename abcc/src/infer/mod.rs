@@ -5,10 +5,12 @@
 //! the same as if each of them were `any`.
 
 mod address;
+mod bindings;
 mod builtins;
 mod coerce;
 mod expr;
 mod flow;
+mod observers;
 mod operators;
 mod solver;
 mod system;
@@ -77,6 +79,7 @@ pub struct Typing {
     pub bodies: FxHashMap<Unit, Term<Type>>,
     pub systems: Table<SystemId, System<Type>>,
     pub properties: Vec<Typed>,
+    /// Each is an `int`, a `float` or a `bool`, and may be absent.
     pub measures: Vec<Typed>,
 }
 
@@ -133,8 +136,10 @@ pub fn infer(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> Typing {
     let defaults = program.kinds.ids().map(|kind| typer.defaults(kind)).collect();
     let bodies = units.into_iter().map(|unit| (unit, typer.unit(unit))).collect();
     let properties = program.properties.iter().map(|property| typer.predicate(&property.condition)).collect();
+    let measures = program.measures.iter().map(|measure| typer.measure(&measure.value)).collect();
+    program.views.iter().for_each(|view| typer.check_view(view));
     diagnostics.append(&mut typer.diagnostics);
-    Typing { types, globals, functions, defaults, bodies, systems, properties, measures: Vec::new() }
+    Typing { types, globals, functions, defaults, bodies, systems, properties, measures }
 }
 
 /// An output predicate as the components of `kind` evaluate it, or with no kind as any component

@@ -5,10 +5,10 @@ use super::{FEW_FIELDS, Flow, Types, Unit};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::graph;
 use crate::ids::*;
-use crate::ir::{Program, Term};
+use crate::ir::{Expr, Op, Program, Term};
 use crate::types::Type;
 use abc_rt::text::grouped;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeSet, VecDeque};
 
 /// Each kind gets its own code for each process that it runs.
@@ -18,6 +18,10 @@ struct Solver<'a> {
     program: &'a Program,
     types: Types,
     units: Table<KindId, Vec<Unit>>,
+    /// The units that query each kind, and so depend on the types of its fields.
+    askers: Table<KindId, Vec<Unit>>,
+    /// Each field after those that its default reads.
+    field_order: Vec<(KindId, usize)>,
     /// Fields such as `seen = {}`, whose default leaves part of the type to what is assigned.
     open_fields: FxHashSet<(KindId, usize)>,
     /// The kinds with a field that has widened since their processes were last queued.
@@ -46,6 +50,8 @@ pub fn solve(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> (Types, Ve
     });
     let mut solver = Solver {
         program,
+        askers: askers(program, &units),
+        field_order: field_order(program, &types),
         types,
         units,
         open_fields: FxHashSet::default(),
@@ -80,6 +86,43 @@ fn units(program: &Program) -> Result<Table<KindId, Vec<Unit>>, Box<Diagnostic>>
         Ok([None].into_iter().chain(run.into_iter().map(ProcId::new).map(Some)).map(|process| (id, process)).collect())
     };
     program.kinds.iter().map(of_kind).collect()
+}
+
+fn queried(expr: &Expr) -> impl Iterator<Item = KindId> {
+    expr.walk().filter_map(|part| if let Op::Population(kind) = part.op { Some(kind) } else { None })
+}
+
+fn askers(program: &Program, units: &Table<KindId, Vec<Unit>>) -> Table<KindId, Vec<Unit>> {
+    let mut askers = program.kinds.map(|_| Vec::new());
+    for &unit in units.all().iter().flatten() {
+        body(program, unit).walk().flat_map(Term::exprs).flat_map(queried).for_each(|kind| askers[kind].push(unit));
+    }
+    askers
+}
+
+fn field_order(program: &Program, types: &Types) -> Vec<(KindId, usize)> {
+    let fields: Vec<_> =
+        program.kinds.iter().flat_map(|(id, kind)| (0..kind.fields.len()).map(move |at| (id, at))).collect();
+    let read_by = |&(owner, at): &(KindId, usize)| {
+        let Some(default) = &program.kinds[owner].fields[at].default else { return Vec::new() };
+        let mut kinds = FxHashMap::default();
+        let read = |part: &Expr| {
+            let (kind, attribute) = match (&part.op, part.args.first().map(|first| &first.op)) {
+                (&Op::Own(attribute), _) => (owner, attribute),
+                (&Op::Attribute(attribute), Some(Op::Var(variable))) => (*kinds.get(variable)?, attribute),
+                (op, Some(&Op::Population(kind))) => {
+                    kinds.insert(op.bound()?, kind);
+                    return None;
+                }
+                _ => return None,
+            };
+            fields.binary_search(&(kind, types.position(program, kind, attribute)?)).ok()
+        };
+        default.walk().filter_map(read).collect()
+    };
+    let mut groups = graph::components(&fields.iter().map(read_by).collect::<Vec<_>>());
+    groups.iter_mut().for_each(|group| group.sort());
+    groups.concat().into_iter().map(|at| fields[at]).collect()
 }
 
 impl Solver<'_> {
@@ -130,7 +173,7 @@ impl Solver<'_> {
                 return;
             }
             for kind in std::mem::take(&mut self.changed) {
-                self.units[kind].clone().into_iter().for_each(|unit| self.queue(unit));
+                [&self.units[kind][..], &self.askers[kind]].concat().into_iter().for_each(|unit| self.queue(unit));
             }
         }
     }
@@ -142,22 +185,18 @@ impl Solver<'_> {
     }
 
     fn widen_by_defaults(&mut self, first_time: bool) {
-        for (id, kind) in self.program.kinds.iter() {
-            for (at, field) in kind.fields.iter().enumerate().filter(|(_, field)| field.annotation.is_none()) {
-                let Some(default) =
-                    field.default.as_ref().filter(|_| first_time || self.open_fields.contains(&(id, at)))
-                else {
-                    continue;
-                };
-                let mut typer = Typer::new(self.program, &self.types);
-                typer.kind = Some(id);
-                let ty = typer.expr(default).ty.bounded();
-                if first_time {
-                    self.open_fields.extend(ty.has_gap().then_some((id, at)));
-                    self.types.fields[id][at] = ty;
-                } else {
-                    self.apply(Effect::Field(id, at, ty));
-                }
+        for (id, at) in self.field_order.clone() {
+            let field = &self.program.kinds[id].fields[at];
+            let is_open = field.annotation.is_none() && (first_time || self.open_fields.contains(&(id, at)));
+            let Some(default) = field.default.as_ref().filter(|_| is_open) else { continue };
+            let mut typer = Typer::new(self.program, &self.types);
+            typer.kind = Some(id);
+            let ty = typer.expr(default).ty.bounded();
+            if first_time {
+                self.open_fields.extend(ty.has_gap().then_some((id, at)));
+                self.types.fields[id][at] = ty;
+            } else {
+                self.apply(Effect::Field(id, at, ty));
             }
         }
     }

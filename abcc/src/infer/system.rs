@@ -20,13 +20,15 @@ impl Typer<'_> {
         self.coerce_for(value, &self.types.fields[kind][at], Some((head.span, &head.name)))
     }
 
+    pub fn given(&mut self, kind: KindId, given: &[Option<Expr>]) -> Vec<Option<Typed>> {
+        given.iter().enumerate().map(|(at, value)| Some(self.field_value(kind, at, value.as_ref()?))).collect()
+    }
+
     pub fn system(&mut self, system: &System) -> System<Type> {
         match system {
             System::Named(id, span) => System::Named(*id, *span),
             &System::Instance { kind, ref given, label } => {
-                let given =
-                    given.iter().enumerate().map(|(at, value)| Some(self.field_value(kind, at, value.as_ref()?)));
-                System::Instance { kind, given: given.collect(), label }
+                System::Instance { kind, given: self.given(kind, given), label }
             }
             System::Parallel(parts) => System::Parallel(parts.iter().map(|part| self.system(part)).collect()),
             System::Replicate { captures, body, span } => {

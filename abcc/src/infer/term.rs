@@ -4,7 +4,7 @@ use super::expr::{Effect, Typer};
 use super::{Signature, Unit};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::*;
-use crate::ir::{Action, Assignment, Communication, Expr, Literal, Op, Term, TermKind, Typed, Update};
+use crate::ir::{Action, Assignment, Birth, Communication, Expr, Literal, Op, Term, TermKind, Typed, Update};
 use crate::types::Type;
 
 impl Typer<'_> {
@@ -14,7 +14,7 @@ impl Typer<'_> {
         let typed = self.term(body, kind);
         if self.effects.is_none() {
             let params = process.map_or(&[][..], |process| &self.program.processes[process].params);
-            self.warn_of_hiding(kind, params, &typed);
+            self.warn_of_hiding(kind, params, body, &typed);
         }
         self.kind = None;
         typed
@@ -30,9 +30,29 @@ impl Typer<'_> {
             TermKind::Guard(test, rest) => TermKind::Guard(self.predicate(test).into(), self.term(rest, kind).into()),
             TermKind::Update(update, rest) => TermKind::Update(self.update(update, kind), self.term(rest, kind).into()),
             TermKind::Act(action, rest) => TermKind::Act(self.action(action, kind), self.term(rest, kind).into()),
-            TermKind::Delay(..) | TermKind::If(..) | TermKind::Spawn(..) | TermKind::Exit => todo!(),
+            TermKind::Delay(timing, value, rest) => {
+                TermKind::Delay(*timing, self.number(value).into(), self.term(rest, kind).into())
+            }
+            TermKind::If(conditions, parts) => {
+                let parts = each(parts);
+                TermKind::If(conditions.iter().map(|condition| self.condition(condition)).collect(), parts)
+            }
+            TermKind::Spawn(birth, rest) => {
+                let (given, with) = (self.given(birth.kind, &birth.given), self.update(&birth.with, kind));
+                TermKind::Spawn(
+                    Birth { kind: birth.kind, given, with, span: birth.span }.into(),
+                    self.term(rest, kind).into(),
+                )
+            }
+            TermKind::Exit => TermKind::Exit,
         };
         Term { kind: typed, span: term.span }
+    }
+
+    /// A delay or a rate, as a float.
+    fn number(&mut self, value: &Expr) -> Typed {
+        let value = self.expr(value);
+        if value.ty.fits(&Type::Float) { self.coerce(value, &Type::Float) } else { self.mismatch(&value, "a number") }
     }
 
     fn arguments(&mut self, kind: KindId, process: ProcId, args: &[Expr]) -> Vec<Typed> {
@@ -55,7 +75,7 @@ impl Typer<'_> {
                 if address.template.op != Op::FALSE {
                     self.effect(|| Effect::Output(kind, Signature::of(&values, program)));
                 }
-                Communication::Output { values, address: self.address(&address.template) }
+                Communication::Output { values, address: self.address(address) }
             }
             Communication::Input { predicate, binders } => {
                 let inlet = &flow.inlets[flow.inlet_of(action.id)];
@@ -68,9 +88,10 @@ impl Typer<'_> {
     }
 
     fn update(&mut self, update: &Update, kind: KindId) -> Update<Type> {
+        let lets = update.lets.iter().map(|(variable, value)| (*variable, self.binding(*variable, value))).collect();
         let assignments =
             update.assignments.iter().filter_map(|assignment| self.assignment(assignment, kind)).collect();
-        Update { lets: Vec::new(), assignments, span: update.span }
+        Update { lets, assignments, span: update.span }
     }
 
     fn assignment(
@@ -106,7 +127,7 @@ impl Typer<'_> {
     }
 
     /// A variable, a constant or a name that is spelt like one of the kind's attributes wins over it.
-    fn warn_of_hiding(&mut self, kind: KindId, params: &[VarId], body: &Term<Type>) {
+    fn warn_of_hiding(&mut self, kind: KindId, params: &[VarId], written: &Term, body: &Term<Type>) {
         let (program, types) = (self.program, self.types);
         let position = |name: &str| types.position(program, kind, *types.attribute_named.get(name)?);
         let field = |name: &str| position(name).map(|at| &program.kinds[kind].fields[at]);
@@ -116,7 +137,10 @@ impl Typer<'_> {
                 Diagnostic::new(Code::HiddenAttribute, span, format!("the {sort} `{name}` hides an attribute"));
             self.diagnostics.push(warning.related(field.head.span, "the attribute is declared here").help(help));
         };
-        for &variable in params.iter().chain(body.walk().filter_map(Term::action).flat_map(Action::binders)) {
+        let lets = written.walk().filter_map(Term::update).flat_map(|update| &update.lets);
+        let lets = lets.filter(|(_, value)| !matches!(value.op, Op::Unpack(_))).map(|(variable, _)| variable);
+        for &variable in params.iter().chain(body.walk().filter_map(Term::action).flat_map(Action::binders)).chain(lets)
+        {
             let crate::ir::Variable { name, span, .. } = &program.variables[variable];
             warn(
                 "variable",

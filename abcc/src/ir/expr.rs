@@ -1,4 +1,4 @@
-use super::{Arith, Compare, Quantifier};
+use super::{Arith, Collection, Compare, Quantifier};
 use crate::ids::*;
 use crate::source::Span;
 use crate::types::Type;
@@ -105,13 +105,6 @@ pub enum Op {
     Absent,
     /// What an error left behind.
     Error,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Collection {
-    List,
-    Set,
-    Map,
 }
 
 /// What a value depends on besides the arguments, the constants and one's own attributes.

@@ -6,11 +6,9 @@
 mod expr;
 mod term;
 
-pub use crate::syntax::ast::{Arith, Compare, Ident, Mode, Quantifier};
-pub use expr::{Builtin, Collection, Effects, Expr, Literal, Op, Typed};
-pub use term::{
-    Action, Address, Assignment, Birth, Communication, Role, SenderPart, System, Term, TermKind, Timing, Update,
-};
+pub use crate::syntax::ast::{Arith, Collection, Compare, Ident, Mode, Quantifier, Timing};
+pub use expr::{Builtin, Effects, Expr, Literal, Op, Typed};
+pub use term::{Action, Address, Assignment, Birth, Communication, Role, SenderPart, System, Term, TermKind, Update};
 
 use crate::ids::*;
 use crate::source::Span;
@@ -33,6 +31,8 @@ pub struct Program {
     pub properties: Vec<Property>,
     pub measures: Vec<Measure>,
     pub labels: Table<LabelId, Label>,
+    /// The parts of every `#[view(…)]`.
+    pub views: Vec<View>,
     /// It has an `after` or a `rate`.
     pub timed: bool,
     /// It has a `new`.
@@ -52,13 +52,15 @@ impl Program {
 
     /// Those of the functions that it calls count too.
     pub fn effects<T>(&self, expr: &Expr<T>) -> Effects {
-        let of_part = |part: &Expr<T>| match part.op {
+        expr.walk().map(|part| self.effects_of(&part.op)).fold(Effects::default(), Effects::and)
+    }
+
+    /// The same for one operation, whatever its arguments.
+    pub fn effects_of(&self, op: &Op) -> Effects {
+        match *op {
             Op::Call(function) => self.functions[function].effects,
-            ref op => {
-                Effects { draws: op.is_draw(), queries: matches!(op, Op::Population(_)), reads_now: *op == Op::Now }
-            }
-        };
-        expr.walk().map(of_part).fold(Effects::default(), Effects::and)
+            _ => Effects { draws: op.is_draw(), queries: matches!(op, Op::Population(_)), reads_now: *op == Op::Now },
+        }
     }
 }
 
@@ -83,8 +85,17 @@ pub struct Variable {
     pub name: String,
     pub span: Span,
     pub annotation: Option<Type>,
-    /// It is bound by an input, or is a parameter of a process.
+    /// It is bound by an input or an update, or is a parameter of a process.
     pub in_process: bool,
+    /// It is bound by a `let`, a comprehension or a query, to something whose type no message decides.
+    pub fixed: bool,
+}
+
+impl Variable {
+    /// Whether it has the type of whatever reaches it.
+    pub fn is_inferred(&self) -> bool {
+        self.in_process && !self.fixed && self.annotation.is_none()
+    }
 }
 
 pub struct Global {
@@ -185,6 +196,21 @@ pub struct Property {
 pub struct Measure {
     pub head: Head,
     pub value: Expr,
+}
+
+pub struct View {
+    pub kind: KindId,
+    pub aspect: Aspect,
+    pub value: Expr,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aspect {
+    At,
+    Colour,
+    Heading,
+    Links,
+    Key,
 }
 
 pub struct Label {

@@ -1,4 +1,4 @@
-use super::{Expr, Program};
+use super::{Expr, Program, Timing};
 use crate::ids::*;
 use crate::source::Span;
 
@@ -24,12 +24,6 @@ pub enum TermKind<T> {
     If(Vec<Expr<T>>, Vec<Term<T>>),
     Spawn(Box<Birth<T>>, Box<Term<T>>),
     Exit,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Timing {
-    After,
-    Rate,
 }
 
 #[derive(Clone, Debug)]

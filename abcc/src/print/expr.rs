@@ -1,5 +1,6 @@
-use super::{Doc, block, listed, text, word};
-use crate::syntax::ast::{Arith, Binary, Compare, Expr, ExprKind, Ident, Quantifier};
+use super::{Doc, block, listed, text, typed, word};
+use crate::syntax::ast::{Arith, Binary, Clauses, Collection, Compare, Expr, ExprKind, Ident, Quantifier};
+use crate::syntax::ast::{Let, Pattern, PatternKind};
 
 /// How tightly an expression holds together, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -72,7 +73,10 @@ fn may_be_keyword(name: &Ident) -> bool {
 
 fn unparenthesised(whole: &Expr) -> Doc {
     let each = |open, parts: &[Expr], close| listed(open, parts.iter().map(expr), close);
-    let braces = |body: &Expr| block(" {", Doc::line(), expr(body), "}");
+    let braces = |body: &Expr| match bare(body).kind {
+        ExprKind::Block(..) => text(" ").append(expr(body)),
+        _ => block(" {", Doc::line(), expr(body), "}"),
+    };
     match &whole.kind {
         ExprKind::Int(int) => text(int),
         ExprKind::Float(float) => text(format!("{float:?}")),
@@ -105,6 +109,11 @@ fn unparenthesised(whole: &Expr) -> Doc {
             };
             text(format!("{keyword} {} in ", variable.text)).append(expr(domain)).append(braces(body))
         }
+        ExprKind::Block(lets, value) => {
+            let lets = lets.iter().map(|each| binding(each).append(";").append(Doc::line()));
+            block("{", Doc::line(), Doc::concat(lets).append(expr(value).group()), "}")
+        }
+        ExprKind::Comprehension(collection, parts, clauses) => comprehension(*collection, parts, clauses),
         ExprKind::Neg(operand) => text("-").append(at(Level::Unary, operand)),
         ExprKind::Not(operand) => text("!").append(at(Level::Unary, operand)),
         ExprKind::Binary(binary, left, right) => {
@@ -120,4 +129,27 @@ fn unparenthesised(whole: &Expr) -> Doc {
         }
         ExprKind::Error => text("?"),
     }
+}
+
+fn pattern(whole: &Pattern) -> Doc {
+    match &whole.kind {
+        PatternKind::Word(name) => word(name),
+        PatternKind::Tuple(parts) => listed("(", parts.iter().map(pattern), if parts.len() == 1 { ",)" } else { ")" }),
+    }
+}
+
+pub fn binding(Let { pattern: bound, ty, value }: &Let) -> Doc {
+    text("let ").append(pattern(bound)).append(typed(ty)).append(" = ").append(expr(value)).group()
+}
+
+fn comprehension(collection: Collection, parts: &[Expr], clauses: &Clauses) -> Doc {
+    let (open, close) = if collection == Collection::List { ("[", "]") } else { ("{", "}") };
+    let element = Doc::intersperse(parts.iter().map(expr), text(": "));
+    let loops = clauses
+        .loops
+        .iter()
+        .map(|(bound, domain)| text("for ").append(pattern(bound)).append(" in ").append(expr(domain)));
+    let condition = clauses.condition.iter().map(|condition| text("where ").append(expr(condition)));
+    let lines = [element].into_iter().chain(loops).chain(condition).map(Doc::group);
+    block(open, Doc::line_(), Doc::intersperse(lines, Doc::line()), close)
 }

@@ -4,8 +4,8 @@ mod expr;
 mod process;
 
 use crate::syntax::ast::{Annotations, Binder, Field, File, Ident, Item, ItemKind, Mode, System, SystemKind};
-use crate::syntax::ast::{Type, TypeKind};
-use expr::expr;
+use crate::syntax::ast::{Expr, ExprKind, Type, TypeKind};
+use expr::{bare, expr};
 use process::process;
 
 type Doc = pretty::RcDoc<'static>;
@@ -18,7 +18,8 @@ pub fn print(file: &File) -> String {
     let mut printed = annotations(&file.annotations, "//!", "#!").pretty(WIDTH).to_string();
     let mut previous = None;
     for item in &file.items {
-        let lines = annotated(file, item.span.start, self::item(file, item).append(";")).pretty(WIDTH).to_string();
+        let end = (!matches!(&item.kind, ItemKind::Function { body: Some(body), .. } if is_block(body))).then_some(";");
+        let lines = annotated(file, item.span.start, self::item(file, item).append(end)).pretty(WIDTH).to_string();
         // One-line items of one sort stay together.
         let sort = (!lines.contains('\n')).then(|| std::mem::discriminant(&item.kind));
         if !printed.is_empty() && (sort.is_none() || sort != previous) {
@@ -28,6 +29,10 @@ pub fn print(file: &File) -> String {
         previous = sort;
     }
     printed
+}
+
+fn is_block(body: &Expr) -> bool {
+    matches!(bare(body).kind, ExprKind::Block(..))
 }
 
 fn text(text: impl ToString) -> Doc {
@@ -78,7 +83,16 @@ fn annotations(annotations: &Annotations, comment: &str, attribute: &str) -> Doc
     let observed = annotations.observed.iter().map(|name| name.text.as_str()).collect();
     let lists = [("allow", lints), ("observe", observed)].into_iter().filter(|(_, words)| !words.is_empty());
     let lists = lists.map(|(name, words)| format!("{attribute}[{name}({})]", words.join(", ")));
-    Doc::concat(docs.chain(lists).map(|line| text(line).append(Doc::hardline())))
+    let view = annotations.view.iter().map(|view| listed("#[view(", view.kind.iter().map(named_value), ")]"));
+    Doc::concat(docs.chain(lists).map(text).chain(view).map(|line| line.append(Doc::hardline())))
+}
+
+fn named_value((name, value): &(Ident, Expr)) -> Doc {
+    word(name).append(" = ").append(expr(value))
+}
+
+fn instance(kind: &Ident, fields: &[(Ident, Expr)]) -> Doc {
+    word(kind).append(if fields.is_empty() { text(" {}") } else { listed(" { ", fields.iter().map(named_value), " }") })
 }
 
 fn annotated(file: &File, offset: u32, body: Doc) -> Doc {
@@ -103,6 +117,7 @@ fn item(file: &File, item: &Item) -> Doc {
             let params = listed("(", params.iter().map(|(name, ty)| word(name).append(": ").append(type_(ty))), ")");
             let signature = head("fn", name).append(params).append(" -> ").append(type_(result));
             match body {
+                Some(body) if is_block(body) => signature.append(" ").append(expr(body)),
                 Some(body) => hanging(signature.append(" ="), expr(body)),
                 None => text("extern ").append(signature),
             }
@@ -125,6 +140,8 @@ fn item(file: &File, item: &Item) -> Doc {
             };
             hanging(head("property", name).append(mode), expr(condition))
         }
+        ItemKind::Measure { name, value } => hanging(head("measure", name).append(" ="), expr(value)),
+        ItemKind::Use(path) => text(format!("use {:?}", path.kind)),
     }
 }
 
@@ -166,12 +183,7 @@ fn part(file: &File, part: &System) -> Doc {
         SystemKind::Parallel(parts) if !parts.is_empty() => block("(", Doc::line_(), system(file, part), ")"),
         SystemKind::Empty | SystemKind::Parallel(_) => text("0"),
         SystemKind::Named(name) => word(name),
-        SystemKind::Instance { kind, fields, label } => {
-            let fields: Vec<_> =
-                fields.iter().map(|(name, value)| word(name).append(" = ").append(expr(value))).collect();
-            let fields = if fields.is_empty() { text(" {}") } else { listed(" { ", fields, " }") };
-            word(kind).append(fields).append(labelled(label))
-        }
+        SystemKind::Instance { kind, fields, label } => instance(kind, fields).append(labelled(label)),
         SystemKind::Anonymous { fields, process, label } => component(file, fields, process).append(labelled(label)),
         SystemKind::Replicate(body) => text("!").append(self::part(file, body)),
         SystemKind::Restrict(names, body) => {

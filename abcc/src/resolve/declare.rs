@@ -1,6 +1,6 @@
 //! The first look at a file, which finds what it declares, since items come in any order.
 
-use super::{Namespace, Resolver, Value};
+use super::{Namespace, Outline, Resolver, Value};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::*;
 use crate::ir::{Attribute, Ident};
@@ -14,6 +14,18 @@ fn declare<T>(names: &mut Namespace<T>, name: &Ident, meaning: T, diagnostics: &
         return false;
     }
     names.insert(name.text.clone(), (meaning, name.span)).is_none()
+}
+
+/// A field that is declared again is left out, as it is from the kind.
+fn outline(written: &[ast::Field]) -> Outline {
+    let mut outline = Outline { fields: Vec::new(), positions: Default::default() };
+    for ast::Field { name, optional, ty, default } in written {
+        outline.positions.entry(name.text.clone()).or_insert_with(|| {
+            outline.fields.push((name.clone(), !optional && ty.is_some() && default.is_none()));
+            outline.fields.len() - 1
+        });
+    }
+    outline
 }
 
 impl<'a> Resolver<'a> {
@@ -78,15 +90,20 @@ impl<'a> Resolver<'a> {
                 let id = ProcId::new(declared.processes.len());
                 declare(&mut declared.processes, name, (id, params.len()), errors)
             }
-            ItemKind::Component { name, .. } => {
-                let id = KindId::new(declared.kinds.len());
-                declare(&mut declared.kinds, name, id, errors)
+            ItemKind::Component { name, fields, .. } => {
+                let fresh = declare(&mut declared.kinds, name, declared.outlines.next_id(), errors);
+                if fresh {
+                    declared.outlines.push(outline(fields));
+                }
+                fresh
             }
             ItemKind::System { name, .. } => {
                 let id = SystemId::new(declared.systems.len());
                 declare(&mut declared.systems, name, id, errors)
             }
             ItemKind::Property { name, .. } => declare(&mut declared.properties, name, (), errors),
+            ItemKind::Measure { name, .. } => declare(&mut declared.measures, name, (), errors),
+            ItemKind::Use(_) => false,
         }
     }
 
@@ -130,7 +147,17 @@ impl<'a> Resolver<'a> {
                 {
                     self.note_binders(binders);
                 }
+                let update = match &**prefix {
+                    Prefix::Update(update) | Prefix::Do(ast::Node { kind: update, .. }) => Some(update),
+                    Prefix::Action { with, .. } | Prefix::Spawn { with, .. } => with.as_ref(),
+                    Prefix::Guard(_) | Prefix::Delay(..) => None,
+                };
+                let lets = update.into_iter().flat_map(|update| &update.kind.lets);
+                lets.flat_map(|each| each.pattern.words()).for_each(|name| self.note_variable(name, true));
                 self.survey_process(rest);
+            }
+            ProcessKind::If { arms, otherwise } => {
+                arms.iter().map(|(_, body)| body).chain(otherwise.as_deref()).for_each(|body| self.survey_process(body))
             }
             ProcessKind::Nil | ProcessKind::Call(..) => {}
         }

@@ -1,9 +1,10 @@
 //! What the identifiers in an expression mean.
 
+use super::places::Place;
 use super::{Resolver, Value, types};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::*;
-use crate::ir::{Builtin, Expr, Ident, Literal, Op, Quantifier};
+use crate::ir::{Builtin, Expr, Ident, Literal, Op};
 use crate::source::Span;
 use crate::syntax::ast::{self, Binary, ExprKind};
 use abc_rt::text::{counted, grouped};
@@ -30,16 +31,15 @@ pub enum Reads<'a> {
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub reads: Reads<'a>,
-    pub may_draw: bool,
+    pub place: Place,
 }
 
 impl<'a> Context<'a> {
-    pub fn pure(reads: Reads<'a>) -> Self {
-        Self { reads, may_draw: false }
-    }
+    /// What a component evaluates in a step.
+    pub const STEP: Self = Self::new(Reads::Own, Place::Step);
 
-    pub fn drawing(reads: Reads<'a>) -> Self {
-        Self { reads, may_draw: true }
+    pub const fn new(reads: Reads<'a>, place: Place) -> Self {
+        Self { reads, place }
     }
 }
 
@@ -51,7 +51,7 @@ enum Owner {
     Sender,
 }
 
-fn leaf(op: Op, span: Span) -> Expr {
+pub fn leaf(op: Op, span: Span) -> Expr {
     Expr::new(op, Vec::new(), span)
 }
 
@@ -68,7 +68,7 @@ impl Resolver<'_> {
         exprs.into_iter().map(|expr| self.expr(expr, context)).collect()
     }
 
-    fn fail(&mut self, error: Diagnostic) -> Op {
+    pub(super) fn fail(&mut self, error: Diagnostic) -> Op {
         self.report(error);
         Op::Error
     }
@@ -105,6 +105,10 @@ impl Resolver<'_> {
             ExprKind::Quantify { quantifier, variable, domain, body } => {
                 self.quantified(*quantifier, variable, [domain, body], context)
             }
+            ExprKind::Block(lets, value) => return Expr { span, ..self.block(lets, value, context) },
+            ExprKind::Comprehension(collection, parts, clauses) => {
+                self.comprehension(*collection, parts, clauses, context)
+            }
             ExprKind::Neg(operand) => match operand.kind {
                 ExprKind::Int(int) => (self.int(-i128::from(int), span), Vec::new()),
                 ExprKind::Float(float) => literal(Literal::Float((-float).to_bits())),
@@ -115,11 +119,8 @@ impl Resolver<'_> {
             ExprKind::Binary(Binary::And, ..) => (Op::And, self.exprs(operands(expr, Binary::And), context)),
             ExprKind::Binary(Binary::Or, ..) => (Op::Or, self.exprs(operands(expr, Binary::Or), context)),
             ExprKind::Binary(Binary::Compare(compare), left, right) => {
-                let components = self.component(left).zip(self.component(right)).filter(|_| compare.is_equality());
-                (
-                    Op::Compare(*compare),
-                    components.map_or_else(|| self.exprs([&**left, right], context), |(a, b)| vec![a, b]),
-                )
+                let components = self.compared([left, right], context.reads).filter(|_| compare.is_equality());
+                (Op::Compare(*compare), components.unwrap_or_else(|| self.exprs([&**left, right], context)))
             }
             ExprKind::Binary(Binary::In, left, right) => (Op::In, self.exprs([&**left, right], context)),
             ExprKind::Binary(Binary::Range, low, high) => (Op::Range, self.exprs([&**low, high], context)),
@@ -156,31 +157,12 @@ impl Resolver<'_> {
         steps.into_iter().rev().fold(first, apply)
     }
 
-    fn quantified(
-        &mut self,
-        quantifier: Quantifier,
-        name: &Ident,
-        [domain, body]: [&ast::Expr; 2],
-        context: Context<'_>,
-    ) -> (Op, Vec<Expr>) {
-        let kind = match (&domain.kind, context.reads) {
-            (ExprKind::Ident(name), Reads::Property) if self.variable(&name.text).is_none() => {
-                self.declared.kinds.get(&name.text)
-            }
-            _ => None,
-        };
-        let kind = kind.map(|&(kind, _)| kind);
-        let domain = kind.map_or_else(|| self.expr(domain, context), |kind| leaf(Op::Population(kind), domain.span));
-        let (outer, variable) = (self.bound.len(), self.bind(name, None, false));
-        self.components.extend(kind.map(|kind| (variable, kind)));
-        let body = self.expr(body, context);
-        self.unbind_to(outer);
-        // What the variable ranges over is unknown, so its uses cannot be judged.
-        if domain.op == Op::Error {
-            (Op::Error, Vec::new())
-        } else {
-            (Op::Quantify(quantifier, variable), vec![domain, body])
+    /// Notes `op` for when the effects of functions are known, if its place may refuse them.
+    pub(super) fn placed(&mut self, op: Op, span: Span, context: Context<'_>) -> Op {
+        if context.place.refuses_any() {
+            self.restricted.push((leaf(op.clone(), span), context.place));
         }
+        op
     }
 
     fn identifier(&mut self, name: &Ident, context: Context<'_>) -> Op {
@@ -198,8 +180,11 @@ impl Resolver<'_> {
         if self.declared.attributes.contains_key(text) {
             return self.attribute(name, Owner::Bare, name.span, context);
         }
-        if text == "PI" {
-            return Op::Literal(Literal::Float(std::f64::consts::PI.to_bits()));
+        match (text, context.place) {
+            ("PI", _) => return Op::Literal(Literal::Float(std::f64::consts::PI.to_bits())),
+            ("now", _) if !self.program.doubtful.contains(text) => return self.placed(Op::Now, name.span, context),
+            ("heard", Place::AfterOutput) => return Op::Heard,
+            _ => {}
         }
         self.report_about(text, |this| this.unknown_identifier(name, context.reads));
         Op::Error
@@ -276,91 +261,12 @@ impl Resolver<'_> {
         self.fail(error)
     }
 
-    /// In a property, a variable that ranges over a kind, or a label that only one kind has.
-    fn component(&mut self, expr: &ast::Expr) -> Option<Expr> {
-        let ExprKind::Ident(name) = &expr.kind else { return None };
-        if let Some(variable) = self.variable(&name.text) {
-            return self.components.contains_key(&variable).then(|| leaf(Op::Var(variable), expr.span));
-        }
-        let label = *self.declared.labels.get(&name.text).filter(|_| !self.components.is_empty())?;
-        let labelled = &self.program.labels[label];
-        (labelled.kinds.len() == 1 && !labelled.repeated)
-            .then(|| leaf(Op::Labelled(label, labelled.kinds[0]), expr.span))
-    }
-
-    /// `base.name`.
-    fn selection(&mut self, base: &ast::Expr, name: &Ident, span: Span, context: Context<'_>) -> Expr {
-        let owners = match (&base.kind, context.reads) {
-            (ExprKind::Ident(owner), Reads::Property) => self.owners(owner),
-            _ => {
-                if !matches!(base.kind, ExprKind::Error) {
-                    self.report(self.bad_selection(base, name, span, context.reads));
-                }
-                Vec::new()
-            }
-        };
-        let attribute = if owners.is_empty() { None } else { self.known_attribute(name) };
-        let Some(attribute) = attribute else { return leaf(Op::Error, span) };
-        let read = |owner: &Op| Expr::new(Op::Attribute(attribute), vec![leaf(owner.clone(), base.span)], span);
-        let [others @ .., last] = &owners[..] else { return leaf(Op::Error, span) };
-        // Systems may give one label to different kinds. A labelled component equals itself if it is there.
-        let is_there =
-            |owner: &Op| Expr::new(Op::Compare(crate::ir::Compare::Eq), vec![leaf(owner.clone(), base.span); 2], span);
-        let arms = others.iter().flat_map(|owner| [is_there(owner), read(owner)]);
-        if others.is_empty() { read(last) } else { Expr::new(Op::If, arms.chain([read(last)]).collect(), span) }
-    }
-
-    /// The components that `owner` can be, in a property.
-    fn owners(&mut self, owner: &Ident) -> Vec<Op> {
-        let text = owner.text.as_str();
-        let error = match (
-            self.variable(text),
-            self.declared.labels.get(text).map(|&label| (label, &self.program.labels[label])),
-        ) {
-            (Some(variable), _) if self.components.contains_key(&variable) => return vec![Op::Var(variable)],
-            // Its domain was reported.
-            (Some(_), _)
-                if self.diagnostics.iter().any(|earlier| earlier.code.is_error()) || !self.file.doubtful.is_empty() =>
-            {
-                return Vec::new();
-            }
-            (Some(_), _) => {
-                Diagnostic::new(Code::Mismatch, owner.span, format!("`{text}` is a value, not a component"))
-            }
-            (None, Some((id, label))) if !label.repeated => {
-                return label.kinds.iter().map(|&kind| Op::Labelled(id, kind)).collect();
-            }
-            (None, Some((_, label))) => {
-                Diagnostic::new(Code::AmbiguousLabel, owner.span, format!("`{text}` can be more than one component"))
-                    .related(label.span, "this label is used twice, or under a `for` or a `!`")
-                    .help("range over the kind with `forall` or `exists`")
-            }
-            (None, None) if self.declared.kinds.contains_key(text) => {
-                Diagnostic::new(Code::Unknown, owner.span, format!("`{text}` is a kind, not one component"))
-                    .help(format!("write `forall c in {text} {{ … }}`, or label an instance with `as`"))
-            }
-            (None, None) if self.diagnostics.len() > crate::diagnostic::MAX_REPORTED => return Vec::new(),
-            (None, None) => Diagnostic::new(Code::Unknown, owner.span, format!("no component is labelled `{text}`"))
-                .did_you_mean(
-                    text,
-                    self.declared
-                        .labels
-                        .keys()
-                        .chain(self.bound.iter().map(|&variable| &self.program.variables[variable].name))
-                        .map(String::as_str),
-                )
-                .or_help(format!("label one with `as {text}`")),
-        };
-        self.report_about(text, |_| error);
-        Vec::new()
-    }
-
     fn callee(&mut self, name: &Ident, given: usize, span: Span, context: Context<'_>) -> Op {
         let text = name.text.as_str();
         if let Some(&((function, wanted), declaration)) = self.declared.functions.get(text) {
             self.mention(declaration);
             return if self.check_arity(name, wanted..=wanted, given, span, Some(declaration)) {
-                Op::Call(function)
+                self.placed(Op::Call(function), span, context)
             } else {
                 Op::Error
             };
@@ -369,13 +275,11 @@ impl Resolver<'_> {
             self.report_about(text, |this| this.unknown_function(name));
             return Op::Error;
         };
-        if Op::Builtin(builtin).is_draw() && !context.may_draw {
-            let error = Diagnostic::new(Code::MisplacedDraw, span, format!("`{text}` cannot be drawn here"));
-            return self.fail(
-                error.help("draw in a message, in `with` or in a field's value, and keep the result in an attribute"),
-            );
+        match Op::Builtin(builtin) {
+            _ if !self.check_arity(name, builtin.arity(), given, span, None) => Op::Error,
+            draw if draw.is_draw() => self.placed(draw, span, context),
+            op => op,
         }
-        if self.check_arity(name, builtin.arity(), given, span, None) { Op::Builtin(builtin) } else { Op::Error }
     }
 
     pub(super) fn check_arity(

@@ -1,16 +1,22 @@
 //! From the syntax tree to core terms: what each identifier means, and the rules that need no types.
 
+mod bindings;
+mod components;
 mod contradictions;
 mod declare;
 mod expr;
 mod labels;
 mod observed;
+mod outlook;
+mod places;
 mod process;
 mod recursion;
 mod rules;
+mod spinning;
 mod system;
 mod types;
 mod unknown;
+mod view;
 
 use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED};
 use crate::ids::*;
@@ -19,6 +25,7 @@ use crate::source::Span;
 use crate::syntax::ast::{self, File, ItemKind};
 use crate::types::Type;
 use expr::{Context, Reads};
+use places::Place;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How deep the parts of an expression, a type or a system may nest. Code is generated for them
@@ -34,6 +41,13 @@ enum Value {
 /// What each name of one sort stands for, and where it was declared.
 type Namespace<T> = FxHashMap<String, (T, Span)>;
 
+/// What an instance or a `spawn` needs to know of a kind, which may not be resolved yet.
+struct Outline {
+    /// Each with whether it must be given.
+    fields: Vec<(Ident, bool)>,
+    positions: FxHashMap<String, usize>,
+}
+
 #[derive(Default)]
 struct Declared {
     values: Namespace<Value>,
@@ -44,10 +58,11 @@ struct Declared {
     systems: Namespace<SystemId>,
     types: Namespace<()>,
     properties: Namespace<()>,
+    measures: Namespace<()>,
     attribute_items: Namespace<()>,
     attributes: FxHashMap<String, AttrId>,
-    /// Where each attribute is among a kind's fields.
-    positions: Table<KindId, FxHashMap<AttrId, usize>>,
+    /// Of the `component` items.
+    outlines: Table<KindId, Outline>,
     labels: FxHashMap<String, LabelId>,
     /// Where processes (`true`) and systems bind each word, in order, to explain a use outside its scope.
     variables: FxHashMap<String, Vec<(Span, bool)>>,
@@ -65,11 +80,19 @@ struct Resolver<'a> {
     variable_uses: Vec<VarId>,
     /// The declarations, by span, of the items that another item mentions.
     mentioned: FxHashSet<Span>,
-    /// The variables that range over a kind, in a property.
+    /// The variables that range over a kind, and those whose domain has an error.
     components: FxHashMap<VarId, KindId>,
+    unjudged: FxHashSet<VarId>,
+    /// The draws, queries, `now`s and calls in places that refuse some effect.
+    restricted: Vec<(ir::Expr, Place)>,
+    /// The calls that may be unfolded at any time, and whose arguments may read `now`.
+    unfolded: Vec<(ProcId, Vec<ir::Expr>)>,
+    spawned: Vec<KindId>,
     /// The item being resolved, with its name.
     item: Option<(&'a Ident, &'a ast::Item)>,
     depth: usize,
+    /// How many the blocks around the current expression have bound.
+    block_variables: usize,
     actions: u32,
     anonymous_kinds: u32,
 }
@@ -85,28 +108,49 @@ pub fn resolve(file: &File, diagnostics: &mut Vec<Diagnostic>) -> Program {
         variable_uses: Vec::new(),
         mentioned: FxHashSet::default(),
         components: FxHashMap::default(),
+        unjudged: FxHashSet::default(),
+        restricted: Vec::new(),
+        unfolded: Vec::new(),
+        spawned: Vec::new(),
         item: None,
         depth: 0,
+        block_variables: 0,
         actions: 0,
         anonymous_kinds: 0,
     };
     let mut items = resolver.declare_items();
-    // A system needs the fields of every kind, and a property the labels of every system.
-    items.sort_by_key(|item| match item.kind {
+    // The kinds of systems are numbered last, and a property needs the labels of every system.
+    let turn = |item: &&ast::Item| match item.kind {
         ItemKind::System { .. } => 1,
-        ItemKind::Property { .. } => 2,
+        ItemKind::Property { .. } | ItemKind::Measure { .. } => 2,
         _ => 0,
-    });
-    let properties = items.split_off(items.partition_point(|item| !matches!(item.kind, ItemKind::Property { .. })));
+    };
+    items.sort_by_key(turn);
+    let properties = items.split_off(items.partition_point(|item| turn(item) < 2));
     items.into_iter().for_each(|item| resolver.define(item));
+    resolver.spawned.iter().for_each(|&kind| resolver.program.kinds[kind].spawned = true);
     resolver.observe();
+    resolver.views();
     resolver.provide_main();
     recursion::check(&mut resolver.program, resolver.diagnostics);
     labels::find_repeated(&mut resolver.program);
     properties.into_iter().for_each(|item| resolver.define(item));
-    rules::check(&mut resolver.program, resolver.diagnostics);
-    resolver.warn_of_unused();
+    let misplaced = resolver.restricted.iter().filter_map(|(part, place)| place.check(part, &resolver.program));
+    resolver.diagnostics.extend(misplaced.take(MAX_REPORTED + 1));
+    rules::check(&mut resolver.program, &resolver.unfolded, resolver.diagnostics);
+    let run = processes_run(&resolver.program);
+    if resolver.program.timed {
+        spinning::warn(&resolver.program, &run, resolver.diagnostics);
+    }
+    resolver.warn_of_unused(run);
     resolver.program
+}
+
+/// Those that some kind runs.
+fn processes_run(program: &Program) -> Vec<usize> {
+    let calls = |term: &'_ ir::Term| term.walk().filter_map(ir::Term::callee).map(Id::index).collect::<Vec<_>>();
+    let roots = program.kinds.all().iter().flat_map(|kind| calls(&kind.process));
+    crate::graph::reachable(roots, |process| calls(&program.processes[ProcId::new(process)].body))
 }
 
 impl<'a> Resolver<'a> {
@@ -115,20 +159,22 @@ impl<'a> Resolver<'a> {
             this.item = Some((name, item));
             this.head(name, item.span)
         };
+        let observing = Context::new(Reads::Property, Place::Property);
         match &item.kind {
-            ItemKind::Names(_) | ItemKind::ExternType(_) => {}
+            ItemKind::Names(_) | ItemKind::ExternType(_) | ItemKind::Use(_) => {}
             ItemKind::Attribute { name, ty } => {
                 self.program.attributes[self.declared.attributes[&name.text]].declared = Some(self.ty(ty));
             }
             ItemKind::Constant { name, is_param, ty, value } => {
                 let (head, annotation) = (head(self, name), self.annotation(ty));
-                let value = self.expr(value, Context::pure(Reads::Nothing("a constant")));
+                let value = self.expr(value, Context::new(Reads::Nothing("a constant"), Place::Setup));
                 self.program.globals.push(ir::Global { head, is_param: *is_param, annotation, value });
             }
             ItemKind::Function { name, params, result, body } => {
                 let (head, result) = (head(self, name), self.ty(result));
                 let params = self.bind_all(params.iter().map(|(name, ty)| (name, Some(ty))), false);
-                let body = body.as_ref().map(|body| self.expr(body, Context::pure(Reads::Nothing("a `fn`"))));
+                let body =
+                    body.as_ref().map(|body| self.expr(body, Context::new(Reads::Nothing("a `fn`"), Place::Step)));
                 self.program.functions.push(ir::Function {
                     head,
                     params,
@@ -152,8 +198,12 @@ impl<'a> Resolver<'a> {
                 self.program.systems.push(ir::SystemItem { head, body });
             }
             ItemKind::Property { name, mode, condition } => {
-                let (head, condition) = (head(self, name), self.expr(condition, Context::pure(Reads::Property)));
+                let (head, condition) = (head(self, name), self.expr(condition, observing));
                 self.program.properties.push(ir::Property { head, mode: *mode, condition });
+            }
+            ItemKind::Measure { name, value } => {
+                let (head, value) = (head(self, name), self.expr(value, observing));
+                self.program.measures.push(ir::Measure { head, value });
             }
         }
         self.unbind_to(0);
@@ -207,7 +257,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn bind(&mut self, name: &Ident, annotation: Option<Type>, in_process: bool) -> VarId {
-        let variable = ir::Variable { name: name.text.clone(), span: name.span, annotation, in_process };
+        let variable = ir::Variable { name: name.text.clone(), span: name.span, annotation, in_process, fixed: false };
         let variable = self.program.variables.push(variable);
         if name.text != "_" {
             self.scope.entry(name.text.clone()).or_default().push(variable);
@@ -256,11 +306,8 @@ impl<'a> Resolver<'a> {
         self.scope.get(name)?.last().copied()
     }
 
-    fn warn_of_unused(&mut self) {
+    fn warn_of_unused(&mut self, run: Vec<usize>) {
         let program = &self.program;
-        let calls = |term: &'_ ir::Term| term.walk().filter_map(ir::Term::callee).map(Id::index).collect::<Vec<_>>();
-        let roots = program.kinds.all().iter().flat_map(|kind| calls(&kind.process));
-        let run = crate::graph::reachable(roots, |process| calls(&program.processes[ProcId::new(process)].body));
         self.mentioned.extend(run.into_iter().map(|process| program.processes[ProcId::new(process)].head.span));
         let sort = |value: &Value| match *value {
             Value::Name(_) => "name",

@@ -1,10 +1,11 @@
 //! Finds the definitions that depend on themselves where they must not. Each cycle is reported and
 //! then cut, so that later passes can rely on there being none.
 
+use super::outlook::{bodies, entered};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::graph;
 use crate::ids::*;
-use crate::ir::{Expr, Op, Program, System, TermKind};
+use crate::ir::{Effects, Expr, Op, Program, System, Term, TermKind};
 use crate::source::Span;
 
 /// Definitions, each with its mentions of the others.
@@ -50,22 +51,22 @@ impl Mentions<'_> {
 
 pub fn check(program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
     processes(program, diagnostics);
+    settled(program, diagnostics);
     constants(program, diagnostics);
     systems(program, diagnostics);
 }
 
 fn processes(program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
     let all = program.processes.all();
-    let calls = |body: &crate::ir::Term| {
-        body.unguarded().filter_map(|term| Some((term.callee()?.index(), term.span))).collect()
-    };
+    let calls = |body: &Term| body.unguarded().filter_map(|term| Some((term.callee()?.index(), term.span))).collect();
     let mentions = Mentions {
         names: all.iter().map(|process| &*process.head.name).collect(),
         of: all.iter().map(|process| calls(&process.body)).collect(),
     };
     let error = |path: &str, span| {
         let error = Diagnostic::new(Code::UnguardedRecursion, span, format!("unguarded recursion: {path}"));
-        error.help("put an action before one of these calls, such as `()@ff .`; guards and updates take no step")
+        error
+            .help("put an action before one of these calls, such as `()@ff .`; guards, delays and updates take no step")
     };
     for (group, error) in mentions.groups(usize::MAX, error) {
         for process in group.into_iter().map(ProcId::new) {
@@ -73,6 +74,33 @@ fn processes(program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
                 program.processes[process].body.kind = TermKind::Nil;
             }
             program.processes[process].can_act = program.processes[process].body.can_act(program);
+        }
+        diagnostics.extend(error);
+    }
+}
+
+/// Settling such a term would never end.
+fn settled(program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
+    let (processes, kinds) = (program.processes.all(), program.kinds.all());
+    let heads = processes.iter().map(|process| &process.head).chain(kinds.iter().map(|kind| &kind.head));
+    let place = |term: &Term| if let TermKind::Spawn(birth, _) = &term.kind { birth.span } else { term.span };
+    let entries =
+        |body: &Term| body.reached().filter_map(|term| Some((entered(term, program)?, place(term)))).collect();
+    let mentions =
+        Mentions { names: heads.map(|head| &*head.name).collect(), of: bodies(program).map(entries).collect() };
+    let error = |path: &str, span| {
+        let error = Diagnostic::new(Code::UnguardedRecursion, span, format!("recursion with no step in it: {path}"));
+        error.help(
+            "`if` and `spawn` are settled as they are reached; put an action, a delay or a guard before one of these",
+        )
+    };
+    let first_kind = processes.len();
+    for (group, error) in mentions.groups(usize::MAX, error) {
+        for node in group.into_iter().filter(|_| error.is_some()) {
+            match node.checked_sub(first_kind) {
+                Some(kind) => program.kinds[KindId::new(kind)].process.kind = TermKind::Nil,
+                None => program.processes[ProcId::new(node)].body.kind = TermKind::Nil,
+            }
         }
         diagnostics.extend(error);
     }
@@ -99,9 +127,13 @@ fn constants(program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
     };
     let error = |path: &str, span| Diagnostic::new(Code::Cycle, span, format!("a constant depends on itself: {path}"));
     for (clique, (group, error)) in mentions.groups(first_function, error).into_iter().enumerate() {
+        let members = group.iter().filter_map(|node| node.checked_sub(first_function)).map(FnId::new);
+        let bodies = members.filter_map(|function| program.functions[function].body.as_ref());
+        let effects = bodies.map(|body| program.effects(body)).fold(Effects::default(), Effects::and);
         for node in group {
             if let Some(function) = node.checked_sub(first_function) {
                 program.functions[FnId::new(function)].clique = clique;
+                program.functions[FnId::new(function)].effects = effects;
                 continue;
             }
             program.global_order.push(GlobalId::new(node));

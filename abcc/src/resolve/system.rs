@@ -1,7 +1,8 @@
 //! Kinds and systems.
 
-use super::Resolver;
 use super::expr::{Context, Reads};
+use super::places::Place;
+use super::{Outline, Resolver};
 use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED, closest, listed};
 use crate::ids::*;
 use crate::ir::{Expr, Field, Head, Ident, Kind, Label, Op, System};
@@ -38,8 +39,9 @@ impl Resolver<'_> {
                 self.report(error.related(first.head.span, "first declared here"));
                 continue;
             }
-            let mut default =
-                default.as_ref().map(|default| self.expr(default, Context::drawing(Reads::Earlier(&positions))));
+            let mut default = default
+                .as_ref()
+                .map(|default| self.expr(default, Context::new(Reads::Earlier(&positions), Place::Step)));
             if ty.is_none() {
                 default.get_or_insert(Expr::new(Op::Error, Vec::new(), name.span));
             }
@@ -53,7 +55,6 @@ impl Resolver<'_> {
                 default,
             });
         }
-        self.declared.positions.push(positions);
         fields
     }
 
@@ -76,7 +77,7 @@ impl Resolver<'_> {
     }
 
     fn system_here(&mut self, system: &ast::System) -> System {
-        let context = Context::pure(Reads::Nothing("a system"));
+        let context = Context::new(Reads::Nothing("a system"), Place::Setup);
         match &system.kind {
             SystemKind::Empty => NOTHING,
             SystemKind::Named(name) => match self.declared.systems.get(&name.text) {
@@ -85,7 +86,12 @@ impl Resolver<'_> {
             },
             SystemKind::Instance { kind: name, fields, label } => match self.declared.kinds.get(&name.text) {
                 Some(&(kind, _)) => {
-                    System::Instance { kind, given: self.given(kind, name, fields), label: self.label(label, kind) }
+                    let context = Context::new(Reads::Nothing("an instance's value"), Place::Step);
+                    System::Instance {
+                        kind,
+                        given: self.given(kind, name, fields, context),
+                        label: self.label(label, kind),
+                    }
                 }
                 None => {
                     self.program.doubtful.extend(label.iter().map(|label| label.text.clone()));
@@ -180,16 +186,20 @@ impl Resolver<'_> {
         NOTHING
     }
 
-    fn given(&mut self, kind: KindId, kind_name: &Ident, written: &[(Ident, ast::Expr)]) -> Vec<Option<Expr>> {
-        let mut given: Vec<Option<Expr>> = vec![None; self.program.kinds[kind].fields.len()];
+    pub(super) fn given(
+        &mut self,
+        kind: KindId,
+        kind_name: &Ident,
+        written: &[(Ident, ast::Expr)],
+        context: Context<'_>,
+    ) -> Vec<Option<Expr>> {
+        let mut given: Vec<Option<Expr>> = vec![None; self.declared.outlines[kind].fields.len()];
         let mut meant = Vec::new();
         for (name, value) in written {
-            let value = self.expr(value, Context::drawing(Reads::Nothing("an instance's value")));
-            let attribute = self.declared.attributes.get(&name.text);
-            let position = attribute.and_then(|attribute| self.declared.positions[kind].get(attribute));
-            let kind = &self.program.kinds[kind];
-            let (text, names) = (name.text.as_str(), kind.fields.iter().map(|field| field.head.name.as_str()));
-            let error = match position.map(|&at| given[at].replace(value)) {
+            let value = self.expr(value, context);
+            let Outline { fields, positions } = &self.declared.outlines[kind];
+            let (text, names) = (name.text.as_str(), fields.iter().map(|(name, _)| name.text.as_str()));
+            let error = match positions.get(text).map(|&at| given[at].replace(value)) {
                 Some(None) => continue,
                 Some(Some(first)) => Diagnostic::new(Code::Duplicate, name.span, format!("`{text}` is given twice"))
                     .related(first.span, "first given this"),
@@ -198,28 +208,31 @@ impl Resolver<'_> {
                     meant.extend(closest(text, names.clone()).map(str::to_owned));
                     let error =
                         Diagnostic::new(Code::Fields, name.span, format!("`{}` has no field `{text}`", kind_name.text));
-                    let fields = if kind.fields.is_empty() {
+                    let fields = if fields.is_empty() {
                         "it has no fields".to_owned()
                     } else {
                         format!("it has {}", listed(names.clone()))
                     };
-                    error.related(kind.head.span, "declared here").did_you_mean(text, names).or_help(fields)
+                    error
+                        .related(self.declared.kinds[&kind_name.text].1, "declared here")
+                        .did_you_mean(text, names)
+                        .or_help(fields)
                 }
             };
             self.report_about(&kind_name.text, |_| error);
         }
-        let fields = self.program.kinds[kind].fields.iter().zip(&given);
+        let fields = self.declared.outlines[kind].fields.iter().zip(&given);
         let missing =
-            fields.filter(|(field, value)| field.is_required() && value.is_none() && !meant.contains(&field.head.name));
-        let missing: Vec<&Head> = missing.map(|(field, _)| &field.head).collect();
+            fields.filter(|((name, required), value)| *required && value.is_none() && !meant.contains(&name.text));
+        let missing: Vec<&Ident> = missing.map(|((name, _), _)| name).collect();
         if let Some(first) = missing.first() {
             let message = format!(
                 "this `{}` has no value for {}",
                 kind_name.text,
-                listed(missing.iter().map(|head| head.name.as_str()))
+                listed(missing.iter().map(|name| name.text.as_str()))
             );
             let error = Diagnostic::new(Code::Fields, kind_name.span, message).related(first.span, "it has no default");
-            let error = error.help(format!("add `{} = …` between the braces", first.name));
+            let error = error.help(format!("add `{} = …` between the braces", first.text));
             self.report_about(&kind_name.text, |_| error);
         }
         given

@@ -7,6 +7,22 @@ use crate::ir::{Builtin, Ident};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, ItemKind};
 
+/// A word that has a meaning, but not here.
+fn misplaced_word(name: &Ident, reads: Reads<'_>) -> Option<Diagnostic> {
+    let error = |message: String| Diagnostic::new(Code::MisplacedRead, name.span, message);
+    Some(match (name.text.as_str(), reads) {
+        ("heard", _) => error("`heard` can be read only in the `with` of an output".into())
+            .help("to use it later, name it there: `with [let n = heard]`"),
+        ("this", Reads::Nothing(place)) => error(format!("there is no `this` in {place}"))
+            .help("tell components apart by an attribute, such as an `id`"),
+        ("this", Reads::Property) => error("there is no `this` in a property or a measure".into())
+            .help("range over a kind, or label an instance with `as`"),
+        ("this", _) => Diagnostic::new(Code::Mismatch, name.span, "`this` is a component, which is not a value")
+            .help("write `this.a` for an attribute; in a query, compare it with the variable, as in `b != this`"),
+        _ => return None,
+    })
+}
+
 impl Resolver<'_> {
     pub(super) fn unknown_identifier(&self, name: &Ident, reads: Reads<'_>) -> Diagnostic {
         let (text, declared) = (name.text.as_str(), &self.declared);
@@ -14,24 +30,27 @@ impl Resolver<'_> {
             return Diagnostic::new(Code::Unknown, name.span, "`_` binds nothing, so it cannot be read")
                 .help("give the binder a name, and send or compare that");
         }
-        if let Some(error) = self.unbound_variable(name) {
+        if let Some(error) = self.unbound_variable(name).or_else(|| misplaced_word(name, reads)) {
             return error;
         }
         let in_property = matches!(reads, Reads::Property);
         let error = Diagnostic::new(Code::Unknown, name.span, format!("cannot find `{text}`"));
         let error = error.label("not a variable, a constant, a declared name or an attribute");
-        let kinds = declared.kinds.keys().filter(|_| in_property);
-        let others = declared.values.keys().chain(declared.attributes.keys()).chain(kinds);
+        let others = declared.values.keys().chain(declared.attributes.keys()).chain(declared.kinds.keys());
         let variables = self.bound.iter().map(|&variable| &self.program.variables[variable].name);
         match text {
-            "this" | "sender" | "self" => error.help("write `this.a` for an attribute of this component"),
+            "sender" | "self" => error.help("write `this.a` for an attribute of this component"),
+            "time" | "clock" | "tick" => error.fix("the time is `now`", name.span, "now"),
             "None" | "null" | "nil" | "undefined" => {
                 error.help("there is no null; a field declared as `a?: int` starts unset")
             }
             _ if declared.kinds.contains_key(text) => {
-                error.help(format!("`{text}` is a kind; a property can range over it with `forall x in {text}`"))
+                error.help(format!("`{text}` is a kind; range over it, as in `count x in {text} {{ tt }}` or `[x.a for x in {text}]`"))
             }
             _ if declared.processes.contains_key(text) => error.help(format!("`{text}` is a process, not a value")),
+            _ if declared.measures.contains_key(text) => {
+                error.help(format!("`{text}` is a measure; to use its value here too, put the expression in a `fn`"))
+            }
             _ if declared.labels.contains_key(text) && in_property => {
                 error.help(format!("`{text}` is a component; read one of its attributes, as in `{text}.a`"))
             }
@@ -66,7 +85,7 @@ impl Resolver<'_> {
         };
         Some(match &item.kind {
             _ if item.span.contains(binder) && in_process => error
-                .related(binder, "bound here, but only for what follows this input")
+                .related(binder, "bound here, but only for what follows this input or update")
                 .help("a `.` binds tighter than `+` and `|`: to cover both, write `input . (P | Q)`"),
             _ if item.span.contains(binder) => error
                 .related(binder, "bound here, but only for the part that follows")
@@ -91,7 +110,12 @@ impl Resolver<'_> {
             ("not", _) => Diagnostic::new(Code::Habit, name.span, "`not` is not an operator").replace_with("!"),
             ("size" | "length" | "count", _) => error.replace_with("len"),
             ("random", _) => error.replace_with("rand"),
-            ("int", _) => error.replace_with("floor"),
+            ("now", _) => error.help("`now` is a value, with no parentheses"),
+            ("after" | "rate", _) => error.help(format!("`{text}(…)` stands before a process, not in an expression")),
+            ("log", _) => error.replace_with("ln"),
+            ("avg" | "average", _) => error.replace_with("mean"),
+            ("choice" | "choose", _) => error.replace_with("pick"),
+            ("distance", _) => error.replace_with("dist"),
             ("range", _) => error.help("a range is written `low..high`"),
             _ if self.declared.processes.contains_key(text) => {
                 error.help(format!("`{text}` is a process, which gives no value"))
@@ -101,7 +125,7 @@ impl Resolver<'_> {
         }
     }
 
-    pub(super) fn unknown_process(&self, name: &Ident) -> Diagnostic {
+    pub(super) fn unknown_process(&self, name: &Ident, call: Span) -> Diagnostic {
         let (text, habit) = (name.text.as_str(), |message: &str| Diagnostic::new(Code::Habit, name.span, message));
         let error = Diagnostic::new(Code::Unknown, name.span, format!("there is no process `{text}`"));
         match text {
@@ -109,17 +133,32 @@ impl Resolver<'_> {
                 habit(&format!("the inactive process is `0`, not `{text}`")).replace_with("0")
             }
             "tau" | "τ" => habit("a silent step is `()@ff`").replace_with("()@ff"),
+            "after" | "rate" => Diagnostic::new(Code::Syntax, call, format!("`{text}` needs a process after it"))
+                .help(format!("write `{text}(1) P`; to go on with nothing, `{text}(1) ()@ff`")),
+            "do" => error.help("`do` has an update after it, as in `do [a := 1]`"),
+            "spawn" => error.help("`spawn` has a kind after it, as in `spawn Kind { a = 1 }`"),
+            "die" | "kill" | "quit" | "halt" => error.fix("a component leaves with `exit`", call, "exit"),
+            "wait" | "sleep" | "delay" => error.help("a delay is written `after(d) P`"),
             _ if self.declared.kinds.contains_key(text) => {
-                error.help(format!("`{text}` is a kind; only a system makes components"))
+                error.help(format!("`{text}` is a kind; to make one, write `spawn {text} {{ … }}`"))
             }
             _ if self.declared.functions.contains_key(text) => {
                 error.help(format!("`{text}` is a function; call it in a message or an update"))
             }
-            _ => error.did_you_mean(text, self.declared.processes.keys().map(String::as_str)),
+            _ => error.did_you_mean(text, self.declared.processes.keys().map(String::as_str).chain(["exit"])),
         }
     }
 
-    /// `base.name`, outside a property.
+    pub(super) fn unknown_newcomer(&self, name: &Ident) -> Diagnostic {
+        let text = name.text.as_str();
+        let error = Diagnostic::new(Code::Unknown, name.span, format!("there is no component kind `{text}`"));
+        match self.declared.processes.contains_key(text) {
+            true => error.help(format!("`{text}` is a process; `spawn` makes a component, and `{text} | P` a thread")),
+            false => error.did_you_mean(text, self.declared.kinds.keys().map(String::as_str)),
+        }
+    }
+
+    /// `base.name`, where `base` is no component.
     pub(super) fn bad_selection(&self, base: &ast::Expr, name: &Ident, span: Span, reads: Reads<'_>) -> Diagnostic {
         let error = Diagnostic::new(Code::MisplacedRead, span, format!("cannot select `.{}` from this", name.text));
         let owner = if let ExprKind::Ident(owner) = &base.kind { owner.text.as_str() } else { "" };
@@ -134,7 +173,7 @@ impl Resolver<'_> {
             _ => match closest(owner, ["this", "sender"]) {
                 Some(meant) => error.fix(format!("did you mean `{meant}`?"), base.span, meant),
                 None => error.help(
-                    "`.a` follows `this`, `sender`, or a component in a property; a tuple has `.0`, `.1` and so on",
+                    "`.a` follows `this`, `sender`, or a component in a query or a property; a tuple has `.0`, `.1` and so on",
                 ),
             },
         }

@@ -22,6 +22,8 @@ pub struct Annotations {
     pub allowed: Vec<Code>,
     /// From `#[observe(…)]`.
     pub observed: Vec<Ident>,
+    /// From `#[view(…)]`, with the span of its `view`.
+    pub view: Option<Node<Vec<(Ident, Expr)>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -45,6 +47,7 @@ impl<T> Node<T> {
 pub type Item = Node<ItemKind>;
 pub type Type = Node<TypeKind>;
 pub type Expr = Node<ExprKind>;
+pub type Pattern = Node<PatternKind>;
 pub type Process = Node<ProcessKind>;
 pub type System = Node<SystemKind>;
 
@@ -88,6 +91,12 @@ pub enum ItemKind {
         mode: Mode,
         condition: Expr,
     },
+    Measure {
+        name: Ident,
+        value: Expr,
+    },
+    /// The path as it was written, with the span of its string. Its items are added before resolution.
+    Use(Node<String>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,10 +143,15 @@ pub enum SystemKind {
 #[derive(Clone, Debug)]
 pub enum ProcessKind {
     Nil,
+    /// `exit` too.
     Call(Ident, Vec<Expr>),
     Choice(Vec<Process>),
     Parallel(Vec<Process>),
     Prefixed(Box<Prefix>, Box<Process>),
+    If {
+        arms: Vec<(Expr, Process)>,
+        otherwise: Option<Box<Process>>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -145,15 +159,84 @@ pub enum Prefix {
     Guard(Expr),
     Update(Update),
     Action { action: Node<Action>, with: Option<Update> },
+    Delay(Timing, Expr),
+    Do(Node<Update>),
+    Spawn { birth: Node<Birth>, with: Option<Update> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Timing {
+    After,
+    Rate,
+}
+
+impl Timing {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::After => "after",
+            Self::Rate => "rate",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Birth {
+    pub kind: Ident,
+    pub fields: Vec<(Ident, Expr)>,
 }
 
 #[derive(Clone, Debug)]
 pub enum Action {
-    Output { values: Vec<Expr>, predicate: Expr },
+    Output { values: Vec<Expr>, predicate: Expr, one: bool },
     Input { predicate: Expr, binders: Vec<Binder> },
 }
 
-pub type Update = Node<Vec<Assignment>>;
+pub type Update = Node<Entries>;
+
+/// The `let`s come first, wherever they were written.
+#[derive(Clone, Debug, Default)]
+pub struct Entries {
+    pub lets: Vec<Let>,
+    pub assignments: Vec<Assignment>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Let {
+    pub pattern: Pattern,
+    pub ty: Option<Type>,
+    pub value: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub enum PatternKind {
+    /// `_` too.
+    Word(Ident),
+    /// It has no parts only after a syntax error.
+    Tuple(Vec<Pattern>),
+}
+
+impl Pattern {
+    pub fn words(&self) -> Vec<&Ident> {
+        match &self.kind {
+            PatternKind::Word(name) => vec![name],
+            PatternKind::Tuple(parts) => parts.iter().flat_map(Self::words).collect(),
+        }
+    }
+}
+
+/// The `for`s of a comprehension, and its `where`.
+#[derive(Clone, Debug)]
+pub struct Clauses {
+    pub loops: Vec<(Pattern, Expr)>,
+    pub condition: Option<Expr>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Collection {
+    List,
+    Set,
+    Map,
+}
 
 #[derive(Clone, Debug)]
 pub struct Assignment {
@@ -169,6 +252,7 @@ pub enum ExprKind {
     Float(f64),
     Bool(bool),
     Str(String),
+    /// `now`, `heard` and a lone `this` too.
     Ident(Ident),
     This(Ident),
     Sender(Ident),
@@ -192,6 +276,10 @@ pub enum ExprKind {
         domain: Box<Expr>,
         body: Box<Expr>,
     },
+    /// One or more `let`s, and the value.
+    Block(Vec<Let>, Box<Expr>),
+    /// The element, or the key and the value.
+    Comprehension(Collection, Vec<Expr>, Box<Clauses>),
     Neg(Box<Expr>),
     Not(Box<Expr>),
     Binary(Binary, Box<Expr>, Box<Expr>),

@@ -12,6 +12,8 @@ struct Lexer<'a, 'd> {
     start: usize,
     at: usize,
     tokens: Vec<Spanned<'a>>,
+    /// Between braces a `;` ends a `let`, and an expression follows.
+    open_braces: usize,
     diagnostics: &'d mut Vec<Diagnostic>,
     /// Some string is never closed. The culprit is then the first that is not closed on its own line.
     one_line_strings: bool,
@@ -38,7 +40,7 @@ fn spelling(symbol: char) -> Option<&'static str> {
         '∪' => "`+` unites sets",
         '∖' | '\\' => "`-` takes elements from a set",
         '∅' => "the empty set is `{}`",
-        '^' => "there is no power operator; multiply, or define a `fn`",
+        '^' => "there is no power operator; write `pow(x, y)`",
         '~' => "`!` negates",
         '→' | '⇒' => "`.` puts an action before a process, and `!a || b` says that a implies b",
         '←' | '↦' => "an update is written `[a := e]`",
@@ -56,7 +58,16 @@ fn is_word_start(c: char) -> bool {
 
 impl<'a, 'd> Lexer<'a, 'd> {
     fn new(text: &'a str, diagnostics: &'d mut Vec<Diagnostic>, one_line_strings: bool) -> Self {
-        Self { text, start: 0, at: 0, tokens: Vec::new(), diagnostics, one_line_strings, has_open_string: false }
+        Self {
+            text,
+            start: 0,
+            at: 0,
+            tokens: Vec::new(),
+            open_braces: 0,
+            diagnostics,
+            one_line_strings,
+            has_open_string: false,
+        }
     }
 
     fn run(mut self) -> Self {
@@ -67,6 +78,8 @@ impl<'a, 'd> Lexer<'a, 'd> {
             }
             self.start = self.at;
             if let Some(token) = self.token(first) {
+                self.open_braces += usize::from(token.is(Sym::Brace));
+                self.open_braces = self.open_braces.saturating_sub(usize::from(token.is(Sym::CloseBrace)));
                 self.tokens.push((token, self.span()));
             }
         }
@@ -139,6 +152,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
     fn is_foreign_comment(&self, first: char) -> bool {
         match first {
             '#' => !self.rest()[1..].trim_start_matches([' ', '!']).starts_with('['),
+            '-' if self.open_braces > 0 => false,
             _ => self.tokens.last().is_none_or(|(last, _)| last.is(Sym::Semicolon)),
         }
     }

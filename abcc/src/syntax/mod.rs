@@ -11,7 +11,8 @@ use crate::source::Source;
 
 /// The text of each token, without documentation and `#[…]`.
 pub(crate) fn words(source: &Source) -> Vec<&str> {
-    let tokens = layout::extract(lexer::lex(source, &mut Vec::new()), &mut ast::File::default(), &mut Vec::new());
+    let tokens = lexer::lex(source, &mut Vec::new());
+    let (tokens, _) = layout::extract(tokens, &mut ast::File::default(), &mut Vec::new());
     tokens.into_iter().map(|(_, span)| source.slice(span)).collect()
 }
 

@@ -8,7 +8,7 @@ pub type Spanned<'a> = (Token<'a>, Span);
 pub enum Token<'a> {
     /// An identifier, or a keyword where the grammar expects one.
     Word(&'a str),
-    /// A word that the layout pass found to start an `if` or a quantifier.
+    /// A word that the layout pass found to start an `if`, a quantifier, a block's `let` or a prefix of a process.
     Keyword(&'a str),
     Int(u64),
     Float(f64),

@@ -209,7 +209,7 @@ impl Emitter<'_> {
         let predicate = self.writer.test(predicate);
         let action = match binders {
             Some(binders) => ast::Action::Input { predicate, binders: self.binders(binders) },
-            None => ast::Action::Output { values: self.writer.all(values), predicate },
+            None => ast::Action::Output { values: self.writer.all(values), predicate, one: false },
         };
         let with = with
             .first()
@@ -224,6 +224,6 @@ impl Emitter<'_> {
             let (keys, value) = (self.writer.all(keys), self.writer.stored(value, &place));
             ast::Assignment { attribute: attribute.clone(), keys, value }
         };
-        Node::new(assignments.iter().map(assignment).collect(), span)
+        Node::new(ast::Entries { lets: Vec::new(), assignments: assignments.iter().map(assignment).collect() }, span)
     }
 }

@@ -212,12 +212,12 @@ impl<'a> Encoder<'a> {
         match prefix {
             Prefix::Silent => {
                 let predicate = Expr::new(ExprKind::Bool(false), span);
-                (Action::Output { values: Vec::new(), predicate }, self.process(rest))
+                (Action::Output { values: Vec::new(), predicate, one: false }, self.process(rest))
             }
             Prefix::Output(channel, values) => {
                 let values = [channel].into_iter().chain(values).map(|name| self.value(name)).collect();
                 let predicate = equal(self.value(channel), self.value(channel), channel.span);
-                (Action::Output { values, predicate }, self.process(rest))
+                (Action::Output { values, predicate, one: false }, self.process(rest))
             }
             Prefix::Input(channel, binders) => {
                 let (span, channel) = (channel.span, self.value(channel));

@@ -5,17 +5,35 @@ use crate::source::Span;
 use crate::syntax::ast::{Annotations, File, Ident};
 use crate::syntax::token::{Spanned, Sym, Token, normalised, string};
 
-pub fn extract<'a>(tokens: Vec<Spanned<'a>>, file: &mut File, diagnostics: &mut Vec<Diagnostic>) -> Vec<Spanned<'a>> {
+/// A `#[view(…)]`, which holds expressions and so is left to the parser.
+pub struct View<'a> {
+    /// From `view` on, without the `]`.
+    pub tokens: Vec<Spanned<'a>>,
+    /// The offset of the token that it stands before.
+    pub before: Option<u32>,
+}
+
+pub fn extract<'a>(
+    tokens: Vec<Spanned<'a>>,
+    file: &mut File,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (Vec<Spanned<'a>>, Vec<View<'a>>) {
     if !tokens.iter().any(|(token, _)| matches!(token, Token::Doc(..) | Token::Sym(Sym::Hash))) {
-        return tokens;
+        return (tokens, Vec::new());
     }
     let (mut kept, mut pending) = (Vec::with_capacity(tokens.len()), None::<Annotations>);
-    let mut rest = &tokens[..];
+    let (mut rest, mut views, mut placed) = (&tokens[..], Vec::<View<'_>>::new(), 0);
     while let [(token, span), after @ ..] = rest {
         rest = after;
         match *token {
             Token::Doc(text, true) => file.annotations.docs.push(text.to_owned()),
             Token::Doc(text, false) => pending.get_or_insert_default().docs.push(text.to_owned()),
+            Token::Sym(Sym::Hash) if matches!(rest, [(Token::Sym(Sym::Square), _), (Token::Word("view"), _), ..]) => {
+                let inside;
+                (inside, rest) = split_view(rest, diagnostics);
+                let tokens = inside.iter().copied().filter(|(token, _)| !matches!(token, Token::Doc(..))).collect();
+                views.push(View { tokens, before: None });
+            }
             Token::Sym(Sym::Hash) => {
                 let inner = rest.first().is_some_and(|(token, _)| token.is(Sym::Bang));
                 let ends = |(token, _): &Spanned<'_>| token.is(Sym::CloseSquare) || token.is(Sym::Semicolon);
@@ -32,11 +50,34 @@ pub fn extract<'a>(tokens: Vec<Spanned<'a>>, file: &mut File, diagnostics: &mut 
             }
             _ => {
                 file.annotations_at.extend(pending.take().map(|annotations| (span.start, annotations)));
+                views[placed..].iter_mut().for_each(|view| view.before = Some(span.start));
+                placed = views.len();
                 kept.push((*token, *span));
             }
         }
     }
-    kept
+    (kept, views)
+}
+
+/// `tokens` start with `[view`. Returns what is between the square brackets, and what follows them.
+fn split_view<'t, 'a>(
+    tokens: &'t [Spanned<'a>],
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (&'t [Spanned<'a>], &'t [Spanned<'a>]) {
+    let (mut depth, mut end) = (0, tokens.len());
+    for (at, (token, _)) in tokens.iter().enumerate() {
+        depth += i32::from(token.is(Sym::Square)) - i32::from(token.is(Sym::CloseSquare));
+        if depth == 0 {
+            return (&tokens[1..at], &tokens[at + 1..]);
+        }
+        if token.is(Sym::Hash) || super::starts_item(&tokens[at..], true) {
+            end = at;
+            break;
+        }
+    }
+    let error = Diagnostic::new(Code::Unbalanced, tokens[0].1, "this `[` is never closed").label("opened here");
+    diagnostics.push(error.fix("add the missing `]`", tokens[end - 1].1.after(), "]"));
+    (&tokens[1..end], &tokens[end..])
 }
 
 fn is_between_items(before: Option<&Spanned<'_>>, after: Option<&Spanned<'_>>) -> bool {
@@ -67,7 +108,7 @@ fn read_attribute(tokens: &[Spanned<'_>], hash: Span, target: &mut Annotations, 
             diagnostics.push(Diagnostic::new(
                 Code::Syntax,
                 span,
-                "only `#[allow(…)]` or `#[observe(…)]` can stand here",
+                "only `#[allow(…)]`, `#[observe(…)]` or `#[view(…)]` can stand here",
             ));
         }
     }

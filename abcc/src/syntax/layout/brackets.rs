@@ -61,7 +61,7 @@ pub fn check_lengths(tokens: &[Spanned<'_>]) -> Result<(), Box<Diagnostic>> {
                 base = now;
             }
             _ if token.is_closer() => (base, now) = outer.pop().unwrap_or_default(),
-            Token::Sym(Comma) => now = base,
+            Token::Sym(Comma | Semicolon) => now = base,
             Token::Sym(Plus | Bar | OrOr) => now = (base.0, now.1 + 1),
             Token::Sym(At | CloseGuard) => {}
             // These cost the parser several levels each.

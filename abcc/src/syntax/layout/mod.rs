@@ -4,6 +4,8 @@
 
 mod annotations;
 mod brackets;
+mod branches;
+mod extents;
 mod roles;
 
 pub use annotations::extract;
@@ -12,14 +14,36 @@ use super::ast::File;
 use super::token::{Spanned, Sym, Token};
 use crate::diagnostic::Diagnostic;
 
-pub const ITEM_KEYWORDS: [&str; 10] =
-    ["names", "const", "param", "attribute", "fn", "extern", "process", "component", "system", "property"];
+pub const ITEM_KEYWORDS: [&str; 12] = [
+    "names",
+    "const",
+    "param",
+    "attribute",
+    "fn",
+    "extern",
+    "process",
+    "component",
+    "system",
+    "property",
+    "measure",
+    "use",
+];
 
-/// The tokens of one item; never none.
+/// The tokens of one item, or of the inside of a `#[view(…)]`; never none.
 pub struct Chunk<'a> {
     pub tokens: &'a [Spanned<'a>],
     /// Its brackets match and it is within the limits, so it can be parsed.
     pub sound: bool,
+    pub sort: Sort,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sort {
+    Item,
+    /// A `fn` whose body is a block, and so needs no `;`.
+    Block,
+    /// With the offset of the token that it stands before, if there is one.
+    View(Option<u32>),
 }
 
 pub fn split<'a>(
@@ -27,18 +51,26 @@ pub fn split<'a>(
     file: &mut File,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Chunk<'a>> {
-    *tokens = extract(std::mem::take(tokens), file, diagnostics);
-    let (mut chunks, mut start, mut depth) = (Vec::new(), 0, 0_usize);
+    let views;
+    (*tokens, views) = extract(std::mem::take(tokens), file, diagnostics);
+    let (mut chunks, mut start, mut depth, mut has_equals) = (Vec::new(), 0, 0_usize, false);
     for at in 0..tokens.len() {
         let token = tokens[at].0;
         depth = (depth + usize::from(token.closer().is_some())).saturating_sub(usize::from(token.is_closer()));
-        let next_starts = starts_item(&tokens[at + 1..]) && !matches!(token, Token::Word("extern" | "pub"));
-        if (token.is(Sym::Semicolon) && depth == 0) || next_starts || at + 1 == tokens.len() {
-            chunks.push((start..at + 1, prepare(&mut tokens[start..=at], diagnostics)));
-            (start, depth) = (at + 1, 0);
+        has_equals |= depth == 0 && (token.is(Sym::Eq) || token.is(Sym::Assign));
+        let ends_block = depth == 0 && token.is(Sym::CloseBrace) && !has_equals && tokens[start].0 == Token::Word("fn");
+        let next_starts = starts_item(&tokens[at + 1..], depth > 0) && !matches!(token, Token::Word("extern" | "pub"));
+        if (token.is(Sym::Semicolon) && depth == 0) || ends_block || next_starts || at + 1 == tokens.len() {
+            chunks.push((start..at + 1, if ends_block { Sort::Block } else { Sort::Item }));
+            (start, depth, has_equals) = (at + 1, 0, false);
         }
     }
-    chunks.into_iter().map(|(range, sound)| Chunk { tokens: &tokens[range], sound }).collect()
+    for view in views {
+        chunks.push((tokens.len()..tokens.len() + view.tokens.len(), Sort::View(view.before)));
+        tokens.extend(view.tokens);
+    }
+    let sound: Vec<bool> = chunks.iter().map(|(range, _)| prepare(&mut tokens[range.clone()], diagnostics)).collect();
+    chunks.into_iter().zip(sound).map(|((range, sort), sound)| Chunk { tokens: &tokens[range], sound, sort }).collect()
 }
 
 /// Tells whether the item is sound.
@@ -53,11 +85,15 @@ fn prepare(tokens: &mut [Spanned<'_>], diagnostics: &mut Vec<Diagnostic>) -> boo
 }
 
 /// A keyword and a name stand side by side only at the start of an item.
-fn starts_item(tokens: &[Spanned<'_>]) -> bool {
+fn starts_item(tokens: &[Spanned<'_>], in_brackets: bool) -> bool {
     use Sym::*;
+    if let [(Token::Word("use"), _), (Token::Str(..), _), ..] = tokens {
+        return true;
+    }
     let [(Token::Word(keyword), _), (Token::Word(name), _), (third, _), ..] = *tokens else { return false };
     let followers: &[Sym] = match keyword {
         _ if matches!(name, "in" | "as" | "with" | "and" | "or") => &[],
+        _ if in_brackets && matches!(name, "for" | "where") => &[],
         "extern" => return matches!(name, "fn" | "type"),
         "names" => &[Comma, Semicolon],
         "const" | "param" => &[Eq, Colon],
@@ -65,7 +101,7 @@ fn starts_item(tokens: &[Spanned<'_>]) -> bool {
         "fn" => &[Paren],
         "process" => &[Eq, Paren, Assign],
         "component" => &[Brace],
-        "system" => &[Eq, Assign],
+        "system" | "measure" => &[Eq, Assign],
         _ => &[],
     };
     followers.iter().any(|&follower| third.is(follower))

@@ -1,12 +1,23 @@
 //! Tells apart the uses of `(`, `[`, `<`, `>` and the words that are sometimes keywords.
 
+use super::branches;
+use super::extents::{follows_operand, guard_end};
 use crate::syntax::token::{Spanned, Sym, Token};
 
 pub fn assign(tokens: &mut [Spanned<'_>], partners: &[usize]) {
     mark_brackets(tokens, partners);
+    mark_lets(tokens);
+    for at in 0..tokens.len() {
+        if let Token::Word(word) = tokens[at].0
+            && is_keyword(tokens, at)
+        {
+            tokens[at].0 = Token::Keyword(word);
+        }
+    }
+    branches::mark(tokens, partners);
+    // What is left are the guards after a mistake.
     for at in 0..tokens.len() {
         match tokens[at].0 {
-            Token::Word(word) if is_keyword(tokens, at) => tokens[at].0 = Token::Keyword(word),
             Token::Sym(Sym::Less) if !follows_operand(tokens, partners, at) => {
                 tokens[at].0 = Token::Sym(Sym::Guard);
                 if let Some(end) = guard_end(tokens, partners, at) {
@@ -40,6 +51,24 @@ fn mark_brackets(tokens: &mut [Spanned<'_>], partners: &[usize]) {
     }
 }
 
+/// A `let` is a block's if a `;` ends what it starts.
+fn mark_lets(tokens: &mut [Spanned<'_>]) {
+    let mut starts = Vec::new();
+    for at in 0..tokens.len() {
+        let token = tokens[at].0;
+        if token.closer().is_some() {
+            starts.push(token.is(Sym::Brace).then_some(at + 1));
+        } else if token.is_closer() {
+            starts.pop();
+        } else if let (Token::Sym(Sym::Semicolon), Some(Some(start))) = (token, starts.last_mut()) {
+            let first = &mut tokens[std::mem::replace(start, at + 1)].0;
+            if *first == Token::Word("let") {
+                *first = Token::Keyword("let");
+            }
+        }
+    }
+}
+
 fn is_keyword(tokens: &[Spanned<'_>], at: usize) -> bool {
     use Sym::*;
     // A name being declared, or selected with `.`, is no keyword.
@@ -55,6 +84,10 @@ fn is_keyword(tokens: &[Spanned<'_>], at: usize) -> bool {
             (Token::Word("in") | Token::Sym(In), _),
             ..,
         ] => true,
+        // Its `;` is missing.
+        [(Token::Word("let"), _), (Token::Word(_), _), (Token::Sym(Eq | Colon | Assign), _), ..] => {
+            tokens[at - 1].0.is(Brace) || tokens[at - 1].0.is(Semicolon)
+        }
         [(Token::Word("if"), _), (next, _), ..] => match next {
             Token::Word("in") => false,
             Token::Sym(symbol) => matches!(symbol, Paren | InputParen | Bang | Minus | Square | Brace),
@@ -62,40 +95,4 @@ fn is_keyword(tokens: &[Spanned<'_>], at: usize) -> bool {
         },
         _ => false,
     }
-}
-
-fn follows_operand(tokens: &[Spanned<'_>], partners: &[usize], at: usize) -> bool {
-    let Some(before) = at.checked_sub(1) else { return false };
-    let token = tokens[before].0;
-    token.is_word_or_literal() || (token.is_closer() && !tokens[partners[before]].0.is(Sym::UpdateSquare))
-}
-
-fn is_surely_operand(tokens: &[Spanned<'_>]) -> bool {
-    match tokens {
-        [(Token::Int(0), _), (next, _), ..] => next.closer().is_some(),
-        [(Token::Word("this" | "sender"), _), (Token::Sym(Sym::Dot), _), ..] => true,
-        [(Token::Int(1..) | Token::Float(_) | Token::Str(..) | Token::Sym(Sym::Minus), _), ..] => true,
-        _ => false,
-    }
-}
-
-/// A guard ends at the last `>` before something that only a process can hold. So in `<c > 1> P`
-/// the first `>` compares.
-fn guard_end(tokens: &[Spanned<'_>], partners: &[usize], start: usize) -> Option<usize> {
-    use Sym::*;
-    let (mut at, mut end) = (start + 1, None);
-    while let Some(&(token, _)) = tokens.get(at) {
-        match token {
-            Token::Sym(Greater) if !is_surely_operand(&tokens[at + 1..]) => end = Some(at),
-            Token::Sym(Less) if !follows_operand(tokens, partners, at) => break,
-            Token::Sym(Bar) if end.is_some() => break,
-            Token::Sym(OutputParen | InputParen | UpdateSquare | Colon | Semicolon | Comma | Guard) => break,
-            Token::Word("for") if matches!(tokens.get(at + 2), Some((Token::Word("in"), _))) => break,
-            _ if token.is_closer() => break,
-            _ if token.closer().is_some() => at = partners[at],
-            _ => {}
-        }
-        at += 1;
-    }
-    end
 }

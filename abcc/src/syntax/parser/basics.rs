@@ -5,7 +5,7 @@ use super::wanted::Want;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::grammar::Inner;
 use crate::source::Span;
-use crate::syntax::ast::{Binder, Ident, Type, TypeKind};
+use crate::syntax::ast::{Binder, Expr, Ident, Type, TypeKind};
 use crate::syntax::token::{Sym, Token, normalised};
 use chumsky::prelude::*;
 
@@ -124,4 +124,10 @@ pub fn annotation<'a>() -> Rule<'a, Option<Type>> {
 
 pub fn binder<'a>() -> impl Parse<'a, Binder> {
     ident().then(annotation()).map(|(name, ty)| Binder { name, ty })
+}
+
+/// The braces after a kind, in a system or a `spawn`.
+pub fn given<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Vec<(Ident, Expr)>> {
+    let equals = need_not(Sym::Eq, Sym::Colon, "an instance gives an attribute its value with `=`");
+    list(Sym::Brace, ident().then_ignore(equals).then(expr))
 }

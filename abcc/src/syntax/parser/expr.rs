@@ -1,9 +1,10 @@
 use super::basics::{Parse, Rule, any_word, commas, enclosed, ident, need, past_closer, sym, word, word_in};
+use super::bindings::{binding, clauses};
 use super::problem::Problem;
 use super::wanted::Want;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{Arith, Binary, Compare, Expr, ExprKind, Ident, Quantifier};
+use crate::syntax::ast::{Arith, Binary, Clauses, Collection, Compare, Expr, ExprKind, Ident, Let, Quantifier};
 use crate::syntax::token::{Sym, Token, string};
 use chumsky::pratt::{infix, left, prefix};
 use chumsky::prelude::*;
@@ -47,18 +48,40 @@ fn atom<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
         Some(rest) => ExprKind::Tuple([first].into_iter().chain(rest).collect()),
         None => ExprKind::Paren(first.into()),
     });
+    let clauses = clauses(expr.clone());
+    let list = commas(expr.clone()).then(clauses.clone().or_not()).validate(|(elements, clauses), _, errors| {
+        let Some(clauses) = clauses else { return ExprKind::List(elements) };
+        comprehension(Collection::List, elements, clauses, &mut |error| errors.emit(error.into()))
+    });
     let brackets = choice((
         enclosed(Sym::Paren, round, |_| ExprKind::Error),
-        enclosed(Sym::Square, commas(expr.clone()).map(ExprKind::List), |_| ExprKind::Error),
-        enclosed(Sym::Brace, set_or_map(expr.clone()), |_| ExprKind::Error),
+        enclosed(Sym::Square, list, |_| ExprKind::Error),
+        enclosed(Sym::Brace, with_lets(expr.clone()).or(set_or_map(expr.clone(), clauses)), |_| ExprKind::Error),
     ));
     choice((literal(), boolean(), attribute, named, brackets, compound(expr)))
         .map_with(|kind, extra| Expr::new(kind, extra.span()))
         .boxed()
 }
 
-fn set_or_map<'a>(expr: Rule<'a, Expr>) -> impl Parse<'a, ExprKind> {
-    commas(expr.clone().then(sym(Sym::Colon).ignore_then(expr).or_not())).validate(|entries, _, errors| {
+/// `parts` are all that stood before the first `for`; never none.
+fn comprehension(
+    collection: Collection,
+    parts: Vec<Expr>,
+    clauses: Clauses,
+    report: &mut dyn FnMut(Diagnostic),
+) -> ExprKind {
+    if parts.len() == 1 + usize::from(collection == Collection::Map) {
+        return ExprKind::Comprehension(collection, parts, clauses.into());
+    }
+    let span = parts.iter().map(|part| part.span).reduce(Span::to).unwrap_or_default();
+    let error = Diagnostic::new(Code::Syntax, span, "a comprehension has one element before its `for`");
+    report(error.help("for a tuple, add parentheses, as in `[(a, b) for …]`"));
+    ExprKind::Error
+}
+
+fn set_or_map<'a>(expr: Rule<'a, Expr>, clauses: Rule<'a, Clauses>) -> impl Parse<'a, ExprKind> {
+    let entries = commas(expr.clone().then(sym(Sym::Colon).ignore_then(expr).or_not()));
+    entries.then(clauses.or_not()).validate(|(entries, clauses), _, errors| {
         let is_map = entries.first().is_some_and(|(_, value)| value.is_some());
         if let Some((odd, _)) = entries.iter().find(|(_, value)| value.is_some() != is_map) {
             let error = Diagnostic::new(
@@ -68,6 +91,10 @@ fn set_or_map<'a>(expr: Rule<'a, Expr>) -> impl Parse<'a, ExprKind> {
             );
             errors.emit(error.help("write `key: value` in every entry, or in none").into());
             ExprKind::Error
+        } else if let Some(clauses) = clauses {
+            let parts = entries.into_iter().flat_map(|(key, value)| [key].into_iter().chain(value)).collect();
+            let collection = if is_map { Collection::Map } else { Collection::Set };
+            comprehension(collection, parts, clauses, &mut |error| errors.emit(error.into()))
         } else if is_map {
             ExprKind::Map(entries.into_iter().filter_map(|(key, value)| Some((key, value?))).collect())
         } else {
@@ -76,9 +103,22 @@ fn set_or_map<'a>(expr: Rule<'a, Expr>) -> impl Parse<'a, ExprKind> {
     })
 }
 
+/// The inside of a block that starts with a `let`.
+fn with_lets<'a>(expr: Rule<'a, Expr>) -> Rule<'a, ExprKind> {
+    let each =
+        select! { Token::Keyword("let") => () }.ignore_then(binding(expr.clone())).then_ignore(need(Sym::Semicolon));
+    let lets = each.repeated().at_least(1).collect::<Vec<Let>>();
+    lets.then(expr).map(|(lets, value)| ExprKind::Block(lets, value.into())).boxed()
+}
+
+pub fn block<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let inside = with_lets(expr.clone()).map_with(|kind, extra| Expr::new(kind, extra.span())).or(expr);
+    need(Sym::Brace).rewind().ignore_then(enclosed(Sym::Brace, inside, error)).boxed()
+}
+
 /// `if`, and the quantifiers.
 fn compound<'a>(expr: Rule<'a, Expr>) -> Rule<'a, ExprKind> {
-    let block = need(Sym::Brace).rewind().ignore_then(enclosed(Sym::Brace, expr.clone(), error));
+    let block = block(expr.clone());
     let arm = just(Token::Keyword("if")).ignore_then(expr.clone()).then(block.clone());
     let arms = arm.then_ignore(word("else").labelled(Want::Else)).repeated().at_least(1).collect();
     let conditional = arms.then(block.clone()).map(|(arms, last)| ExprKind::If { arms, otherwise: last.into() });
@@ -175,7 +215,8 @@ fn operators<'a>(operand: Rule<'a, Expr>) -> Rule<'a, Expr> {
         })
     });
     // Where `not` comes from, it binds looser than a comparison.
-    let starts_operand = select! { token if Token::is_word_or_literal(token) && token != Token::Word("in") => () };
+    let follows_operand = |token| matches!(token, Token::Word("in" | "for" | "where"));
+    let starts_operand = select! { token if Token::is_word_or_literal(token) && !follows_operand(token) => () };
     let not = word("not").map_with(|(), extra| extra.span()).then_ignore(starts_operand.rewind());
     let not = prefix(3, not, |not: Span, operand: Expr, extra| {
         let error = Diagnostic::new(Code::Habit, not, "`not` is not an operator");

@@ -1,11 +1,11 @@
-use super::basics::{Rule, annotation, binder, commas, enclosed, ident, list, need, need_not, type_, word};
-use super::expr::{error, expr};
+use super::basics::{Rule, annotation, binder, commas, enclosed, ident, list, need, need_not, sym, type_, word};
+use super::expr::{block, error};
 use super::process::{nil, process};
 use super::system::{fields, system};
 use super::wanted::Want;
 use crate::source::Span;
-use crate::syntax::ast::{Item, ItemKind, Mode, System, SystemKind};
-use crate::syntax::token::{Sym, Token};
+use crate::syntax::ast::{Expr, Ident, Item, ItemKind, Mode, Node, System, SystemKind};
+use crate::syntax::token::{Sym, Token, string};
 use chumsky::prelude::*;
 
 /// The rest of the item. If that is broken, the item is still declared, with `fallback` as its body.
@@ -16,8 +16,7 @@ fn body<'a, T: 'a>(rule: Rule<'a, T>, fallback: fn(Span) -> T) -> Rule<'a, T> {
 }
 
 /// An item without its `;`.
-pub fn item<'a>() -> Rule<'a, Item> {
-    let expr = expr();
+pub fn item<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Item> {
     let process = process(expr.clone());
     let system = body(system(process.clone(), expr.clone()), |span| System::new(SystemKind::Empty, span));
     let (value, process) = (body(expr.clone(), error), body(process, nil));
@@ -29,7 +28,8 @@ pub fn item<'a>() -> Rule<'a, Item> {
         .map(|(is_param, name, ty, (), value)| ItemKind::Constant { name, is_param, ty, value });
     let typed = ident().then_ignore(need(Sym::Colon)).then(type_()).boxed();
     let signature = group((word("fn"), ident(), list(Sym::Paren, typed.clone()), need(Sym::Arrow), type_())).boxed();
-    let function = signature.clone().then(equals.clone().ignore_then(value.clone()).map(Some));
+    let braced = sym(Sym::Brace).rewind().ignore_then(block(expr.clone()));
+    let function = signature.clone().then(braced.or(equals.clone().ignore_then(value.clone())).map(Some));
     let function = function.or(word("extern").ignore_then(signature).map(|signature| (signature, None)));
     let function =
         function.map(|(((), name, params, (), result), body)| ItemKind::Function { name, params, result, body });
@@ -46,8 +46,12 @@ pub fn item<'a>() -> Rule<'a, Item> {
         Token::Word("eventually") => Mode::Eventually,
     };
     let colon = need_not(Sym::Colon, Sym::Eq, "a property's condition follows `:`");
-    let property = group((word("property"), ident(), colon, mode.labelled(Want::Mode), value))
+    let property = group((word("property"), ident(), colon, mode.labelled(Want::Mode), value.clone()))
         .map(|((), name, (), mode, condition)| ItemKind::Property { name, mode, condition });
+    let is = need_not(Sym::Eq, Sym::Colon, "a measure's value follows `=`");
+    let measure =
+        group((word("measure"), ident(), is, value)).map(|((), name, (), value)| ItemKind::Measure { name, value });
+    let path = select! { Token::Str(body, escapes) = extra => Node::new(string(body, escapes), extra.span()) };
     choice([
         definition.boxed(),
         component.boxed(),
@@ -60,8 +64,17 @@ pub fn item<'a>() -> Rule<'a, Item> {
         word("attribute").ignore_then(typed).map(|(name, ty)| ItemKind::Attribute { name, ty }).boxed(),
         word("extern").then(word("type")).ignore_then(ident()).map(ItemKind::ExternType).boxed(),
         property.boxed(),
+        measure.boxed(),
+        word("use").ignore_then(path.labelled(Want::Path)).map(ItemKind::Use).boxed(),
     ])
     .labelled(Want::Item)
     .map_with(|kind, extra| Item::new(kind, extra.span()))
     .boxed()
+}
+
+/// `view(at = pos)`, with the span of its first word.
+pub fn view<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Node<Vec<(Ident, Expr)>>> {
+    let equals = need_not(Sym::Eq, Sym::Colon, "a part of a view is written with `=`");
+    let parts = list(Sym::Paren, ident().then_ignore(equals).then(expr));
+    ident().then(parts).map(|(word, parts)| Node::new(parts, word.span)).boxed()
 }

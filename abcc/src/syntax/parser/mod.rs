@@ -2,6 +2,7 @@
 
 mod advice;
 mod basics;
+mod bindings;
 mod expr;
 mod item;
 mod problem;
@@ -9,16 +10,17 @@ mod process;
 mod system;
 mod wanted;
 
-use super::ast::File;
-use super::layout::Chunk;
+use super::ast::{Expr, File, Ident, Node};
+use super::layout::{Chunk, Sort};
 use super::token::{Spanned, Sym, Token, normalised};
 use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED};
 use crate::grammar::{input, outermost};
 use chumsky::Parser;
 
 pub fn parse<'a>(chunks: &'a [Chunk<'a>], file: &mut File, diagnostics: &mut Vec<Diagnostic>) {
-    let parser = outermost(item::item());
-    for Chunk { tokens, sound } in chunks {
+    let expr = expr::expr();
+    let (item, view) = (outermost(item::item(expr.clone())), outermost(item::view(expr)));
+    for Chunk { tokens, sound, sort } in chunks {
         let (last, end) = tokens[tokens.len() - 1];
         let body = &tokens[..tokens.len() - usize::from(last.is(Sym::Semicolon))];
         if !sound || diagnostics.len() > MAX_REPORTED {
@@ -28,13 +30,20 @@ pub fn parse<'a>(chunks: &'a [Chunk<'a>], file: &mut File, diagnostics: &mut Vec
             continue;
         }
         let boundary = if last.is(Sym::Semicolon) { end } else { end.after() };
-        let (item, problems) = parser.parse(input(body, boundary)).into_output_errors();
+        let problems = if let Sort::View(before) = *sort {
+            let (view, problems) = view.parse(input(body, boundary)).into_output_errors();
+            diagnostics.extend(view.and_then(|view| place_view(view, before, file)));
+            problems
+        } else {
+            let (item, problems) = item.parse(input(body, boundary)).into_output_errors();
+            file.items.extend(item);
+            problems
+        };
         let errors = problems.into_iter().take(MAX_REPORTED + 1).map(|problem| problem.explain(tokens));
         let (habits, errors): (Vec<_>, Vec<_>) = errors.partition(|error| error.code == Code::Habit);
         diagnostics.extend(habits);
-        file.items.extend(item);
         let is_broken = tokens.iter().any(|(token, _)| *token == Token::Broken);
-        if errors.is_empty() && !last.is(Sym::Semicolon) && last != Token::Broken {
+        if errors.is_empty() && *sort == Sort::Item && !last.is(Sym::Semicolon) && last != Token::Broken {
             let error = Diagnostic::new(Code::Habit, end.after(), "this item does not end with `;`");
             diagnostics.push(error.label("expected `;` here").fix("add `;`", end.after(), ";"));
         }
@@ -44,6 +53,14 @@ pub fn parse<'a>(chunks: &'a [Chunk<'a>], file: &mut File, diagnostics: &mut Vec
         // What the lexer has reported may be the cause of these.
         diagnostics.extend(errors.into_iter().filter(|_| !is_broken));
     }
+}
+
+fn place_view(view: Node<Vec<(Ident, Expr)>>, before: Option<u32>, file: &mut File) -> Option<Diagnostic> {
+    let annotations = before.map_or(&mut file.annotations, |offset| file.annotations_at.entry(offset).or_default());
+    let span = view.span;
+    let first = annotations.view.replace(view)?;
+    let error = Diagnostic::new(Code::Duplicate, span, "a component has one `#[view(…)]`");
+    Some(error.related(first.span, "the first is here").help("put all the parts in one"))
 }
 
 fn doubt(tokens: &[Spanned<'_>], file: &mut File) {

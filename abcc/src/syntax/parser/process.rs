@@ -1,10 +1,15 @@
 use super::advice::ACTIONS;
-use super::basics::{Rule, any_word, binder, commas, enclosed, ident, list, need, need_not, past_closer, sym, word};
+use super::basics::{
+    Rule, any_word, binder, commas, enclosed, given, ident, list, need, need_not, past_closer, sym, word,
+};
+use super::bindings::binding;
 use super::expr::{boolean, error};
 use super::wanted::Want;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{Action, Assignment, Expr, Node, Prefix, Process, ProcessKind, Update};
+use crate::syntax::ast::{
+    Action, Assignment, Birth, Entries, Expr, Let, Node, Prefix, Process, ProcessKind, Timing, Update,
+};
 use crate::syntax::token::{Sym, Token};
 use chumsky::prelude::*;
 
@@ -40,15 +45,23 @@ enum Link {
 fn chain<'a>(process: Rule<'a, Process>, expr: Rule<'a, Expr>) -> Rule<'a, Process> {
     let update = update(expr.clone());
     let with = word("with").ignore_then(update.clone().labelled(Want::Update));
-    let ends = select! { Token::Sym(Sym::Dot | Sym::Plus | Sym::Bar | Sym::CloseParen) => () }.or(end());
+    let ends =
+        select! { Token::Sym(Sym::Dot | Sym::Plus | Sym::Bar | Sym::CloseParen | Sym::CloseBrace) => () }.or(end());
     let unannounced = sym(Sym::UpdateSquare).then(past_closer()).then(ends).rewind().ignore_then(update.clone());
     let with = with.or(unannounced.validate(|update, _, errors| {
         let error = Diagnostic::new(Code::Habit, update.span, "an action's own update follows `with`");
         errors.emit(error.fix("add `with`", update.span.before(), "with ").into());
         update
     }));
+    let with = with.or_not().boxed();
     let action =
-        action(expr.clone()).or(no_action()).then(with.or_not()).map(|(action, with)| Prefix::Action { action, with });
+        action(expr.clone()).or(no_action()).then(with.clone()).map(|(action, with)| Prefix::Action { action, with });
+    let alone =
+        keyword("do").ignore_then(update.clone()).map_with(|update, extra| Prefix::Do(Node::new(update, extra.span())));
+    let birth = keyword("spawn").ignore_then(ident()).then(given(expr.clone()));
+    let birth = birth.map_with(|(kind, fields), extra| Node::new(Birth { kind, fields }, extra.span()));
+    let spawn = birth.then(with).map(|(birth, with)| Prefix::Spawn { birth, with });
+    let action = choice((action, alone, spawn)).boxed();
     let action = action.map_with(|action, extra| (action, extra.span())).then(continues());
     let action = action.validate(|((action, span), continuation), _, errors| {
         if continuation == Some(false) {
@@ -61,19 +74,18 @@ fn chain<'a>(process: Rule<'a, Process>, expr: Rule<'a, Expr>) -> Rule<'a, Proce
         if continuation.is_some() { Link::Prefix(action) } else { Link::Last(action) }
     });
     let guard = expr.clone().delimited_by(sym(Sym::Guard), need(Sym::CloseGuard)).map(Prefix::Guard);
-    let stray_dot = sym(Sym::Dot).validate(|(), extra, errors| {
-        let error = Diagnostic::new(Code::Habit, extra.span(), "no `.` follows a guard or an update");
-        errors.emit(
-            error.fix("remove the `.`: they belong to the next action, and take no step", extra.span(), "").into(),
-        );
-    });
+    let timing = select! { Token::Keyword("after") => Timing::After, Token::Keyword("rate") => Timing::Rate };
+    let delay =
+        timing.then(enclosed(Sym::Paren, expr.clone(), error)).map(|(timing, value)| Prefix::Delay(timing, value));
+    let conditional = conditional(process.clone(), expr.clone());
     let arguments = enclosed(Sym::Paren, commas(expr), |_| Vec::new()).or_not();
     let call =
         any_word().then(arguments).map(|(name, arguments)| ProcessKind::Call(name, arguments.unwrap_or_default()));
-    let simple =
-        call.or(just(Token::Int(0)).to(ProcessKind::Nil)).map_with(|kind, extra| Process::new(kind, extra.span()));
+    let simple = choice((call, just(Token::Int(0)).to(ProcessKind::Nil), conditional))
+        .map_with(|kind, extra| Process::new(kind, extra.span()));
     let grouped = sym(Sym::Paren).rewind().ignore_then(enclosed(Sym::Paren, process, nil));
-    let silent = guard.or(update.map(Prefix::Update)).then_ignore(stray_dot.or_not());
+    let silent = guard.or(update.map(Prefix::Update)).then_ignore(stray_dot("a guard or an update"));
+    let silent = silent.or(delay.then_ignore(stray_dot("a delay or a rate")));
     let link = choice((action, silent.map(Link::Prefix), simple.or(grouped).map(Link::End)));
     let link = link.labelled(Want::Process).map_with(|link, extra| (link, extra.span()));
     let link = link.recover_with(via_parser(skipped_link().map_with(|link, extra| (link, extra.span())))).boxed();
@@ -97,9 +109,30 @@ fn chain<'a>(process: Rule<'a, Process>, expr: Rule<'a, Expr>) -> Rule<'a, Proce
     .boxed()
 }
 
+fn keyword<'a>(wanted: &'static str) -> Rule<'a, ()> {
+    select! { Token::Keyword(found) if found == wanted => () }.boxed()
+}
+
+fn stray_dot<'a>(prefixes: &'static str) -> Rule<'a, Option<()>> {
+    let dot = sym(Sym::Dot).validate(move |(), extra, errors| {
+        let error = Diagnostic::new(Code::Habit, extra.span(), format!("no `.` follows {prefixes}"));
+        errors.emit(
+            error.fix("remove the `.`: they belong to the next action, and take no step", extra.span(), "").into(),
+        );
+    });
+    dot.or_not().boxed()
+}
+
+fn conditional<'a>(process: Rule<'a, Process>, expr: Rule<'a, Expr>) -> Rule<'a, ProcessKind> {
+    let block = need(Sym::Brace).rewind().ignore_then(enclosed(Sym::Brace, process, nil)).boxed();
+    let arms = keyword("if").ignore_then(expr).then(block.clone()).separated_by(word("else")).at_least(1).collect();
+    let otherwise = word("else").ignore_then(block).map(Box::new).or_not();
+    arms.then(otherwise).map(|(arms, otherwise)| ProcessKind::If { arms, otherwise }).boxed()
+}
+
 /// Stands for an action that was reported.
 fn broken_action(span: Span) -> Node<Action> {
-    Node::new(Action::Output { values: Vec::new(), predicate: error(span) }, span)
+    Node::new(Action::Output { values: Vec::new(), predicate: error(span), one: false }, span)
 }
 
 /// Parentheses that are followed as an action would be.
@@ -116,7 +149,10 @@ fn no_action<'a>() -> Rule<'a, Node<Action>> {
 /// After an error, skips to the next `.`, `+` or `|` that can only have a process after it.
 fn skipped_link<'a>() -> Rule<'a, Link> {
     use Sym::*;
-    let surely_process = select! { Token::Sym(OutputParen | InputParen | UpdateSquare | Guard) => () };
+    let surely_process = select! {
+        Token::Sym(OutputParen | InputParen | UpdateSquare | Guard) => (),
+        Token::Keyword("after" | "rate" | "do" | "spawn") => (),
+    };
     let stop = select! { Token::Sym(Dot | Plus | Bar) => () }.then(surely_process);
     let group = select! { token if Token::closer(token).is_some() => () }.then_ignore(past_closer());
     let single = select! { token if !Token::is_closer(token) => () };
@@ -139,7 +175,7 @@ fn continues<'a>() -> Rule<'a, Option<bool>> {
     let starts_process = any().filter(|token: &Token<'_>| match *token {
         Token::Word(word) => !matches!(word, "as" | "with"),
         Token::Sym(symbol) => matches!(symbol, Paren | OutputParen | InputParen | UpdateSquare),
-        other => other == Token::Int(0),
+        other => matches!(other, Token::Int(0) | Token::Keyword("if")),
     });
     sym(Dot).or(arrow).to(true).or(starts_process.rewind().to(false)).or_not().boxed()
 }
@@ -148,14 +184,24 @@ fn action<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Node<Action>> {
     let predicate = enclosed(Sym::Paren, expr.clone(), error);
     let constant = boolean().map_with(|kind, extra| Expr::new(kind, extra.span()));
     let output = sym(Sym::OutputParen).rewind().ignore_then(list(Sym::Paren, expr)).then_ignore(need(Sym::At));
-    let output = output.then(constant.or(predicate.clone()).labelled(Want::Predicate));
+    let one = word("one")
+        .ignore_then(need(Sym::Paren).rewind())
+        .ignore_then(predicate.clone())
+        .map(|predicate| (predicate, true));
+    let all = constant.or(predicate.clone()).map(|predicate| (predicate, false));
+    let output = output.then(all.or(one).labelled(Want::Predicate));
     let input = sym(Sym::InputParen).rewind().ignore_then(predicate).then(list(Sym::Paren, binder()));
     choice((
-        output.map(|(values, predicate)| Action::Output { values, predicate }),
+        output.map(|(values, (predicate, one))| Action::Output { values, predicate, one }),
         input.map(|(predicate, binders)| Action::Input { predicate, binders }),
     ))
     .map_with(|action, extra| Node::new(action, extra.span()))
     .boxed()
+}
+
+enum Entry {
+    Let(Let),
+    Assignment(Assignment),
 }
 
 fn update<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Update> {
@@ -167,8 +213,22 @@ fn update<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Update> {
         errors.emit(error.help(format!("write `a := a {operator} …`")).into());
     });
     let assign = need_not(Sym::Assign, Sym::Eq, "an update is written with `:=`; `=` compares").or(compound);
-    let assignment = group((word("this").then(sym(Sym::Dot)).or_not(), ident(), keys, assign, expr));
+    let assignment = group((word("this").then(sym(Sym::Dot)).or_not(), ident(), keys, assign, expr.clone()));
     let assignment = assignment.map(|(_, attribute, keys, (), value)| Assignment { attribute, keys, value });
-    let assignments = assignment.separated_by(need(Sym::Comma)).at_least(1).allow_trailing().collect();
-    enclosed(Sym::Square, assignments, |_| Vec::new()).map_with(|each, extra| Update::new(each, extra.span())).boxed()
+    // An attribute may be called `let`.
+    let starts_pattern = select! { Token::Word(_) | Token::Sym(Sym::Paren) => () }.rewind();
+    let binding = word("let").then(starts_pattern).ignore_then(binding(expr));
+    let entry = binding.map(Entry::Let).or(assignment.map(Entry::Assignment));
+    let entries =
+        entry.separated_by(need(Sym::Comma)).at_least(1).allow_trailing().collect::<Vec<_>>().map(|written| {
+            let mut entries = Entries::default();
+            written.into_iter().for_each(|entry| match entry {
+                Entry::Let(binding) => entries.lets.push(binding),
+                Entry::Assignment(assignment) => entries.assignments.push(assignment),
+            });
+            entries
+        });
+    enclosed(Sym::Square, entries, |_| Entries::default())
+        .map_with(|each, extra| Update::new(each, extra.span()))
+        .boxed()
 }

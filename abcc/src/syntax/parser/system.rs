@@ -1,4 +1,4 @@
-use super::basics::{Rule, annotation, any_word, enclosed, ident, list, need, need_not, sym, word, word_in};
+use super::basics::{Rule, annotation, any_word, enclosed, given, ident, list, need, sym, word, word_in};
 use super::wanted::Want;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
@@ -59,9 +59,7 @@ pub fn system<'a>(process: Rule<'a, Process>, expr: Rule<'a, Expr>) -> Rule<'a, 
 fn part<'a>(system: Rule<'a, System>, process: Rule<'a, Process>, expr: Rule<'a, Expr>) -> Rule<'a, System> {
     recursive(|part| {
         let label = word("as").ignore_then(ident()).or_not().boxed();
-        let equals = need_not(Sym::Eq, Sym::Colon, "an instance gives an attribute its value with `=`");
-        let given = list(Sym::Brace, ident().then_ignore(equals).then(expr.clone()));
-        let given = sym(Sym::Brace).rewind().ignore_then(given).then(label.clone());
+        let given = sym(Sym::Brace).rewind().ignore_then(given(expr.clone())).then(label.clone());
         let named = any_word().then(given.or_not()).map(|(kind, given)| match given {
             Some((fields, label)) => SystemKind::Instance { kind, fields, label },
             None => SystemKind::Named(kind),

@@ -16,12 +16,13 @@ pub enum Want {
     Predicate,
     Update,
     Mode,
+    Path,
     In,
     Else,
     End,
 }
 
-const WANTS: [(Want, &str); 12] = [
+const WANTS: [(Want, &str); 13] = [
     (Want::Item, "an item"),
     (Want::Name, "a name"),
     (Want::Type, "a type"),
@@ -31,6 +32,7 @@ const WANTS: [(Want, &str); 12] = [
     (Want::Predicate, "`tt`, `ff` or a predicate in parentheses"),
     (Want::Update, "an update such as `[a := 1]`"),
     (Want::Mode, "`always`, `finally`, `possibly` or `eventually`"),
+    (Want::Path, "a path in quotes"),
     (Want::In, "`in`"),
     (Want::Else, "`else`"),
     (Want::End, "`;`"),
