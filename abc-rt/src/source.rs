@@ -65,6 +65,7 @@ pub static FILES: &[(&str, &str)] = files![
     "src/engine/ops/any_vector.rs",
     "src/engine/ops/checked.rs",
     "src/engine/ops/collections.rs",
+    "src/engine/ops/comprehension.rs",
     "src/engine/ops/externs.rs",
     "src/engine/ops/mod.rs",
     "src/engine/ops/numbers.rs",

@@ -19,7 +19,8 @@ pub trait Program: Sized + Send + Sync + 'static {
     /// It is a binary, and a step can call an `extern fn`.
     const CALLS_EXTERNS: bool = false;
 
-    fn new(params: &[Option<Value>]) -> Fallible<Self>;
+    /// Evaluates the constants, which may draw.
+    fn new(core: &mut Core, params: &[Option<Value>]) -> Fallible<Self>;
 
     /// Adds the components of a `system`.
     fn populate(&mut self, core: &mut Core, system: u32) -> Fallible<()> {

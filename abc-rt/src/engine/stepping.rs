@@ -24,7 +24,7 @@ impl<P: Program> Engine<P> {
         if P::SORTS_RECEIVERS && core.indexing == Indexing::On {
             core.indexing = Indexing::Sorted;
         }
-        let program = P::new(&settings.params).map_err(|fault| Error::runtime(fault, &core, None))?;
+        let program = P::new(&mut core, &settings.params).map_err(|fault| Error::runtime(fault, &core, None))?;
         Ok(Self { program, core })
     }
 

@@ -11,6 +11,9 @@ use quote::quote;
 impl Scope<'_> {
     pub fn builtin(&mut self, builtin: Builtin, expr: &Typed) -> Code {
         let Some(first) = expr.args.first() else { return self.core.clone().field("rng").method("rand", []) };
+        if let Some(folded) = self.folded(builtin, expr) {
+            return folded;
+        }
         match (builtin, &first.ty) {
             _ if expr.op.is_draw() => self.draw(builtin, expr),
             (Builtin::List | Builtin::Set | Builtin::Keys | Builtin::Values, _) => self.gathered(builtin, expr),
@@ -18,7 +21,7 @@ impl Scope<'_> {
             (_, Type::Any) => self.builtin_on_any(builtin, expr),
             (Builtin::Sorted, ty) if ty.settled() == Type::list(Type::Any) => {
                 let list = self.owned(first);
-                self.on_vectors("any::sorted", vec![list], expr)
+                self.on_generic("any::sorted", vec![list], expr)
             }
             (Builtin::Sorted | Builtin::Reversed, _) => word(builtin.name()).apply([self.owned(first)]),
             (Builtin::Len, _) => self.len(first).cast(quote!(i64)),
@@ -40,12 +43,12 @@ impl Scope<'_> {
             }
             (Builtin::Mean, _) => {
                 let all = self.owned_elements(first);
-                let mean = self.on_vectors("vector::mean", vec![all], expr);
+                let mean = self.on_generic("vector::mean", vec![all], expr);
                 self.nonempty(mean, expr)
             }
             (Builtin::Sum, _) if !expr.ty.is_number() => {
                 let all = self.owned_elements(first);
-                self.on_vectors("vector::sum", vec![all], expr)
+                self.on_generic("vector::sum", vec![all], expr)
             }
             (Builtin::Sum, _) => {
                 let all = self.references(first);
@@ -66,13 +69,13 @@ impl Scope<'_> {
             Builtin::Abs | Builtin::Floor | Builtin::Ceil | Builtin::Round => self.failing(builtin.name(), args, expr),
             Builtin::Int => self.failing("truncate", args, expr),
             Builtin::Pow if expr.ty == Type::Int => self.failing("pow_ints", args, expr),
-            Builtin::Norm => self.on_vectors("vector::norm", args, expr),
-            Builtin::Dot => self.on_vectors("vector::dot", args, expr),
-            Builtin::Dist if args.len() == 2 => self.on_vectors("vector::dist", args, expr),
-            Builtin::Dist => self.on_vectors("vector::dist_on_torus", args, expr),
-            Builtin::Wrap => self.on_vectors("vector::wrap", args, expr),
-            Builtin::Offset => self.on_vectors("vector::offset", args, expr),
-            Builtin::Clamp => self.on_vectors("vector::clamp", args, expr),
+            Builtin::Norm => self.on_generic("vector::norm", args, expr),
+            Builtin::Dot => self.on_generic("vector::dot", args, expr),
+            Builtin::Dist if args.len() == 2 => self.on_generic("vector::dist", args, expr),
+            Builtin::Dist => self.on_generic("vector::dist_on_torus", args, expr),
+            Builtin::Wrap => self.on_generic("vector::wrap", args, expr),
+            Builtin::Offset => self.on_generic("vector::offset", args, expr),
+            Builtin::Clamp => self.on_generic("vector::clamp", args, expr),
             Builtin::Min | Builtin::Max => word(builtin.name()).apply(args),
             Builtin::Sqrt => self.failing("number", vec![call("f64::sqrt", args)], expr),
             _ => self.failing("number", vec![call(builtin.name(), args)], expr),

@@ -208,11 +208,14 @@ impl Scope<'_> {
     /// The pattern and the iterator with which `variable` goes through `all`.
     pub fn each(&mut self, variable: crate::ids::VarId, all: &Typed, in_any_order: bool) -> (Pattern, Code) {
         let (iterator, by_reference) = self.elements(all, in_any_order);
-        let pattern = match all.ty.element().is_some_and(|element| element.is_copy()) {
+        (self.element_pattern(variable, all, by_reference), iterator)
+    }
+
+    pub fn element_pattern(&mut self, variable: crate::ids::VarId, all: &Typed, by_reference: bool) -> Pattern {
+        match all.ty.element().is_some_and(|element| element.is_copy()) {
             true if by_reference => Pattern::Deref(self.declare(variable).pattern().into()),
             true => self.declare(variable).pattern(),
             false => self.declare_reference(variable).pattern(),
-        };
-        (pattern, iterator)
+        }
     }
 }

@@ -1,11 +1,12 @@
 //! Expressions. Each gives a place or a value; [`Scope::owned`] copies or moves where it must.
 
-use super::context::text;
+use super::context::{count, text};
 use super::names::public_ident;
 use super::scope::Scope;
 use super::types::{Fit, own};
+use crate::ids::VarId;
 use crate::ir::{Literal, Op, Program, Typed};
-use crate::lower::moves::unconverted;
+use crate::lower::moves::{root, unconverted};
 use crate::rust::*;
 use crate::types::Type;
 use proc_macro2::Literal as Token;
@@ -47,6 +48,17 @@ pub fn between(left: Code, operator: &'static str, right: Code) -> Code {
     }
 }
 
+/// What `value` is stored in, if reading it makes no copy.
+fn holder(value: &Typed) -> Option<&Typed> {
+    match value.op {
+        Op::Var(_) | Op::Own(_) | Op::Global(_) => Some(value),
+        Op::Attribute(_) if matches!(value.args[0].op, Op::Var(_)) => Some(value),
+        Op::Part(_) | Op::Unpack(_) => holder(&value.args[0]),
+        Op::Index if matches!(value.args[0].ty, Type::List(_)) || root(value).is_some() => holder(&value.args[0]),
+        _ => None,
+    }
+}
+
 fn only_become_floats(from: &[Type], to: &[Type]) -> bool {
     from.len() == to.len()
         && from.iter().zip(to).all(|(from, to)| from.is_number() && (from == to || *to == Type::Float))
@@ -67,8 +79,11 @@ fn with_floats(vector: Code, from: &[Type], to: &[Type]) -> Code {
 impl Scope<'_> {
     pub fn owned(&mut self, expr: &Typed) -> Code {
         let expr = unconverted(expr);
-        let moved = if self.moves.contains(&std::ptr::from_ref(expr)) { self.moved(expr) } else { None };
-        moved.unwrap_or_else(|| own(self.expr(expr), &expr.ty))
+        self.if_moved(expr).unwrap_or_else(|| own(self.expr(expr), &expr.ty))
+    }
+
+    fn if_moved(&mut self, expr: &Typed) -> Option<Code> {
+        if self.moves.contains(&std::ptr::from_ref(expr)) { self.moved(expr) } else { None }
     }
 
     pub fn borrowed(&mut self, expr: &Typed) -> Code {
@@ -102,7 +117,8 @@ impl Scope<'_> {
             Op::Not => self.expr(&args[0]).negated(),
             Op::And | Op::Or => self.connective(expr),
             Op::If => self.conditional(args, &mut Self::owned),
-            Op::Quantify(quantifier, variable) => self.quantified(quantifier, variable, expr),
+            Op::Quantify(quantifier, variable) => (self.quantified_in_passing(quantifier, variable, expr))
+                .unwrap_or_else(|| self.quantified(quantifier, variable, expr)),
             Op::Call(function) => self.call(function, expr),
             Op::Builtin(builtin) => self.builtin(builtin, expr),
             Op::Coerce => self.coerce(&args[0], &expr.ty),
@@ -112,8 +128,34 @@ impl Scope<'_> {
             Op::In => self.membership(&args[0], &args[1]),
             Op::Index => self.index(expr),
             Op::Part(index) => self.part(index, expr),
-            Op::Let(_) | Op::Unpack(_) | Op::Collect(_) | Op::For(_) | Op::Where | Op::Yield => todo!(),
+            Op::Let(variable) => {
+                let named = self.name(variable, &args[0], &args[1]);
+                block([named], self.conditionally(|scope| scope.owned(&args[1])))
+            }
+            Op::Unpack(_) if args[0].ty.settled() != Type::Any => self.expr(&args[0]),
+            Op::Unpack(len) => {
+                let value = self.borrowed(&args[0]);
+                self.failing("any::unpack", vec![value, count(len)], expr).pointee()
+            }
+            Op::Collect(collection) => self.comprehension(collection, expr),
+            Op::For(_) | Op::Where | Op::Yield => unreachable!("a clause stands only in a comprehension"),
             Op::This => self.this_member(),
+        }
+    }
+
+    /// The statement that gives `variable` its value in `rest`. What is stored is borrowed, if it stays there meanwhile.
+    pub fn name(&mut self, variable: VarId, value: &Typed, rest: &Typed) -> Code {
+        let value = unconverted(value);
+        if let Some(moved) = self.if_moved(value) {
+            return self.declare(variable).be(moved);
+        }
+        let is_taken = |stored: &Typed| {
+            rest.walk().any(|part| self.moves.contains(&std::ptr::from_ref(part)) && root(part) == Some(stored))
+        };
+        let stays = !value.ty.is_copy() && holder(value).is_some_and(|stored| !is_taken(stored));
+        match self.expr(value) {
+            place if stays && place.is_place() => self.declare_reference(variable).be(place.borrow()),
+            code => self.declare(variable).be(own(code, &value.ty)),
         }
     }
 

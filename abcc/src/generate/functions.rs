@@ -283,7 +283,7 @@ impl Scope<'_> {
                 self.conditional(args, &mut |scope, branch| scope.in_tail_position(function, branch, next_turn))
             }
             (&Op::Let(variable), [value, rest]) => {
-                statements([self.bind(variable, value), self.in_tail_position(function, rest, next_turn)])
+                statements([self.name(variable, value, rest), self.in_tail_position(function, rest, next_turn)])
             }
             (Op::And | Op::Or, [earlier @ .., last]) => {
                 let decisive = expr.op == Op::Or;

@@ -24,13 +24,14 @@ impl Generator<'_> {
     }
 
     /// Statements that declare `globals` and fill it in, given the `params` that were set.
-    pub fn evaluate_globals(&self, globals: &Local, params: &Local) -> Vec<Code> {
+    pub fn evaluate_globals(&self, globals: &Local, core: &Local, params: &Local) -> Vec<Code> {
         let types = &self.types.globals;
         let empty = types
             .iter()
             .map(|(id, ty)| (self.global(id), if ty.has_extern() { word("None") } else { atom(placeholder(ty)) }));
         let (mut body, mut scope) =
             (vec![globals.be(structure(quote!(Globals), empty))], self.scope(None, globals.get().borrow()));
+        scope.core = core.get();
         let order: Vec<GlobalId> = self.params().collect();
         for &global in &self.program.global_order {
             let (definition, ty, given) = (&self.typing.globals[global], &types[global], Local::new("given"));

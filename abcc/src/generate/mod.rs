@@ -11,6 +11,7 @@ mod cluster;
 mod collections;
 mod commit;
 mod constructor;
+mod comprehensions;
 mod context;
 mod expr;
 mod externs;

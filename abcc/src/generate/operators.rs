@@ -19,7 +19,7 @@ impl Scope<'_> {
     }
 
     /// The same for a function that is generic in the types of its operands.
-    pub fn on_vectors(&mut self, function: &'static str, args: Vec<Code>, expr: &Typed) -> Code {
+    pub fn on_generic(&mut self, function: &'static str, args: Vec<Code>, expr: &Typed) -> Code {
         self.checked(word(function).apply(args.into_iter().chain([self.generator.at(expr.span)])))
     }
 
@@ -28,7 +28,7 @@ impl Scope<'_> {
         match expr.ty {
             Type::Int => self.failing("neg", vec![operand], expr),
             Type::Float => operand.prefix("-"),
-            Type::Tuple(_) => self.on_vectors("vector::neg", vec![operand], expr),
+            Type::Tuple(_) => self.on_generic("vector::neg", vec![operand], expr),
             _ => self.failing("any::neg", vec![operand.borrow()], expr),
         }
     }
@@ -72,7 +72,7 @@ impl Scope<'_> {
         match step.ty {
             Type::Float => self.failing("number", vec![between(left, operator.symbol(), right)], step),
             Type::Int => self.failing(on_ints, vec![left, right], step),
-            Type::Tuple(_) => self.on_vectors(on_vectors, vec![left, right], step),
+            Type::Tuple(_) => self.on_generic(on_vectors, vec![left, right], step),
             _ => self.failing(on_any, vec![left, right.borrow()], step),
         }
     }
@@ -138,6 +138,9 @@ impl Scope<'_> {
         if all.ty.settled() == Type::Any {
             let (sought, collection) = (self.borrowed(sought), self.borrowed(all));
             return self.failing("any::contains", vec![collection, sought], all);
+        }
+        if let Some(found) = self.yields(sought, all) {
+            return found;
         }
         let value = self.expr(sought);
         let collection = match self.range(all).or_else(|| self.named_range(all)) {

@@ -178,8 +178,10 @@ impl Builder<'_> {
         /// How many parts of the body to look at.
         const EFFORT: usize = 64;
         let generator = self.generator;
-        let is_counted =
-            |scope: &Scope<'_>, domain: &Typed| domain.op == Op::Range || scope.named_range(domain).is_some();
+        // Counting evaluates a range once more, which would use up its draws.
+        let is_counted = |scope: &Scope<'_>, domain: &Typed| {
+            (domain.op == Op::Range || scope.named_range(domain).is_some()) && !generator.program.effects(domain).draws
+        };
         let mut pending = Vec::from_iter(is_counted(&self.scope, domain).then(|| (body, vec![(variable, domain)])));
         let mut counts: Vec<(KindId, Code)> = Vec::new();
         for _ in 0..EFFORT {

@@ -104,10 +104,10 @@ impl<'a> Generator<'a> {
     }
 
     fn new_world(&self) -> TokenStream {
-        let (params, shared) = (Local::new("params"), Local::new("globals"));
+        let [core, params, shared] = ["core", "params", "globals"].map(Local::new);
         let globals =
             if self.program.global_order.is_empty() { Local::new("globals") } else { Local::mutable("globals") };
-        let mut body = self.evaluate_globals(&globals, &params);
+        let mut body = self.evaluate_globals(&globals, &core, &params);
         body.push(shared.be(call("Arc::new", [globals.get()])));
         let populations = self
             .kinds()
@@ -118,7 +118,7 @@ impl<'a> Generator<'a> {
         );
         self.function(
             (quote!(fn new), None),
-            [(params.pattern(), quote!(&[Option<Value>]))],
+            [(core.pattern(), quote!(&mut Core)), (params.pattern(), quote!(&[Option<Value>]))],
             quote!(Fallible<Self>),
             block(body, ok(world)),
         )

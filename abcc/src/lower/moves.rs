@@ -63,11 +63,8 @@ pub fn changes_in_place(ty: &Type) -> bool {
 
 /// Without the conversions that change nothing.
 pub fn unconverted(expr: &Typed) -> &Typed {
-    if expr.op == Op::Coerce && expr.args[0].ty.settled() == expr.ty.settled() {
-        unconverted(&expr.args[0])
-    } else {
-        expr
-    }
+    let is_check = expr.op == Op::Coerce || (matches!(expr.op, Op::Unpack(_)) && matches!(expr.ty, Type::Tuple(_)));
+    if is_check && expr.args[0].ty.settled() == expr.ty.settled() { unconverted(&expr.args[0]) } else { expr }
 }
 
 /// The variable or attribute that `place` is a part or an element of.
@@ -155,7 +152,7 @@ pub fn argument_order(lets: &[(VarId, Typed)]) -> Vec<usize> {
 
 /// What an update evaluates, in order.
 pub fn reads(update: &Update<Type>) -> Vec<Read<'_>> {
-    let mut reads = Vec::new();
+    let mut reads = Vec::from_iter(update.lets.iter().map(|(_, value)| (value, true)));
     for assignment in assignment_order(update).into_iter().map(|at| &update.assignments[at]) {
         reads.extend(assignment.keys.iter().map(|key| (key, true)));
         match in_place(update, assignment) {
@@ -197,7 +194,13 @@ impl Setting<'_> {
     }
 
     fn analyse(self, reads: &[Read<'_>], may_take: &dyn Fn(&Typed) -> bool) -> Moves {
-        let mut liveness = Liveness { setting: self, may_take, live: FxHashMap::default(), moves: Moves::default() };
+        let mut liveness = Liveness {
+            setting: self,
+            may_take,
+            live: FxHashMap::default(),
+            taken: FxHashSet::default(),
+            moves: Moves::default(),
+        };
         reads.iter().rev().for_each(|&(expr, is_kept)| if is_kept { liveness.keep(expr) } else { liveness.look(expr) });
         liveness.moves
     }
@@ -209,6 +212,8 @@ struct Liveness<'a> {
     may_take: &'a dyn Fn(&Typed) -> bool,
     /// For each root, the parts of it that are read later. An element stands for its whole collection.
     live: FxHashMap<Op, FxHashSet<Vec<usize>>>,
+    /// The roots of which something moves later.
+    taken: FxHashSet<Op>,
     moves: Moves,
 }
 
@@ -244,6 +249,7 @@ impl Liveness<'_> {
         if let Some(root) = root(expr) {
             if self.read(expr, root) && !expr.ty.is_copy() && (self.may_take)(expr) {
                 self.moves.insert(expr);
+                self.taken.insert(root.op.clone());
             }
             return;
         }
@@ -254,6 +260,16 @@ impl Liveness<'_> {
             Op::Builtin(Builtin::Tail) if expr.ty != Type::Any => self.keep(&expr.args[0]),
             Op::Builtin(Builtin::Sorted | Builtin::Reversed | Builtin::Shuffled) => self.keep(&expr.args[0]),
             Op::Arith(_) => self.chain(expr),
+            Op::Let(variable) => {
+                let value = unconverted(&expr.args[0]);
+                self.keep(&expr.args[1]);
+                // A variable that is only looked at can borrow what is stored.
+                if root(value).is_none() || self.taken.contains(&Op::Var(variable)) {
+                    self.keep(value)
+                } else {
+                    self.look(value)
+                }
+            }
             Op::If => self.branches(&expr.args),
             Op::Call(function) => self.call(function, expr),
             _ => self.look(expr),
@@ -287,7 +303,9 @@ impl Liveness<'_> {
             return order(&Vec::from_iter(&call.args)).into_iter().rev().for_each(|at| self.keep(&call.args[at]));
         }
         // What is lent to the function is in use until it returns. That may be so of any stored argument.
-        let is_built = |arg: &Typed| matches!(arg.op, Op::Arith(_) | Op::Call(_) | Op::If | Op::Builtin(Builtin::Tail));
+        let is_built = |arg: &Typed| {
+            matches!(arg.op, Op::Arith(_) | Op::Call(_) | Op::If | Op::Let(_) | Op::Builtin(Builtin::Tail))
+        };
         let is_alone = |at: usize| {
             let mut others =
                 call.args.iter().enumerate().filter(|&(other, arg)| other > at || (other < at && !arg.ty.is_copy()));

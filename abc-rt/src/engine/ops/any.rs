@@ -207,6 +207,14 @@ pub fn part(value: &Value, index: usize, at: Site) -> Fallible<&Value> {
     }
 }
 
+/// `value`, which a pattern needs to be a tuple of `len` parts.
+pub fn unpack(value: &Value, len: usize, at: Site) -> Fallible<&Value> {
+    match value {
+        Tuple(parts) if parts.len() == len => Ok(value),
+        _ => Err(Fault::wrong_type(at, &format!("a tuple of {len}"), value)),
+    }
+}
+
 pub fn index<'a>(value: &'a Value, key: &Value, at: Site) -> Fallible<&'a Value> {
     match value {
         List(list) => {

@@ -9,7 +9,7 @@ use crate::engine::{Fallible, Fault, Site};
 /// The parts of a vector, or a number as its one part.
 pub(super) fn parts(value: &Value) -> Option<&[Value]> {
     let parts = if let Tuple(parts) = value { parts } else { std::slice::from_ref(value) };
-    parts.iter().all(|part| matches!(part, Int(_) | Float(_))).then_some(parts)
+    (!parts.is_empty() && parts.iter().all(|part| matches!(part, Int(_) | Float(_)))).then_some(parts)
 }
 
 /// An operation on up to three operands, each a number or a vector.

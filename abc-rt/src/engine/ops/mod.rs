@@ -4,6 +4,7 @@ pub mod any;
 mod any_vector;
 mod checked;
 mod collections;
+mod comprehension;
 mod externs;
 mod numbers;
 mod overflow;
@@ -14,9 +15,13 @@ pub mod vector;
 
 pub use checked::*;
 pub use collections::*;
+pub use comprehension::{Gather, counted, keep_greatest, keep_least};
 pub use externs::{Calls, Fits, Pass, pass};
 pub use numbers::*;
 pub use overflow::Overflow;
 pub use ranges::{NamedRange, range, range_len};
 pub use recursion::{Depth, Turns, tail_call};
 pub use sequence::Sequence;
+
+#[cfg(test)]
+mod tests;
