@@ -3,7 +3,7 @@
 use super::context::count;
 use super::scope::{Attributes, Scope, Variable};
 use crate::ids::*;
-use crate::ir::{Communication, Op, Typed, Update};
+use crate::ir::{Communication, Op, Program, Typed, Update};
 use crate::lower::moves::{self, Read};
 use crate::lower::{Branch, Entry, Settled, Stage, Thread};
 use crate::rust::*;
@@ -35,13 +35,13 @@ pub fn needed<'p>(path: &'p [Stage], last: Option<&Typed>, every_update: bool) -
 }
 
 /// All that is evaluated when the branch acts, in order. An input's predicate was only tested.
-pub fn committed_reads(branch: &Branch) -> Vec<Read<'_>> {
+pub fn committed_reads<'a>(program: &Program, branch: &'a Branch) -> Vec<Read<'a>> {
     let mut reads = Vec::new();
     for stage in &branch.path {
         match stage {
             Stage::Guard(_) | Stage::Delay(..) => {}
             Stage::Let(_, value) => reads.push((value, true)),
-            Stage::Update(update) => reads.extend(moves::reads(update)),
+            Stage::Update(update) => reads.extend(moves::reads(program, update)),
         }
     }
     if let Communication::Output { values, address } = &branch.action.communication {
@@ -52,23 +52,27 @@ pub fn committed_reads(branch: &Branch) -> Vec<Read<'_>> {
                 .chain(address.sender_parts.iter().map(|sender_part| (&sender_part.expr, false))),
         );
     }
-    reads.into_iter().chain(moves::reads(&branch.action.with)).chain(entry_reads(&branch.next)).collect()
+    reads
+        .into_iter()
+        .chain(moves::reads(program, &branch.action.with))
+        .chain(entry_reads(program, &branch.next))
+        .collect()
 }
 
 /// The arms of an `if` are listed one after the other, so a value is moved only in the last that reads it.
-pub fn entry_reads(entry: &Entry) -> Vec<Read<'_>> {
-    let lets = moves::argument_order(&entry.lets).into_iter().map(|at| &entry.lets[at].1);
+pub fn entry_reads<'a>(program: &Program, entry: &'a Entry) -> Vec<Read<'a>> {
+    let lets = moves::argument_order(program, &entry.lets).into_iter().map(|at| &entry.lets[at].1);
     let mut reads: Vec<Read<'_>> =
         lets.chain(entry.threads.iter().flat_map(|it| &it.args)).map(|it| (it, true)).collect();
     for settled in &entry.settled {
         match settled {
             Settled::If(conditions, _) => reads.extend(conditions.iter().map(|test| (test, false))),
-            Settled::Spawn(birth) => {
-                reads.extend(birth.given.iter().flatten().map(|value| (value, false)).chain(moves::reads(&birth.with)))
-            }
+            Settled::Spawn(birth) => reads.extend(
+                birth.given.iter().flatten().map(|value| (value, false)).chain(moves::reads(program, &birth.with)),
+            ),
             Settled::Exit(_) | Settled::Then(_) => {}
         }
-        reads.extend(settled.entries().iter().flat_map(entry_reads));
+        reads.extend(settled.entries().iter().flat_map(|entry| entry_reads(program, entry)));
     }
     reads
 }

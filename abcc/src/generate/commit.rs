@@ -152,7 +152,7 @@ impl<'s, 'a> Commit<'s, 'a> {
 
     /// Starts the threads of `entry`, but for the one at `stays`, and settles the rest.
     pub fn entry(&mut self, entry: &Entry, stays: Option<usize>) -> Code {
-        let order = moves::argument_order(&entry.lets);
+        let order = moves::argument_order(self.scope.generator.program, &entry.lets);
         let mut body = vec![self.lets(order.iter().map(|&at| (entry.lets[at].0, &entry.lets[at].1)))];
         let (make, start) = self.scope.threads(self.kind, &entry.threads, stays, &self.me);
         body.extend(make.into_iter().chain(start));

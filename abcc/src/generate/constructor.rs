@@ -33,7 +33,7 @@ impl Generator<'_> {
             kind.captures.iter().map(|&it| (scope.declare(it).pattern(), self.rust(&self.system_variable_type(it)))),
         );
         scope.allow_moves(&Vec::from_iter(
-            defaults.iter().flatten().map(|default| (default, true)).chain(entry_reads(start)),
+            defaults.iter().flatten().map(|default| (default, true)).chain(entry_reads(self.program, start)),
         ));
         let (mut body, mut locals) = (Vec::new(), Vec::new());
         for ((field, ty), default) in self.fields(id).zip(defaults) {
@@ -60,7 +60,7 @@ impl Generator<'_> {
             body.extend([commit.take_hold(), commit.entry(start, None)]);
             block(body, ok(population.method("made", [access.core.get(), access.turn.get()])))
         } else {
-            let lets = moves::argument_order(&start.lets).into_iter().map(|at| &start.lets[at]);
+            let lets = moves::argument_order(self.program, &start.lets).into_iter().map(|at| &start.lets[at]);
             body.extend(lets.map(|(variable, value)| scope.bind(*variable, value)));
             let (make, mut start) = scope.threads(id, &start.threads, None, &me);
             let start = if start.len() == 1 { start.remove(0) } else { statements(start) };

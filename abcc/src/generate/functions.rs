@@ -81,7 +81,8 @@ impl<'a> Generator<'a> {
             if function.params.iter().all(|&param| self.param_type(param).is_copy()) {
                 continue;
             }
-            let moves = Setting { kind: None, takes: &self.takes, tail_calls: &calls }.last_uses(&[(body, true)]);
+            let moves = Setting { program: self.program, kind: None, takes: &self.takes, tail_calls: &calls }
+                .last_uses(&[(body, true)]);
             let changing = changing(function, &calls);
             let is_moved =
                 |param| body.walk().any(|part| part.op == Op::Var(param) && moves.contains(&std::ptr::from_ref(part)));
@@ -258,7 +259,7 @@ impl Scope<'_> {
                 None => rust::call("tail_call", [turns.get().borrow_mut(), generator.at(turn.span)]),
             };
             let (mut evaluate, mut assign) = (vec![count.tried()], Vec::new());
-            for at in moves::order(&Vec::from_iter(&turn.args)) {
+            for at in moves::order(generator.program, &Vec::from_iter(&turn.args)) {
                 let (Some(local), next) = (&locals[at], Local::new("next")) else { continue };
                 evaluate.push(next.temporary(scope.owned(&turn.args[at])));
                 assign.push(local.get().assign(next.get()));

@@ -256,7 +256,7 @@ impl<'a> Receiver<'a> {
                 vec![Code::new(Form::Let(scope.pattern(kind, state, false), Binding::Plain), [leave, bug()])]
             }
         };
-        let reads = committed_reads(input);
+        let reads = committed_reads(self.generator.program, input);
         let used: FxHashSet<VarId> = reads.iter().flat_map(|(expr, _)| expr.variables()).collect();
         scope.allow_moves(&reads);
         body.extend(self.bind(scope, input, |_, binder| used.contains(&binder)));

@@ -121,7 +121,7 @@ impl<'a> Scope<'a> {
     }
 
     pub fn setting(&self) -> Setting<'a> {
-        Setting { kind: self.kind(), takes: &self.generator.takes, tail_calls: &[] }
+        Setting { program: self.generator.program, kind: self.kind(), takes: &self.generator.takes, tail_calls: &[] }
     }
 
     /// Lets the last reads among `reads` move the variables that are owned.

@@ -92,7 +92,7 @@ impl Generator<'_> {
         let is_alone = self.machine(kind).states[state].branches.iter().filter(|it| it.action.is_output()).count() == 1;
         let chosen = if is_alone { Pattern::Wild } else { Pattern::exact(super::context::number(branch.id.0)) };
         let pattern = Pattern::Tuple(TokenStream::new(), vec![scope.pattern(kind, state, false), chosen]).some();
-        scope.allow_moves(&committed_reads(branch));
+        scope.allow_moves(&committed_reads(scope.generator.program, branch));
         let (Access { world, core, .. }, [delivered, heard]) = (access, ["delivered", "heard"].map(Local::new));
         let mut commit = Commit::of_sender(&mut scope, kind, access);
         let mut body = vec![commit.take_hold(), commit.path(&branch.path), commit.look_around()];

@@ -11,11 +11,11 @@ impl Scope<'_> {
     pub fn update(&mut self, update: &Update<Type>) -> Code {
         let (mut evaluate, mut assign) = (Vec::new(), vec![unit(); update.assignments.len()]);
         self.strictly(|scope| {
-            for at in moves::assignment_order(update) {
+            for at in moves::assignment_order(scope.generator.program, update) {
                 let assignment = &update.assignments[at];
                 let keys: Vec<Local> = assignment.keys.iter().map(|_| Local::new("key")).collect();
                 evaluate.extend(keys.iter().zip(&assignment.keys).map(|(local, key)| local.be(scope.owned(key))));
-                assign[at] = match moves::in_place(update, assignment) {
+                assign[at] = match moves::in_place(scope.generator.program, update, assignment) {
                     Some(chain) => scope.change_target(assignment, &keys, &chain, &mut evaluate),
                     None => {
                         let value = Local::new(&scope.generator.program.attributes[assignment.attribute].name);

@@ -3,7 +3,7 @@
 //! The generator must evaluate in the order that this module gives.
 
 use crate::ids::*;
-use crate::ir::{Arith, Assignment, Builtin, Kind, Op, Typed, Update};
+use crate::ir::{Arith, Assignment, Builtin, Kind, Op, Program, Typed, Update};
 use crate::types::Type;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -89,36 +89,34 @@ fn projections(place: &Typed) -> Vec<&Typed> {
     all
 }
 
-fn draws(expr: &Typed) -> bool {
-    expr.has(Op::is_draw)
-}
-
 /// Whether `place` is what `assignment` overwrites, or inside that.
-fn is_overwritten(place: &Typed, assignment: &Assignment<Type>) -> bool {
+fn is_overwritten(program: &Program, place: &Typed, assignment: &Assignment<Type>) -> bool {
     let (path, keys) = (projections(place), &assignment.keys);
-    let is_key = |(part, key): (&&Typed, &Typed)| part.op == Op::Index && part.args[1] == *key && !draws(key);
+    let is_key =
+        |(part, key): (&&Typed, &Typed)| part.op == Op::Index && part.args[1] == *key && !program.effects(key).draws;
     root(place).is_some_and(|root| root.op == Op::Own(assignment.attribute))
         && path.len() >= keys.len()
         && path.iter().zip(keys).all(is_key)
 }
 
 /// The chain, if the assignment only changes its target by one, as in `s := s + {x}` or `q[k] := tail(q[k])`.
-pub fn in_place<'a>(update: &Update<Type>, assignment: &'a Assignment<Type>) -> Option<Chain<'a>> {
+pub fn in_place<'a>(program: &Program, update: &Update<Type>, assignment: &'a Assignment<Type>) -> Option<Chain<'a>> {
     let chain = Chain::of(&assignment.value);
-    let is_target = is_overwritten(chain.base, assignment) && projections(chain.base).len() == assignment.keys.len();
+    let is_target =
+        is_overwritten(program, chain.base, assignment) && projections(chain.base).len() == assignment.keys.len();
     let is_alone = || update.targets().filter(|&target| target == assignment.attribute).count() == 1;
     (changes_in_place(&assignment.value.ty) && is_target && is_alone()).then_some(chain)
 }
 
 /// The order in which to evaluate values that do not depend on each other: one that is built from a
 /// collection comes after the others that look at that collection. Draws keep their order, but of two values that fail either may be first.
-pub fn order(values: &[&Typed]) -> Vec<usize> {
+pub fn order(program: &Program, values: &[&Typed]) -> Vec<usize> {
     let collections = |value: &'_ Typed| -> Vec<Op> {
         let is_stored = |part: &&Typed| matches!(part.op, Op::Var(_) | Op::Own(_)) && !part.ty.is_copy();
         value.walk().filter(is_stored).map(|part| part.op.clone()).collect()
     };
     let (mut first, mut last, mut looked_at) = (Vec::new(), Vec::new(), FxHashSet::default());
-    let keeps_order = values.iter().filter(|value| draws(value)).count() > 1;
+    let keeps_order = values.iter().filter(|value| program.effects(value).draws).count() > 1;
     for (at, value) in values.iter().enumerate().rev() {
         // A queue shares its elements with its `tail`.
         let is_cheap = value.op == Op::Builtin(Builtin::Tail) && matches!(value.ty, Type::List(_));
@@ -133,29 +131,36 @@ pub fn order(values: &[&Typed]) -> Vec<usize> {
     first.into_iter().rev().chain(last.into_iter().rev()).collect()
 }
 
-pub fn assignment_order(update: &Update<Type>) -> Vec<usize> {
-    let has_drawn_key = update.assignments.iter().flat_map(|assignment| &assignment.keys).any(draws);
-    if has_drawn_key || update.assignments.iter().all(|it| it.value.ty.is_copy() || in_place(update, it).is_some()) {
+pub fn assignment_order(program: &Program, update: &Update<Type>) -> Vec<usize> {
+    let has_drawn_key =
+        update.assignments.iter().flat_map(|assignment| &assignment.keys).any(|key| program.effects(key).draws);
+    if has_drawn_key
+        || update.assignments.iter().all(|it| it.value.ty.is_copy() || in_place(program, update, it).is_some())
+    {
         return (0..update.assignments.len()).collect();
     }
-    order(&Vec::from_iter(update.assignments.iter().map(|assignment| &assignment.value)))
+    order(program, &Vec::from_iter(update.assignments.iter().map(|assignment| &assignment.value)))
 }
 
 /// The same for the arguments of calls, of which a later one may read an earlier.
-pub fn argument_order(lets: &[(VarId, Typed)]) -> Vec<usize> {
+pub fn argument_order(program: &Program, lets: &[(VarId, Typed)]) -> Vec<usize> {
     let bound: FxHashSet<VarId> = lets.iter().map(|(variable, _)| *variable).collect();
     if lets.iter().any(|(_, value)| value.variables().iter().any(|read| bound.contains(read))) {
         return (0..lets.len()).collect();
     }
-    order(&Vec::from_iter(lets.iter().map(|(_, value)| value)))
+    order(program, &Vec::from_iter(lets.iter().map(|(_, value)| value)))
 }
 
 /// What an update evaluates, in order.
-pub fn reads(update: &Update<Type>) -> Vec<Read<'_>> {
-    let mut reads = Vec::from_iter(update.lets.iter().map(|(_, value)| (value, true)));
-    for assignment in assignment_order(update).into_iter().map(|at| &update.assignments[at]) {
+pub fn reads<'a>(program: &Program, update: &'a Update<Type>) -> Vec<Read<'a>> {
+    update.lets.iter().map(|(_, value)| (value, true)).chain(assigned_reads(program, update)).collect()
+}
+
+fn assigned_reads<'a>(program: &Program, update: &'a Update<Type>) -> Vec<Read<'a>> {
+    let mut reads = Vec::new();
+    for assignment in assignment_order(program, update).into_iter().map(|at| &update.assignments[at]) {
         reads.extend(assignment.keys.iter().map(|key| (key, true)));
-        match in_place(update, assignment) {
+        match in_place(program, update, assignment) {
             Some(chain) => reads.extend([(chain.base, false)].into_iter().chain(chain.operands().map(|it| (it, true)))),
             None => reads.push((&assignment.value, true)),
         }
@@ -166,6 +171,7 @@ pub fn reads(update: &Update<Type>) -> Vec<Read<'_>> {
 /// What the analysis must know of the program.
 #[derive(Clone, Copy)]
 pub struct Setting<'a> {
+    pub program: &'a Program,
     pub kind: Option<&'a Kind>,
     pub takes: &'a Takes,
     /// The calls that become turns of a loop.
@@ -179,18 +185,19 @@ impl Setting<'_> {
         self.analyse(reads, &is_variable)
     }
 
-    /// The last reads of what an update overwrites.
+    /// The last reads of what an update overwrites. Its `let`s take nothing, since the indexes still need it then.
     pub fn overwritten(self, update: &Update<Type>) -> Moves {
         let may_take = |place: &Typed| {
             let Some(&Op::Own(attribute)) = root(place).map(|root| &root.op) else { return false };
             let all: Vec<_> = update.assignments.iter().filter(|it| it.attribute == attribute).collect();
-            let is_simple =
-                |it: &&Assignment<Type>| it.keys.len() == all[0].keys.len() && in_place(update, it).is_none();
+            let is_simple = |it: &&Assignment<Type>| {
+                it.keys.len() == all[0].keys.len() && in_place(self.program, update, it).is_none()
+            };
             (changes_in_place(&place.ty) || place.ty == Type::Any)
                 && all.iter().all(is_simple)
-                && all.iter().any(|assignment| is_overwritten(place, assignment))
+                && all.iter().any(|assignment| is_overwritten(self.program, place, assignment))
         };
-        self.analyse(&reads(update), &may_take)
+        self.analyse(&assigned_reads(self.program, update), &may_take)
     }
 
     fn analyse(self, reads: &[Read<'_>], may_take: &dyn Fn(&Typed) -> bool) -> Moves {
@@ -300,7 +307,10 @@ impl Liveness<'_> {
 
     fn call(&mut self, function: FnId, call: &Typed) {
         if self.setting.tail_calls.iter().any(|tail_call| std::ptr::eq(*tail_call, call)) {
-            return order(&Vec::from_iter(&call.args)).into_iter().rev().for_each(|at| self.keep(&call.args[at]));
+            return order(self.setting.program, &Vec::from_iter(&call.args))
+                .into_iter()
+                .rev()
+                .for_each(|at| self.keep(&call.args[at]));
         }
         // What is lent to the function is in use until it returns. That may be so of any stored argument.
         let is_built = |arg: &Typed| {
