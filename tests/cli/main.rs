@@ -4,6 +4,7 @@ mod bench;
 mod build;
 #[cfg(unix)]
 mod cache;
+mod clocks;
 mod conformance;
 mod cost;
 mod data;
@@ -16,6 +17,7 @@ mod externs;
 mod files;
 mod graph;
 mod planner;
+mod rates;
 mod recorded;
 mod run;
 mod snapshots;

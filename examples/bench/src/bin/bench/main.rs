@@ -9,6 +9,7 @@ mod measure;
 mod reading;
 mod scaling;
 mod search;
+mod simulation;
 mod speed;
 
 use measure::{Bench, Outcome};
@@ -17,6 +18,8 @@ type Section = (&'static str, fn(&Bench) -> Outcome<()>);
 
 const SECTIONS: &[Section] = &[
     ("speed", speed::against_baselines),
+    ("agents", simulation::against_agents),
+    ("populations", simulation::populations),
     ("cores", speed::on_two_cores),
     ("scaling", scaling::instructions),
     ("cliffs", scaling::cliffs),

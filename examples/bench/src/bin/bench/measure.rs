@@ -100,6 +100,7 @@ pub fn least(lines: &[Line], rounds: usize, time: fn(&Run) -> f64) -> Outcome<Ve
 pub struct Bench {
     pub abcc: Line,
     pub handwritten: Line,
+    pub agents: Line,
     pub tasks: Line,
     pub scratch: tempfile::TempDir,
 }
@@ -116,7 +117,8 @@ impl Bench {
         let here = std::env::current_exe()?;
         let beside = |name| Line::of(here.with_file_name(name));
         let abcc = chosen.map_or_else(|| beside("abcc"), Line::of);
-        Ok(Self { abcc, handwritten: beside("handwritten"), tasks: beside("tasks"), scratch: tempfile::tempdir()? })
+        let [handwritten, agents, tasks] = ["handwritten", "agents", "tasks"].map(beside);
+        Ok(Self { abcc, handwritten, agents, tasks, scratch: tempfile::tempdir()? })
     }
 
     pub fn file(name: &str) -> PathBuf {
@@ -129,7 +131,7 @@ impl Bench {
     }
 
     pub fn built_with(&self, name: &str, flags: &str) -> Outcome<Line> {
-        let binary = Line::of(self.scratch.path().join(name));
+        let binary = Line::of(self.scratch.path().join(name.trim_start_matches("../")));
         self.abcc
             .with("build")
             .with(flags)

@@ -19,7 +19,7 @@ fn valgrind(flags: &str, label: &str, line: &Line) -> Outcome<(f64, Run)> {
     Ok((run.figure(label)?, run))
 }
 
-fn count_instructions(line: &Line) -> Outcome<(f64, Run)> {
+pub fn count_instructions(line: &Line) -> Outcome<(f64, Run)> {
     valgrind("--tool=cachegrind --cache-sim=no --cachegrind-out-file=/dev/null", "refs:", line)
 }
 
