@@ -14,7 +14,7 @@ prelude! {
     crate::engine => [
         Acting, ActionInfo, Attribute, Attributes, Behaviour, Check, Clock, Clocked, Columns, Core, Entries, Fallible,
         Fault, Field, Finder, Fit, Hearing, Id, Index, Inlet, Inline, KindInfo, LabelInfo, Listening, Members, Mode,
-        Model, NameTest, Offers, Parcel, Pool, PoolQuestion, Population, Program, PropertyInfo, Queue, ROOT, Reached,
+        Model, NameTest, Offers, Parcel, Placed, Pool, PoolQuestion, Population, Program, PropertyInfo, Queue, ROOT, Reached,
         Receive, Recipients, Rows, Senses, Shared, SharedIndex, Sharer, Sharing, Site, Structure, Sweep, Threads, Turn,
         Type, UNBOUNDED, Waits, Winding, Word, Words, address_each, any, at, attempt, choose_one, compare_numbers,
         countable, deliver_each, intersect, is_hidden, is_there, keep_takers_of_each, known, mix, observe, outlined,

@@ -49,7 +49,7 @@ pub use error::{Error, ErrorKind};
 pub use fault::{Fallible, Fault, attempt, known, outlined, present, unreachable};
 pub use id::{Id, Turn, Way};
 use index::{Candidates, FEW, Filing, Found, Indexes, Lazy, PoolSearch, Store, most_listed};
-pub use index::{Entries, Index, PoolQuestion, Question, Structure};
+pub use index::{Entries, Index, Placed, PoolQuestion, Question, Structure};
 pub use index::{UNBOUNDED, intersect, rank_above, rank_below, rank_within, ranks_near};
 pub use kind::*;
 pub use lives::settle_receivers;

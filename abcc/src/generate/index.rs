@@ -4,7 +4,7 @@ use super::context::mask;
 use super::context::{Generator, count, number};
 use super::names::snake_case;
 use super::scope::{Attributes, Scope};
-use super::search::{Asker, combined};
+use super::search::{Asker, coding, combined};
 use crate::ids::*;
 use crate::ir::{Op, Typed};
 use crate::plan::{Filed, Home, Index, Indexes, Key, Structure};
@@ -75,6 +75,16 @@ impl<'a> Generator<'a> {
             .filter(|(_, it)| it.home == Home::Kind && !(plan.is_shared && matches!(it.filed, Filed::Attributes(_))))
     }
 
+    /// Statements with which tallies keep up with the newcomers of the kinds that they look for by fixed keys.
+    pub fn admit_newcomers(&self, check: &Local) -> Vec<Code> {
+        let admit = |kind: KindId| {
+            let name = |(id, _)| atom(&self.constants.indexes[&(kind, true, id)]);
+            let indexes = slice(asked(&self.plan.kinds[kind].query_indexes).map(name));
+            check.get().method("admit", [self.population(word("self"), kind).borrow(), indexes])
+        };
+        self.kinds().filter(|&kind| self.program.kinds[kind].spawned && self.plan.kinds[kind].has_fixed_keys).map(admit).collect()
+    }
+
     pub fn files_threads(&self, kind: KindId) -> bool {
         self.own_indexes(kind).any(|(_, index)| matches!(index.filed, Filed::Threads(_)))
     }
@@ -95,7 +105,7 @@ impl<'a> Generator<'a> {
                         &names.state,
                         index_value(
                             (number, index.structure),
-                            1,
+                            None,
                             closure([state, globals, entries].map(|it| it.pattern()), body),
                         ),
                     )
@@ -117,8 +127,8 @@ impl<'a> Generator<'a> {
         let [this, globals, entries] = ["this", "globals", "entries"].map(Local::new);
         let mut scope = self.scope(kind, globals.get());
         scope.attributes = view(this.get());
-        let body = block([scope.file(None, key, &entries)], ok(unit()));
-        index_value(identity, key.axes.len(), closure([this, globals, entries].map(|it| it.pattern()), body))
+        let body = block([scope.file(None, (key, coding(identity.1, key)), &entries)], ok(unit()));
+        index_value(identity, Some(key), closure([this, globals, entries].map(|it| it.pattern()), body))
     }
 
     pub fn shared_indexes(&self) -> Option<TokenStream> {
@@ -155,7 +165,9 @@ impl<'a> Generator<'a> {
             arm(
                 pattern,
                 statements(
-                    keys.iter().map(|(_, key)| ignoring_faults(scope.file(in_pool, key, entries))).collect::<Vec<_>>(),
+                    keys.iter()
+                        .map(|(_, key)| ignoring_faults(scope.file(in_pool, (key, "code"), entries)))
+                        .collect::<Vec<_>>(),
                 ),
             )
         });
@@ -238,6 +250,8 @@ impl<'a> Generator<'a> {
     pub fn refile(&self, kind: KindId, written: &BTreeSet<AttrId>, me: &Local) -> [Code; 2] {
         let call =
             |methods: [&'static str; 2], what: Code| methods.map(|method| me.get().method(method, [what.clone()]));
+        let is_there = |part: &Typed| part.ty != Type::Any && !self.program.kinds[kind].is_optional(&part.op);
+        let is_stored = |key: &Typed| key.walk().all(|it| matches!(it.op, Op::Own(_) | Op::Part(_)) && is_there(it));
         let own = self.affected(kind, written).into_iter().map(|(name, index)| match &index.filed {
             // This works the key out even while the index does not exist.
             Filed::Attributes(Key { each: None, equal, .. })
@@ -245,6 +259,10 @@ impl<'a> Generator<'a> {
             {
                 let old_key = Local::new("old_key");
                 [old_key.be(me.get().method("key", [name.clone()])), me.get().method("refile", [name, old_key.get()])]
+            }
+            // To file a point moves it.
+            Filed::Attributes(key) if index.structure == Structure::Space && key.exprs().all(is_stored) => {
+                [unit(), me.get().method("file", [name])]
             }
             _ => call(["unfile", "file"], name),
         });
@@ -255,17 +273,20 @@ impl<'a> Generator<'a> {
 }
 
 fn is_cheap(part: &Typed) -> bool {
-    part.walk().all(|it| it.ty.is_copy() && !matches!(it.op, Op::Call(_) | Op::Quantify(..)))
+    part.walk().all(|it| it.ty.is_copy() && !matches!(it.op, Op::Call(_) | Op::Quantify(..) | Op::Collect(_)))
 }
 
-fn index_value((number, layout): (usize, Structure), axes: usize, key: Code) -> Code {
+fn index_value((number, layout): (usize, Structure), on_attributes: Option<&Key>, key: Code) -> Code {
+    let axes = on_attributes.map_or(1, |key| key.axes.len());
     let layout = word(match layout {
+        Structure::Hash if on_attributes.is_some_and(Key::is_place) => "Structure::Places",
         Structure::Hash => "Structure::Hash",
         Structure::Ordered => "Structure::Ordered",
         Structure::Grid if axes == 2 => "Structure::Grid2",
         Structure::Grid => "Structure::Grid3",
         Structure::Spans => "Structure::Spans",
         Structure::Radius => "Structure::Radius",
+        Structure::Space => ["Structure::Space1", "Structure::Space2", "Structure::Space3"][axes - 1],
     });
     let fields = [("number", count(number)), ("structure", layout), ("key", key)];
     structure(quote!(Index), fields.map(|(name, value)| (format_ident!("{name}"), value)))
@@ -273,10 +294,10 @@ fn index_value((number, layout): (usize, Structure), axes: usize, key: Code) -> 
 
 impl Scope<'_> {
     /// Adds `key` to `entries`, unless a part of it is absent.
-    fn file(&mut self, in_pool: Option<IndexId>, key: &Key, entries: &Local) -> Code {
+    fn file(&mut self, in_pool: Option<IndexId>, (key, coding): (&Key, &str), entries: &Local) -> Code {
         self.unless_absent(unit(), |scope| {
             let (element, mut body) = (Local::new("element"), Vec::new());
-            let mut codes: Vec<Code> = key.equal.iter().map(|part| scope.expr(part).method("code", [])).collect();
+            let mut codes: Vec<Code> = key.equal.iter().map(|part| scope.expr(part).method(coding, [])).collect();
             let mut ranks: Vec<Code> =
                 key.axes.iter().map(|axis| scope.rank(axis, |scope, rank| scope.present("rank", rank))).collect();
             let each = key.each.as_ref().map(|all| scope.elements(all, true).0);

@@ -6,7 +6,7 @@ use super::scope::{Inspection, Scope, SenderParts};
 use super::search::Asker;
 use crate::ids::*;
 use crate::ir::{Quantifier, Typed};
-use crate::plan::{Query, Search, Sought, queried};
+use crate::plan::{Counting, Query, Search, Sought, queried};
 use crate::rust::*;
 
 impl<'a> Scope<'a> {
@@ -59,6 +59,10 @@ impl<'a> Scope<'a> {
         };
         for (applies, method) in [(sought.search.races(), "racing"), (sought.search.repeats(), "repeating")] {
             query = if applies { query.method(method, []) } else { query };
+        }
+        if let Some(counting) = sought.counting {
+            let except = if counting == Counting::Others { self.this_member() } else { word("Id::OUTSIDE") };
+            query = query.method("counting", [except]);
         }
         // The search cannot ask the core, which the query holds.
         let (before, outer) = (now.view(self.now()), self.now.replace(now.get()));

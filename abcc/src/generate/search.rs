@@ -4,7 +4,7 @@ use super::context::count;
 use super::scope::Scope;
 use crate::ids::*;
 use crate::ir::Typed;
-use crate::plan::{Filed, Home, Limit, Probe, Search, Structure, Target};
+use crate::plan::{Filed, Home, Index, Key, Limit, Probe, Search, Structure, Target};
 use crate::rust::*;
 use crate::types::Type;
 use quote::quote;
@@ -23,6 +23,15 @@ pub struct Asker {
 pub fn combined(in_pool: Option<IndexId>, parts: Vec<Code>) -> Code {
     let parts = in_pool.map(|index| count(index.0)).into_iter().chain(parts);
     parts.reduce(|code, part| call("mix", [code, part])).unwrap_or_else(|| count(0))
+}
+
+/// The method that gives the code of each part of a key on attributes.
+pub fn coding(structure: Structure, key: &Key) -> &'static str {
+    if structure == Structure::Hash && key.is_place() { "place" } else { "code" }
+}
+
+fn coding_of(index: &Index) -> &'static str {
+    if let Filed::Attributes(key) = &index.filed { coding(index.structure, key) } else { "code" }
 }
 
 /// Replaces `part` by a local that a new statement gives its value.
@@ -72,7 +81,8 @@ impl Scope<'_> {
         if index.structure != Structure::Hash || !matches!(index.filed, Filed::Attributes(_)) {
             return None;
         }
-        let parts = |scope: &mut Self| probe.equal.iter().map(|part| scope.expr(part).method("code", [])).collect();
+        let parts =
+            |scope: &mut Self| probe.equal.iter().map(|part| scope.expr(part).method(coding_of(index), [])).collect();
         // A key that can be absent leaves by this `return`, and so does not qualify.
         let key = self.unless_absent(returning(unit()), |scope| combined(None, parts(scope)));
         let name = atom(&self.generator.constants.indexes[&(target.kind, false, probe.index)]);
@@ -104,8 +114,8 @@ impl Scope<'_> {
                 Limit::Above(_) => (0, call("rank_above", [rank])),
                 Limit::AtMost(_) => (1, rank),
                 Limit::Below(_) => (1, call("rank_below", [rank])),
-                Limit::Near { radius, .. } => {
-                    intervals.push(call("ranks_near", [rank, self.bound(radius)]));
+                Limit::Near(near) => {
+                    intervals.push(call("ranks_near", [rank, self.bound(&near.radius)]));
                     continue;
                 }
             };
@@ -126,9 +136,15 @@ impl Scope<'_> {
         let index = &if asker.for_property { &plan.query_indexes } else { &plan.indexes }.all[probe.index];
         let (in_pool, is_radius) =
             ((index.home != Home::Kind).then_some(probe.index), index.structure == Structure::Radius);
-        let mut codes: Vec<Code> = probe.equal.iter().map(|part| self.expr(part).method("code", [])).collect();
+        let mut codes: Vec<Code> =
+            probe.equal.iter().map(|part| self.expr(part).method(coding_of(index), [])).collect();
         let axis = |limits: &Vec<Limit>| if is_radius { self.bound(limits[0].bound()) } else { self.interval(limits) };
         let mut axes: Vec<Code> = probe.limits.iter().map(axis).collect();
+        let mut periods: Vec<Code> = Vec::new();
+        if probe.limits.iter().any(|limits| limits[0].period().is_some()) {
+            let period = |limits: &Vec<Limit>| limits[0].period().map_or(word("f64::INFINITY"), |it| self.bound(it));
+            periods.extend(probe.limits.iter().map(period));
+        }
         let mut each = probe
             .each
             .as_ref()
@@ -136,13 +152,19 @@ impl Scope<'_> {
 
         // What can fail does so before the index is asked, and what each element needs is evaluated once.
         let (mut body, is_repeated) = (Vec::new(), each.is_some());
-        let parts = codes.iter_mut().chain(&mut axes).chain(each.iter_mut().flat_map(|(wanted, _)| wanted));
+        let parts =
+            codes.iter_mut().chain(&mut axes).chain(&mut periods).chain(each.iter_mut().flat_map(|(wanted, _)| wanted));
         parts.filter(|part| is_repeated || part.can_leave()).for_each(|part| evaluate_first(part, &mut body));
         let (question, element, elements) = (Local::new("index"), Local::new("element"), Local::mutable("elements"));
         let asked = if in_pool.is_some() { asker.finder.clone() } else { question.get() };
-        codes.extend(is_repeated.then(|| element.get().method("code", [])));
+        codes.extend(is_repeated.then(|| element.get().method(coding_of(index), [])));
         let mut ask = match combined(in_pool, codes) {
             code if axes.is_empty() => asked.clone().method("find", [code]),
+            code if index.structure == Structure::Space => {
+                let periods = if periods.is_empty() { word("None") } else { some(slice(periods)) };
+                let method = if probe.is_round() { "find_in_ball" } else { "find_in_box" };
+                asked.clone().method(method, [code, slice(axes), periods])
+            }
             code => asked.clone().method(if is_radius { "find_reaching" } else { "find_within" }, [code, slice(axes)]),
         };
         let mut failing = None;

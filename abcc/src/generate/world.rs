@@ -231,6 +231,7 @@ impl<'a> Generator<'a> {
         };
         let arms = self.program.properties.iter().zip(&self.typing.properties).enumerate().map(test);
         let body = matching(which.get(), arms.chain([arm(Pattern::Wild, failure())]));
+        let body = block(self.admit_newcomers(&check), body);
         let params = [(check.pattern(), quote!(&Check)), (which.pattern(), quote!(u32))];
         (!self.program.properties.is_empty())
             .then(|| self.function((quote!(fn holds), Some(quote!(&self))), params, quote!(Fallible<bool>), body))

@@ -1,10 +1,11 @@
 //! Finds the comparisons in a predicate that an index can answer: those between a *key*, which is
 //! each candidate's own, and something *known* before the search starts.
 
-use super::Limit;
+use super::distances::{ends, legs};
 use super::goal::{Goal, Side};
+use super::{Limit, Near};
 use crate::ids::VarId;
-use crate::ir::{Arith, Builtin, Compare, Op, Quantifier, Typed};
+use crate::ir::{Arith, Builtin, Compare, Literal, Op, Quantifier, Typed};
 use crate::types::Type;
 
 pub enum Demand {
@@ -45,6 +46,14 @@ impl Goal<'_> {
             return Vec::new();
         }
         let operands: Vec<&Typed> = atom.args.iter().map(Typed::unboxed).collect();
+        if let (Op::Compare(Compare::Lt | Compare::Le), [distance, radius])
+        | (Op::Compare(Compare::Gt | Compare::Ge), [radius, distance]) = (&atom.op, &operands[..])
+        {
+            let found = self.distance(distance, matches!(atom.op, Op::Compare(Compare::Lt | Compare::Gt)), radius);
+            if !found.is_empty() {
+                return found;
+            }
+        }
         let found = match (&atom.op, &operands[..]) {
             (Op::Compare(compare), [left, right]) => vec![self.comparison(left, *compare, right)],
             (Op::In, [value, range]) if range.op == Op::Range => {
@@ -57,6 +66,36 @@ impl Goal<'_> {
             _ => vec![self.atom(atom, &Typed::boolean(true, atom.span), Demand::Equals)],
         };
         found.into_iter().flatten().collect()
+    }
+
+    /// What follows for each axis from a bound on a distance to something known.
+    fn distance(&self, distance: &Typed, is_strict: bool, radius: &Typed) -> Vec<Atom> {
+        let is_given = |expr: &Typed| matches!(self.side(expr), Side::Constant | Side::Known);
+        let (legs, ball) = match (&distance.op, &distance.args[..]) {
+            _ if !is_rankable(radius) || !is_given(radius) => return Vec::new(),
+            // A message's receivers keep the order that `oriented` gives them.
+            (Op::Builtin(Builtin::Abs), [leg])
+                if self.is_query || ends(leg).is_some_and(|(_, size)| size.is_some()) =>
+            {
+                (vec![leg.clone()], None)
+            }
+            _ => (legs(distance), Some(distance.clone())),
+        };
+        let int = |op, args| Typed::typed(op, args, radius.span, Type::Int);
+        let radius = if is_strict && distance.ty == Type::Int && radius.ty == Type::Int {
+            int(Op::Arith(Arith::Sub), vec![radius.clone(), int(Op::Literal(Literal::Int(1)), Vec::new())])
+        } else {
+            radius.clone()
+        };
+        let atom = |leg: &Typed| {
+            let ([a, b], period) = ends(leg).filter(|(_, size)| size.is_none_or(is_given))?;
+            let near = |centre| {
+                let near = Near { centre, radius: radius.clone(), period: period.cloned(), ball: ball.clone() };
+                Demand::Within(Limit::Near(near.into()))
+            };
+            self.atom(a, b, near).or_else(|| self.atom(b, a, near))
+        };
+        legs.iter().filter_map(atom).collect()
     }
 
     fn membership(&self, value: &Typed, all: &Typed) -> Option<Atom> {
@@ -94,7 +133,9 @@ impl Goal<'_> {
             Compare::Gt => Limit::Above,
             Compare::Ge => Limit::AtLeast,
         };
-        let near = |centre| Demand::Within(Limit::Near { centre, radius: known.clone().into() });
+        let near = |centre| {
+            Demand::Within(Limit::Near(Near { centre, radius: known.clone(), period: None, ball: None }.into()))
+        };
         if let (Op::Builtin(Builtin::Abs), Compare::Lt | Compare::Le, Side::Constant | Side::Known) =
             (&key.op, compare, self.side(known))
             && let (Op::Arith(Arith::Sub), [a, b]) = (&key.args[0].op, &key.args[0].args[..])

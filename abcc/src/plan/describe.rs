@@ -103,6 +103,7 @@ impl Words<'_> {
             Structure::Grid => "grid",
             Structure::Spans => "interval",
             Structure::Radius => "radius",
+            Structure::Space => "spatial",
         };
         // Threads in several states share an index, so there it is the question that is quoted.
         let named: Vec<&Typed> = match &index.filed {

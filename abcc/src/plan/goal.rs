@@ -52,12 +52,14 @@ pub struct Goal<'a> {
     pub sender_parts: &'a [SenderPartType],
     /// Threads in different groups are never looked for together.
     pub group: u64,
+    /// No run depends on the order in which a query finds its components.
+    pub is_query: bool,
 }
 
 impl<'a> Goal<'a> {
     pub fn new(program: &'a Program, functions: &'a Table<FnId, Option<Typed>>, kind: KindId, home: Home) -> Self {
         let (kind, pending) = (&program.kinds[kind], BTreeSet::new());
-        Self { program, functions, kind, home, state: None, pending, sender_parts: &[], group: 0 }
+        Self { program, functions, kind, home, state: None, pending, sender_parts: &[], group: 0, is_query: false }
     }
 
     pub fn with_sender_parts(self, sender_parts: &'a [SenderPartType]) -> Self {

@@ -1,8 +1,9 @@
 //! Finds, for a test that no index fits, weaker tests that one may. An index only has to keep
 //! every true receiver, so a circle can be looked for as its bounding box.
 
+use super::distances::{legs, part};
 use super::goal::{Goal, Side};
-use crate::ir::{Arith, Builtin, Compare, Literal, Op, Typed};
+use crate::ir::{Arith, Builtin, Compare, Function, Literal, Op, Typed};
 use crate::types::Type;
 
 /// Calls are unfolded this many deep, and only while the test stays this small.
@@ -25,7 +26,11 @@ impl Goal<'_> {
     /// Weaker tests, and the conjuncts that unfolding calls gave. The first are not typed well enough to be
     /// evaluated; only their keys and bounds are.
     pub fn weakened(&self, conjunct: &Typed) -> (Vec<Typed>, Vec<Typed>) {
-        let (Op::Test, [atom]) = (&conjunct.op, &conjunct.args[..]) else { return Default::default() };
+        let atom = match (&conjunct.op, &conjunct.args[..]) {
+            (Op::Test, [atom]) => atom,
+            (Op::Let(_), _) => conjunct,
+            _ => return Default::default(),
+        };
         if self.side(atom) != Side::Mixed || !self.atoms(conjunct).is_empty() {
             return Default::default();
         }
@@ -33,26 +38,28 @@ impl Goal<'_> {
         let parts = unfolded.iter().flat_map(|body| body.operands(&Op::And));
         let mut found = Vec::new();
         let tests = parts.clone().chain(unfolded.is_none().then_some(conjunct)).filter(|part| part.op == Op::Test);
-        tests.for_each(|part| weaken(&part.args[0], &mut found));
+        tests.for_each(|part| weaken(&by_parts(&part.args[0]), &mut found));
         (found, parts.cloned().collect())
     }
 
-    /// With the bodies of functions in place of their calls, if none is left then.
+    /// With the bodies of functions in place of their calls, if none is left then, and values in place of their `let`s.
     fn unfolded(&self, atom: &Typed) -> Option<Typed> {
         let body_of = |op: &Op| {
             let Op::Call(function) = *op else { return None };
-            Some((&self.program.functions[function].params, self.functions[function].as_ref()?))
+            let Function { params, effects, .. } = &self.program.functions[function];
+            Some((params, self.functions[function].as_ref().filter(|_| !effects.draws && !effects.queries)?))
         };
         let has_call = |expr: &Typed| expr.has(|op| body_of(op).is_some());
-        let mut unfolded = has_call(atom).then(|| atom.clone())?;
+        let mut unfolded =
+            (has_call(atom) || atom.has(|op| matches!(op, Op::Let(_)))).then(|| without_lets(atom))??;
         for _ in 0..MAX_UNFOLDINGS {
             unfolded = unfolded.substituted(&mut |call| {
                 let (params, body) = body_of(&call.op).filter(|(_, body)| is_small(body))?;
                 let argument = |part: &Typed| params.iter().position(|&param| part.op == Op::Var(param));
-                Some(body.substituted(&mut |part| argument(part).map(|at| call.args[at].clone())))
+                Some(without_lets(body)?.substituted(&mut |part| argument(part).map(|at| call.args[at].clone())))
             });
             // Copies of one quantifier could capture each other's variable.
-            if !is_small(&unfolded) || unfolded.walk().filter(|part| matches!(part.op, Op::Quantify(..))).count() > 1 {
+            if !is_small(&unfolded) || unfolded.walk().filter(|part| part.op.bound().is_some()).count() > 1 {
                 return None;
             }
             if !has_call(&unfolded) {
@@ -65,6 +72,33 @@ impl Goal<'_> {
 
 fn is_small(expr: &Typed) -> bool {
     expr.walk().nth(MAX_PARTS).is_none()
+}
+
+/// `None` if that would be large.
+fn without_lets(expr: &Typed) -> Option<Typed> {
+    let args: Vec<Typed> = expr.args.iter().map(without_lets).collect::<Option<_>>()?;
+    let plain = match (&expr.op, &args[..]) {
+        (&Op::Let(variable), [value, rest]) => {
+            let inlined = rest.substituted(&mut |part| (part.op == Op::Var(variable)).then(|| value.clone()));
+            Some(inlined).filter(is_small)?
+        }
+        (Op::Unpack(_), [tuple]) if matches!(tuple.ty, Type::Tuple(_)) => tuple.clone(),
+        _ => Typed::typed(expr.op.clone(), args, expr.span, expr.ty.clone()),
+    };
+    Some(plain)
+}
+
+/// With `a.0 - b.0` for `(a - b).0`, and the same for an `offset`. It is only fit to be taken apart.
+fn by_parts(expr: &Typed) -> Typed {
+    let args: Vec<Typed> = expr.args.iter().map(by_parts).collect();
+    match (&expr.op, &args[..]) {
+        (&Op::Part(at), [vector]) if is_by_parts(vector) => part(vector, at, at + 2),
+        _ => Typed::typed(expr.op.clone(), args, expr.span, expr.ty.clone()),
+    }
+}
+
+fn is_by_parts(vector: &Typed) -> bool {
+    matches!(vector.ty, Type::Tuple(_)) && matches!(vector.op, Op::Arith(Arith::Sub) | Op::Builtin(Builtin::Offset))
 }
 
 fn test(op: Op, args: Vec<Typed>, like: &Typed) -> Typed {
@@ -107,10 +141,15 @@ fn demand_keys(expr: &Typed, found: &mut Vec<Typed>) {
     }
 }
 
+fn is_two(expr: &Typed) -> bool {
+    matches!(expr.op, Op::Literal(Literal::Int(2))) || expr.op == Op::Literal(Literal::Float(2_f64.to_bits()))
+}
+
 fn is_never_negative(expr: &Typed) -> bool {
     match (&expr.op, &expr.args[..]) {
-        (Op::Builtin(Builtin::Abs | Builtin::Sqrt), _) => true,
-        (Op::Arith(Arith::Mul), [a, b]) => a == b,
+        (Op::Builtin(Builtin::Abs | Builtin::Sqrt | Builtin::Norm | Builtin::Dist), _) => true,
+        (Op::Arith(Arith::Mul) | Op::Builtin(Builtin::Dot), [a, b]) => a == b,
+        (Op::Builtin(Builtin::Pow), [_, exponent]) => is_two(exponent),
         (Op::Arith(Arith::Add) | Op::Coerce | Op::Builtin(Builtin::Float), parts) => {
             parts.iter().all(is_never_negative)
         }
@@ -127,6 +166,7 @@ fn bound_each_axis(distance: &Typed, bound: &Typed, found: &mut Vec<Typed>) {
         float(Op::Arith(Arith::Add), vec![scaled, constant(ABSOLUTE_SLACK)])
     };
     let as_float = || if bound.ty == Type::Float { bound.clone() } else { float(Op::Coerce, vec![bound.clone()]) };
+    let magnitude = |of, it: &Typed| Typed::typed(Op::Builtin(of), vec![it.clone()], it.span, it.ty.clone());
     let mut each = |parts: &[Typed], bound: &Typed| parts.iter().for_each(|part| bound_each_axis(part, bound, found));
     match (&distance.op, &distance.args[..]) {
         (Op::Coerce | Op::Builtin(Builtin::Float), inner) | (Op::Builtin(Builtin::Max), inner @ [_, _]) => {
@@ -137,10 +177,15 @@ fn bound_each_axis(distance: &Typed, bound: &Typed, found: &mut Vec<Typed>) {
         (Op::Builtin(Builtin::Sqrt), inner) if is_small(bound) => {
             each(inner, &with_slack(float(Op::Arith(Arith::Mul), vec![as_float(), as_float()])))
         }
-        (Op::Arith(Arith::Mul), [a, b]) if a == b => {
-            let magnitude = Typed::typed(Op::Builtin(Builtin::Abs), vec![a.clone()], a.span, a.ty.clone());
-            each(&[magnitude], &with_slack(float(Op::Builtin(Builtin::Sqrt), vec![as_float()])))
+        (Op::Arith(Arith::Mul) | Op::Builtin(Builtin::Dot | Builtin::Pow), [a, _]) if is_never_negative(distance) => {
+            let length = if distance.op == Op::Builtin(Builtin::Dot) { Builtin::Norm } else { Builtin::Abs };
+            each(&[magnitude(length, a)], &with_slack(float(Op::Builtin(Builtin::Sqrt), vec![as_float()])))
         }
+        (Op::Builtin(Builtin::Norm | Builtin::Dist), _) if is_small(bound) => {
+            let legs: Vec<Typed> = legs(distance).iter().map(|leg| magnitude(Builtin::Abs, leg)).collect();
+            each(&legs, &with_slack(as_float()))
+        }
+        (Op::Builtin(Builtin::Abs), [inner]) if !legs(inner).is_empty() => each(&distance.args, bound),
         (Op::Builtin(Builtin::Abs), _) => {
             found.push(test(Op::Compare(Compare::Le), vec![distance.clone(), bound.clone()], distance))
         }

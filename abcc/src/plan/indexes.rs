@@ -1,6 +1,7 @@
 //! Chooses the indexes for a conjunction, and shares them between the predicates that can.
 
 use super::atoms::{Atom, Demand};
+use super::distances::MAX_AXES;
 use super::goal::{Goal, Home, Side};
 use super::{Limit, Probe, Search};
 use crate::ids::*;
@@ -19,6 +20,8 @@ pub enum Structure {
     Spans,
     /// Up to three axes, and then a radius round that point.
     Radius,
+    /// One to three axes, each limited on both sides, and any of them on a torus.
+    Space,
 }
 
 /// What a component or a thread is filed under.
@@ -31,6 +34,12 @@ pub struct Key {
 }
 
 impl Key {
+    /// Whether it is one tuple of ints, for which a hash index has a code that can index an array.
+    pub fn is_place(&self) -> bool {
+        let is_place = |ty: &Type| matches!(ty, Type::Tuple(parts) if matches!(parts[..], [Type::Int, Type::Int] | [Type::Int, Type::Int, Type::Int]));
+        self.each.is_none() && self.axes.is_empty() && matches!(&self.equal[..], [only] if is_place(&only.ty))
+    }
+
     pub fn exprs(&self) -> impl Iterator<Item = &Typed> {
         self.equal.iter().chain(&self.each).chain(&self.axes)
     }
@@ -117,8 +126,10 @@ impl Indexes {
             atoms.extend(found);
         }
         let of = |sides: &[Side]| atoms.iter().filter(|atom| sides.contains(&atom.side)).collect::<Vec<_>>();
-        let mut ways: Vec<Search> =
-            accesses(&of(&[Side::Attributes])).into_iter().map(|access| self.of_attributes(access)).collect();
+        let mut ways: Vec<Search> = accesses(&of(&[Side::Attributes]), goal.is_query)
+            .into_iter()
+            .map(|access| self.of_attributes(access))
+            .collect();
         let of_thread = of(&[Side::Variables, Side::Constant]);
         if !of(&[Side::Variables]).is_empty() {
             ways.push(self.of_threads(goal, most_specific(&of_thread)));
@@ -185,12 +196,13 @@ fn is_two_sided((_, limits): &Axis) -> bool {
     limits.iter().any(Limit::is_lower) && limits.iter().any(Limit::is_upper)
 }
 
-/// The limited keys, those with limits on both sides first.
-fn axes(atoms: &[&Atom]) -> Vec<Axis> {
+/// The limited keys, those with limits on both sides first. Only a [`Structure::Space`] knows of a torus.
+fn axes(atoms: &[&Atom], on_torus: bool) -> Vec<Axis> {
     let mut axes: Vec<Axis> = Vec::new();
     for atom in atoms {
         let Demand::Within(limit) = &atom.demand else { continue };
         match axes.iter_mut().find(|(key, _)| *key == atom.key) {
+            _ if limit.period().is_some() && !on_torus => {}
             Some((_, limits)) => limits.push(limit.clone()),
             None => axes.push((atom.key.clone(), vec![limit.clone()])),
         }
@@ -233,18 +245,44 @@ impl Access {
     }
 }
 
+/// The axes for a [`Structure::Space`]. It finds its points in another order than a grid does, so a message uses it
+/// only for a `dist`, a `norm` or an `offset`.
+fn in_space(atoms: &[&Atom], is_query: bool) -> Option<Vec<Axis>> {
+    let mut axes = axes(atoms, true);
+    axes.retain(is_two_sided);
+    let limits = || axes.iter().flat_map(|(_, limits)| limits);
+    let ball = limits().find_map(Limit::ball).cloned();
+    let is_needed = ball.is_some() || limits().any(|limit| limit.period().is_some());
+    if !(is_needed || (is_query && (axes.len() > 1 || limits().any(|limit| limit.near().is_some())))) {
+        return None;
+    }
+    let in_ball = |limit: &Limit| ball.is_some() && limit.ball() == ball.as_ref();
+    for (_, limits) in &mut axes {
+        // Limits on a torus do not intersect as intervals do.
+        let best = limits.iter().find(|it| in_ball(it)).or_else(|| limits.iter().find(|it| it.period().is_some()));
+        if let Some(best) = best.cloned() {
+            *limits = vec![best];
+        }
+    }
+    axes.sort_by_key(|(_, limits)| !in_ball(&limits[0]));
+    axes.truncate(MAX_AXES);
+    Some(axes)
+}
+
 /// The ways to answer a conjunction, cheapest first. A later one is built only if the earlier ones
 /// find too many.
-fn accesses(atoms: &[&Atom]) -> Vec<Access> {
+fn accesses(atoms: &[&Atom], is_query: bool) -> Vec<Access> {
     const MAX_OF_A_SORT: usize = 3;
-    let (equal, axes) = (equalities(atoms), axes(atoms));
+    let (equal, axes) = (equalities(atoms), axes(atoms, false));
     let mut ways: Vec<Access> =
         atoms.iter().filter_map(|atom| equal.with_membership(atom, &axes)).take(MAX_OF_A_SORT).collect();
-    ways.extend((!equal.key.equal.is_empty()).then(|| equal.clone()));
+    let space = in_space(atoms, is_query).map(|axes| equal.along(Structure::Space, &axes));
+    ways.extend((!equal.key.equal.is_empty() && space.is_none()).then(|| equal.clone()));
     let (boxed, open) = axes.split_at(axes.partition_point(is_two_sided));
     let start = open.iter().find(|(_, limits)| limits[0].is_upper());
     let end = open.iter().find(|(_, limits)| limits[0].is_lower());
     match boxed {
+        _ if space.is_some() => ways.extend(space),
         [] => {}
         [only] => ways.push(equal.along(Structure::Ordered, [only])),
         _ => ways.push(equal.along(Structure::Grid, boxed.iter().take(3))),
@@ -256,7 +294,7 @@ fn accesses(atoms: &[&Atom]) -> Vec<Access> {
 
 /// The one way that a thread is filed.
 fn most_specific(atoms: &[&Atom]) -> Access {
-    let (equal, axes) = (equalities(atoms), axes(atoms));
+    let (equal, axes) = (equalities(atoms), axes(atoms, false));
     let by_variable = atoms.iter().any(|atom| atom.side == Side::Variables && matches!(atom.demand, Demand::Equals(_)));
     let by_limits = || axes.first().filter(|_| !by_variable).map(|axis| equal.along(Structure::Ordered, [axis]));
     atoms.iter().find_map(|atom| equal.with_membership(atom, &axes)).or_else(by_limits).unwrap_or_else(|| equal.clone())

@@ -3,8 +3,10 @@
 
 mod atoms;
 mod conditions;
+mod counting;
 mod cutter;
 mod describe;
+mod distances;
 mod extent;
 mod goal;
 mod implied;
@@ -21,6 +23,6 @@ pub use describe::describe;
 pub use extent::{Options, Sharing};
 pub use goal::{Home, SenderPartType};
 pub use indexes::{Filed, Index, Indexes, Key, Structure};
-pub use output::{Class, Envelope, Hearing, KindPlan, Plan, Query, Reception, Route, Shape, Sought, Target};
+pub use output::{Class, Counting, Envelope, Hearing, KindPlan, Plan, Query, Reception, Route, Shape, Sought, Target};
 pub use routes::plan;
-pub use search::{Limit, Probe, Search};
+pub use search::{Limit, Near, Probe, Search};

@@ -89,6 +89,8 @@ pub struct KindPlan {
     pub indexes: Indexes,
     /// Those that last for one evaluation of a property.
     pub query_indexes: Indexes,
+    /// A tally keeps some of them from step to step.
+    pub has_fixed_keys: bool,
     pub receptions: BTreeMap<Envelope, Reception>,
     /// By the groups of its inputs that a parcel reaches.
     pub hearings: BTreeMap<Vec<FilterId>, Hearing>,
@@ -136,6 +138,15 @@ pub struct Sought {
     pub known: Vec<Typed>,
     /// The positions of those that can fail.
     pub partial: Vec<usize>,
+    /// Present if the index may count them, since it finds just those that satisfy the condition.
+    pub counting: Option<Counting>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Counting {
+    All,
+    /// But for the component that asks.
+    Others,
 }
 
 impl Plan {

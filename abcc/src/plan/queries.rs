@@ -2,17 +2,17 @@
 
 use super::cutter::{Cutter, partial_functions, queried};
 use super::goal::{Goal, Home};
-use super::{Indexes, Plan, Query, Search, SenderPartType, Sought};
+use super::{Indexes, Plan, Query, Search, SenderPartType, Sought, counting};
 use crate::ids::*;
 use crate::infer::Typing;
 use crate::ir::{Mode, Op, Program, Property, Quantifier, Role, Typed};
-use crate::lower::Machines;
+use crate::lower::{Machine, Machines};
 use crate::types::Type;
 use std::collections::BTreeSet;
 
 pub fn plan(plan: &mut Plan, program: &Program, typing: &Typing, machines: &Machines) {
     plan.partial = partial_functions(typing);
-    let written = machines.of_kind.map(|machine| machine.branches().flat_map(|(_, branch)| branch.written()).collect());
+    let written = machines.of_kind.map(Machine::written);
     let mut planner = Planner { plan, program, typing, written };
     for (property, Property { mode, .. }) in typing.properties.iter().zip(&program.properties) {
         planner.plan_within(property, Context { is_watched: *mode == Mode::Always, ..Context::default() });
@@ -20,10 +20,7 @@ pub fn plan(plan: &mut Plan, program: &Program, typing: &Typing, machines: &Mach
     typing.measures.iter().for_each(|measure| planner.plan_within(measure, Context::default()));
     typing.functions.all().iter().flatten().for_each(|body| planner.plan_senses(None, body));
     for (kind, machine) in machines.of_kind.iter() {
-        let exprs = machine
-            .branches()
-            .flat_map(|(_, branch)| branch.action.exprs())
-            .chain(typing.defaults[kind].iter().flatten());
+        let exprs = machine.exprs().chain(typing.defaults[kind].iter().flatten());
         if planner.plan.kinds[kind].is_built {
             exprs.for_each(|expr| planner.plan_senses(Some(kind), expr));
         }
@@ -101,6 +98,7 @@ impl Planner<'_> {
             let sought = self.search(expr, None, &mut indexes, Keys::Any);
             [&by_fixed_keys, &sought.search].into_iter().for_each(|search| indexes.mark(search));
             self.plan.kinds[kind].query_indexes = indexes;
+            self.plan.kinds[kind].has_fixed_keys |= by_fixed_keys != Search::All;
             self.plan.queries.insert(variable, Query::Searched { by_fixed_keys: by_fixed_keys.into(), sought });
         }
         false
@@ -111,7 +109,6 @@ impl Planner<'_> {
     fn reads_by_fixed_keys(&self, body: &Typed) -> bool {
         let is_found = |part: &Typed, (_, kind): (VarId, KindId)| {
             !self.program.kinds[kind].copied
-                && !self.program.kinds[kind].spawned
                 && self.search(part, None, &mut Indexes::default(), Keys::Fixed).search != Search::All
         };
         let changes_under_label = |part: &Typed| {
@@ -129,20 +126,23 @@ impl Planner<'_> {
     /// How to find the components that can matter to `query`, which a component of the kind `asker` makes.
     fn search(&self, query: &Typed, asker: Option<KindId>, indexes: &mut Indexes, keys: Keys) -> Sought {
         let Some((variable, kind)) = queried(query) else {
-            return Sought { search: Search::All, known: Vec::new(), partial: Vec::new() };
+            return Sought { search: Search::All, known: Vec::new(), partial: Vec::new(), counting: None };
         };
         let mut cutter = Cutter::new(self.program, &self.plan.partial, variable, query);
         let condition = cutter.condition(query);
         let sender_parts: Vec<_> = cutter.known.iter().map(|known| self.sender_part_type(asker, known)).collect();
         let goal = Goal {
             pending: if keys == Keys::Fixed { self.written[kind].clone() } else { BTreeSet::new() },
+            is_query: true,
             ..Goal::new(self.program, &self.typing.functions, kind, Home::Kind).with_sender_parts(&sender_parts)
         };
         // A `forall` is decided by the components for which its body fails.
         let condition = goal.normal(&condition, !matches!(query.op, Op::Quantify(Quantifier::Forall, _)));
         let search = Some(indexes.search(&goal, &[&condition])).filter(|search| !search.probes().is_empty());
         let search = search.unwrap_or_else(|| indexes.by_own_radius(&goal, &[&condition]));
-        Sought { search, partial: cutter.partial(), known: cutter.known }
+        let counts = matches!(query.op, Op::Quantify(Quantifier::Count | Quantifier::Exists, _));
+        let counting = counts.then(|| counting::of(&goal, &condition, &cutter.known, (&search, indexes))).flatten();
+        Sought { search, counting, partial: cutter.partial(), known: cutter.known }
     }
 
     fn sender_part_type(&self, asker: Option<KindId>, known: &Typed) -> SenderPartType {

@@ -1,5 +1,6 @@
 //! Finds a distance that is bounded by a radius of the candidate's own, as in `abs(x - 5) <= reach`.
 
+use super::distances::MAX_AXES;
 use super::goal::{Goal, Side};
 use crate::ir::{Arith, Builtin, Op, Typed};
 
@@ -9,8 +10,6 @@ pub struct Reach {
     pub axes: Vec<(Typed, Typed)>,
     pub radius: Typed,
 }
-
-const MAX_AXES: usize = 3;
 
 impl Goal<'_> {
     pub fn own_reach(&self, conjuncts: &[&Typed]) -> Option<Reach> {

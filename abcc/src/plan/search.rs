@@ -31,24 +31,52 @@ pub struct Probe {
     pub repeats: bool,
 }
 
+impl Probe {
+    /// Whether all its axes are those of one ball.
+    pub fn is_round(&self) -> bool {
+        let ball = self.limits.iter().flatten().find_map(Limit::ball);
+        ball.is_some() && self.limits.iter().all(|axis| matches!(&axis[..], [only] if only.ball() == ball))
+    }
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Limit {
     AtLeast(Typed),
     Above(Typed),
     AtMost(Typed),
     Below(Typed),
-    Near { centre: Typed, radius: Box<Typed> },
+    Near(Box<Near>),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Near {
+    pub centre: Typed,
+    pub radius: Typed,
+    /// The size of the torus along this axis, if it is on one.
+    pub period: Option<Typed>,
+    /// The distance of which this is one axis, if that is what the radius bounds.
+    pub ball: Option<Typed>,
 }
 
 impl Limit {
     /// The value compared with, or the centre.
     pub fn bound(&self) -> &Typed {
-        let (Self::AtLeast(bound)
-        | Self::Above(bound)
-        | Self::AtMost(bound)
-        | Self::Below(bound)
-        | Self::Near { centre: bound, .. }) = self;
-        bound
+        match self {
+            Self::AtLeast(bound) | Self::Above(bound) | Self::AtMost(bound) | Self::Below(bound) => bound,
+            Self::Near(near) => &near.centre,
+        }
+    }
+
+    pub fn near(&self) -> Option<&Near> {
+        if let Self::Near(near) = self { Some(near) } else { None }
+    }
+
+    pub fn period(&self) -> Option<&Typed> {
+        self.near()?.period.as_ref()
+    }
+
+    pub fn ball(&self) -> Option<&Typed> {
+        self.near()?.ball.as_ref()
     }
 
     pub fn is_lower(&self) -> bool {

@@ -15,6 +15,15 @@ pub struct Lazy {
 }
 
 impl Lazy {
+    /// See [`Store::Keys`].
+    pub fn noting_keys() -> Self {
+        Self { store: Some(Store::Keys(Vec::new())), ..Self::default() }
+    }
+
+    pub fn take_keys(&mut self) -> Vec<u64> {
+        self.store.as_mut().map_or_else(Vec::new, Store::take_keys)
+    }
+
     #[inline(always)]
     pub fn file(&mut self, structure: Structure, (filing, slot): (Filing, u32), file: impl FnOnce(&mut Entries<'_>)) {
         if let Some(store) = &mut self.store {

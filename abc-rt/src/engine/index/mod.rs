@@ -11,8 +11,10 @@ mod interval;
 mod keys;
 mod lazy;
 mod ordered;
+mod places;
 mod pool;
 mod radius;
+mod space;
 mod spans;
 mod store;
 
@@ -24,8 +26,10 @@ pub use interval::{Interval, UNBOUNDED, intersect, rank_above, rank_below, rank_
 pub use keys::{Index, Indexes};
 pub use lazy::Lazy;
 use ordered::OrderedIndex;
+pub use places::Placed;
 pub use pool::{PoolQuestion, PoolSearch};
 use radius::RadiusIndex;
+use space::{Region, SpaceIndex};
 use spans::SpanIndex;
 pub use store::{Entries, Question, Store, Structure};
 

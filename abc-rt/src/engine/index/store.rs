@@ -1,23 +1,29 @@
 //! An index of any structure, and how generated code files in one and asks one.
 
 use super::{Batched, Candidates, Filing, GridIndex, HashIndex, Interval, OrderedIndex, RadiusIndex, SpanIndex};
+use super::{Region, SpaceIndex};
 
 #[derive(Clone, Copy)]
 pub enum Structure {
     Hash,
+    /// A hash index on tuples of ints.
+    Places,
     Ordered,
     Grid2,
     Grid3,
     Spans,
     Radius,
+    Space1,
+    Space2,
+    Space3,
 }
 
 impl Structure {
     /// Roughly, how many components a scan passes in the time of one filing.
     pub(super) const fn upkeep(self) -> i64 {
         match self {
-            Self::Hash => 2,
-            Self::Grid2 | Self::Grid3 => 4,
+            Self::Hash | Self::Places => 2,
+            Self::Grid2 | Self::Grid3 | Self::Space1 | Self::Space2 | Self::Space3 => 4,
             Self::Radius => 8,
             Self::Ordered | Self::Spans => 32,
         }
@@ -32,19 +38,42 @@ pub enum Store {
     Grid3(Box<GridIndex<3>>),
     Spans(Box<SpanIndex>),
     Radius(Box<RadiusIndex>),
+    Space1(Box<SpaceIndex<1>>),
+    Space2(Box<SpaceIndex<2>>),
+    Space3(Box<SpaceIndex<3>>),
+    /// No index. It notes the hash keys that are filed or asked for, and finds nobody.
+    Keys(Vec<u64>),
 }
 
 impl Store {
     /// An empty index, for about `population` entries.
     pub fn new(structure: Structure, population: usize) -> Self {
+        /// A small world is an array however few live in it.
+        const FEW_PLACES: usize = 1 << 14;
         match structure {
+            Structure::Places => Self::new(Structure::Hash, (2 * population).max(FEW_PLACES)),
             Structure::Hash => Self::Hash(Batched::new(HashIndex::expecting(population)).into()),
             Structure::Ordered => Self::Ordered(OrderedIndex::default()),
             Structure::Grid2 => Self::Grid2(Box::default()),
             Structure::Grid3 => Self::Grid3(Box::default()),
             Structure::Spans => Self::Spans(Box::default()),
             Structure::Radius => Self::Radius(Box::default()),
+            Structure::Space1 => Self::Space1(Box::default()),
+            Structure::Space2 => Self::Space2(Box::default()),
+            Structure::Space3 => Self::Space3(Box::default()),
         }
+    }
+
+    pub fn take_keys(&mut self) -> Vec<u64> {
+        if let Self::Keys(keys) = self { std::mem::take(keys) } else { Vec::new() }
+    }
+
+    /// The answer to a question that does not fit the structure.
+    #[cold]
+    fn note(&mut self, key: u64) -> bool {
+        let Self::Keys(keys) = self else { return false };
+        keys.push(key);
+        true
     }
 
     #[inline(never)]
@@ -63,6 +92,10 @@ impl Store {
             (Self::Grid3(index), &[x, y, z]) => index.file(filing, key, [x, y, z], slot),
             (Self::Spans(index), &[start, end]) => index.file(filing, key, [start, end], slot),
             (Self::Radius(index), [centre @ .., radius]) => index.file(filing, key, (centre, *radius), slot),
+            (Self::Space1(index), &[x]) => index.file(filing, key, [x], slot),
+            (Self::Space2(index), &[x, y]) => index.file(filing, key, [x, y], slot),
+            (Self::Space3(index), &[x, y, z]) => index.file(filing, key, [x, y, z], slot),
+            (Self::Keys(keys), _) => keys.push(key),
             _ => unreachable!("the key fits its index"),
         }
     }
@@ -74,7 +107,7 @@ impl Store {
             (Self::Grid2(index), &[x, y]) => probe_plane(index, key, [x, y], found),
             (Self::Grid3(index), &[x, y, z]) => probe_space(index, key, [x, y, z], found),
             (Self::Spans(index), &[start, end]) => index.probe(key, [start, end], found),
-            _ => false,
+            (other, _) => other.note(key),
         }
     }
 }
@@ -89,6 +122,16 @@ fn probe_plane(index: &mut GridIndex<2>, key: u64, bounds: [Interval; 2], found:
 fn probe_space(index: &mut GridIndex<3>, key: u64, bounds: [Interval; 3], found: &mut Candidates) -> bool {
     index.probe(key, bounds, found)
 }
+
+macro_rules! probes {
+    ($($name:ident $axes:literal),+) => {$(
+        #[inline(never)]
+        fn $name(index: &mut SpaceIndex<$axes>, key: u64, region: Region<$axes>, found: &mut Candidates) -> bool {
+            index.probe(key, region, found)
+        }
+    )+};
+}
+probes!(probe_region_1 1, probe_region_2 2, probe_region_3 3);
 
 /// Takes the keys of one component or thread, to put them into an index or out of it.
 pub struct Entries<'a>(Destination<'a>);
@@ -141,7 +184,7 @@ impl Question<'_> {
         match self.store {
             Store::Hash(index) if self.found.wanted.is_some() => index.settled().probe_wanted(key, self.found),
             Store::Hash(index) => index.settled().probe(key, self.found),
-            _ => false,
+            other => other.note(key),
         }
     }
 
@@ -150,8 +193,44 @@ impl Question<'_> {
         self.store.probe(key, bounds, self.found)
     }
 
+    /// `periods` has the size of the torus along each axis, if there is one.
+    #[inline(always)]
+    pub fn find_in_box(&mut self, key: u64, bounds: &[Interval], periods: Option<&[f64]>) -> bool {
+        self.find_in(key, bounds, periods, false)
+    }
+
+    /// The same where only the ball that fills the box is wanted.
+    #[inline(always)]
+    pub fn find_in_ball(&mut self, key: u64, bounds: &[Interval], periods: Option<&[f64]>) -> bool {
+        self.find_in(key, bounds, periods, true)
+    }
+
+    #[inline(always)]
+    fn find_in(&mut self, key: u64, bounds: &[Interval], periods: Option<&[f64]>, is_round: bool) -> bool {
+        #[inline(always)]
+        fn region<const D: usize>(bounds: [Interval; D], periods: Option<&[f64]>, is_round: bool) -> Region<D> {
+            Region {
+                bounds,
+                periods: std::array::from_fn(|axis| periods.map_or(f64::INFINITY, |it| it[axis])),
+                is_round,
+            }
+        }
+        let Self { store, found } = self;
+        match (store, bounds) {
+            (Store::Space1(index), &[x]) => probe_region_1(index, key, region([x], periods, is_round), found),
+            (Store::Space2(index), &[x, y]) => probe_region_2(index, key, region([x, y], periods, is_round), found),
+            (Store::Space3(index), &[x, y, z]) => {
+                probe_region_3(index, key, region([x, y, z], periods, is_round), found)
+            }
+            (other, _) => other.note(key),
+        }
+    }
+
     pub fn find_reaching(&mut self, key: u64, point: &[f64]) -> bool {
-        matches!(self.store, Store::Radius(index) if index.probe(key, point, self.found))
+        match self.store {
+            Store::Radius(index) => index.probe(key, point, self.found),
+            other => other.note(key),
+        }
     }
 
     /// Pays for looking at an element that need not be asked for.

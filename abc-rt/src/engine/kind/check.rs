@@ -5,6 +5,7 @@ use super::query::Onlooker;
 use super::tallies::{Outcome, Reader, Tallies};
 use super::{Behaviour, Finder, Population};
 use crate::engine::directory::Ground;
+use crate::engine::{Candidates, Entries, Filing, Index, Store};
 use crate::engine::{Core, Directory, Fallible, Id, Indexing, Probes, ROOT, Registry};
 use std::cell::{Cell, RefCell};
 
@@ -40,7 +41,7 @@ impl<'a> Check<'a> {
     }
 
     pub fn now(&self) -> f64 {
-        0.0
+        self.core.now()
     }
 
     /// Calls a function that queries.
@@ -81,6 +82,23 @@ impl<'a> Check<'a> {
         // A failure is reported by the scan that follows.
         self.witness.borrow_mut().truncate(witnesses);
         tallies.borrow().counts(number)
+    }
+
+    /// Files the newcomers of a kind in the `indexes` that tallies keep, and makes stale the outcomes that asked for
+    /// one of their keys.
+    pub fn admit<K: Behaviour>(&self, members: &Population<K>, indexes: &[Index<K, K::Globals>]) {
+        let Some(mut tallies) = self.tallies.as_ref().map(RefCell::borrow_mut) else { return };
+        for slot in tallies.take_newcomers(K::KIND, indexes.len(), members.slots()) {
+            let (member, mut keys) = (members.member(slot), Store::Keys(Vec::new()));
+            for index in indexes {
+                let file = |entries: &mut Entries<'_>| _ = (index.key)(&member, &members.globals, entries);
+                file(&mut Entries::new(&mut keys, Filing::Insert, slot));
+                if let Some(directory) = tallies.directories.get_mut(K::KIND as usize) {
+                    directory.indexes.own(index.number).file(index.structure, (Filing::Insert, slot), file);
+                }
+            }
+            keys.take_keys().into_iter().for_each(|key| tallies.appeared(K::KIND, key));
+        }
     }
 
     /// The component with a label, if it is one of `members`.
@@ -164,12 +182,20 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
     }
 
     /// The same within a tallied quantifier, by attributes that never change. So the indexes are kept, and
-    /// nobody but those that `probe` finds can come to matter.
+    /// nobody but those that `probe` finds, and newcomers with the keys that it asks for, can come to matter.
     #[inline]
     pub fn by_fixed_keys(mut self, mut probe: impl FnMut(&mut Finder<'_, Population<K>>) -> bool) -> Self {
         self.check.for_reader(|tallies, reader| {
             self.ask(&mut tallies.directories, &mut probe);
             self.is_noted = self.candidates.as_ref().is_some_and(|slots| tallies.reads(reader, K::KIND, slots));
+            if K::SPAWNED && self.is_noted {
+                let (members, registry) = (self.members, &self.check.core.registry);
+                self.is_noted = tallies.awaits(reader, K::KIND, |indexes| {
+                    let found = &mut Candidates::default();
+                    found.restart(usize::MAX);
+                    probe(&mut Finder { members, population: members.slots(), registry, indexes, found })
+                });
+            }
         });
         self
     }

@@ -64,12 +64,23 @@ pub struct Query<'m, 's, K: Behaviour, S> {
     /// What an index found, if one did.
     found: Option<Vec<u32>>,
     is_ordered: bool,
+    /// See [`Self::counting`].
+    except: Option<u32>,
+    counted: Option<usize>,
 }
 
 impl<K: Behaviour> Population<K> {
     #[inline(always)]
     pub fn each<'s, S: Senses>(&self, senses: &'s mut S) -> Query<'_, 's, K, S> {
-        Query { members: self, senses, probes: Probes::default(), found: None, is_ordered: false }
+        Query {
+            members: self,
+            senses,
+            probes: Probes::default(),
+            found: None,
+            is_ordered: false,
+            except: None,
+            counted: None,
+        }
     }
 }
 
@@ -88,6 +99,13 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
         self
     }
 
+    /// The body holds of just those in the box that the search asks for, apart from `except`. So the index may count them.
+    #[inline(always)]
+    pub fn counting(self, except: Id) -> Self {
+        let slot = if except.kind == K::KIND { except.slot } else { u32::MAX };
+        Self { except: (!K::COPIED).then_some(slot), ..self }
+    }
+
     /// The order can show, so it must be that of creation.
     #[inline(always)]
     pub fn in_order(self) -> Self {
@@ -104,13 +122,14 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
         let (registry, directories, scratch) = self.senses.parts();
         let (indexes, most) = (&mut directories[K::KIND as usize].indexes, most_listed(population));
         let (mut found, mut budget) = (Candidates::within(scratch.list()), if self.probes.race { FEW } else { most });
+        found.counting = self.except;
         loop {
             found.restart(budget);
             if probe(&mut Finder { members, population, registry, indexes, found: &mut found }) {
                 if self.probes.repeat {
                     found.deduplicate();
                 }
-                self.found = Some(found.slots);
+                (self.found, self.counted) = (Some(found.slots), found.counted.filter(|_| self.except.is_some()));
                 return self;
             } else if budget >= most {
                 scratch.recycle(found.slots);
@@ -146,7 +165,7 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
 
     #[inline(always)]
     pub fn exists(self, mut body: impl FnMut(Member<'m, K>, &mut S) -> Fallible<bool>) -> Fallible<bool> {
-        let ((selection, senses), mut exists) = (self.select(), false);
+        let (mut exists, (selection, senses)) = (self.counted.is_some_and(|count| count > 0), self.select());
         for member in selection.iter() {
             if body(member, senses)? {
                 exists = true;
@@ -164,7 +183,7 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
 
     #[inline(always)]
     pub fn count(self, mut body: impl FnMut(Member<'m, K>, &mut S) -> Fallible<bool>) -> Fallible<i64> {
-        let ((selection, senses), mut count) = (self.select(), 0);
+        let (mut count, (selection, senses)) = (self.counted.unwrap_or(0) as i64, self.select());
         for member in selection.iter() {
             count += i64::from(body(member, senses)?);
         }

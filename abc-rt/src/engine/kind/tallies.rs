@@ -1,6 +1,6 @@
 //! What an `always` property found for each component, kept from step to step.
 
-use crate::engine::{Directory, Id};
+use crate::engine::{Directory, Id, Indexes, Lazy};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +46,21 @@ pub(super) type Reader = (u32, u32);
 /// So many reads are listed for a tally, and 64 more for each outcome. Groups that all read each other would need the square.
 const READS: usize = 1 << 22;
 
+/// What is kept for a kind that is spawned, and that outcomes look for by its keys.
+struct Arrivals {
+    /// The slots that are still to be filed.
+    newcomers: Vec<u32>,
+    /// How many have been filed since the indexes were made. Those that have left are still in them.
+    filed: usize,
+    /// Stand-ins for the indexes, which only note the keys that they are asked for.
+    notes: Indexes,
+}
+
+/// Whoever may come to have a key, as something that an outcome can rest on.
+fn anybody_with(kind: u32, key: u64) -> Id {
+    Id { kind: !kind, slot: (key ^ key >> 32) as u32 }
+}
+
 #[derive(Default)]
 pub struct Tallies {
     all: Vec<Tally>,
@@ -57,6 +72,7 @@ pub struct Tallies {
     labelled: FxHashSet<Id>,
     /// The outcomes that rest on too many to list, and are found again after every step.
     readers_of_all: Vec<Reader>,
+    arrivals: FxHashMap<u32, Arrivals>,
     /// By kind, the indexes on attributes that never change.
     pub(super) directories: Vec<Directory>,
 }
@@ -71,12 +87,42 @@ impl Tallies {
         }
     }
 
-    /// Must be called for each component that is born or leaves.
-    pub fn came_or_went(&mut self, id: Id) {
+    /// Must be called for each component that a step spawns.
+    pub fn born(&mut self, id: Id) {
+        self.arrivals.get_mut(&id.kind).into_iter().for_each(|arrivals| arrivals.newcomers.push(id.slot));
+        self.changed(id);
+    }
+
+    /// Must be called for each component that exits.
+    pub fn left(&mut self, id: Id) {
         if self.labelled.contains(&id) {
             *self = Self::default();
         }
         self.changed(id);
+    }
+
+    pub(super) fn take_newcomers(&mut self, kind: u32, indexes: usize, slots: usize) -> Vec<u32> {
+        let notes = || Indexes { own: vec![Lazy::noting_keys(); indexes], ..Indexes::default() };
+        let arrivals =
+            self.arrivals.entry(kind).or_insert_with(|| Arrivals { newcomers: Vec::new(), filed: 0, notes: notes() });
+        arrivals.filed += arrivals.newcomers.len();
+        if let Some(directory) = self.directories.get_mut(kind as usize).filter(|_| arrivals.filed > slots) {
+            (*directory, arrivals.filed) = Default::default();
+        }
+        std::mem::take(&mut arrivals.newcomers)
+    }
+
+    pub(super) fn appeared(&mut self, kind: u32, key: u64) {
+        self.changed(anybody_with(kind, key));
+    }
+
+    /// Lets the outcome rest on the newcomers with a key that `probe` asks for. Tells whether it now does.
+    pub(super) fn awaits(&mut self, reader: Reader, kind: u32, probe: impl FnOnce(&mut Indexes) -> bool) -> bool {
+        let Some(Arrivals { notes, .. }) = self.arrivals.get_mut(&kind) else { return false };
+        let finished = probe(notes);
+        let keys = notes.own.iter_mut().flat_map(Lazy::take_keys);
+        let awaited: Vec<u32> = keys.map(|key| anybody_with(kind, key).slot).collect();
+        finished && self.reads(reader, !kind, &awaited)
     }
 
     /// Only attributes that never change are read so, but they are absent once it has left.
@@ -103,7 +149,9 @@ impl Tallies {
     /// Before the outcome is found again.
     pub(super) fn forget_reads(&mut self, reader: Reader) {
         for id in self.reads.get_mut(&reader).into_iter().flat_map(|reads| reads.drain(..)) {
-            self.readers.get_mut(&id).map(|readers| readers.remove(&reader));
+            if self.readers.get_mut(&id).is_some_and(|readers| readers.remove(&reader) && readers.is_empty()) {
+                self.readers.remove(&id);
+            }
             self.all[reader.0 as usize].listed -= 1;
         }
     }

@@ -51,6 +51,8 @@ impl Checker {
     /// Must be told of each step, if it [tests every state](Self::tests_every_state).
     pub fn note(&mut self, step: &Record) {
         step.parties.iter().for_each(|party| self.tallies.changed(party.id));
+        step.born.iter().for_each(|newcomer| self.tallies.born(newcomer.id));
+        step.left.iter().for_each(|&(id, _)| self.tallies.left(id));
     }
 
     pub fn test_state(&mut self, system: &dyn Running) -> Result<(), Error> {
