@@ -20,6 +20,7 @@ mod planner;
 mod rates;
 mod recorded;
 mod run;
+mod senses;
 mod snapshots;
 #[cfg(unix)]
 mod toolchain;

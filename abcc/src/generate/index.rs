@@ -9,6 +9,7 @@ use crate::ids::*;
 use crate::ir::{Op, Typed};
 use crate::plan::{Filed, Home, Index, Indexes, Key, Structure};
 use crate::rust::*;
+use crate::types::Type;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use rustc_hash::FxHashMap;
@@ -82,7 +83,10 @@ impl<'a> Generator<'a> {
             let indexes = slice(asked(&self.plan.kinds[kind].query_indexes).map(name));
             check.get().method("admit", [self.population(word("self"), kind).borrow(), indexes])
         };
-        self.kinds().filter(|&kind| self.program.kinds[kind].spawned && self.plan.kinds[kind].has_fixed_keys).map(admit).collect()
+        self.kinds()
+            .filter(|&kind| self.program.kinds[kind].spawned && self.plan.kinds[kind].has_fixed_keys)
+            .map(admit)
+            .collect()
     }
 
     pub fn files_threads(&self, kind: KindId) -> bool {

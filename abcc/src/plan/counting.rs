@@ -45,9 +45,7 @@ pub fn of(
         for atom in atoms {
             match atom.demand {
                 // These are their own codes.
-                Demand::Equals(value)
-                    if value.ty == atom.key.ty && matches!(value.ty, Type::Int | Type::Bool) =>
-                {
+                Demand::Equals(value) if value.ty == atom.key.ty && matches!(value.ty, Type::Int | Type::Bool) => {
                     equalities += 1
                 }
                 Demand::Within(limit) if is_int(&atom.key) && is_exact(&limit) => limits += 1,

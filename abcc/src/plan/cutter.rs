@@ -52,7 +52,7 @@ pub struct Cutter<'a> {
     outer: Vec<VarId>,
     pub known: Vec<Typed>,
     /// After what can fail or draw, nothing may rule a component out, or that would go unseen.
-    has_had_effect: bool,
+    pub has_had_effect: bool,
 }
 
 impl<'a> Cutter<'a> {

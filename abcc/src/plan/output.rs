@@ -138,6 +138,8 @@ pub struct Sought {
     pub known: Vec<Typed>,
     /// The positions of those that can fail.
     pub partial: Vec<usize>,
+    /// Some part of the condition can draw or fail, so the search goes only by what comes before that.
+    pub has_effect: bool,
     /// Present if the index may count them, since it finds just those that satisfy the condition.
     pub counting: Option<Counting>,
 }

@@ -126,7 +126,13 @@ impl Planner<'_> {
     /// How to find the components that can matter to `query`, which a component of the kind `asker` makes.
     fn search(&self, query: &Typed, asker: Option<KindId>, indexes: &mut Indexes, keys: Keys) -> Sought {
         let Some((variable, kind)) = queried(query) else {
-            return Sought { search: Search::All, known: Vec::new(), partial: Vec::new(), counting: None };
+            return Sought {
+                search: Search::All,
+                known: Vec::new(),
+                partial: Vec::new(),
+                has_effect: false,
+                counting: None,
+            };
         };
         let mut cutter = Cutter::new(self.program, &self.plan.partial, variable, query);
         let condition = cutter.condition(query);
@@ -142,7 +148,7 @@ impl Planner<'_> {
         let search = search.unwrap_or_else(|| indexes.by_own_radius(&goal, &[&condition]));
         let counts = matches!(query.op, Op::Quantify(Quantifier::Count | Quantifier::Exists, _));
         let counting = counts.then(|| counting::of(&goal, &condition, &cutter.known, (&search, indexes))).flatten();
-        Sought { search, counting, partial: cutter.partial(), known: cutter.known }
+        Sought { search, counting, has_effect: cutter.has_had_effect, partial: cutter.partial(), known: cutter.known }
     }
 
     fn sender_part_type(&self, asker: Option<KindId>, known: &Typed) -> SenderPartType {

@@ -181,7 +181,7 @@ pub struct Question<'a> {
 impl Question<'_> {
     #[inline(always)]
     pub fn find(&mut self, key: u64) -> bool {
-        match self.store {
+        match &mut *self.store {
             Store::Hash(index) if self.found.wanted.is_some() => index.settled().probe_wanted(key, self.found),
             Store::Hash(index) => index.settled().probe(key, self.found),
             other => other.note(key),
@@ -227,7 +227,7 @@ impl Question<'_> {
     }
 
     pub fn find_reaching(&mut self, key: u64, point: &[f64]) -> bool {
-        match self.store {
+        match &mut *self.store {
             Store::Radius(index) => index.probe(key, point, self.found),
             other => other.note(key),
         }

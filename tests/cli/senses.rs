@@ -1,0 +1,99 @@
+//! Queries and distances: which index serves each, and that no index changes a result.
+
+use abc_tests::{Folder, abcc};
+
+const MODEL: &str = "tests/programs/senses.abc";
+
+#[test]
+fn each_query_and_distance_in_a_step_has_an_index() {
+    let plan = abcc(&["emit", "--plan", MODEL]).ok().prints(&[
+        "of Ant: spatial index on `team` and `cell`, which counts them where they lie close",
+        "of Ant: spatial index on `cell`, on a torus, which counts them",
+        "asks [a.id for a in Ant where r > dist(a.cell, cell, (side, side + 3))]
+    of Ant: spatial index on `cell`, within a ball, on a torus",
+        "asks count b in Bird { close(pos, b.pos, sight) }\n    of Bird: spatial index on `pos`, on a torus",
+        "of Bird: radius index on `pos` and `sight`",
+        "the function `crowd` asks count a in Ant { a.cell = at }\n    of Ant: hash index on `cell`",
+        "to Ant: union of hash index on `cell` and spatial index on `cell`, within a ball, on a torus",
+        "Ant waits for after(1)\n    a clock: looked at again when `age` is assigned",
+    ]);
+    let (steps, measures) = plan.stdout.split_once("the measure").unwrap();
+    assert!(!steps.contains("scan") && measures.contains("of Bird: spatial index"), "{}", plan.stdout);
+}
+
+#[test]
+fn no_index_goes_by_the_time_a_draw_or_another_query() {
+    const UNLIMITED: &str = "of K: scan of all: no `=`, `in` or bound that an index can answer limits";
+    const EFFECT: &str = "of K: scan of all: no `=`, `in` or bound that an index can answer comes before what can draw";
+    let cases = [
+        ("do [x := count k in K { age(k.x) > 3 }]", UNLIMITED),
+        ("do [x := count k in K { k.x < now }]", "of K: ordered index on `x`"),
+        ("do [x := count k in K { k.x = others() }]", UNLIMITED),
+        ("do [x := count k in K { k.x = rand_int(0, 9) }]", EFFECT),
+        ("do [x := count k in K { chance(0.5) && k.x = x }]", EFFECT),
+        ("do [x := count k in K { 1 / k.x > 0 && k.x = x }]", EFFECT),
+        ("do [x := len([k.x for k in K for i in 0..rand_int(0, 9) where k.x = x])]", EFFECT),
+        ("do [x := count k in K { k.x = x && chance(0.5) }]", "of K: hash index on `x`"),
+        ("()@(age(x) > 3) | (tt)()", "to K: scan of"),
+        ("(1)@tt | (this.x + now = v)(v)", "to K: scan of"),
+        ("()@one(x = 1) | (tt)()", "to one of them"),
+    ];
+    for (process, expected) in cases {
+        let source = format!(
+            "#![allow(warnings)] fn age(born: int) -> float = now - born; fn others() -> int = count k in K {{ k.x > 7 }};
+             component K {{ x = 1 }} : {process};"
+        );
+        Folder::with_model(source).abcc(&["emit", "--plan", "model.abc"]).ok().prints(&[expected]);
+    }
+}
+
+#[test]
+fn a_run_is_the_same_with_indexes_off() {
+    let mut rng = fastrand::Rng::with_seed(7);
+    for round in 0..12 {
+        let (n, side) = (rng.u32(10..120), [4, 9, 20, 60][round % 4]);
+        let flags = format!("--set=n={n} --set=side={side} --set=r={} --seed={}", rng.u32(0..7), rng.u32(..));
+        let run = |indexes| {
+            let flags = Vec::from_iter(flags.split(' '));
+            abcc(&[&["run", MODEL, "--format=json", "--indexes", indexes], &flags[..]].concat()).ok()
+        };
+        let (on, off) = (run("on"), run("off"));
+        assert!(on.stdout == off.stdout, "{flags}");
+        assert!(off.lines()[0]["steps"].as_u64() > Some(30 * u64::from(n)), "{flags}");
+    }
+}
+
+/// Each system breaks a property late, by a birth or an exit alone.
+const TURNOVER: &str = "
+    #![allow(warnings)]
+    param n = 50;
+    fn twins(id: int) -> int = count c in Cell { c.id = id };
+    fn vacancy() -> int { let id = rand_int(0, n); if twins(id) > 0 { vacancy() } else { id } }
+    process Churn(left) = after(1) if left > 0 { spawn Cell { id = n + left, life = 3 } . Churn(left - 1) };
+    component Cell { id: int, life = 0, needs = -1 } : if life > 0 { after(life) exit };
+    component Clock { limit = 7, life = 1000 } : after(life) exit;
+    component Mother { late = -1 } : Churn(200) | after(300) if late >= 0 { spawn Cell { id = late } };
+    system Cells = for i in 0..n { Cell { id = i } } || Clock {} as clock;
+    system Twin = Cells || Mother { late = 5 };
+    system Orphan = Cells || Mother {} || Cell { id = -5, life = 250 } || Cell { id = -6, needs = 5 };
+    system Full = Cells || {} : spawn Cell { id = vacancy() };
+    property unique: always forall a in Cell { count b in Cell { b.id = a.id } = 1 };
+    property called: always forall a in Cell { twins(a.id) = 1 };
+    property needed: always forall a in Cell { a.needs < 0 || exists b in Cell { b.id = -a.needs } };
+    property few: always count a in Cell { a.life = 3 } <= 4;
+    property timed: always forall a in Cell { clock.limit = 7 };
+    measure limit = clock.limit;
+    measure cells = sum([twins(c.id) for c in Cell]);";
+
+#[test]
+fn tallies_follow_births_and_exits_and_a_search_without_end_is_stopped() {
+    let folder = Folder::with_model(TURNOVER);
+    let failing = |system: &str| {
+        let run = folder.run(&format!("--system {system} --check --format=json")).exits(1);
+        print!("{}", run.stderr);
+        run
+    };
+    failing("Twin");
+    failing("Orphan");
+    folder.run("--system Full --set n=3000 --indexes off").exits(3).says(&["runaway recursion"]);
+}
