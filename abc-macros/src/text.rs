@@ -35,6 +35,10 @@ pub fn reconstruct(tokens: TokenStream, name: proc_macro2::Span) -> (Source, Spa
     (Source { first_line: line as u32, ..Source::new(file, writer.text) }, writer.spans)
 }
 
+fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
 impl Writer {
     fn write(&mut self, &Token { text: ref token, span, joint }: &Token) {
         let (line, column) = (span.unwrap().line(), span.unwrap().column());
@@ -47,7 +51,7 @@ impl Writer {
                 (self.line, self.column) = (line, 1);
             }
             // Tokens that another macro made may have any position, or none.
-            let would_merge = self.text.ends_with(char::is_alphanumeric) && token.starts_with(char::is_alphanumeric);
+            let would_merge = self.text.ends_with(is_in_word) && token.starts_with(is_in_word);
             let gap =
                 column.checked_sub(self.column).filter(|_| line == self.line).unwrap_or(1).max(would_merge.into());
             self.text.extend(std::iter::repeat_n(' ', gap));

@@ -71,5 +71,7 @@ fn has_operator(fragment: TokenStream) -> bool {
 /// fields or after `param`, an `if` after `else`, and a system before its label.
 fn needs_parentheses(before: &str, after: &str) -> bool {
     let stands_alone = matches!(before, "(" | "[" | "{" | ",") && matches!(after, ")" | "]" | "}" | ",");
-    !(stands_alone || matches!(before, "const" | "param" | "process" | "system" | "else") || after == "as")
+    !(stands_alone
+        || matches!(before, "const" | "param" | "process" | "system" | "measure" | "let" | "else")
+        || after == "as")
 }

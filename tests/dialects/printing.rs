@@ -7,7 +7,11 @@ use fastrand::Rng;
 /// A grammar in which every compound is in parentheses. A capital after `$` is a nonterminal, and the
 /// choices that end the recursion come first.
 const GRAMMAR: &[(char, usize, &[&str])] = &[
-    ('N', 12, &["a", "b", "long_name_of_a_thing", "count", "for", "new", "with", "as", "names", "not", "é", "sender"]),
+    ('N', 12, &["a", "b", "long_name_of_a_thing", "count", "$W", "new", "with", "as", "names", "not", "é", "sender"]),
+    ('W', 8, &["for", "let", "where", "this", "one", "measure", "use", "after"]),
+    ('K', 5, &["K", "after", "rate", "do", "spawn"]),
+    ('M', 2, &["$N", "_", "($M, $M)", "($M,)"]),
+    ('L', 2, &["let $M = $E", "let $M: $T = $E"]),
     ('T', 2, &["int", "any", "list<$T>", "map<$T, $T>", "($T, $T)"]),
     ('B', 2, &["$N", "_", "$N: $T"]),
     ('O', 14, &["||", "&&", "=", "!=", "<", "<=", ">", ">=", "in", "..", "+", "-", "*", "%"]),
@@ -47,17 +51,41 @@ const GRAMMAR: &[(char, usize, &[&str])] = &[
             "(if $E { $E } else if $E { $E } else { $E })",
             "(count x in $E { $E })",
             "(forall x in $E { $E })",
+            "rate($E)",
+            "{ $L; $L; $E }",
+            "(if $E { $L; $E } else { $E })",
+            "[$E for $M in $E]",
+            "{$E for $M in $E for $M in $E where $E}",
+            "{$E: $E for $M in $E where $E}",
         ],
     ),
-    ('U', 2, &["[$N := $E]", "[this.if[$E][$E] := $E, $N := $E]"]),
-    ('A', 4, &["()@ff", "($E, $E)@($E)", "($E)($B, $B)", "($E)()"]),
+    ('U', 2, &["[$N := $E]", "[this.if[$E][$E] := $E, $N := $E]", "[$L]", "[$N := $E, $L, $L]"]),
+    (
+        'A',
+        8,
+        &[
+            "()@ff",
+            "($E, $E)@($E)",
+            "($E)($B, $B)",
+            "($E)()",
+            "($E)@one($E)",
+            "()@one(tt)",
+            "spawn K {}",
+            "spawn K { $N = $E }",
+        ],
+    ),
     (
         'P',
         3,
         &[
             "0",
-            "K",
-            "K($E)",
+            "$K",
+            "$K($E)",
+            "after($E) $P",
+            "rate($E) $P",
+            "do $U . $P",
+            "if $E { $P }",
+            "if $E { $P } else if $E { $P } else { $P }",
             "$A . $P",
             "$A with $U . $P",
             "<$E> $P",
@@ -93,6 +121,11 @@ const GRAMMAR: &[(char, usize, &[&str])] = &[
             "param p: $T = $E;",
             "attribute a: $T;",
             "fn f(a: $T) -> $T = $E;",
+            "fn f() -> $T { $L; $E }",
+            "fn f() -> $T { $E };",
+            "measure m = $E;",
+            r#"use "a\\b.abc";"#,
+            "#[view(at = $E, colour = $E)] component C {} : $P;",
             "extern fn f() -> $T;",
             "extern type X;",
             "process K($B) = $P;",
@@ -127,10 +160,11 @@ fn shape(file: &File) -> String {
     let mut annotations: Vec<_> = file.annotations_at.iter().collect();
     annotations.sort_by_key(|(offset, _)| **offset);
     let annotations = annotations.into_iter().map(|(_, each)| each).chain([&file.annotations]);
+    let views: Vec<_> = annotations.clone().map(|each| &each.view).collect();
     let annotations: Vec<_> = annotations
         .map(|each| (&each.docs, &each.allowed, Vec::from_iter(each.observed.iter().map(|name| &name.text))))
         .collect();
-    let text = format!("{:?}", file.items).replace("Node { kind: ", "");
+    let text = format!("{:?}{views:?}", file.items).replace("Node { kind: ", "");
     let text: String =
         text.split("Span {").map(|piece| piece.split_once('}').map_or(piece, |(_, rest)| rest)).collect();
     let (mut shape, mut open) = (String::new(), Vec::new());
@@ -153,7 +187,7 @@ fn round_trips(text: &str) {
 
 #[test]
 fn random_programs_round_trip() {
-    for seed in 0..400 {
+    for seed in 0..800 {
         round_trips(&expanded("//! A model.\n$I $I $I", 5, &mut Rng::with_seed(seed)));
     }
 }
@@ -187,7 +221,14 @@ process Serve =
       (reply, this.load)@(id = from) . Serve
     + ()@ff . (Serve | Serve);
 
+#[view(at = load)]
 component Server { load = 0, capacity: int } : Serve;
+
+fn spread(p: (int, int)) -> list<int> { let (low, high) = p; [x * x for x in low..high where x > 0] }
+
+process Live =
+    after(1) do [let n = count s in Server { s != this }, load := load + n] .
+    (reply)@one(load < this.load) . if load > 9 { exit } else { spawn Server { capacity = 1 } . Live };
 ";
     let untidy = tidy.replace("\n", " ").replace("-3", "(-(3))").replace("()@ff", "()@(false)");
     assert_eq!(abcc::print::print(&parsed(&untidy)), tidy);

@@ -246,7 +246,7 @@ impl<T> Expr<T> {
 
     /// The variables that it reads and does not bind, once for each use.
     pub fn variables(&self) -> Vec<VarId> {
-        let (mut bound, mut free) = (Vec::new(), Vec::new());
+        let (mut bound, mut free) = (rustc_hash::FxHashSet::default(), Vec::new());
         for part in self.walk() {
             match part.op {
                 Op::Var(variable) if !bound.contains(&variable) => free.push(variable),

@@ -10,9 +10,18 @@ use crate::syntax::ast::{self, ExprKind};
 
 impl Resolver<'_> {
     /// The operands of `=` or `!=`, if both are components.
-    pub(super) fn compared(&self, operands: [&ast::Expr; 2], reads: Reads<'_>) -> Option<Vec<Expr>> {
+    pub(super) fn compared(&mut self, operands: [&ast::Expr; 2], reads: Reads<'_>) -> Option<Vec<Expr>> {
         let [left, right] = operands.map(|operand| self.component(operand, reads));
-        Some(vec![left?, right?]).filter(|both| both.iter().any(|operand| operand.op != Op::This))
+        let both = vec![left?, right?];
+        let (place, help) = match (both.iter().filter(|operand| operand.op == Op::This).count(), reads) {
+            (2, _) => return None,
+            (1, Reads::Nothing(place)) => (place, "tell components apart by an attribute, such as an `id`"),
+            (1, Reads::Property) => ("a property or a measure", "range over the kind twice, or label an instance"),
+            _ => return Some(both),
+        };
+        let span = both[usize::from(both[1].op == Op::This)].span;
+        self.report(Diagnostic::new(Code::MisplacedRead, span, format!("there is no `this` in {place}")).help(help));
+        Some(both.into_iter().map(|operand| leaf(Op::Error, operand.span)).collect())
     }
 
     /// A variable that ranges over a kind, `this`, or in a property a label that only one kind has.
@@ -24,9 +33,8 @@ impl Resolver<'_> {
         };
         let op = match (self.variable(name), reads) {
             (Some(variable), _) => self.components.contains_key(&variable).then_some(Op::Var(variable))?,
-            (None, Reads::Nothing(_)) => return None,
-            (None, Reads::Property) => {
-                let label = *self.declared.labels.get(name).filter(|_| !self.components.is_empty())?;
+            (None, Reads::Property) if self.declared.labels.contains_key(name) => {
+                let label = Some(self.declared.labels[name]).filter(|_| !self.components.is_empty())?;
                 let labelled = &self.program.labels[label];
                 (labelled.kinds.len() == 1 && !labelled.repeated).then(|| Op::Labelled(label, labelled.kinds[0]))?
             }

@@ -119,7 +119,7 @@ impl Resolver<'_> {
             ExprKind::Binary(Binary::And, ..) => (Op::And, self.exprs(operands(expr, Binary::And), context)),
             ExprKind::Binary(Binary::Or, ..) => (Op::Or, self.exprs(operands(expr, Binary::Or), context)),
             ExprKind::Binary(Binary::Compare(compare), left, right) => {
-                let components = self.compared([left, right], context.reads).filter(|_| compare.is_equality());
+                let components = compare.is_equality().then(|| self.compared([left, right], context.reads)).flatten();
                 (Op::Compare(*compare), components.unwrap_or_else(|| self.exprs([&**left, right], context)))
             }
             ExprKind::Binary(Binary::In, left, right) => (Op::In, self.exprs([&**left, right], context)),
@@ -195,7 +195,9 @@ impl Resolver<'_> {
         if self.components.contains_key(&variable) {
             let error =
                 Diagnostic::new(Code::Mismatch, name.span, format!("`{text}` is a component, which is not a value"));
-            return self.fail(error.help(format!("read one of its attributes, as in `{text}.a`")));
+            return self.fail(error.help(format!(
+                "read one of its attributes, as in `{text}.a`, or compare it with another by `=` or `!=`"
+            )));
         }
         let binder = &self.program.variables[variable];
         if matches!(context.reads, Reads::OutputPredicate)

@@ -138,19 +138,11 @@ pub fn resolve(file: &File, diagnostics: &mut Vec<Diagnostic>) -> Program {
     let misplaced = resolver.restricted.iter().filter_map(|(part, place)| place.check(part, &resolver.program));
     resolver.diagnostics.extend(misplaced.take(MAX_REPORTED + 1));
     rules::check(&mut resolver.program, &resolver.unfolded, resolver.diagnostics);
-    let run = processes_run(&resolver.program);
     if resolver.program.timed {
-        spinning::warn(&resolver.program, &run, resolver.diagnostics);
+        spinning::warn(&resolver.program, resolver.diagnostics);
     }
-    resolver.warn_of_unused(run);
+    resolver.warn_of_unused();
     resolver.program
-}
-
-/// Those that some kind runs.
-fn processes_run(program: &Program) -> Vec<usize> {
-    let calls = |term: &'_ ir::Term| term.walk().filter_map(ir::Term::callee).map(Id::index).collect::<Vec<_>>();
-    let roots = program.kinds.all().iter().flat_map(|kind| calls(&kind.process));
-    crate::graph::reachable(roots, |process| calls(&program.processes[ProcId::new(process)].body))
 }
 
 impl<'a> Resolver<'a> {
@@ -306,8 +298,11 @@ impl<'a> Resolver<'a> {
         self.scope.get(name)?.last().copied()
     }
 
-    fn warn_of_unused(&mut self, run: Vec<usize>) {
+    fn warn_of_unused(&mut self) {
         let program = &self.program;
+        let calls = |term: &'_ ir::Term| term.walk().filter_map(ir::Term::callee).map(Id::index).collect::<Vec<_>>();
+        let roots = program.kinds.all().iter().flat_map(|kind| calls(&kind.process));
+        let run = crate::graph::reachable(roots, |process| calls(&program.processes[ProcId::new(process)].body));
         self.mentioned.extend(run.into_iter().map(|process| program.processes[ProcId::new(process)].head.span));
         let sort = |value: &Value| match *value {
             Value::Name(_) => "name",

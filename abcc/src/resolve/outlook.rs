@@ -64,6 +64,8 @@ pub struct Outlooks<'a> {
     program: &'a Program,
     /// Processes, then kinds.
     known: Vec<Outlook>,
+    /// By field.
+    defaults: Table<KindId, Vec<Reached>>,
 }
 
 /// The bodies of the processes, then the starts of the kinds.
@@ -81,16 +83,13 @@ pub fn entered(term: &Term, program: &Program) -> Option<usize> {
     }
 }
 
-/// The expressions that give a new component its attributes.
-pub fn field_values<'a>(kind: &'a Kind, given: &'a [Option<Expr>]) -> impl Iterator<Item = &'a Expr> {
-    given.iter().zip(&kind.fields).filter_map(|(given, field)| given.as_ref().or(field.default.as_ref()))
-}
-
 impl<'a> Outlooks<'a> {
     /// The cycles of both sorts must have been cut.
     pub fn new(program: &'a Program) -> Self {
         let bodies: Vec<&Term> = bodies(program).collect();
-        let mut outlooks = Self { program, known: vec![Outlook::default(); bodies.len()] };
+        let mut outlooks = Self { program, known: vec![Outlook::default(); bodies.len()], defaults: Table::default() };
+        let of_fields = |kind: &Kind| kind.fields.iter().map(|field| outlooks.evaluated(&field.default)).collect();
+        outlooks.defaults = program.kinds.map(of_fields);
         let unguarded = bodies.iter().map(|body| body.unguarded().filter_map(Term::callee).map(Id::index).collect());
         let reached = bodies.iter().map(|body| body.reached().filter_map(|term| entered(term, program)).collect());
         let [unguarded, reached] =
@@ -106,8 +105,12 @@ impl<'a> Outlooks<'a> {
         self.known[process.index()]
     }
 
-    pub fn of_kind(&self, kind: KindId) -> Outlook {
-        self.known[self.program.processes.all().len() + kind.index()]
+    /// What making a component settles: its fields, and its start.
+    pub fn of_making(&self, kind: KindId, given: &[Option<Expr>]) -> Reached {
+        let fields = given.iter().zip(&self.defaults[kind]);
+        let fields = fields.map(|(given, &default)| if given.is_some() { self.evaluated(given) } else { default });
+        let start = self.known[self.program.processes.all().len() + kind.index()].reached;
+        fields.fold(Reached::default(), Reached::or).or(start)
     }
 
     pub fn evaluated<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>) -> Reached {
@@ -139,8 +142,7 @@ impl<'a> Outlooks<'a> {
             TermKind::If(conditions, _) => return settled(self.evaluated(conditions)),
             TermKind::Exit => return settled(Reached { change: Some(span), ..Reached::default() }),
             TermKind::Spawn(birth, _) => {
-                let values = field_values(&self.program.kinds[birth.kind], &birth.given);
-                let made = self.evaluated(values.chain(birth.with.exprs())).or(self.of_kind(birth.kind).reached);
+                let made = self.of_making(birth.kind, &birth.given).or(self.evaluated(birth.with.exprs()));
                 return settled(Reached { change: Some(birth.span), ..made });
             }
             TermKind::Nil | TermKind::Choice(_) | TermKind::Update(..) => inner.waiting,

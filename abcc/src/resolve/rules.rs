@@ -1,6 +1,6 @@
 //! The rules on updates, clocks, receivers and `!` that need to see through calls.
 
-use super::outlook::{Outlook, Outlooks, bodies, field_values};
+use super::outlook::{Outlook, Outlooks, bodies};
 use super::places::{Effect, Use};
 use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED};
 use crate::ids::*;
@@ -156,12 +156,11 @@ impl Checker<'_> {
     }
 
     fn copy(&mut self, kind: KindId, given: &[Option<Expr>], bang: Span) {
-        let start = self.outlooks.of_kind(kind).reached;
-        let in_fields = Use::first(field_values(&self.program.kinds[kind], given), &Effect::ALL, self.program);
+        let start = self.outlooks.of_making(kind, given);
         let (span, what) = match (start.change, start.clock) {
             (Some(change), _) => (change, "`spawn` or `exit`"),
             (_, Some(clock)) => (clock, "a clock"),
-            _ => return self.refuse_in_copy(in_fields.or(start.effect), bang),
+            _ => return self.refuse_in_copy(start.effect, bang),
         };
         let error =
             Diagnostic::new(Code::ReplicatedStart, span, format!("a replicated component cannot start with {what}"));

@@ -4,6 +4,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::graph;
 use crate::ids::*;
 use crate::ir::{Expr, Literal, Op, Program, Term, TermKind, Timing};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
 /// What a thread does with the present instant, from the worst for it to the best.
@@ -48,12 +49,8 @@ fn instant_calls<'a>(term: &'a Term, calls: &mut Vec<&'a Term>) {
 }
 
 /// Starts from all, and takes out those that may stop.
-fn spinning(program: &Program) -> Vec<bool> {
+fn spinning(program: &Program, callers: &[Vec<usize>]) -> Vec<bool> {
     let all = program.processes.all();
-    let mut callers = vec![Vec::new(); all.len()];
-    for (caller, process) in all.iter().enumerate() {
-        process.body.walk().filter_map(Term::callee).for_each(|callee| callers[callee.index()].push(caller));
-    }
     let (mut spins, mut round) = (vec![true; all.len()], BTreeSet::from_iter(0..all.len()));
     while !round.is_empty() {
         for process in std::mem::take(&mut round) {
@@ -66,13 +63,39 @@ fn spinning(program: &Program) -> Vec<bool> {
     spins
 }
 
-/// `run` are the processes that some kind runs.
-pub fn warn(program: &Program, run: &[usize], diagnostics: &mut Vec<Diagnostic>) {
-    let (all, spins) = (program.processes.all(), spinning(program));
+/// The processes of the kinds in which no other thread can end a loop with an `exit`.
+fn run_for_ever(program: &Program, callers: &[Vec<usize>]) -> Vec<usize> {
+    let all = program.processes.all();
+    let exits = (0..all.len()).filter(|&process| may_exit_at_once(&all[process].body));
+    let exits = FxHashSet::from_iter(graph::reachable(exits, |callee| callers[callee].iter().copied()));
+    let starts = program.kinds.all().iter().map(|kind| &kind.process);
+    let staying = starts.filter(|start| !may_exit_at_once(start) && !callees(start).any(|it| exits.contains(&it)));
+    graph::reachable(staying.flat_map(callees), |process| callees(&all[process].body))
+}
+
+fn may_exit_at_once(term: &Term) -> bool {
+    match &term.kind {
+        TermKind::Exit => true,
+        TermKind::Delay(_, _, rest) if matches!(rest.kind, TermKind::Exit) => false,
+        _ => term.children().iter().any(may_exit_at_once),
+    }
+}
+
+fn callees(term: &Term) -> impl Iterator<Item = usize> {
+    term.walk().filter_map(Term::callee).map(Id::index)
+}
+
+pub fn warn(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
+    let all = program.processes.all();
+    let mut callers = vec![Vec::new(); all.len()];
+    for (caller, process) in all.iter().enumerate() {
+        callees(&process.body).for_each(|callee| callers[callee].push(caller));
+    }
+    let (spins, run) = (spinning(program, &callers), run_for_ever(program, &callers));
     let mut calls = vec![Vec::new(); all.len()];
     run.iter().filter(|&&process| spins[process]).for_each(|&at| instant_calls(&all[at].body, &mut calls[at]));
-    let callees = |calls: &Vec<&Term>| calls.iter().filter_map(|call| call.callee()).map(Id::index).collect();
-    let edges: Vec<Vec<usize>> = calls.iter().map(callees).collect();
+    let targets = |calls: &Vec<&Term>| calls.iter().filter_map(|call| call.callee()).map(Id::index).collect();
+    let edges: Vec<Vec<usize>> = calls.iter().map(targets).collect();
     for group in graph::components(&edges) {
         let Some(cycle) = group.iter().min().and_then(|&first| graph::cycle(&edges, &group, first)) else { continue };
         let (head, last) = (&all[cycle[0]].head, cycle[cycle.len() - 1]);

@@ -8,19 +8,21 @@ use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, ItemKind};
 
 /// A word that has a meaning, but not here.
-fn misplaced_word(name: &Ident, reads: Reads<'_>) -> Option<Diagnostic> {
-    let error = |message: String| Diagnostic::new(Code::MisplacedRead, name.span, message);
-    Some(match (name.text.as_str(), reads) {
-        ("heard", _) => error("`heard` can be read only in the `with` of an output".into())
-            .help("to use it later, name it there: `with [let n = heard]`"),
-        ("this", Reads::Nothing(place)) => error(format!("there is no `this` in {place}"))
-            .help("tell components apart by an attribute, such as an `id`"),
-        ("this", Reads::Property) => error("there is no `this` in a property or a measure".into())
-            .help("range over a kind, or label an instance with `as`"),
-        ("this", _) => Diagnostic::new(Code::Mismatch, name.span, "`this` is a component, which is not a value")
-            .help("write `this.a` for an attribute; in a query, compare it with the variable, as in `b != this`"),
+fn misplaced_word(name: &Ident) -> Option<Diagnostic> {
+    let (code, message, help) = match name.text.as_str() {
+        "heard" => (
+            Code::MisplacedRead,
+            "`heard` can be read only in the `with` of an output",
+            "to use it later, name it there: `with [let n = heard]`",
+        ),
+        "this" => (
+            Code::Mismatch,
+            "`this` is a component, which is not a value",
+            "write `this.a` for an attribute; in a query, compare it with the variable, as in `b != this`",
+        ),
         _ => return None,
-    })
+    };
+    Some(Diagnostic::new(code, name.span, message).help(help))
 }
 
 impl Resolver<'_> {
@@ -30,7 +32,7 @@ impl Resolver<'_> {
             return Diagnostic::new(Code::Unknown, name.span, "`_` binds nothing, so it cannot be read")
                 .help("give the binder a name, and send or compare that");
         }
-        if let Some(error) = self.unbound_variable(name).or_else(|| misplaced_word(name, reads)) {
+        if let Some(error) = self.unbound_variable(name).or_else(|| misplaced_word(name)) {
             return error;
         }
         let in_property = matches!(reads, Reads::Property);

@@ -6,7 +6,7 @@ const KIND: &str = "component A { a = 0 } : ";
 type Shape = [&'static str; 4];
 
 /// Each with a count that is within the limits.
-const SHAPES: [(Shape, usize); 17] = [
+const SHAPES: [(Shape, usize); 25] = [
     ([KIND, "(", "0", ")"], 128),
     (["const _c = ", "(", "0", ")"], 128),
     (["const _c = ", "-", "1", ""], 150),
@@ -24,6 +24,14 @@ const SHAPES: [(Shape, usize); 17] = [
     ([KIND, "[a := 1] ", "()@ff", ""], 9900),
     ([KIND, "0 + ", "0", ""], 50_000),
     ([KIND, "0 | ", "0", ""], 50_000),
+    ([KIND, "after(1) ", "exit", ""], 9900),
+    ([KIND, "do [let x = a] . ", "0", ""], 4900),
+    (["component B {} : 0; component A {} : ", "spawn B {} . ", "0", ""], 4900),
+    ([KIND, "if a = 0 { exit } else ", "{ 0 }", ""], 1600),
+    ([KIND, "if a = 0 { ", "exit", "}"], 128),
+    (["fn _f(x: int) -> int { ", "let x = x + 1; ", "x }", ""], 500),
+    (["const _c = [1", " for x in [1]", "]", ""], 150),
+    (["const _c = ", "[(x, x) for x in ", "[1]", "]"], 70),
 ];
 
 fn program([start, open, middle, close]: Shape, count: usize) -> String {

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use std::path::Path;
 
 const STRAYS: &str = "( ) [ ] { } < > , ; . : := = @ ! | || + - .. \" # ? ν ⟨ ⟩ é ‖ 0 1.5 \"s\" {} [] (1,2) _ tt ff this. sender. \
-                      with in new for as if else forall rand() any 9223372036854775807 /* ///";
+                      with in new for as let where after(1) rate do spawn exit one now heard this if else forall rand() any 9223372036854775807 /* ///";
 
 fn programs_in(folder: &Path, programs: &mut Vec<String>) {
     let mut paths: Vec<_> = folder.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path()).collect();

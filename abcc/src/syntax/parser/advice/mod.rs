@@ -1,5 +1,8 @@
 //! Help for the syntax errors that people make most.
 
+mod bindings;
+mod branches;
+
 use super::wanted::{Want, Wanted};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -7,6 +10,7 @@ use crate::syntax::layout::ITEM_KEYWORDS;
 use crate::syntax::token::{Spanned, Sym, Token};
 
 pub const ACTIONS: &str = "an output is `(values)@(predicate)`, and an input `(predicate)(binders)`";
+const USE: &str = "another file's items are added with `use \"lib.abc\";`";
 
 /// Where in an item the parser stopped.
 pub struct Place<'a> {
@@ -20,7 +24,14 @@ impl<'a> Place<'a> {
         if self.wanted.has(Want::Item) {
             return self.for_item(error);
         }
-        let topics = [Self::for_process, Self::for_declaration, Self::for_expression, Self::for_separator];
+        let topics = [
+            Self::for_branch,
+            Self::for_binding,
+            Self::for_process,
+            Self::for_declaration,
+            Self::for_expression,
+            Self::for_separator,
+        ];
         topics.into_iter().fold(error, |error, topic| if error.help.is_some() { error } else { topic(self, error) })
     }
 
@@ -58,7 +69,8 @@ impl<'a> Place<'a> {
             (Word("proc" | "def"), Word(_)) => error.replace_with("process"),
             (Word("function" | "func" | "fun"), Word(_)) => error.replace_with("fn"),
             (Word("struct" | "agent" | "actor" | "class"), Word(_)) => error.replace_with("component"),
-            (Word("use" | "import" | "include" | "mod"), _) => error.help("a program is one file, and imports nothing"),
+            (Word("import" | "include"), Token::Str(..)) => error.replace_with("use"),
+            (Word("import" | "include" | "mod"), _) => error.help(USE),
             (Word(word), Word(_)) => error.did_you_mean(word, ITEM_KEYWORDS),
             (Word(_), S(Eq | Assign)) => {
                 error.fix("to define a process, start with `process`", span.before(), "process ")
@@ -79,9 +91,6 @@ impl<'a> Place<'a> {
         let may_end = wanted.has(Want::End) || wanted.has_symbol(CloseParen);
         let holds_process = self.is_in("process") || self.is_in("component");
         match (previous, self.near(0).0) {
-            (_, Token::Keyword("if")) if wanted.has(Want::Process) => {
-                error.help("a process branches with guards and choice: `<c> P + <!c> Q`")
-            }
             (_, S(Bang)) if wanted.has(Want::Process) => {
                 error.help("`!` replicates a component in a system; a process repeats by calling itself")
             }
@@ -90,7 +99,7 @@ impl<'a> Place<'a> {
             }
             (S(Bar), S(Brace)) if self.is_in("system") => error.fix("`||` joins components", previous_span, "||"),
             (S(CloseSquare), _) if wanted.has(Want::Process) => error.help(
-                "an update belongs to an action: write `action with [a := e]`, or `[a := e] ()@ff` for a step of its own",
+                "an update belongs to an action: write `action with [a := e]`, or `do [a := e]` for a step of its own",
             ),
             (S(Dot), found) if wanted.has(Want::Process) && (found.is(Semicolon) || found.is_closer()) => {
                 error.fix("end with `0`, or leave the `.` out", self.gap(), " 0")
@@ -105,7 +114,9 @@ impl<'a> Place<'a> {
                 error.fix("add `.`, or `+` or `|` if that was meant", self.gap(), " .")
             }
             (Word("tau" | "τ"), S(Dot)) if may_end => error.fix("a silent step is `()@ff`", previous_span, "()@ff"),
-            (_, S(Dot)) if may_end && holds_process => error.help(format!("only an action comes before `.`: {ACTIONS}")),
+            (_, S(Dot)) if may_end && holds_process => {
+                error.help(format!("only an action comes before `.`: {ACTIONS}"))
+            }
             (_, S(OutputParen | InputParen | UpdateSquare)) if wanted.has_symbol(CloseGuard) => {
                 error.fix("close the guard with `>`", self.gap(), ">")
             }
@@ -133,6 +144,7 @@ impl<'a> Place<'a> {
             (_, Word(word)) if wanted.has(Want::Mode) => error
                 .did_you_mean(word, ["always", "finally", "possibly", "eventually"])
                 .or_help("say when it must hold, as in `property p: always …`"),
+            _ if wanted.has(Want::Path) => error.help(USE),
             (_, S(Square)) if wanted.has(Want::Type) => error.help("the type of a list is `list<T>`"),
             (S(Colon), Token::Int(_) | Token::Float(_) | Token::Str(..) | S(Minus | Brace))
                 if wanted.has(Want::Type) && in_braces() =>
@@ -153,7 +165,7 @@ impl<'a> Place<'a> {
             }
             (_, S(Colon)) if wanted.has_symbol(Arrow) => error.fix("the result's type follows `->`", span, " ->"),
             _ if wanted.has_symbol(Arrow) => error.help("a function states the type of its result, as in `-> int`"),
-            (Word(name), S(Comma | CloseBrace)) if wanted.has_symbol(Eq) && self.is_in("system") => {
+            (Word(name), S(Comma | CloseBrace)) if wanted.has_symbol(Eq) && in_braces() => {
                 error.fix(format!("give the field a value, as in `{name} = {name}`"), self.gap(), format!(" = {name}"))
             }
             (_, S(Brace)) if wanted.has_symbol(Eq) => error.help("the body follows `=` and ends with `;`"),
@@ -175,7 +187,7 @@ impl<'a> Place<'a> {
         match (previous, found) {
             _ if wanted.has(Want::Else) => error.help("an `if` is an expression, so it needs an `else`"),
             (_, S(Question) | Word("then")) => error.help(IF),
-            (S(Star), S(Star)) => error.help("there is no power operator; multiply, or define a `fn`"),
+            (S(Star), S(Star)) => error.help("there is no power operator; write `pow(x, y)`"),
             (S(DotDot), S(Eq)) => error.help("a range leaves out its end: write `low..high + 1`"),
             (S(Eq), S(Guard | Less)) if previous_span.end == span.start && wanted.has(Want::Expr) => {
                 error.fix("write `<=`", previous_span.to(span), "<=")
