@@ -68,7 +68,6 @@ const TURNOVER: &str = "
     #![allow(warnings)]
     param n = 50;
     fn twins(id: int) -> int = count c in Cell { c.id = id };
-    fn vacancy() -> int { let id = rand_int(0, n); if twins(id) > 0 { vacancy() } else { id } }
     process Churn(left) = after(1) if left > 0 { spawn Cell { id = n + left, life = 3 } . Churn(left - 1) };
     component Cell { id: int, life = 0, needs = -1 } : if life > 0 { after(life) exit };
     component Clock { limit = 7, life = 1000 } : after(life) exit;
@@ -76,7 +75,6 @@ const TURNOVER: &str = "
     system Cells = for i in 0..n { Cell { id = i } } || Clock {} as clock;
     system Twin = Cells || Mother { late = 5 };
     system Orphan = Cells || Mother {} || Cell { id = -5, life = 250 } || Cell { id = -6, needs = 5 };
-    system Full = Cells || {} : spawn Cell { id = vacancy() };
     property unique: always forall a in Cell { count b in Cell { b.id = a.id } = 1 };
     property called: always forall a in Cell { twins(a.id) = 1 };
     property needed: always forall a in Cell { a.needs < 0 || exists b in Cell { b.id = -a.needs } };
@@ -86,14 +84,14 @@ const TURNOVER: &str = "
     measure cells = sum([twins(c.id) for c in Cell]);";
 
 #[test]
-fn tallies_follow_births_and_exits_and_a_search_without_end_is_stopped() {
+fn tallies_follow_births_and_exits() {
     let folder = Folder::with_model(TURNOVER);
-    let failing = |system: &str| {
-        let run = folder.run(&format!("--system {system} --check --format=json")).exits(1);
-        print!("{}", run.stderr);
-        run
-    };
-    failing("Twin");
-    failing("Orphan");
-    folder.run("--system Full --set n=3000 --indexes off").exits(3).says(&["runaway recursion"]);
+    folder.run("--system Twin --check").exits(1).says(&[
+        "`unique` fails on this run: after 402 steps, with seed 0, for a = Cell[5]",
+        "`called` fails on this run: after 402 steps",
+        "`needed` holds",
+        "`few` holds",
+        "`timed` fails on this run: after 403 steps",
+    ]);
+    folder.run("--system Orphan --check").exits(1).says(&["`unique` holds", "`needed` fails on this run: after 402 steps"]);
 }

@@ -95,3 +95,17 @@ impl Turns {
         tail_call(&mut self.taken, at)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_loop_that_queries_is_stopped_the_sooner_the_more_each_turn_looks_at() {
+        let turns_until_stopped = |each: u64| {
+            let mut turns = Turns::start(7);
+            (1..).find(|turn| turns.take(7 + turn * each, crate::engine::at(1, 1, 1)).is_err())
+        };
+        assert_eq!([10_000, 10_000_000].map(turns_until_stopped), [Some(100_001), Some(10_001)]);
+    }
+}
