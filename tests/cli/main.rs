@@ -25,4 +25,5 @@ mod snapshots;
 #[cfg(unix)]
 mod toolchain;
 mod trace;
+mod values;
 mod verify;

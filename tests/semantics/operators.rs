@@ -24,6 +24,29 @@ const UNARY: &[&str] = &[
 
 const BINARY: &[&str] = &["A + B", "A - B", "A = B", "A < B", "A in B", "A[B]", "min(A, B)", "if on { A } else { B }"];
 
+#[rustfmt::skip]
+const ON_ONE: &[&str] = &[
+    "exp(A)", "ln(A)", "tan(A)", "ceil(A)", "round(A)", "int(A)", "pow(A, 2)", "pow(1.5, A)", "pow(A, A)", "str(A)", "chance(A)",
+    "mean(A)", "last(A)", "sorted(A)", "reversed(A)", "keys(A)", "values(A)", "list(A)", "set(A)", "pick(A)", "shuffled(A)",
+    "[(e, 1) for e in A where e != 0]", "{e: [e] for e in A}", "sum([e for e in A])", "mean([e for e in A])", "max({e for e in A})",
+    "len([e for e in A for _ in 0..2])", "2 in [e for e in A]", "exists y in [e for e in A] { y = 2 }",
+    "if on { let (a, b) = A; [b, a] } else { [] }",
+];
+
+/// Numbers and vectors, with what is nearly one.
+#[rustfmt::skip]
+const POINTS: &[&str] = &[
+    "i", "x", "some_int", "pair", "(i, 7)", "(x, -4.0)", "(some_int, 3)", "boxed((5, 0.5))", "(1, 2, 3)", "(i, on)", "(head([]), 1)",
+];
+
+const ON_A_POINT: &[&str] =
+    &["-A", "norm(A)", "sum([A, A])", "mean([A, A])", "sum([A for _ in 0..0])", "mean([A for _ in xs])"];
+
+#[rustfmt::skip]
+const ON_POINTS: &[&str] = &[
+    "A + B", "A - B", "A * B", "A / B", "dot(A, B)", "dist(A, B)", "wrap(A, B)", "offset(A, B, 3)", "dist(A, A * 3, B)", "clamp(A, 1, B)",
+];
+
 const TESTS: &[&str] = &["A = B", "A <= B", "A in B", "B in A", "abs(A - B) < 1"];
 
 /// Makes a program in which each item is tried in some run, and has a line that starts with its number.
@@ -118,6 +141,17 @@ fn in_expressions() {
         evaluating,
         &[filled(UNARY, "A", OPERANDS), filled(&filled(BINARY, "B", OPERANDS), "A", OPERANDS)].concat(),
     );
+}
+
+#[test]
+fn built_ins_and_comprehensions() {
+    check("built_in", evaluating, &filled(ON_ONE, "A", OPERANDS));
+}
+
+#[test]
+fn vectors() {
+    let pairs = filled(&filled(ON_POINTS, "B", POINTS), "A", POINTS);
+    check("vectors", evaluating, &[filled(ON_A_POINT, "A", POINTS), pairs].concat());
 }
 
 /// A third of the ways in which a type of key can meet a type of probe in an index.

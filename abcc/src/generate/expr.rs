@@ -2,7 +2,7 @@
 
 use super::context::{count, text};
 use super::names::public_ident;
-use super::scope::Scope;
+use super::scope::{Scope, Variable};
 use super::types::{Fit, own};
 use crate::ids::VarId;
 use crate::ir::{Literal, Op, Program, Typed};
@@ -154,6 +154,11 @@ impl Scope<'_> {
         };
         let stays = !value.ty.is_copy() && holder(value).is_some_and(|stored| !is_taken(stored));
         match self.expr(value) {
+            // So a pattern reads the parts of what it is matched with.
+            place if matches!(value.op, Op::Var(_)) && (stays || value.ty.is_copy()) => {
+                self.variables.insert(variable, Variable::Place(place));
+                unit()
+            }
             place if stays && place.is_place() => self.declare_reference(variable).be(place.borrow()),
             code => self.declare(variable).be(own(code, &value.ty)),
         }
