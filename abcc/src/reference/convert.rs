@@ -34,8 +34,10 @@ pub fn conversions(program: &Program, typing: &Typing) -> Conversions {
                 _ = found.entry((kind, part.span)).or_insert(part.ty.clone())
             }
             // The sum of nothing is the zero of its type.
-            Op::Builtin(Builtin::Sum) if matches!(part.ty, Type::Float | Type::Tuple(_)) => {
-                _ = found.entry((kind, part.span)).or_insert(part.ty.clone())
+            Op::Builtin(Builtin::Sum) => {
+                if let Some(ty @ (Type::Float | Type::Tuple(_))) = part.args[0].unboxed().ty.element() {
+                    found.entry((kind, part.span)).or_insert(ty);
+                }
             }
             Op::List
             | Op::Set
