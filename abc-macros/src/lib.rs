@@ -44,7 +44,8 @@ use report::Origin;
 /// ```
 ///
 /// `abc! { pub mod model = "src/model.abc"; }` reads the items from a file, by its path from the
-/// crate's root. Editing the file triggers a rebuild.
+/// crate's root. Editing the file triggers a rebuild. So does editing one that a `use "lib.abc";` names,
+/// by its path from the file that holds the `use`.
 ///
 /// | item | in the module |
 /// |---|---|
@@ -69,10 +70,10 @@ fn expand(Block { attributes, visibility, name, body }: Block) -> TokenStream {
     };
     let conditions: Vec<_> = attributes.iter().filter(is_condition).collect();
     let beside_module = |items: TokenStream| quote!(#(#conditions)* const _: () = { #items };);
-    let (source, origin, tracking) = match body {
+    let (source, origin) = match body {
         Body::Inline(tokens) => {
             let (source, spans) = text::reconstruct(tokens, name.span());
-            (source, Origin::Block(spans), None)
+            (source, Origin::Block(spans))
         }
         Body::File(literal) => {
             let path =
@@ -84,22 +85,25 @@ fn expand(Block { attributes, visibility, name, body }: Block) -> TokenStream {
                     return beside_module(syn::Error::new(literal.span(), message).into_compile_error());
                 }
             };
-            // Including the file is how a macro tells cargo that it depends on it.
-            let path = std::path::absolute(&path).unwrap_or(path).display().to_string();
-            (
-                source,
-                Origin::File(literal.span()),
-                Some(quote!(
-                    const _: &[::core::primitive::u8] = ::core::include_bytes!(#path);
-                )),
-            )
+            (source, Origin::File(literal.span()))
         }
     };
     // Tokens exist only on rustc's thread, so generation alone stays on it.
     let compiled = abcc::with_deep_stack(|| abcc::compile(source, &Options { hosted: true, ..Options::default() }));
     let diagnostics = report::all(&compiled, &origin);
-    let items = generate::items(&compiled, Target::Host(&|span| origin.ends(span).0), false);
+    let own_file = matches!(origin, Origin::File(_)).then_some(&compiled.source.path);
+    let files = own_file.into_iter().chain(compiled.source.used.iter().map(|used| &used.path));
+    let tracking: TokenStream = files.map(|path| track(path)).collect();
+    let items = generate::items(&compiled, Target::Host(&|span| origin.ends(&compiled.source, span).0), false);
     abcc::with_deep_stack(|| drop(compiled));
     let checks = beside_module(quote!(#diagnostics #tracking));
     quote!(#checks #(#attributes)* #visibility mod #name { #items })
+}
+
+/// Including a file is how a macro tells cargo that it depends on it.
+fn track(path: &std::path::Path) -> TokenStream {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).display().to_string();
+    quote!(
+        const _: &[::core::primitive::u8] = ::core::include_bytes!(#path);
+    )
 }

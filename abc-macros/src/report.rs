@@ -16,11 +16,13 @@ pub enum Origin {
 
 impl Origin {
     /// The Rust spans of the first and the last token in `span`. A gap has those of the token before it.
-    pub fn ends(&self, span: Span) -> (proc_macro2::Span, proc_macro2::Span) {
+    /// What is in a used file has those of the `use` that led there.
+    pub fn ends(&self, source: &Source, span: Span) -> (proc_macro2::Span, proc_macro2::Span) {
         let spans = match self {
             Self::File(path) => return (*path, *path),
             Self::Block(spans) => spans,
         };
+        let span = source.in_first_file(span);
         let last = spans.partition_point(|(token, _)| token.start < span.end).saturating_sub(1);
         let first = spans.partition_point(|(token, _)| token.end <= span.start).min(last);
         (spans[first].1, spans[last].1)
@@ -29,7 +31,7 @@ impl Origin {
 
 pub fn all(compiled: &Compiled, origin: &Origin) -> TokenStream {
     let one = |diagnostic: &Diagnostic| {
-        let (text, (first, last)) = (text(&compiled.source, diagnostic, origin), origin.ends(diagnostic.span));
+        let (text, (first, last)) = (text(&compiled.source, diagnostic, origin), origin.ends(&compiled.source, diagnostic.span));
         let Some(lint) = diagnostic.code.lint() else {
             let ends = [quote_spanned!(first=> first), quote_spanned!(last=> last)];
             return syn::Error::new_spanned(TokenStream::from_iter(ends), text).into_compile_error();
@@ -48,9 +50,14 @@ pub fn all(compiled: &Compiled, origin: &Origin) -> TokenStream {
 
 fn text(source: &Source, diagnostic: &Diagnostic, origin: &Origin) -> String {
     let Diagnostic { code, message, span, label, related, help, .. } = diagnostic;
-    let place = if let Origin::File(_) = origin { format!("{}: ", source.location(*span)) } else { String::new() };
+    let file = source.file_at(span.start);
+    let is_elsewhere = file.is_used() || matches!(origin, Origin::File(_));
+    let place = if is_elsewhere { format!("{}: ", source.location(*span)) } else { String::new() };
     let label = label.iter().filter(|label| !message.contains(*label)).map(|label| format!("\nnote: {label}"));
-    let line = |span: &Span| source.position(span.start).0;
+    let line = |span: &Span| match (source.line_of(span.start).0, source.file_at(span.start)) {
+        (line, other) if other.start != file.start => format!("{line} of {}", other.name),
+        (line, _) => line.to_string(),
+    };
     let related = related
         .iter()
         .map(|(span, label)| format!("\nnote: `{}` on line {}: {label}", source.quote(*span, 40), line(span)));

@@ -32,7 +32,8 @@ pub fn reconstruct(tokens: TokenStream, name: proc_macro2::Span) -> (Source, Spa
         last_end: (0, 0),
     };
     flatten(tokens).iter().for_each(|token| writer.write(token));
-    (Source { first_line: line as u32, ..Source::new(file, writer.text) }, writer.spans)
+    let path = name.unwrap().local_file().unwrap_or_else(|| file.clone().into());
+    (Source { path, first_line: line as u32, ..Source::new(file, writer.text) }, writer.spans)
 }
 
 fn is_in_word(character: char) -> bool {

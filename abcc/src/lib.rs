@@ -7,6 +7,7 @@
 
 pub mod diagnostic;
 mod dialects;
+pub mod disk;
 #[cfg(feature = "cli")]
 pub mod equiv;
 pub mod generate;
@@ -26,13 +27,14 @@ mod reach;
 pub mod reference;
 mod resolve;
 mod rust;
+mod shown;
 pub mod source;
 pub mod syntax;
 pub mod types;
+mod uses;
 
 use diagnostic::Diagnostic;
 use source::{Source, Span};
-use syntax::ast::File;
 
 /// A program after every pass but generation. With errors, it has no state machines and no plan.
 pub struct Compiled {
@@ -74,38 +76,26 @@ pub fn compile(source: Source, options: &plan::Options) -> Compiled {
 }
 
 /// Like [`compile`], with the same diagnostics, but it leaves the plan empty.
-pub fn check(source: Source) -> Compiled {
+pub fn check(mut source: Source) -> Compiled {
     let mut diagnostics = Vec::new();
-    let mut file = notation::parse(&source, &mut diagnostics);
-    let program = resolve::resolve(&file, &mut diagnostics);
+    let uses::Loaded { mut tree, is_whole } = uses::load(&mut source, &mut diagnostics);
+    let from_reading = diagnostics.len();
+    let program = resolve::resolve(&tree, &mut diagnostics);
     // Later passes can reuse the tree's memory.
-    let items: Vec<Span> = std::mem::take(&mut file.items).into_iter().map(|item| item.span).collect();
+    let mut items: Vec<Span> = std::mem::take(&mut tree.items).into_iter().map(|item| item.span).collect();
+    items.sort();
     let typing = infer::infer(&program, &mut diagnostics);
     let lowered = (!has_errors(&diagnostics)).then(|| lower::lower(&program, &typing));
     let lowered = lowered.and_then(|lowered| lowered.map_err(|error| diagnostics.push(*error)).ok());
     let machines = lowered.unwrap_or_else(|| lower::Machines::idle(&program));
     reach::check(&program, &typing.types, &machines, &mut diagnostics);
     let plan = plan::Plan::default();
-    let mut diagnostics = worth_showing(diagnostics, &file, &items);
+    if !is_whole {
+        // Any other error may be for want of what the missing file declares.
+        diagnostics.truncate(from_reading);
+    }
+    shown::excuse_libraries(&mut diagnostics, &source, &program, &machines);
+    let mut diagnostics = shown::worth_showing(diagnostics, &source, &tree, &items);
     diagnostics.extend(guessed::beside_errors(&source, &diagnostics));
     Compiled { source, diagnostics, program, typing, machines, plan }
-}
-
-fn worth_showing(mut diagnostics: Vec<Diagnostic>, file: &File, items: &[Span]) -> Vec<Diagnostic> {
-    let allowed = |warning: &Diagnostic| {
-        let item = items.get(items.partition_point(|item| item.end < warning.span.end));
-        let annotations =
-            item.filter(|item| item.contains(warning.span)).and_then(|item| file.annotations_at.get(&item.start));
-        annotations
-            .into_iter()
-            .chain([&file.annotations])
-            .any(|annotations| annotations.allowed.contains(&warning.code))
-    };
-    // Warnings judge the whole program, and one with errors is not whole.
-    let failed = has_errors(&diagnostics);
-    diagnostics.retain(|diagnostic| diagnostic.code.is_error() || !(failed || allowed(diagnostic)));
-    // A process is checked once for each kind that runs it.
-    diagnostics.sort_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
-    diagnostics.dedup_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
-    diagnostics
 }

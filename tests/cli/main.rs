@@ -26,4 +26,5 @@ mod snapshots;
 mod toolchain;
 mod trace;
 mod values;
+mod uses;
 mod verify;

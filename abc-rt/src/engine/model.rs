@@ -7,13 +7,18 @@ use std::fmt;
 
 pub struct Model {
     pub file: &'static str,
+    /// The text of `file`, and then that of each used file.
     pub source: &'static str,
     /// The line of `file` on which `source` starts.
     pub first_line: u32,
+    /// The name of each used file, and the line of a [`Site`] on which it starts.
+    pub used: &'static [(&'static str, u32)],
     pub kinds: &'static [KindInfo],
     /// The declared names.
     pub names: &'static [&'static str],
     pub systems: &'static [&'static str],
+    /// The only system of `file`, where used files have more.
+    pub own_system: Option<u32>,
     pub params: &'static [Field],
     pub properties: &'static [PropertyInfo],
     pub labels: &'static [LabelInfo],
@@ -169,15 +174,31 @@ impl fmt::Display for Type {
     }
 }
 
+/// Prints as "5", or in a used file as "5 of lib.abc".
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Line {
+    used: Option<&'static str>,
+    number: usize,
+}
+
+impl fmt::Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.number)?;
+        self.used.iter().try_for_each(|file| write!(f, " of {file}"))
+    }
+}
+
 impl Model {
     /// For generated code to leave out what a program does not have.
     pub const EMPTY: Self = Self {
         file: "",
         source: "",
         first_line: 1,
+        used: &[],
         kinds: &[],
         names: &[],
         systems: &[],
+        own_system: None,
         params: &[],
         properties: &[],
         labels: &[],
@@ -198,16 +219,35 @@ impl Model {
         text::one_line(&self.source[self.range(site)])
     }
 
-    /// The line and the column of `site`.
+    fn used_file(&self, site: Site) -> Option<(&'static str, u32)> {
+        self.used[..self.used.partition_point(|&(_, line)| line as usize <= site.line())].last().copied()
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &'static str> {
+        [self.file].into_iter().chain(self.used.iter().map(|&(name, _)| name))
+    }
+
+    pub fn file_of(&self, site: Site) -> &'static str {
+        self.used_file(site).map_or(self.file, |(name, _)| name)
+    }
+
+    /// The line of `site` in its file.
+    pub fn line(&self, site: Site) -> Line {
+        match self.used_file(site) {
+            Some((name, start)) => Line { used: Some(name), number: site.line() + 1 - start as usize },
+            None => Line { used: None, number: site.line().max(self.first_line as usize) },
+        }
+    }
+
+    /// The line and the column of `site` in its file.
     pub fn position(&self, site: Site) -> (usize, usize) {
-        let (line, column) = text::position(self.source, self.range(site).start);
-        (line + self.first_line as usize - 1, column)
+        (self.line(site).number, text::position(self.source, self.range(site).start).1)
     }
 
     /// `file:line:column`.
     pub fn location(&self, site: Site) -> String {
         let (line, column) = self.position(site);
-        format!("{}:{line}:{column}", self.file)
+        format!("{}:{line}:{column}", self.file_of(site))
     }
 
     /// The location of `site` and its source line, underlined.

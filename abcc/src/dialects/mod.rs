@@ -9,27 +9,27 @@ mod spelling;
 mod tokens;
 
 use crate::diagnostic::Diagnostic;
-use crate::source::Source;
+use crate::source::{SourceFile, Span};
 use crate::syntax::ast::File;
 
 #[cfg(feature = "cli")]
-fn is_bpi(source: &Source) -> bool {
-    std::path::Path::new(&source.name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bpi"))
+fn is_bpi(source: SourceFile<'_>) -> bool {
+    std::path::Path::new(source.name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bpi"))
 }
 
-/// The text of each token, or `None` if the source is in our own language.
-pub fn words(source: &Source) -> Option<Vec<&str>> {
-    let lexicon = abel::recognises(&source.text).then_some(abel::LEXICON);
+/// Where each token is, or `None` if the source is in our own language.
+pub fn words(source: SourceFile<'_>) -> Option<Vec<Span>> {
+    let lexicon = abel::recognises(source.own_text()).then_some(abel::LEXICON);
     #[cfg(feature = "cli")]
     let lexicon = is_bpi(source).then_some(bpi::LEXICON).or(lexicon);
-    Some(lexicon?.tokens(&source.text).map(|(_, span)| source.slice(span)).collect())
+    Some(lexicon?.tokens(source.text, source.start).map(|(_, span)| span).collect())
 }
 
 /// `None` if the source is in our own language.
-pub fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
+pub fn parse(source: SourceFile<'_>, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
     #[cfg(feature = "cli")]
     if is_bpi(source) {
-        return Some(bpi::parse(&source.text, diagnostics).unwrap_or_default());
+        return Some(bpi::parse(source, diagnostics).unwrap_or_default());
     }
-    abel::recognises(&source.text).then(|| abel::parse(&source.text, diagnostics).unwrap_or_default())
+    abel::recognises(source.own_text()).then(|| abel::parse(source, diagnostics).unwrap_or_default())
 }

@@ -56,8 +56,8 @@ fn number_length(text: &str) -> usize {
 
 impl Lexicon {
     /// A quote or a comment that is never closed is a symbol, for [`check`] to report.
-    pub fn tokens<'a>(&self, text: &'a str) -> impl Iterator<Item = Spanned<'a>> {
-        let (mut at, mut unclosed_until) = (0, [0; 2]);
+    pub fn tokens<'a>(&self, text: &'a str, start: usize) -> impl Iterator<Item = Spanned<'a>> {
+        let (mut at, mut unclosed_until) = (start, [0; 2]);
         std::iter::from_fn(move || {
             loop {
                 let (token, length) =

@@ -175,17 +175,17 @@ impl<'a> Generator<'a> {
 
     /// Where a run-time error points.
     pub fn at(&self, span: Span) -> Code {
-        let (line, start) = self.source.line_of(span.start);
+        let (line, start) = self.source.running_line_of(span.start);
         call("at", [count(line), count(span.start - start + 1), count(span.end - span.start)])
     }
 
     /// "line 5: …", with the whole line if it is short and otherwise with what starts at `span`.
     pub fn quote_line(&self, span: Span) -> String {
         const WIDTH: usize = 110;
-        let (line, start) = self.source.line_of(span.start);
+        let (line, (_, start)) = (self.source.line_name(span.start), self.source.line_of(span.start));
         let from = |start: u32| self.source.text[start as usize..].chars().take_while(|&it| it != '\n').take(WIDTH + 1);
         let shown: String = from(if from(start).count() <= WIDTH { start } else { span.start }).collect();
-        format!("line {line}: {}", abc_rt::text::shorten(&abc_rt::text::one_line(&shown), WIDTH))
+        format!("{line}: {}", abc_rt::text::shorten(&abc_rt::text::one_line(&shown), WIDTH))
     }
 
     /// A comment over an item, where comments are kept.

@@ -50,7 +50,12 @@ impl Generator<'_> {
             .branches()
             .filter(|_| !self.is_hosted() || program.timed)
             .map(|(_, _, branch)| self.action_info(branch));
-        let tables: [(&str, Vec<TokenStream>); 9] = [
+        let used = source.files().skip(1).map(|file| {
+            let (name, line) = (file.name, number(source.running_line_of(file.start as u32).0));
+            quote!((#name, #line))
+        });
+        let tables: [(&str, Vec<TokenStream>); 10] = [
+            ("used", used.collect()),
             ("kinds", kinds.collect()),
             ("names", program.names.all().iter().map(|head| head.name.to_token_stream()).collect()),
             ("systems", program.systems.all().iter().map(|system| system.head.name.to_token_stream()).collect()),
@@ -69,12 +74,22 @@ impl Generator<'_> {
         let (file, first_line) =
             (&source.name, (source.first_line != 1).then(|| number(source.first_line)).into_iter());
         let text = if self.commented { in_lines(&source.text) } else { Literal::string(&source.text) };
-        let note =
-            self.note("What reports, traces and errors are written from. `at` gives a line, a column and a length.");
+        let lines = if source.used.is_empty() { "" } else { " The lines of each used file count on from the last." };
+        let note = self.note(&format!(
+            "What reports, traces and errors are written from. `at` gives a line, a column and a length.{lines}"
+        ));
+        let own_system = self.own_system().map(number).into_iter();
         quote! {
             #note
-            static MODEL: Model = Model { #(#names: &[#(#rows),*],)* file: #file, #(first_line: #first_line,)* source: #text, ..Model::EMPTY };
+            static MODEL: Model = Model { #(#names: &[#(#rows),*],)* #(own_system: Some(#own_system),)* file: #file, #(first_line: #first_line,)* source: #text, ..Model::EMPTY };
         }
+    }
+
+    /// The first file's only system, where used files have more.
+    fn own_system(&self) -> Option<usize> {
+        let systems = self.program.systems.all();
+        let mut own = (0..systems.len()).filter(|&at| !self.source.file_at(systems[at].head.span.start).is_used());
+        own.next().filter(|_| own.next().is_none() && systems.len() > 1)
     }
 
     fn action_info(&self, Branch { action, path, .. }: &Branch) -> TokenStream {

@@ -155,7 +155,7 @@ impl<'a> Generator<'a> {
         let is_hot = self.is_program_small() && outputs.len() <= 2 && route.targets.len() <= 2;
         let inlining = if is_hot { quote!(#[inline(always)]) } else { quote!(#[inline(never)]) };
         let (note, message) = (
-            self.note(&format!("line {}: {}", self.source.line_of(span.start).0, self.source.quote(*span, 110))),
+            self.note(&format!("{}: {}", self.source.line_name(span.start), self.source.quote(*span, 110))),
             self.envelope_type(Envelope::Native(route.shape)),
         );
         let mut params = Vec::from(Self::changing_params(&journey.world, &journey.core));

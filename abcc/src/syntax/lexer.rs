@@ -2,7 +2,7 @@
 
 use super::token::{Spanned, Sym, Token};
 use crate::diagnostic::{Code, Diagnostic, MAX_REPORTED};
-use crate::source::{Source, Span};
+use crate::source::{SourceFile, Span};
 use unicode_ident::{is_xid_continue, is_xid_start};
 use unicode_normalization::UnicodeNormalization;
 
@@ -20,12 +20,12 @@ struct Lexer<'a, 'd> {
     has_open_string: bool,
 }
 
-pub fn lex<'a>(source: &'a Source, diagnostics: &mut Vec<Diagnostic>) -> Vec<Spanned<'a>> {
+pub fn lex<'a>(source: SourceFile<'a>, diagnostics: &mut Vec<Diagnostic>) -> Vec<Spanned<'a>> {
     let reported = diagnostics.len();
-    let mut lexer = Lexer::new(&source.text, diagnostics, false).run();
+    let mut lexer = Lexer::new(source, diagnostics, false).run();
     if lexer.has_open_string {
         diagnostics.truncate(reported);
-        lexer = Lexer::new(&source.text, diagnostics, true).run();
+        lexer = Lexer::new(source, diagnostics, true).run();
     }
     lexer.warn_of_guess(source);
     lexer.tokens
@@ -57,17 +57,8 @@ fn is_word_start(c: char) -> bool {
 }
 
 impl<'a, 'd> Lexer<'a, 'd> {
-    fn new(text: &'a str, diagnostics: &'d mut Vec<Diagnostic>, one_line_strings: bool) -> Self {
-        Self {
-            text,
-            start: 0,
-            at: 0,
-            tokens: Vec::new(),
-            open_braces: 0,
-            diagnostics,
-            one_line_strings,
-            has_open_string: false,
-        }
+    fn new(SourceFile { text, start, .. }: SourceFile<'a>, diagnostics: &'d mut Vec<Diagnostic>, one_line_strings: bool) -> Self {
+        Self { text, start, at: start, tokens: Vec::new(), open_braces: 0, diagnostics, one_line_strings, has_open_string: false }
     }
 
     fn run(mut self) -> Self {
@@ -321,7 +312,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
     }
 
     /// A guessed character does no harm in a comment, but it may change a string or a word.
-    fn warn_of_guess(&mut self, source: &Source) {
+    fn warn_of_guess(&mut self, source: SourceFile<'_>) {
         let in_token = |offset: usize| {
             let token = self.tokens.get(self.tokens.partition_point(|(_, span)| span.end as usize <= offset));
             token.is_some_and(|(token, span)| {

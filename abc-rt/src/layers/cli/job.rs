@@ -54,7 +54,7 @@ impl Job {
         let setup = if word("nats").is_some() { Setup::without_records } else { Setup::new }(model, written)?;
         let trace = trace(flags);
         if let Some(file) = trace.as_ref().and_then(|trace| trace.file.as_deref()) {
-            refuse_to_overwrite(file, setup.sources.paths().chain([model.file]).chain(word("replay")))?;
+            refuse_to_overwrite(file, setup.sources.paths().chain(model.files()).chain(word("replay")))?;
         }
         let diagram = trace.as_ref().is_some_and(|trace| trace.file.is_none() && trace.format == TraceFormat::Mermaid);
         Ok(Self {

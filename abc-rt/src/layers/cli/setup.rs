@@ -92,9 +92,9 @@ fn system(model: &Model, wanted: Option<&str>) -> Result<u32, String> {
     match (systems.clone().position(|name| name == wanted.unwrap_or("Main")), wanted) {
         (Some(found), _) => Ok(found as u32),
         (None, None) if model.systems.len() == 1 => Ok(0),
-        (None, None) => {
-            Err(format!("there is no system `Main`, so pick one with --system: {}", model.systems.join(", ")))
-        }
+        (None, None) => model.own_system.ok_or_else(|| {
+            format!("there is no system `Main`, so pick one with --system: {}", model.systems.join(", "))
+        }),
         (None, Some(wanted)) => Err(format!("there is no system `{wanted}`{}", suggestion(wanted, systems))),
     }
 }

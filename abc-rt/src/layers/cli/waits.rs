@@ -19,7 +19,7 @@ pub fn reason_for_discard(model: &Model, waits: &[Wait], arity: usize) -> String
     let action = |wait: &Wait| &model.actions[wait.branch as usize];
     let inputs = waits.iter().filter(|wait| !action(wait).is_output());
     let fitting = inputs.clone().filter(|wait| action(wait).arity as usize == arity);
-    let quote = |site| (shorten(&model.text(site), SOURCE_WIDTH), model.position(site).0);
+    let quote = |site| (shorten(&model.text(site), SOURCE_WIDTH), model.line(site));
     let reason = |wait: &Wait| {
         let (text, line) =
             quote(wait.blocked_by.map_or(action(wait).site, |guard| action(wait).guards[guard as usize]));

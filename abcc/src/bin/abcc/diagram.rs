@@ -1,7 +1,7 @@
 //! `abcc graph`: each kind's state machine, in DOT or Mermaid.
 
 use abc_rt::cli::tell;
-use abc_rt::text::{MERMAID_LIMIT, TOO_LONG_FOR_MERMAID, mermaid, position};
+use abc_rt::text::{MERMAID_LIMIT, TOO_LONG_FOR_MERMAID, mermaid};
 use abcc::Compiled;
 use abcc::ids::KindId;
 use abcc::ir::Kind;
@@ -40,8 +40,8 @@ impl Drawing {
         let (machine, prefix) = (&compiled.machines.of_kind[kind], format!("k{}", kind.0));
         let start = (format!("{prefix}start"), Shape::Start, String::new());
         let Kind { head, named, .. } = &compiled.program.kinds[kind];
-        let line = || position(&compiled.source.text, head.span.start as usize).0;
-        let title = if *named { head.name.clone() } else { format!("{} (line {})", head.name, line()) };
+        let line = || compiled.source.line_name(head.span.start);
+        let title = if *named { head.name.clone() } else { format!("{} ({})", head.name, line()) };
         let mut drawing = Self { title, nodes: vec![start], edges: Vec::new() };
         for (id, state) in machine.states.iter() {
             let variables: Vec<&str> =

@@ -99,8 +99,9 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
             print(&diagram::draw(compiled, flags.get_one::<String>("format").is_some_and(|format| format == "mermaid")))
         }
         "build" => {
-            let inputs = [Some(&path), flags.get_one::<PathBuf>("extern")];
-            let place = output::choose(flags.get_one::<PathBuf>("output"), &path, inputs.into_iter().flatten())?;
+            let used = compiled.source.used.iter().map(|used| &used.path);
+            let inputs = used.chain([&path]).chain(flags.get_one::<PathBuf>("extern"));
+            let place = output::choose(flags.get_one::<PathBuf>("output"), &path, inputs)?;
             output::install(
                 &build::binary(compiled, target(flags.get_flag("cluster")), externs, &mut reporter)?,
                 &place,

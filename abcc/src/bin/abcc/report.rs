@@ -3,9 +3,9 @@
 use crate::failure::Failure;
 use abc_rt::cli::tell;
 use abc_rt::text::{counted, shorten};
-use abcc::diagnostic::{Diagnostic, MAX_REPORTED};
+use abcc::diagnostic::{Diagnostic, MAX_REPORTED, joined};
 use abcc::source::{Source, Span};
-use ariadne::{Color, Config, IndexType, Label, Report, ReportKind};
+use ariadne::{Cache, Color, Config, IndexType, Label, Report, ReportKind};
 use serde_json::json;
 use std::io::IsTerminal;
 
@@ -35,14 +35,17 @@ impl Reporter {
             ("short", _) => shown.iter().for_each(|diagnostic| tell(short(source, diagnostic))),
             ("json", _) => shown.iter().for_each(|diagnostic| tell(json(source, diagnostic))),
             (_, Some(first)) => {
-                let mut lines = (source.name.as_str(), ariadne::Source::from(printable(&source.text)));
+                let mut lines =
+                    ariadne::sources(source.files().map(|file| (file.name.to_owned(), printable(file.own_text()))));
+                let mut files: Vec<String> = shown.iter().map(|it| source.file_at(it.span.start).name.into()).collect();
+                files.dedup();
                 shown.iter().for_each(|diagnostic| tell(self.human(source, diagnostic, &mut lines)));
                 let count = counted(shown.len() as u64, first.code.severity());
                 let (over, cut) =
                     if shown.len() < diagnostics.len() { ("Over ", "; the rest are not shown") } else { ("", "") };
                 tell(format_args!(
                     "{over}{count} in {}{cut}. For more about one, try `abcc explain {}`.",
-                    source.name,
+                    if files.len() > 3 { counted(files.len() as u64, "file") } else { joined(&files, "and") },
                     first.code.id()
                 ));
             }
@@ -50,14 +53,17 @@ impl Reporter {
         if diagnostics.iter().any(|diagnostic| diagnostic.code.is_error()) { Err(Failure::Rejected) } else { Ok(()) }
     }
 
-    fn human<'a>(&self, source: &'a Source, diagnostic: &Diagnostic, lines: &mut (&'a str, ariadne::Source)) -> String {
+    fn human(&self, source: &Source, diagnostic: &Diagnostic, lines: &mut impl Cache<String>) -> String {
         let spans = [diagnostic.span].into_iter().chain(diagnostic.related.iter().map(|(span, _)| *span));
         if spans.flat_map(|span| [span.start, span.end]).any(|offset| line_around(source, offset).len() > MAX_LINE) {
             return excerpt(source, diagnostic);
         }
         let (title, colour) =
             (diagnostic.code.title(), if diagnostic.code.is_error() { Color::Red } else { Color::Yellow });
-        let place = |span: Span| (source.name.as_str(), span.range());
+        let place = |span: Span| {
+            let file = source.file_at(span.start);
+            (file.name.to_owned(), span.range().start - file.start..span.range().end - file.start)
+        };
         let label = |span, text: &str, colour| Label::new(place(span)).with_message(printable(text)).with_color(colour);
         let mut report = Report::build(ReportKind::Custom(&title, colour), place(diagnostic.span))
             .with_config(Config::default().with_color(self.colour).with_index_type(IndexType::Byte))
@@ -69,7 +75,8 @@ impl Reporter {
             labels
                 .push((diagnostic.span, label(diagnostic.span, diagnostic.label.as_deref().unwrap_or("here"), colour)));
         }
-        labels.sort_by_key(|(span, _)| *span);
+        let own_file = source.file_at(diagnostic.span.start).start;
+        labels.sort_by_key(|(span, _)| (source.file_at(span.start).start != own_file, *span));
         report.add_labels(labels.into_iter().map(|(_, label)| label));
         let fixed = diagnostic.fix.as_ref().and_then(|fix| corrected(source, fix)).map(|line| format!("\n{line}"));
         if let Some(help) = &diagnostic.help {
@@ -139,16 +146,20 @@ fn short(source: &Source, diagnostic: &Diagnostic) -> String {
 }
 
 fn json(source: &Source, diagnostic: &Diagnostic) -> serde_json::Value {
+    let file = |span: Span| source.file_at(span.start).name;
     let placed = |span: Span, mut object: serde_json::Value| {
         let ((line, column), (end_line, end_column)) = (source.position(span.start), source.position(span.end));
         for (key, number) in [("line", line), ("column", column), ("end_line", end_line), ("end_column", end_column)] {
             object[key] = number.into();
         }
+        if file(span) != file(diagnostic.span) {
+            object["file"] = file(span).into();
+        }
         object
     };
     let Diagnostic { code, message, span, label, related, help, fix } = diagnostic;
     let object = json!({
-        "file": source.name, "severity": code.severity(), "code": code.id(), "message": message, "label": label, "help": help,
+        "file": file(*span), "severity": code.severity(), "code": code.id(), "message": message, "label": label, "help": help,
         "related": related.iter().map(|(span, label)| placed(*span, json!({ "label": label }))).collect::<Vec<_>>(),
         "fix": fix.as_ref().map(|(span, text)| placed(*span, json!({ "replacement": text }))),
     });

@@ -17,7 +17,7 @@ use super::grammar::read;
 use super::recovery::{Piece, Recovery, closers};
 use super::tokens::{self, Lexicon, Spanned, Token};
 use crate::diagnostic::{Code, Diagnostic, closest};
-use crate::source::Source;
+use crate::source::{Source, SourceFile};
 use crate::syntax::ast::{Annotations, File};
 use chumsky::Parser;
 use pieces::Start;
@@ -41,11 +41,11 @@ pub fn recognises(text: &str) -> bool {
         }
     };
     (text.contains("attributes") || text.contains("behavio"))
-        && LEXICON.tokens(text).any(|(token, _)| starts_section(token))
+        && LEXICON.tokens(text, 0).any(|(token, _)| starts_section(token))
 }
 
-pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
-    let mut tokens: Vec<_> = LEXICON.tokens(text).collect();
+pub fn parse(SourceFile { text, start, .. }: SourceFile<'_>, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
+    let mut tokens: Vec<_> = LEXICON.tokens(text, start).collect();
     let annotations = take_annotations(text, &mut tokens, diagnostics);
     let grammar = parser::grammar();
     let model = check(&tokens).and_then(|()| read(&grammar.model, &tokens));

@@ -8,6 +8,7 @@ use super::recovery::{Piece, Recovery};
 use super::spelling::ident;
 use super::tokens::{self, Lexicon, Spanned, Token};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::source::SourceFile;
 use crate::syntax::ast::{File, Ident, Node};
 use chumsky::prelude::*;
 
@@ -32,8 +33,8 @@ enum Prefix {
     Output(Ident, Vec<Ident>),
 }
 
-pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
-    let tokens: Vec<_> = LEXICON.tokens(text).collect();
+pub fn parse(SourceFile { text, start, .. }: SourceFile<'_>, diagnostics: &mut Vec<Diagnostic>) -> Option<File> {
+    let tokens: Vec<_> = LEXICON.tokens(text, start).collect();
     let term = term();
     let first = match check(&tokens).and_then(|()| read(&term, &tokens)) {
         Ok(term) => return encode::encode(&term, diagnostics),

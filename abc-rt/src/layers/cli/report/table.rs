@@ -108,10 +108,10 @@ fn cell(value: &Value) -> String {
 
 fn state(model: &Model, waits: &[Wait]) -> String {
     let action = |wait: &Wait| &model.actions[wait.branch as usize];
-    let lines: BTreeSet<usize> =
-        waits.iter().collect::<BTreeSet<_>>().into_iter().map(|wait| model.position(action(wait).site).0).collect();
+    let lines: BTreeSet<_> = waits.iter().map(|wait| model.line(action(wait).site)).collect();
     let enabled = waits.iter().any(|wait| is_enabled(model, wait));
-    let list = shorten(&lines.iter().map(usize::to_string).collect::<Vec<_>>().join(", "), MAX_CELL);
+    let width = if model.used.is_empty() { MAX_CELL } else { 2 * MAX_CELL };
+    let list = shorten(&lines.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "), width);
     let verb = if enabled { "ready" } else { "waits" };
     match lines.len() {
         0 => "finished".to_owned(),

@@ -3,6 +3,7 @@
 use super::origin::{Origin, list};
 use super::step::{JSON_VERSION, Step, write_json};
 use crate::engine::{Id, Move, Way};
+use crate::layers::console::tell;
 use crate::layers::data;
 use crate::text;
 use serde_json::{Value, json};
@@ -40,7 +41,7 @@ impl Replay {
     /// Reads the run with this seed, or else the first.
     pub fn read(path: &str, mut seed: Option<u64>) -> Result<Self, String> {
         let text = data::File::load(path, None)?.text;
-        let (mut origin, mut steps, mut found) = (None, Vec::new(), text.trim().is_empty());
+        let (mut origin, mut steps, mut found) = (None, Vec::new(), false);
         // A trace that went to standard output is followed by the run's result.
         for (line, step) in (1..).zip(text.lines()).filter(|(_, text)| text.trim_start().starts_with('{')) {
             let wrong = |problem: &str| format!("{path}:{line}: {problem}");
@@ -66,7 +67,9 @@ impl Replay {
                 _ => return Err(wrong(&format!("expected step {}", steps.len() + 1))),
             }
         }
-        if !found {
+        if text.trim().is_empty() {
+            tell(format_args!("warning: {path} is empty, so it does not say with which seed and flags its run began"));
+        } else if !found {
             let which = seed.map(|seed| format!(" with seed {seed}")).unwrap_or_default();
             return Err(format!(
                 "{path} has no step{which} to replay; record one with --trace=FILE --trace-format json"

@@ -1,7 +1,7 @@
 //! A recorded step with everything named, and its line in a JSON trace.
 
 use crate::Value;
-use crate::engine::{Core, Id, Model, Party, Record, Way, label};
+use crate::engine::{Core, Id, Line, Model, Party, Record, Way, label};
 use crate::layers::cli::json::{Commas, Json};
 use crate::layers::cli::waits::reason_for_discard;
 use std::collections::{HashMap, HashSet};
@@ -25,14 +25,23 @@ pub struct Step {
 
 pub struct Actor {
     pub label: String,
-    pub position: (usize, usize),
+    pub place: Place,
     pub updates: Vec<(&'static str, Value)>,
+}
+
+/// Where an action is written.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub line: Line,
+    position: (usize, usize),
+    /// Only in a program of several files.
+    file: Option<&'static str>,
 }
 
 #[derive(Default)]
 pub struct Describer {
-    /// Finding a line means counting from the top of the source, so it is done once for a branch.
-    positions: HashMap<u32, (usize, usize)>,
+    /// Finding a column means counting from the top of the source, so it is done once for a branch.
+    places: HashMap<u32, Place>,
 }
 
 impl Describer {
@@ -44,7 +53,7 @@ impl Describer {
         });
         let remote = record.remote.map(|(node, branch)| Actor {
             label: format!("node {}", node + 1),
-            position: self.position(model, branch),
+            place: self.place(model, branch),
             updates: Vec::new(),
         });
         Step {
@@ -61,8 +70,13 @@ impl Describer {
         }
     }
 
-    fn position(&mut self, model: &Model, branch: u32) -> (usize, usize) {
-        *self.positions.entry(branch).or_insert_with(|| model.position(model.actions[branch as usize].site))
+    fn place(&mut self, model: &Model, branch: u32) -> Place {
+        let site = model.actions[branch as usize].site;
+        *self.places.entry(branch).or_insert_with(|| Place {
+            line: model.line(site),
+            position: model.position(site),
+            file: (!model.used.is_empty()).then(|| model.file_of(site)),
+        })
     }
 
     fn actor(&mut self, model: &Model, party: Party) -> Actor {
@@ -70,7 +84,7 @@ impl Describer {
         let changed = fields.iter().zip(party.before).zip(party.after).filter(|((_, before), after)| before != after);
         Actor {
             label: label(model, party.id.kind, party.entry),
-            position: self.position(model, party.branch),
+            place: self.place(model, party.branch),
             updates: changed.filter_map(|((field, _), after)| Some((field.name, after?))).collect(),
         }
     }
@@ -122,7 +136,7 @@ pub fn write_json(step: &Step, out: &mut dyn Write) -> io::Result<()> {
         let each = actor.updates.iter().map(|(name, value)| format!("\"{name}\":{}", Json(value)));
         format!("{}:{{{}}}", quoted(actor), Commas(each))
     });
-    let actions = step.parties.iter().map(|actor| format!("[{},{}]", actor.position.0, actor.position.1));
+    let actions = step.parties.iter().map(|actor| format!("[{},{}]", actor.place.position.0, actor.place.position.1));
     write!(
         out,
         r#","sender":{},"values":[{}],"predicate":{},"#,
@@ -132,6 +146,9 @@ pub fn write_json(step: &Step, out: &mut dyn Write) -> io::Result<()> {
     )?;
     let receivers = Commas(step.parties[1..].iter().map(quoted));
     write!(out, r#""receivers":[{receivers}],"updates":{{{}}},"actions":[{}]"#, Commas(updates), Commas(actions))?;
+    if step.parties[0].place.file.is_some() {
+        write!(out, r#","files":[{}]"#, Commas(step.parties.iter().filter_map(|actor| actor.place.file).map(Json)))?;
+    }
     if !step.discards.is_empty() {
         let each = step.discards.iter().map(|(label, reason)| format!("\"{label}\":{}", Json(reason.as_str())));
         write!(out, r#","discards":{{{}}}"#, Commas(each))?;

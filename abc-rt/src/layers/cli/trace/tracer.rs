@@ -159,7 +159,7 @@ fn write_text(step: &Step, out: &mut dyn Write) -> io::Result<()> {
             _ => write!(out, "        {} receives", actor.label)?,
         }
         let updates = actor.assignments().map(|text| format!(" {text}")).unwrap_or_default();
-        writeln!(out, "{updates}  (line {})", actor.position.0)?;
+        writeln!(out, "{updates}  (line {})", actor.place.line)?;
     }
     step.discards.iter().try_for_each(|(label, reason)| writeln!(out, "        {label} discards: {reason}"))
 }
