@@ -31,7 +31,8 @@ impl Origin {
 
 pub fn all(compiled: &Compiled, origin: &Origin) -> TokenStream {
     let one = |diagnostic: &Diagnostic| {
-        let (text, (first, last)) = (text(&compiled.source, diagnostic, origin), origin.ends(&compiled.source, diagnostic.span));
+        let (text, (first, last)) =
+            (text(&compiled.source, diagnostic, origin), origin.ends(&compiled.source, diagnostic.span));
         let Some(lint) = diagnostic.code.lint() else {
             let ends = [quote_spanned!(first=> first), quote_spanned!(last=> last)];
             return syn::Error::new_spanned(TokenStream::from_iter(ends), text).into_compile_error();

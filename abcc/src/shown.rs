@@ -28,7 +28,12 @@ pub fn excuse_libraries(diagnostics: &mut Vec<Diagnostic>, source: &Source, prog
 }
 
 /// Each once, in the order of their positions. `items` are the spans of the items of `tree`, in that order.
-pub fn worth_showing(mut diagnostics: Vec<Diagnostic>, source: &Source, tree: &File, items: &[Span]) -> Vec<Diagnostic> {
+pub fn worth_showing(
+    mut diagnostics: Vec<Diagnostic>,
+    source: &Source,
+    tree: &File,
+    items: &[Span],
+) -> Vec<Diagnostic> {
     let allowed = |warning: &Diagnostic| {
         let item = items.get(items.partition_point(|item| item.end < warning.span.end));
         let of_item =

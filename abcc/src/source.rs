@@ -135,7 +135,13 @@ impl Source {
     }
 
     /// Adds the file that is named at `span`, and gives its number.
-    pub(crate) fn append(&mut self, span: Span, name: String, path: PathBuf, Decoded { text, guess }: Decoded) -> usize {
+    pub(crate) fn append(
+        &mut self,
+        span: Span,
+        name: String,
+        path: PathBuf,
+        Decoded { text, guess }: Decoded,
+    ) -> usize {
         self.used.push(Used { name, path, entry: self.in_first_file(span), start: self.text.len() as u32 + 1, guess });
         self.text.extend(["\n", &text]);
         self.line_starts.take();

@@ -30,8 +30,14 @@ fn unsaved(files: &[(&str, &str)]) -> Source {
 fn each_place_names_its_own_file_and_an_edit_rebuilds() {
     let count = "// Adds.\n\nprocess Count = (tt)(n) with [total := total + part(n)] . Count;\nuse \"part.abc\";";
     let folder = folder(&[
-        ("model.abc", "use \"lib/kinds.abc\";\nparam n = 4;\nsystem Own = Counter {} || {} : (n)@tt . ()@tt as caller;"),
-        ("lib/kinds.abc", "use \"../lib/./count.abc\";\ncomponent Counter { total = 0 } : Count;\nsystem Demo = {} : 0;"),
+        (
+            "model.abc",
+            "use \"lib/kinds.abc\";\nparam n = 4;\nsystem Own = Counter {} || {} : (n)@tt . ()@tt as caller;",
+        ),
+        (
+            "lib/kinds.abc",
+            "use \"../lib/./count.abc\";\ncomponent Counter { total = 0 } : Count;\nsystem Demo = {} : 0;",
+        ),
         ("lib/count.abc", count),
         ("lib/part.abc", "\r\nfn part(n: int) -> int = 60 / n;\r\n"),
     ]);
@@ -44,7 +50,10 @@ fn each_place_names_its_own_file_and_an_edit_rebuilds() {
     ]);
     folder.run("--set n=0").exits(3).says(&["--> lib/part.abc:2:26", "2 | fn part(n: int)"]);
     let step = folder.run("--trace-format json --format summary").ok().lines().remove(0);
-    assert_eq!((&step["actions"], &step["files"]), (&json!([[3, 33], [3, 17]]), &json!(["model.abc", "lib/count.abc"])));
+    assert_eq!(
+        (&step["actions"], &step["files"]),
+        (&json!([[3, 33], [3, 17]]), &json!(["model.abc", "lib/count.abc"]))
+    );
     folder.abcc(&["emit", "model.abc"]).ok().prints(&["// line 3 of lib/count.abc: process Count"]);
     folder.write("lib/part.abc", "fn part(n: int) -> int = 80 / n;");
     assert_eq!(folder.run("--format json").attributes()[0]["total"], 20);
@@ -138,7 +147,8 @@ fn each_file_has_its_own_encoding() {
 
 #[test]
 fn a_library_is_not_nagged_and_allow_stays_in_its_file() {
-    let library = "const spare = 1; process Idle = (tt)(_, _); component Unmade {} : Idle;\ncomponent Made {} : (1)@tt;";
+    let library =
+        "const spare = 1; process Idle = (tt)(_, _); component Unmade {} : Idle;\ncomponent Made {} : (1)@tt;";
     let warned = |model: &str, library: &str| {
         let said = check(&folder(&[("model.abc", model), ("lib.abc", library)])).ok().stderr;
         said.lines().map(|line| line.split(": ").next().unwrap().to_owned()).collect::<Vec<_>>()
@@ -169,7 +179,9 @@ fn a_used_file_can_be_in_a_dialect() {
 
 #[test]
 fn the_checksum_follows_what_the_files_hold_and_not_where_they_are() {
-    let sum = |path: &str, library| checksum(&unsaved(&[("x/m.abc", &format!("use \"{path}\";")), (&format!("x/{path}"), library)]));
+    let sum = |path: &str, library| {
+        checksum(&unsaved(&[("x/m.abc", &format!("use \"{path}\";")), (&format!("x/{path}"), library)]))
+    };
     assert_eq!(sum("a.abc", "names a;"), sum("lib/b.abc", "names  a; // The same."));
     assert_ne!(sum("a.abc", "names a;"), sum("a.abc", "names b;"));
 }
@@ -179,7 +191,8 @@ fn a_used_file_runs_as_if_it_stood_in_place_of_the_use() {
     let ping = std::fs::read_to_string(root().join("examples/ping.abc")).unwrap();
     let (before, after) = ("component First {} : 0;", "component Last {} : 0;");
     let kinds = |source| {
-        let names = |checked: abcc::Compiled| checked.program.kinds.all().iter().map(|it| it.head.name.clone()).collect();
+        let names =
+            |checked: abcc::Compiled| checked.program.kinds.all().iter().map(|it| it.head.name.clone()).collect();
         abcc::with_deep_stack::<Vec<_>>(|| names(abcc::check(source)))
     };
     let mut split = Source::new("m.abc", format!("{before} use \"ping\"; {after}"));

@@ -21,6 +21,9 @@ pub struct Model {
     pub own_system: Option<u32>,
     pub params: &'static [Field],
     pub properties: &'static [PropertyInfo],
+    /// The properties that read `now`.
+    pub reading_now: &'static [u32],
+    pub measures: &'static [&'static str],
     pub labels: &'static [LabelInfo],
     /// The spellings of the names that `new` makes.
     pub fresh: &'static [&'static str],
@@ -201,6 +204,8 @@ impl Model {
         own_system: None,
         params: &[],
         properties: &[],
+        reading_now: &[],
+        measures: &[],
         labels: &[],
         fresh: &[],
         actions: &[],

@@ -133,11 +133,12 @@ impl<'a> Generator<'a> {
         );
         let externs =
             if let Target::Node { externs: Some(sum) } = self.target { quote!(Some(#sum)) } else { quote!(None) };
-        let program = crate::notation::checksum(self.source);
+        let (program, obstacles) = (crate::notation::checksum(self.source), self.obstacles());
         let items = quote! {
             use ::abc_rt::cluster;
             impl cluster::Clustered for World {
                 const CHECKSUMS: (u64, Option<u64>) = (#program, #externs);
+                #obstacles
                 #params
                 #hear
             }

@@ -22,6 +22,7 @@ mod index;
 mod kind;
 mod model;
 mod names;
+mod obstacles;
 mod operators;
 mod quantifiers;
 mod queries;

@@ -38,6 +38,8 @@ impl Generator<'_> {
             let mode = format_ident!("{}", format!("{:?}", property.mode));
             quote!(PropertyInfo { name: #name, mode: Mode::#mode, site: #site })
         });
+        let reading_now =
+            (0..program.properties.len()).filter(|&at| program.effects(&program.properties[at].condition).reads_now);
         let labels = program
             .labels
             .all()
@@ -54,13 +56,15 @@ impl Generator<'_> {
             let (name, line) = (file.name, number(source.running_line_of(file.start as u32).0));
             quote!((#name, #line))
         });
-        let tables: [(&str, Vec<TokenStream>); 10] = [
+        let tables: [(&str, Vec<TokenStream>); 12] = [
             ("used", used.collect()),
             ("kinds", kinds.collect()),
             ("names", program.names.all().iter().map(|head| head.name.to_token_stream()).collect()),
             ("systems", program.systems.all().iter().map(|system| system.head.name.to_token_stream()).collect()),
             ("params", params.collect()),
             ("properties", properties.collect()),
+            ("reading_now", reading_now.map(|at| number(at).to_token_stream()).collect()),
+            ("measures", program.measures.iter().map(|measure| measure.head.name.to_token_stream()).collect()),
             ("labels", labels.collect()),
             ("fresh", self.spellings().iter().map(ToTokens::to_token_stream).collect()),
             ("actions", actions.collect()),

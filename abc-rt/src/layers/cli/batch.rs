@@ -137,7 +137,7 @@ pub fn run_all(job: &Job, out: &mut dyn Write) -> Result<Status, Failure> {
     };
     progress.end();
     result?;
-    reporter.tally.write(reporter.out)?;
+    reporter.tally.write(job.model, reporter.out)?;
     reporter.out.flush()?;
     Ok(reporter.verdicts.tell())
 }

@@ -2,12 +2,15 @@
 
 use super::check::Checker;
 use super::stop::Stop;
+use crate::Value;
 use crate::engine::Running;
 
 pub struct Finished {
     pub system: Box<dyn Running>,
     pub stop: Stop,
     pub checker: Checker,
+    /// Their final values, where they are to be shown.
+    pub measures: Vec<Option<Value>>,
     pub node: Option<NodeSummary>,
 }
 

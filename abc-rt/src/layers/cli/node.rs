@@ -84,6 +84,7 @@ fn run(job: &Job, start: Start<dyn Member>, flags: &ArgMatches, out: &mut dyn Wr
     let dealt = Dealt::survey(&job.setup.sources).map_err(Failure::Usage)?;
     let settings = job.setup.settings(Settings { seed: *job.seeds.start(), ..job.settings.clone() });
     let mut system = start(&settings)?;
+    system.refuse_obstacles(settings.system, &Vec::from_iter(dealt.counts.iter().map(|&(kind, _)| kind)))?;
 
     let identity = Identity::new(&*system, &settings, seat, &dealt.summaries, job.max_steps);
     let progress = Progress::start(job);
@@ -102,7 +103,8 @@ fn run(job: &Job, start: Start<dyn Member>, flags: &ArgMatches, out: &mut dyn Wr
     tracer.iter_mut().try_for_each(|tracer| tracer.end_run(false, out))?;
     let stop = stop?;
     let node = Some(NodeSummary { number, nodes, run_steps: participant.steps() });
-    let finished = Finished { system, stop, checker: Checker::new(job), node };
+    // A measure is of the whole system, which no node has.
+    let finished = Finished { system, stop, checker: Checker::new(job), measures: Vec::new(), node };
     report::write(job, &finished, out)?;
     // The process is about to end, and freeing millions of values one by one takes time.
     std::mem::forget(finished);

@@ -2,7 +2,7 @@
 
 use super::check::Checker;
 use super::finished::Finished;
-use super::job::Job;
+use super::job::{Format, Job};
 use super::progress::Progress;
 use super::status::Failure;
 use super::stop::Stop;
@@ -57,7 +57,9 @@ pub fn run(
         }
     };
     checker.test_end(&*system, stop)?;
-    Ok(Finished { system, stop, checker, node: None })
+    let shown = if matches!(job.format, None | Some(Format::Csv)) { 0 } else { job.model.measures.len() as u32 };
+    let measures = (0..shown).map(|number| system.measure(number)).collect::<Result<_, _>>()?;
+    Ok(Finished { system, stop, checker, measures, node: None })
 }
 
 /// Takes one step, the replay's next if there is a replay, and tells whether there was one.

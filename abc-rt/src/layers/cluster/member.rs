@@ -1,5 +1,6 @@
 //! A node's part of a running system.
 
+use super::obstacle::{Obstacles, refuse};
 use super::{Damaged, Reader, Seat, Share};
 use crate::engine::{Core, Engine, Fallible, Program, Record, Running, Settings};
 use crate::{Error, Value};
@@ -11,6 +12,7 @@ pub type Heard = Result<Fallible<()>, Damaged>;
 pub trait Clustered: Program {
     /// Of the program's tokens, and of the file given to `--extern` if `abcc` built it.
     const CHECKSUMS: (u64, Option<u64>);
+    const OBSTACLES: Obstacles = &[];
 
     /// The value of each parameter, whether it was given or not.
     fn params(&self) -> Fallible<Vec<Option<Value>>>;
@@ -22,6 +24,8 @@ pub trait Clustered: Program {
 /// The same with the program's type erased, so that the rest of the cluster is compiled once.
 pub trait Member: Running {
     fn checksums(&self) -> (u64, Option<u64>);
+    /// Fails if a node cannot run `system`, with instances of the `added` kinds.
+    fn refuse_obstacles(&self, system: u32, added: &[u32]) -> Result<(), Error>;
     fn params(&self) -> Vec<Option<Value>>;
     fn populate(&mut self, system: u32) -> Result<(), Error>;
     fn hear(&mut self, branch: u32, input: &mut Reader<'_>) -> Result<Result<(), Error>, Damaged>;
@@ -30,6 +34,10 @@ pub trait Member: Running {
 impl<P: Clustered> Member for Engine<P> {
     fn checksums(&self) -> (u64, Option<u64>) {
         P::CHECKSUMS
+    }
+
+    fn refuse_obstacles(&self, system: u32, added: &[u32]) -> Result<(), Error> {
+        refuse(P::OBSTACLES, P::MODEL, system, added)
     }
 
     fn params(&self) -> Vec<Option<Value>> {

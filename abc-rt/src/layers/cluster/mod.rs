@@ -14,6 +14,7 @@ mod ledger;
 mod log;
 mod member;
 mod node;
+mod obstacle;
 mod options;
 mod pace;
 mod participant;
@@ -28,6 +29,7 @@ pub use entry::{Entry, Event};
 pub use identity::Identity;
 pub use member::{Clustered, Heard};
 pub use node::Node;
+pub use obstacle::{Obstacle, Obstacles, Part};
 pub use options::Cluster;
 pub use wire::{Damaged, Put, Reader, Take, Writer};
 

@@ -23,11 +23,13 @@ impl<S: Definition<Program: Clustered>> Builder<S> {
     ///
     /// # Errors
     /// [`ErrorKind::Cluster`](crate::ErrorKind::Cluster) if the server cannot be used, the run was started with
-    /// something else, or the node is already running. A run-time error in a constant. One in a component
+    /// something else, the node is already running, or the system has a form that needs one machine.
+    /// A run-time error in a constant. One in a component
     /// comes from [`Node::run`], which first tells the other nodes.
     pub fn join(&self, cluster: &Cluster, node: u32, nodes: u32) -> Result<Node<S>, Error> {
         let (seat, mut engine) = (Seat::new(node, nodes)?, Engine::<S::Program>::unpopulated(&self.settings)?);
         let member: &mut dyn Member = &mut engine;
+        member.refuse_obstacles(self.settings.system, &[])?;
         let identity = Identity::new(member, &self.settings, seat, &[], u64::MAX);
         let mut participant = Participant::connect(cluster, seat, identity, u64::MAX)?;
         let built = member.build((&self.settings, seat), &[], |_| Ok(()));

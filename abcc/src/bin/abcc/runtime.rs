@@ -20,7 +20,9 @@ chardetng.opt-level = 0
 clap_builder.opt-level = "z"
 encoding_rs.opt-level = 1
 libc.opt-level = 0
+num-traits.opt-level = 0
 serde_core.opt-level = 0
+statrs.opt-level = 0
 strsim.opt-level = 0
 "#;
 

@@ -2,11 +2,11 @@
 
 use crate::engine::Running;
 use crate::layers::cli::finished::{Finished, NodeSummary};
-use crate::layers::cli::json::Json;
+use crate::layers::cli::json::{Commas, Json};
 use std::io::{self, Write};
 
 pub fn write(
-    Finished { system, stop, node, .. }: &Finished,
+    Finished { system, stop, measures, node, .. }: &Finished,
     with_components: bool,
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -15,6 +15,13 @@ pub fn write(
     write!(out, r#"{{"seed":{seed},"stop":"{stop}","steps":{steps},"deliveries":{deliveries}"#)?;
     if let Some(NodeSummary { number, nodes, run_steps }) = node {
         write!(out, r#","node":{number},"nodes":{nodes},"run_steps":{run_steps}"#)?;
+    }
+    if !measures.is_empty() {
+        let each = core.model.measures.iter().zip(measures).map(|(name, value)| match value {
+            Some(value) => format!(r#""{name}":{}"#, Json(value)),
+            None => format!(r#""{name}":null"#),
+        });
+        write!(out, r#","measures":{{{}}}"#, Commas(each))?;
     }
     if with_components {
         write!(out, ",")?;

@@ -1,7 +1,10 @@
 //! What a run prints at its end.
 
 mod csv;
+mod grid;
 mod json;
+mod measures;
+mod sample;
 mod table;
 mod tally;
 

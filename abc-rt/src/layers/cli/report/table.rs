@@ -1,5 +1,7 @@
 //! The final state for a person to read.
 
+use super::grid::lay_out;
+use super::measures;
 use crate::engine::Running;
 use crate::engine::{Id, Model, Wait};
 use crate::layers::cli::finished::{Finished, NodeSummary};
@@ -9,7 +11,6 @@ use crate::text::{counted, grouped, shorten};
 use crate::{Value, engine};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
-use unicode_width::UnicodeWidthStr;
 
 /// A longer table keeps only its first and last rows.
 const MAX_ROWS: usize = 24;
@@ -20,6 +21,10 @@ const MAX_CELL: usize = 32;
 pub fn write(run: &Finished, out: &mut dyn Write) -> io::Result<()> {
     write_state(&*run.system, out)?;
     let core = run.system.core();
+    if !run.measures.is_empty() {
+        writeln!(out)?;
+    }
+    measures::write_values(core.model.measures, &run.measures, out)?;
     let stop = match run.stop {
         Stop::Quiescent => "Quiescent",
         Stop::StepLimit => "Stopped by --max-steps",
@@ -77,19 +82,12 @@ fn write_table(system: &dyn Running, names: &[&str], ids: &[Id], out: &mut dyn W
         row.push(state(system.core().model, &system.waits(id)));
         rows.push(row);
     }
-    let width = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
-    let widths: Vec<usize> = (0..names.len() + 2).map(width).collect();
-    rows.insert(1, widths.iter().map(|&width| "─".repeat(width)).collect());
-    for (at, row) in rows.iter().enumerate() {
+    let is_numeric = |column: usize| column.checked_sub(1).is_some_and(|at| numeric.get(at) == Some(&true));
+    for (at, line) in lay_out(rows, is_numeric).iter().enumerate() {
         if left_out > 0 && at == FIRST_ROWS + 2 {
             writeln!(out, "… {} more (--format csv or json prints all)", grouped(left_out as u64))?;
         }
-        let padded = row.iter().zip(&widths).enumerate().map(|(column, (cell, width))| {
-            let padding = " ".repeat(width - cell.width());
-            let right = column.checked_sub(1).is_some_and(|attribute| numeric.get(attribute) == Some(&true));
-            if right { padding + cell } else { format!("{cell}{padding}") }
-        });
-        writeln!(out, "{}", padded.collect::<Vec<_>>().join("  ").trim_end())?;
+        writeln!(out, "{line}")?;
     }
     writeln!(out)
 }

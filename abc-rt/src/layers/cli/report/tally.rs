@@ -1,6 +1,9 @@
 //! The distinct outcomes of several runs.
 
+use super::measures::Means;
 use super::table;
+use crate::Value;
+use crate::engine::Model;
 use crate::layers::cli::finished::Finished;
 use crate::layers::cli::json::Json;
 use crate::layers::cli::stop::Stop;
@@ -18,6 +21,7 @@ pub struct Outcome {
     seed: u64,
     stop: Stop,
     table: Vec<u8>,
+    measures: Vec<Option<Value>>,
 }
 
 impl Outcome {
@@ -35,23 +39,27 @@ impl Outcome {
         });
         let mut table = Vec::new();
         table::write_state(system, &mut table)?;
-        Ok(Self { identity, seed: core.seed, stop: run.stop, table })
+        Ok(Self { identity, seed: core.seed, stop: run.stop, table, measures: run.measures.clone() })
     }
 }
 
-/// Each outcome as it was first seen, with its count.
 #[derive(Default)]
-pub struct Tally(HashMap<[u64; 2], (Outcome, u64)>);
+pub struct Tally {
+    /// Each as it was first seen, with its count.
+    outcomes: HashMap<[u64; 2], (Outcome, u64)>,
+    means: Means,
+}
 
 impl Tally {
     pub fn extend(&mut self, outcome: Option<Outcome>) {
         if let Some(outcome) = outcome {
-            self.0.entry(outcome.identity).or_insert((outcome, 0)).1 += 1;
+            self.means.add(&outcome.measures);
+            self.outcomes.entry(outcome.identity).or_insert((outcome, 0)).1 += 1;
         }
     }
 
-    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut outcomes: Vec<_> = self.0.values().collect();
+    pub fn write(&self, model: &Model, out: &mut dyn Write) -> io::Result<()> {
+        let mut outcomes: Vec<_> = self.outcomes.values().collect();
         outcomes.sort_by_key(|(outcome, count)| (std::cmp::Reverse(*count), outcome.seed));
         let runs: u64 = outcomes.iter().map(|(_, count)| count).sum();
         for (number, (outcome, count)) in (1..).zip(outcomes.iter().take(MAX_SHOWN)) {
@@ -66,6 +74,7 @@ impl Tally {
             writeln!(out, "… {rest} more, none of them more frequent (--format csv or json prints every run)\n")?;
         }
         if runs > 0 {
+            self.means.write(model.measures, out)?;
             writeln!(out, "{} in {}.", counted(outcomes.len() as u64, "distinct outcome"), counted(runs, "run"))?;
         }
         Ok(())

@@ -1,0 +1,93 @@
+//! The forms that keep a system from running on a cluster, so that a node can refuse it.
+
+use super::context::{Generator, number};
+use crate::ids::*;
+use crate::ir::{Communication, Expr, Op, System, Term, TermKind};
+use crate::source::Span;
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+/// Where it is, and its name in the runtime's `cluster::Obstacle`.
+type Obstacle = (Span, &'static str);
+
+impl Generator<'_> {
+    /// The first obstacle of each kind and of each system that has one.
+    pub fn obstacles(&self) -> Option<TokenStream> {
+        let program = self.program;
+        let in_constants = program.globals.all().iter().filter_map(|global| self.shared_draw(&global.value)).min();
+        let mut of_kind = program
+            .kinds
+            .map(|kind| kind.fields.iter().filter_map(|field| self.obstacle_in_expr(field.default.as_ref()?)).min());
+        for (&(kind, _), body) in &self.typing.bodies {
+            let found = body.walk().filter_map(|term| self.obstacle_in_term(term));
+            of_kind[kind] = found.chain(of_kind[kind]).min();
+        }
+        let mut of_system = program.systems.map(|_| None);
+        for system in program.systems.ids() {
+            self.obstacle_in_system(system, &of_kind, &mut of_system);
+        }
+        let entry = |part: TokenStream, obstacle: Option<Obstacle>| {
+            obstacle.map(|(span, name)| {
+                let (site, name) = (self.tokens(self.at(span)), format_ident!("{name}"));
+                quote!((cluster::Part::#part, cluster::Obstacle::#name, #site))
+            })
+        };
+        let kinds = of_kind.iter().map(|(id, &found)| (quote!(Kind), number(id.0), found));
+        let systems =
+            of_system.iter().map(|(id, found)| (quote!(System), number(id.0), found.flatten().or(in_constants)));
+        let entries: Vec<_> =
+            kinds.chain(systems).filter_map(|(sort, id, found)| entry(quote!(#sort(#id)), found)).collect();
+        (!entries.is_empty()).then(|| quote!(const OBSTACLES: cluster::Obstacles = &[#(#entries),*];))
+    }
+
+    fn obstacle_in_system(
+        &self,
+        system: SystemId,
+        of_kind: &Table<KindId, Option<Obstacle>>,
+        known: &mut Table<SystemId, Option<Option<Obstacle>>>,
+    ) -> Option<Obstacle> {
+        if let Some(found) = known[system] {
+            return found;
+        }
+        // A program with errors may have a cycle.
+        known[system] = Some(None);
+        let found = self.program.systems[system].body.walk().find_map(|part| match part {
+            System::Named(inner, _) => self.obstacle_in_system(*inner, of_kind, known),
+            System::Instance { kind, given, .. } => {
+                of_kind[*kind].or_else(|| given.iter().flatten().find_map(|value| self.obstacle_in_expr(value)))
+            }
+            System::For { domain, .. } => self.shared_draw(domain),
+            _ => None,
+        });
+        known[system] = Some(found);
+        found
+    }
+
+    fn obstacle_in_term<T>(&self, term: &Term<T>) -> Option<Obstacle> {
+        let own = match &term.kind {
+            TermKind::Delay(_, amount, _) => Some((amount.span, "Clock")),
+            TermKind::Spawn(birth, _) => Some((birth.span, "Spawn")),
+            TermKind::Exit => Some((term.span, "Exit")),
+            TermKind::Act(action, _) => match &action.communication {
+                Communication::Output { address, .. } if address.one => Some((action.span, "One")),
+                _ => None,
+            },
+            _ => None,
+        };
+        own.or_else(|| term.exprs().into_iter().find_map(|expr| self.obstacle_in_expr(expr)))
+    }
+
+    fn obstacle_in_expr<T>(&self, expr: &Expr<T>) -> Option<Obstacle> {
+        expr.walk().find_map(|part| match part.op {
+            Op::Heard => Some((part.span, "Heard")),
+            Op::Population(_) => Some((part.span, "Query")),
+            Op::Call(function) if self.program.functions[function].effects.queries => Some((part.span, "Query")),
+            _ => None,
+        })
+    }
+
+    /// For a value that all nodes must agree on.
+    fn shared_draw(&self, expr: &Expr) -> Option<Obstacle> {
+        self.program.effects(expr).draws.then_some((expr.span, "SharedDraw"))
+    }
+}
