@@ -13,7 +13,7 @@ prelude! {
     crate => [Data, Map, Name, Opaque, Set, Value];
     crate::engine => [
         Acting, ActionInfo, Attribute, Attributes, Behaviour, Check, Clock, Clocked, Columns, Core, Entries, Fallible,
-        Fault, Field, Finder, Fit, Hearing, Id, Index, Inlet, Inline, KindInfo, LabelInfo, Listening, Members, Mode,
+        Fault, Field, Finder, Fit, Form, Hearing, Id, Index, Inlet, Inline, KindInfo, LabelInfo, Listening, Members, Mode,
         Model, NameTest, Offers, Parcel, Placed, Pool, PoolQuestion, Population, Program, PropertyInfo, Queue, ROOT, Reached,
         Receive, Recipients, Rows, Senses, Shared, SharedIndex, Sharer, Sharing, Site, Structure, Sweep, Threads, Turn,
         Type, UNBOUNDED, Waits, Winding, Word, Words, address_each, any, at, attempt, choose_one, compare_numbers,

@@ -32,6 +32,7 @@ pub mod source;
 pub mod syntax;
 pub mod types;
 mod uses;
+pub mod written;
 
 use diagnostic::Diagnostic;
 use source::{Source, Span};

@@ -50,3 +50,21 @@ fn a_long_label_is_wrapped_and_kept() {
     let label = dot.lines().find(|line| line.contains("129]")).unwrap();
     assert!(label.split("\\l").skip(1).all(|line| line.len() < 60), "{label}");
 }
+
+#[test]
+fn clocks_choices_births_and_exits_are_drawn() {
+    let model = "process Live = after( 2 ) do [n := n + 1] . if n > 2 { exit } else if n > 1 { spawn Cell {} . Live }
+            + rate(0.5) (n)@one(tt) . Live + <n = 0> spawn Cell { n = 1 } with [n := 5] + (tt)(_) . Live;
+        component Cell { n = 0 } : Live;";
+    let lines = [
+        r#"k0s0 -> k0if2 [label=" after( 2 ) \l do [n := n + 1] \l"];"#,
+        r#"k0if2 [label="if", shape=diamond];"#,
+        r#"k0if2 -> k0exit [label=" n > 2 \l"];"#,
+        r#"k0if2 -> k0s0 [label=" n > 1 \l spawn Cell {} \l"];"#,
+        r#"k0if2 -> k0end [label=" else \l"];"#,
+        r#"k0s0 -> k0s0 [label=" rate(0.5) \l (n)@one(tt) \l"];"#,
+        r#"k0s0 -> k0end [label=" <n = 0> \l spawn Cell { n = 1 } \l with [n := 5] \l"];"#,
+    ];
+    assert_has_lines(&graph(model, "dot"), &lines);
+    assert_has_lines(&graph(model, "mermaid"), &[r#"k0if2{"if"}"#, r#"k0exit((("exit")))"#]);
+}

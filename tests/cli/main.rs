@@ -22,9 +22,11 @@ mod recorded;
 mod run;
 mod senses;
 mod snapshots;
+mod timed_traces;
 #[cfg(unix)]
 mod toolchain;
 mod trace;
 mod values;
+mod until;
 mod uses;
 mod verify;

@@ -5,4 +5,5 @@ mod fragments;
 mod host;
 mod hygiene;
 mod recorded;
+mod time;
 mod verify;

@@ -208,6 +208,11 @@ impl Core {
         self.is_timed
     }
 
+    /// The time, for output, where the program has clocks.
+    pub fn shown_time(&self) -> Option<Time> {
+        self.is_timed.then(|| self.time())
+    }
+
     #[inline(always)]
     pub fn time(&self) -> Time {
         self.schedule.now

@@ -30,6 +30,8 @@ pub enum ErrorKind {
     Unsearchable,
     /// A node cannot use the server or the run's log, or does not belong to the run.
     Cluster,
+    /// A time from the host is negative, not a number, or past the limit.
+    Time,
 }
 
 impl Error {
@@ -49,11 +51,12 @@ impl Error {
     #[cold]
     pub(crate) fn runtime(fault: Fault, core: &Core, step: Option<u64>) -> Self {
         let step = step.map(|step| step + core.steps_elsewhere);
-        let when = match step {
+        let mut when = match step {
             Some(step) => format!("at step {step}"),
             None if core.steps == 0 => "before step 1".to_owned(),
             None => format!("after step {}", core.steps),
         };
+        when.extend(core.shown_time().map(|time| format!(", at time {time}")));
         let who = fault.0.component.map(|id| format!("in component {}, ", core.registry.label(id)));
         let mut error = Self::new(ErrorKind::Runtime, fault.0.message, fault.0.site.map(|site| (core.model, site)));
         error.0.context = Some(format!("{}{when}, with seed {}", who.unwrap_or_default(), core.seed));

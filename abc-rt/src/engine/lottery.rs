@@ -3,7 +3,7 @@
 //! Where few can take the message, they are listed. Where many could last time, components are first tried at random,
 //! which is as fair and costs the same in any population. Neither way depends on what an index finds.
 
-use super::{Core, Fallible, Id, Script};
+use super::{Core, Detail, Directory, Fallible, Id, Script};
 
 /// `address` leaves in the directories of `kinds` those that satisfy the predicate and can take the message. At most one
 /// is left in the end. `route` tells one sort of output from another.
@@ -14,6 +14,9 @@ pub fn choose_one(
     kinds: &[u32],
     mut address: impl FnMut(&mut Core) -> Fallible<()>,
 ) -> Fallible<()> {
+    if core.record.as_ref().is_some_and(|record| record.detail == Detail::Discards) {
+        record_takers(core, kinds, &mut address);
+    }
     let mut trials = trials(core, route, kinds);
     loop {
         kinds.iter().for_each(|&kind| core.directories[kind as usize].clear());
@@ -33,6 +36,21 @@ pub fn choose_one(
         }
         trials -= 1;
     }
+}
+
+/// Lists them apart from the choice, so that a trace changes no run.
+#[cold]
+fn record_takers(core: &mut Core, kinds: &[u32], address: &mut dyn FnMut(&mut Core) -> Fallible<()>) {
+    kinds.iter().for_each(|&kind| core.directories[kind as usize].clear());
+    // An error is for the choice to meet, or not.
+    if address(core).is_ok() {
+        let takers: Vec<Id> = found(&core.directories, kinds).collect();
+        core.record.iter_mut().for_each(|record| record.takers.clone_from(&takers));
+    }
+}
+
+fn found(directories: &[Directory], kinds: &[u32]) -> impl Iterator<Item = Id> {
+    kinds.iter().flat_map(|&kind| directories[kind as usize].found.slots.iter().map(move |&slot| Id { kind, slot }))
 }
 
 fn slots(core: &Core, kinds: &[u32]) -> u64 {
@@ -72,9 +90,7 @@ fn keep_one(core: &mut Core, kinds: &[u32], takers: usize) {
         None => core.schedule.below(takers as u64) as usize,
         Some(Script::Every(odometer)) => odometer.pick(takers as u64) as usize,
         Some(Script::Given { ways, .. }) => {
-            let of_kind =
-                |&kind: &u32| core.directories[kind as usize].found.slots.iter().map(move |&slot| Id { kind, slot });
-            kinds.iter().flat_map(of_kind).position(|id| ways.contains_key(&id)).unwrap_or(0)
+            found(&core.directories, kinds).position(|id| ways.contains_key(&id)).unwrap_or(0)
         }
     };
     for &kind in kinds {

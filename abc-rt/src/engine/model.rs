@@ -100,8 +100,35 @@ pub struct ActionInfo {
     pub predicate: &'static [&'static str],
     /// Which of the recorded sender's values go between those pieces.
     pub shown: &'static [u32],
-    /// The guards before it, outermost first.
+    /// The guards and delays before it, outermost first.
     pub guards: &'static [Site],
+    /// The positions of the delays among those.
+    pub delays: &'static [u32],
+    pub form: Form,
+}
+
+/// How an action was written. All after the first two are silent steps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Plain,
+    One,
+    Do,
+    If,
+    Spawn,
+    Exit,
+}
+
+impl Form {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Plain => "",
+            Self::One => "one",
+            Self::Do => "do",
+            Self::If => "if",
+            Self::Spawn => "spawn",
+            Self::Exit => "exit",
+        }
+    }
 }
 
 impl ActionInfo {
@@ -110,11 +137,19 @@ impl ActionInfo {
     }
 
     pub const fn output(site: Site, arity: u32, predicate: &'static [&'static str], shown: &'static [u32]) -> Self {
-        Self { site, arity, predicate, shown, guards: &[] }
+        Self { site, arity, predicate, shown, guards: &[], delays: &[], form: Form::Plain }
     }
 
     pub const fn guarded(self, guards: &'static [Site]) -> Self {
         Self { guards, ..self }
+    }
+
+    pub const fn delayed(self, delays: &'static [u32]) -> Self {
+        Self { delays, ..self }
+    }
+
+    pub const fn written(self, form: Form) -> Self {
+        Self { form, ..self }
     }
 
     pub fn is_output(&self) -> bool {

@@ -51,6 +51,8 @@ pub struct Record {
     pub sender_parts: Vec<Option<Value>>,
     /// The components that satisfied the predicate, with what they were waiting for.
     pub addressed: Vec<(Id, Entry, Vec<Wait>)>,
+    /// With those, for `@one`: all that could have taken the message.
+    pub takers: Vec<Id>,
     /// The turn in which a run-time error came.
     pub failed: Option<Turn>,
     /// In a cluster: the sender's node and its branch, where that is another node. It is then no party.

@@ -134,7 +134,7 @@ impl Registry {
             && label.is_none()
             && let Some(slot) = of_kind.entries.extend_regular(self.created, of_kind.created)
         {
-            of_kind.created += 1;
+            of_kind.created += self.spacing;
             self.created += 1;
             return Id { kind, slot };
         }

@@ -35,7 +35,9 @@ impl<S: Definition> Builder<S> {
     /// # Errors
     /// If evaluating a constant or an attribute fails, or the population does not fit in memory.
     pub fn build(&self) -> Result<System<S>, Error> {
-        Engine::new(&self.settings).map(System::new)
+        let mut engine = Engine::new(&self.settings)?;
+        engine.catch_up()?;
+        Ok(System::new(engine))
     }
 }
 

@@ -1,6 +1,6 @@
 use super::{AnyHandle, Definition, Handle, HostedProgram, Instance, Kind, Message, Property, Shows, Step};
 use crate::engine::{Behaviour, Core, Detail, Engine, Entry, Fallible, Id, Members, Parcel, Program, Reached};
-use crate::engine::{Running, Sharer, replication};
+use crate::engine::{Running, Sharer, Time, replication};
 use crate::{Error, ErrorKind, Value};
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -20,12 +20,14 @@ pub struct System<S: Definition> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stop {
-    /// No output is enabled. The host can change that with an update, a message or a component.
+    /// No output is enabled and no clock runs. The host can change that with an update, a message or a component.
     Quiescent,
-    /// The steps given to [`System::run_for`] are used up, and an output is still enabled.
+    /// The steps given to [`System::run_for`] are used up, and the system is not quiescent.
     StepLimit,
     /// The closure given to [`System::run_until`] returned `true`.
     Condition,
+    /// The time given to [`System::run_to`] has come, and a clock still runs.
+    TimeLimit,
 }
 
 /// Running.
@@ -41,11 +43,16 @@ impl<S: Definition> System<S> {
         change(&mut self.engine).inspect_err(|error| self.failure = Some(error.clone()))
     }
 
+    /// The same for a change from outside, which may start clocks or drop them.
     fn between_steps<T>(&mut self, change: impl FnOnce(&mut Engine<S::Program>) -> Fallible<T>) -> Result<T, Error> {
-        self.guarded(|engine| change(engine).map_err(|fault| Error::runtime(fault, &engine.core, None)))
+        self.guarded(|engine| {
+            let result = change(engine).map_err(|fault| Error::runtime(fault, &engine.core, None))?;
+            engine.catch_up().map(|()| result)
+        })
     }
 
-    /// Takes one step and reports it, or returns `None` if the system is quiescent.
+    /// Takes one step and reports it, or returns `None` if the system is quiescent. Where no output is enabled,
+    /// time first passes until one is.
     ///
     /// This is how a run is observed. The `run` methods make the same steps and record nothing.
     ///
@@ -88,7 +95,38 @@ impl<S: Definition> System<S> {
         Ok(Stop::Condition)
     }
 
-    /// Whether no output is enabled.
+    /// Takes every step up to and including `time`, which is then [`now`](Self::now), even if the system fell
+    /// quiescent earlier. A time that has passed stands for the present.
+    ///
+    /// # Errors
+    /// A run-time error in the model. Or, with nothing changed, [`ErrorKind::Time`].
+    pub fn run_to(&mut self, time: f64) -> Result<Stop, Error> {
+        let refusal = |problem| Error::new(ErrorKind::Time, format!("cannot run to that time: {problem}"), None);
+        let time = Time::from_units(time).map_err(refusal)?.max(self.engine.core.time());
+        self.guarded(|engine| {
+            engine.core.horizon = time;
+            engine.run(u64::MAX)?;
+            engine.core.horizon = Time::BEYOND;
+            engine.pass_time_to(time)
+        })?;
+        Ok(if self.is_quiescent() { Stop::Quiescent } else { Stop::TimeLimit })
+    }
+
+    /// The model's time, from 0.
+    pub fn now(&self) -> f64 {
+        self.engine.core.now()
+    }
+
+    /// When the next clock falls due, if one runs. After [`run_to`](Self::run_to), nothing happens before then unless
+    /// the host acts, so it can sleep.
+    pub fn next_deadline(&self) -> Option<f64> {
+        let deadline = self.engine.next_deadline()?;
+        // A float cannot hold every large time, and running to this one must get there.
+        let mut floats = std::iter::successors(Some(deadline.units()), |units| Some(units.next_up()));
+        floats.find(|&units| Time::from_units(units).map_or(true, |time| time >= deadline))
+    }
+
+    /// Whether no output is enabled and no clock runs.
     pub fn is_quiescent(&self) -> bool {
         self.engine.is_quiescent()
     }
@@ -122,7 +160,7 @@ impl<S: Definition> System<S> {
         let problem = if any.system != self.serial {
             "belongs to another system"
         } else if self.engine.core.registry.entry(any.id).life != any.entry.life {
-            "was removed"
+            if S::Program::TURNS_OVER { "has exited or was removed" } else { "was removed" }
         } else {
             return Ok(any.id);
         };
@@ -153,7 +191,7 @@ impl<S: Definition> System<S> {
         (id.kind == K::Stored::KIND).then(|| self.typed_handle(id))
     }
 
-    /// A component's attributes, unless it was removed or belongs to another system.
+    /// A component's attributes, unless it has exited, was removed or belongs to another system.
     pub fn get<K: Kind<S>>(&self, handle: Handle<K>) -> Option<&K> {
         self.id(handle).ok().map(|id| self.attributes(id))
     }
@@ -176,13 +214,13 @@ impl<S: Definition> System<S> {
 /// Acting as the sensors, and as the open world.
 impl<S: Definition> System<S> {
     /// Changes a component's attributes. Its guards and the predicates of later messages see the
-    /// new values.
+    /// new values, and its clocks start or are dropped accordingly.
     ///
     /// # Errors
-    /// If the handle is stale.
+    /// If the handle is stale, or a run-time error in a delay or a rate.
     pub fn update<K: Kind<S>, R>(&mut self, handle: Handle<K>, change: impl FnOnce(&mut K) -> R) -> Result<R, Error> {
         let slot = self.id(handle)?.slot;
-        self.guarded(|Engine { program, core }| {
+        self.between_steps(|Engine { program, core }| {
             Ok(K::population_mut(program).act(core, slot, |me| me.update(|it| it.edit(change))))
         })
     }
@@ -190,10 +228,10 @@ impl<S: Definition> System<S> {
     /// Changes the attributes of each component of the kind `K`, in creation order.
     ///
     /// # Errors
-    /// Only if an earlier call failed.
+    /// A run-time error in a delay or a rate.
     pub fn update_all<K: Kind<S>>(&mut self, mut change: impl FnMut(&mut K)) -> Result<(), Error> {
         let ids = self.ids::<K>();
-        self.guarded(|Engine { program, core }| {
+        self.between_steps(|Engine { program, core }| {
             let population = K::population_mut(program);
             ids.for_each(|id| population.act(core, id.slot, |me| me.update(|it| it.edit(&mut change))));
             Ok(())
@@ -201,12 +239,22 @@ impl<S: Definition> System<S> {
     }
 
     /// Adds a component, outside every `new`, as in `system.add(Robot::new(7).role(helper))`.
+    /// If it exits at once, the handle is stale already.
     ///
     /// # Errors
     /// A run-time error in a default, or in an argument of the kind's process.
     pub fn add<I: Instance<S>>(&mut self, instance: I) -> Result<Handle<I::Kind>, Error> {
-        let id = self.between_steps(|engine| instance.add(&mut engine.program, &mut engine.core))?;
-        Ok(self.typed_handle(id))
+        let (id, entry) = self.between_steps(|Engine { program, core }| {
+            // It may exit as it is made, and then only a record knows who it was.
+            if S::Program::TURNS_OVER {
+                core.start_recording(Detail::Touched);
+            }
+            let (added, record) = (instance.add(program, core), core.record.take());
+            let id = added?;
+            let left = record.and_then(|record| record.left.into_iter().find(|&(gone, _)| gone == id));
+            Ok(left.unwrap_or((id, core.registry.entry(id))))
+        })?;
+        Ok(Handle::new(self.handle(id, entry)))
     }
 
     /// Removes a component with all its threads, and returns its attributes.

@@ -2,10 +2,11 @@
 
 use super::context::{Generator, number};
 use super::types::descriptor;
-use crate::ir::{Communication, Label, Op, Role, Typed};
+use crate::ir::{Communication, Label, Op, Role};
 use crate::lower::{Branch, Stage};
 use crate::source::Span;
 use crate::types::Type;
+use crate::written::{self, Form};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
@@ -98,18 +99,30 @@ impl Generator<'_> {
 
     fn action_info(&self, Branch { action, path, .. }: &Branch) -> TokenStream {
         let at = |span: Span| self.tokens(self.at(span));
-        let guards: Vec<_> = path
-            .iter()
-            .filter_map(|stage| match stage {
-                Stage::Guard(Typed { span, .. }) | Stage::Delay(_, span) => Some(at(*span)),
-                Stage::Let(..) | Stage::Update(_) => None,
-            })
-            .collect();
-        let (site, guarded) = (at(action.span), (!guards.is_empty()).then(|| quote!(.guarded(&[#(#guards),*]))));
+        let (mut guards, mut delays) = (Vec::new(), Vec::new());
+        for stage in path {
+            match stage {
+                Stage::Guard(test) => guards.push(at(test.span)),
+                Stage::Delay(_, span) => {
+                    delays.push(number(guards.len()));
+                    guards.push(at(written::delay(self.source, *span)));
+                }
+                Stage::Let(..) | Stage::Update(_) => {}
+            }
+        }
+        let delayed = (!delays.is_empty()).then(|| quote!(.delayed(&[#(#delays),*])));
+        let (site, guarded) =
+            (at(action.span), (!guards.is_empty()).then(|| quote!(.guarded(&[#(#guards),*]) #delayed)));
         let Communication::Output { values, address } = &action.communication else {
             let arity = number(action.binders().len());
             return quote!(ActionInfo::input(#site, #arity) #guarded);
         };
+        let form = written::form(self.source, action);
+        let written =
+            form.map(|form| format_ident!("{}", format!("{form:?}"))).map(|form| quote!(.written(Form::#form)));
+        if form.is_some_and(|form| form != Form::One) {
+            return quote!(ActionInfo::output(#site, 0, &["ff"], &[]) #written #guarded);
+        }
         let (mut pieces, mut shown, mut rest) = (Vec::new(), Vec::new(), address.template.span);
         for (at, sender_part) in address.sender_parts.iter().enumerate() {
             if sender_part.role == Role::Value
@@ -127,6 +140,6 @@ impl Generator<'_> {
             .chain([rest])
             .map(|piece| abc_rt::text::one_line(&format!("|{}|", self.source.slice(piece))));
         let (arity, pieces) = (number(values.len()), pieces.map(|piece| piece[1..piece.len() - 1].to_owned()));
-        quote!(ActionInfo::output(#site, #arity, &[#(#pieces),*], &[#(#shown),*]) #guarded)
+        quote!(ActionInfo::output(#site, #arity, &[#(#pieces),*], &[#(#shown),*]) #written #guarded)
     }
 }

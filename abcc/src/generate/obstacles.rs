@@ -15,13 +15,7 @@ impl Generator<'_> {
     pub fn obstacles(&self) -> Option<TokenStream> {
         let program = self.program;
         let in_constants = program.globals.all().iter().filter_map(|global| self.shared_draw(&global.value)).min();
-        let mut of_kind = program
-            .kinds
-            .map(|kind| kind.fields.iter().filter_map(|field| self.obstacle_in_expr(field.default.as_ref()?)).min());
-        for (&(kind, _), body) in &self.typing.bodies {
-            let found = body.walk().filter_map(|term| self.obstacle_in_term(term));
-            of_kind[kind] = found.chain(of_kind[kind]).min();
-        }
+        let of_kind = self.obstacles_of_kinds();
         let mut of_system = program.systems.map(|_| None);
         for system in program.systems.ids() {
             self.obstacle_in_system(system, &of_kind, &mut of_system);
@@ -38,6 +32,34 @@ impl Generator<'_> {
         let entries: Vec<_> =
             kinds.chain(systems).filter_map(|(sort, id, found)| entry(quote!(#sort(#id)), found)).collect();
         (!entries.is_empty()).then(|| quote!(const OBSTACLES: cluster::Obstacles = &[#(#entries),*];))
+    }
+
+    /// For an instance that the system starts with, and all that it may spawn.
+    fn obstacles_of_kinds(&self) -> Table<KindId, Option<Obstacle>> {
+        let kinds = &self.program.kinds;
+        let mut found =
+            kinds.map(|kind| kind.fields.iter().filter_map(|it| self.obstacle_in_expr(it.default.as_ref()?)).min());
+        let mut spawners = kinds.map(|_| Vec::new());
+        for (&(kind, _), body) in &self.typing.bodies {
+            for term in body.walk() {
+                found[kind] = self.obstacle_in_term(term).into_iter().chain(found[kind]).min();
+                if let TermKind::Spawn(birth, _) = &term.kind {
+                    spawners[birth.kind].push(kind);
+                }
+            }
+        }
+        let mut pending: Vec<KindId> = kinds.ids().filter(|&kind| found[kind].is_some()).collect();
+        while let Some(kind) = pending.pop() {
+            spawners[kind].sort();
+            for &spawner in &spawners[kind] {
+                if found[spawner].is_none() {
+                    found[spawner] = found[kind];
+                    pending.push(spawner);
+                }
+            }
+        }
+        let at_start = |kind| self.machine(kind).start.births().next().map(|birth| (birth.span, "SpawnAtStart"));
+        kinds.ids().map(|kind| found[kind].or_else(|| at_start(kind))).collect()
     }
 
     fn obstacle_in_system(
@@ -66,8 +88,6 @@ impl Generator<'_> {
     fn obstacle_in_term<T>(&self, term: &Term<T>) -> Option<Obstacle> {
         let own = match &term.kind {
             TermKind::Delay(_, amount, _) => Some((amount.span, "Clock")),
-            TermKind::Spawn(birth, _) => Some((birth.span, "Spawn")),
-            TermKind::Exit => Some((term.span, "Exit")),
             TermKind::Act(action, _) => match &action.communication {
                 Communication::Output { address, .. } if address.one => Some((action.span, "One")),
                 _ => None,

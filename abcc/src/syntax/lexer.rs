@@ -57,8 +57,21 @@ fn is_word_start(c: char) -> bool {
 }
 
 impl<'a, 'd> Lexer<'a, 'd> {
-    fn new(SourceFile { text, start, .. }: SourceFile<'a>, diagnostics: &'d mut Vec<Diagnostic>, one_line_strings: bool) -> Self {
-        Self { text, start, at: start, tokens: Vec::new(), open_braces: 0, diagnostics, one_line_strings, has_open_string: false }
+    fn new(
+        SourceFile { text, start, .. }: SourceFile<'a>,
+        diagnostics: &'d mut Vec<Diagnostic>,
+        one_line_strings: bool,
+    ) -> Self {
+        Self {
+            text,
+            start,
+            at: start,
+            tokens: Vec::new(),
+            open_braces: 0,
+            diagnostics,
+            one_line_strings,
+            has_open_string: false,
+        }
     }
 
     fn run(mut self) -> Self {

@@ -5,7 +5,7 @@ use super::status::Status;
 use super::stop::Stop;
 use crate::Error;
 use crate::engine::Running;
-use crate::engine::{Core, Mode, Model, PropertyInfo, Record, Tallies, Witness};
+use crate::engine::{Core, Mode, Model, PropertyInfo, Record, Tallies, Time, Witness};
 use crate::layers::console::tell;
 use crate::text::{counted, grouped};
 
@@ -22,6 +22,9 @@ pub struct Checker {
     properties: &'static [PropertyInfo],
     verdicts: Vec<Verdict>,
     tallies: Tallies,
+    /// The `always` properties that read `now`, and their tallies, which hold only at this time.
+    reading_now: Vec<u32>,
+    of_instant: (Time, Tallies),
     /// In the replay of a counterexample to an `eventually` that has not held so far: its number, the
     /// length of the run, and how it goes on.
     avoided: Option<(usize, u64, String)>,
@@ -36,10 +39,13 @@ impl Checker {
             };
             Some((properties.iter().position(named)?, replay.steps.len() as u64, sequel(replay.origin.returns_to)))
         });
+        let is_always = |&at: &u32| properties.get(at as usize).is_some_and(|it| it.mode == Mode::Always);
         Self {
             properties,
             verdicts: properties.iter().map(|_| Verdict::Holds).collect(),
             tallies: Tallies::default(),
+            reading_now: job.model.reading_now.iter().copied().filter(is_always).collect(),
+            of_instant: Default::default(),
             avoided,
         }
     }
@@ -48,11 +54,22 @@ impl Checker {
         self.properties.iter().any(|property| property.mode == Mode::Always)
     }
 
+    /// Whether it must also be shown the system [whenever time has passed](Self::test_instant).
+    pub fn tests_every_instant(&self) -> bool {
+        !self.reading_now.is_empty()
+    }
+
     /// Must be told of each step, if it [tests every state](Self::tests_every_state).
     pub fn note(&mut self, step: &Record) {
-        step.parties.iter().for_each(|party| self.tallies.changed(party.id));
-        step.born.iter().for_each(|newcomer| self.tallies.born(newcomer.id));
-        step.left.iter().for_each(|&(id, _)| self.tallies.left(id));
+        for tallies in [&mut self.tallies, &mut self.of_instant.1] {
+            step.parties.iter().for_each(|party| tallies.changed(party.id));
+            step.born.iter().for_each(|newcomer| tallies.born(newcomer.id));
+            step.left.iter().for_each(|&(id, _)| tallies.left(id));
+        }
+    }
+
+    pub fn test_instant(&mut self, system: &dyn Running) -> Result<(), Error> {
+        if self.tests_every_instant() { self.test(system, Mode::Always) } else { Ok(()) }
     }
 
     pub fn test_state(&mut self, system: &dyn Running) -> Result<(), Error> {
@@ -78,17 +95,22 @@ impl Checker {
     }
 
     fn test(&mut self, system: &dyn Running, mode: Mode) -> Result<(), Error> {
+        let core = system.core();
+        if self.tests_every_instant() && self.of_instant.0 != core.time() {
+            self.of_instant = (core.time(), Tallies::default());
+        }
         for (index, (property, verdict)) in (0..).zip(self.properties.iter().zip(&mut self.verdicts)) {
-            let (mut witness, tallies) = (Vec::new(), (mode == Mode::Always).then_some(&mut self.tallies));
+            let tallies = if self.reading_now.contains(&index) { &mut self.of_instant.1 } else { &mut self.tallies };
+            let (mut witness, tallies) = (Vec::new(), (mode == Mode::Always).then_some(tallies));
             if property.mode != mode
                 || !matches!(verdict, Verdict::Holds)
                 || system.check(index, &mut witness, tallies)?
             {
                 continue;
             }
-            let core = system.core();
+            let when = core.shown_time().map(|time| format!(", at time {time}")).unwrap_or_default();
             let (steps, who) = (counted(core.steps, "step"), for_whom(core, &witness));
-            *verdict = Verdict::Fails(format!("after {steps}, with seed {}{who}", core.seed));
+            *verdict = Verdict::Fails(format!("after {steps}{when}, with seed {}{who}", core.seed));
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
+use super::time;
 use crate::decode::{self, Encoding};
-use crate::engine::Model;
+use crate::engine::{Model, Time};
 use crate::layers::console::tell;
 use clap::{Arg, ArgAction, value_parser};
 use std::path::PathBuf;
@@ -27,6 +28,15 @@ pub fn encoding(flags: &clap::ArgMatches) -> Option<&'static Encoding> {
     decode::named(flags.get_one::<String>("encoding")?).ok()
 }
 
+fn until_flag(help: &'static str) -> Arg {
+    option("until", "T", help).allow_hyphen_values(true).value_parser(time::parse)
+}
+
+/// The value of `--until`, which `run` and `verify` have.
+pub(super) fn until(flags: &clap::ArgMatches) -> Option<Time> {
+    flags.get_one::<Time>("until").copied()
+}
+
 /// The flags that say what the system is, and then `more`.
 fn with_setup(more: impl IntoIterator<Item = Arg>) -> Vec<Arg> {
     let repeated = |name, value, help| Arg::new(name).long(name).value_name(value).help(help).action(ArgAction::Append);
@@ -49,6 +59,7 @@ fn with_setup(more: impl IntoIterator<Item = Arg>) -> Vec<Arg> {
 pub fn verify_flags() -> Vec<Arg> {
     with_setup([
         number("max-states", "Give up, with no verdict, on finding more than N states"),
+        until_flag("Search only the steps up to and including time T"),
         switch("outcomes", "Print each distinct quiescent state as a line of JSON"),
         option("trace-format", "FORMAT", "How to print a counterexample [default: text]")
             .value_parser(["text", "json", "mermaid"]),
@@ -65,6 +76,7 @@ pub fn run_flags() -> Vec<Arg> {
             .value_parser(["random", "round-robin"])
             .default_value("random"),
         number("max-steps", "Stop after N steps"),
+        until_flag("Take every step up to and including time T, then stop"),
         number("runs", "Make N runs with consecutive seeds, on all cores").value_parser(positive),
         switch("check", "Test the `always` and `finally` properties on this run"),
         option("trace", "FILE", "Write each step to standard output, or to FILE")

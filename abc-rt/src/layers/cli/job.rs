@@ -1,10 +1,11 @@
 //! The run flags, checked against the model.
 
+use super::flags::until;
 use super::setup::{Setup, Start, Written};
 use super::status::Failure;
 use super::trace::{Origin, Replay, Trace, TraceFormat};
 use crate::Scheduler;
-use crate::engine::{Indexing, Model, Running, Script, Settings};
+use crate::engine::{Indexing, Model, Running, Script, Settings, Time};
 use clap::ArgMatches;
 use clap::parser::ValueSource;
 use std::ops::RangeInclusive;
@@ -19,6 +20,8 @@ pub struct Job {
     /// `--runs` was given, so a table shows outcomes and their counts.
     pub tally: bool,
     pub max_steps: u64,
+    /// [`Time::BEYOND`] if there is no limit.
+    pub until: Time,
     pub check: bool,
     pub trace: Option<Trace>,
     pub replay: Option<Replay>,
@@ -65,6 +68,7 @@ impl Job {
             seeds: seed..=last_seed,
             tally: number("runs").is_some(),
             max_steps: number("max-steps").unwrap_or(u64::MAX),
+            until: until(flags).unwrap_or(Time::BEYOND),
             check: flags.get_flag("check"),
             trace,
             replay,
@@ -84,8 +88,8 @@ impl Job {
     }
 
     /// Builds the system for one seed.
-    pub fn start(&self, seed: u64) -> Result<Box<dyn Running>, Failure> {
-        Ok(self.setup.build(self.start, Settings { seed, ..self.settings.clone() })?)
+    pub fn start(&self, seed: u64) -> Result<Box<dyn Running>, crate::Error> {
+        self.setup.build(self.start, Settings { seed, ..self.settings.clone() })
     }
 }
 

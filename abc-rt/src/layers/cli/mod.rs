@@ -19,6 +19,7 @@ mod run;
 mod setup;
 mod status;
 mod stop;
+mod time;
 mod trace;
 mod verify;
 mod waits;

@@ -1,6 +1,7 @@
 //! What a person at a terminal sees and does during a run: the progress line, and Ctrl-C.
 
 use super::job::Job;
+use crate::engine::{Core, Time};
 use crate::text::{counted, grouped};
 use signal_hook::consts::SIGINT;
 use std::io::{self, IsTerminal, Write};
@@ -20,6 +21,8 @@ struct Line {
     steps: AtomicU64,
     deliveries: AtomicU64,
     runs: AtomicU64,
+    /// In billionths. It is shown only for a single run.
+    time: AtomicU64,
     state: Mutex<LineState>,
 }
 
@@ -38,7 +41,7 @@ impl LineState {
 }
 
 impl Line {
-    fn keep_drawing(&self, [step, plural]: [&str; 2], runs: Option<u64>) {
+    fn keep_drawing(&self, [step, plural]: [&str; 2], runs: Option<u64>, until: Time) {
         let began = Instant::now();
         std::thread::sleep(Duration::from_millis(500));
         loop {
@@ -48,7 +51,11 @@ impl Line {
             }
             let runs = runs.map(|all| format!("{} of {}, ", grouped(self.runs.load(Relaxed)), counted(all, "run")));
             let (steps, deliveries) = (counted(self.steps.load(Relaxed), step), grouped(self.deliveries.load(Relaxed)));
-            let (runs, seconds) = (runs.unwrap_or_default(), began.elapsed().as_secs());
+            let time = Some(Time(self.time.load(Relaxed))).filter(|&time| time > Time::ZERO).map(|time| {
+                let goal = if until == Time::BEYOND { String::new() } else { format!(" of {until}") };
+                format!("time {}{goal}, ", Time(time.0 - time.0 % 1_000_000))
+            });
+            let (runs, seconds) = (runs.or(time).unwrap_or_default(), began.elapsed().as_secs());
             // Wrapping is off meanwhile, since a wrapped line could not be erased.
             let text =
                 format!("\r\x1b[?7l{seconds} s: {runs}{steps}, {deliveries} {plural} (Ctrl-C stops)\x1b[K\x1b[?7h");
@@ -65,12 +72,13 @@ impl Progress {
         Self::counting(
             ["step", "deliveries"],
             job.tally.then(|| job.seeds.end() - job.seeds.start() + 1),
+            job.until,
             !trace_scrolls,
         )
     }
 
     pub fn of_search() -> Self {
-        Self::counting(["state", "transitions"], None, true)
+        Self::counting(["state", "transitions"], None, Time::BEYOND, true)
     }
 
     /// Writes a line to standard error without mixing with the progress line.
@@ -84,11 +92,11 @@ impl Progress {
         }
     }
 
-    fn counting(nouns: [&'static str; 2], runs: Option<u64>, wanted: bool) -> Self {
+    fn counting(nouns: [&'static str; 2], runs: Option<u64>, until: Time, wanted: bool) -> Self {
         let capable = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
         let line = (capable && wanted).then(Arc::<Line>::default);
         if let Some(line) = line.clone() {
-            _ = std::thread::Builder::new().spawn(move || line.keep_drawing(nouns, runs));
+            _ = std::thread::Builder::new().spawn(move || line.keep_drawing(nouns, runs, until));
         }
         Self { interrupted: Arc::default(), handler: Once::new(), line, shares_terminal: io::stdout().is_terminal() }
     }
@@ -113,6 +121,12 @@ impl Progress {
         if let Some(line) = &self.line {
             line.steps.fetch_add(steps, Relaxed);
             line.deliveries.fetch_add(deliveries, Relaxed);
+        }
+    }
+
+    pub fn reach(&self, core: &Core) {
+        if let Some(line) = &self.line {
+            line.time.store(core.time().0, Relaxed);
         }
     }
 

@@ -6,8 +6,9 @@ use super::job::{Format, Job};
 use super::progress::Progress;
 use super::status::Failure;
 use super::stop::Stop;
-use super::trace::{Describer, Replay, Tracer};
-use crate::engine::{Detail, Running};
+use super::trace::{Describer, Replay, Step, Tracer};
+use crate::Error;
+use crate::engine::{Detail, Move, Running, Time};
 use std::io::Write;
 use std::time::{Duration, Instant};
 
@@ -16,74 +17,171 @@ const BURST: Duration = Duration::from_millis(2);
 /// Steps may turn slow without notice, so a burst is never longer than this.
 const MAX_BURST_STEPS: u64 = 4096;
 
-pub fn run(
-    job: &Job,
-    seed: u64,
-    progress: &Progress,
-    mut trace: Option<(&mut Tracer, &mut dyn Write)>,
-) -> Result<Finished, Failure> {
-    let mut system = job.start(seed)?;
+type Tracing<'a> = Option<(&'a mut Tracer, &'a mut dyn Write)>;
+
+struct Run<'a, 't> {
+    job: &'a Job,
+    progress: &'a Progress,
+    system: Box<dyn Running>,
+    checker: Checker,
+    describer: Describer,
+    trace: Tracing<'t>,
+}
+
+pub fn run(job: &Job, seed: u64, progress: &Progress, mut trace: Tracing<'_>) -> Result<Finished, Failure> {
+    let system = job.start(seed);
+    if let (Err(error), Some((tracer, out))) = (&system, &mut trace) {
+        tracer.write_unbuilt(seed, error, out)?;
+    }
+    let mut run =
+        Run { job, progress, system: system?, checker: Checker::new(job), describer: Describer::default(), trace };
     progress.catch_interrupts();
-    let mut checker = Checker::new(job);
-    checker.test_state(&*system)?;
-    let one_by_one = trace.is_some() || job.replay.is_some() || checker.tests_every_state();
-    let (mut burst, mut last) = (1, Instant::now());
-    let (mut describer, recorded) = (Describer::default(), job.replay.as_ref().map(|replay| replay.steps.len() as u64));
-    let stop = loop {
-        let (steps, deliveries) = (system.core().steps, system.core().deliveries);
-        if steps == job.max_steps || Some(steps) == recorded || progress.is_interrupted() {
-            break match () {
-                () if system.is_quiescent() => Stop::Quiescent,
-                () if Some(steps) == recorded => Stop::EndOfTrace,
-                () if steps == job.max_steps => Stop::StepLimit,
-                () => Stop::Interrupted,
-            };
-        }
-        let going = if trace.is_some() || job.replay.is_some() {
-            observed_step(&mut *system, job.replay.as_ref(), (&mut describer, &mut checker), &mut trace)?
-        } else if one_by_one {
-            system.step(Detail::Touched)?.inspect(|step| checker.note(step)).is_some()
-        } else {
-            system.run(burst.min(job.max_steps - steps))?
-        };
-        if !going {
-            break Stop::Quiescent;
-        }
-        checker.test_state(&*system)?;
-        progress.advance(system.core().steps - steps, system.core().deliveries - deliveries);
-        if !one_by_one {
-            let began = std::mem::replace(&mut last, Instant::now());
-            burst = if last - began < BURST { (burst * 8).min(MAX_BURST_STEPS) } else { burst.div_ceil(4) };
-        }
-    };
+    let stop = run.checker.test_state(&*run.system).map_err(Failure::from).and_then(|()| match &job.replay {
+        Some(replay) => run.replay(replay),
+        None => run.take_steps(),
+    });
+    let Run { system, mut checker, trace, .. } = run;
+    if let Some((tracer, out)) = trace {
+        tracer.write_end(system.core(), stop.as_ref().ok().copied(), out)?;
+    }
+    let stop = stop?;
     checker.test_end(&*system, stop)?;
     let shown = if matches!(job.format, None | Some(Format::Csv)) { 0 } else { job.model.measures.len() as u32 };
     let measures = (0..shown).map(|number| system.measure(number)).collect::<Result<_, _>>()?;
     Ok(Finished { system, stop, checker, measures, node: None })
 }
 
-/// Takes one step, the replay's next if there is a replay, and tells whether there was one.
-fn observed_step(
-    system: &mut dyn Running,
-    replay: Option<&Replay>,
-    (describer, checker): (&mut Describer, &mut Checker),
-    trace: &mut Option<(&mut Tracer, &mut dyn Write)>,
-) -> Result<bool, Failure> {
-    let detail = trace.as_ref().map_or(Detail::Updates, |(tracer, _)| tracer.detail);
-    let at = system.core().steps as usize;
-    let given = replay.map(|replay| &replay.steps[at].given);
-    let draws = given.map_or(&[][..], |given| &given.draws);
-    let result = match given {
-        Some(given) => system.play(given, detail),
-        None => system.step(detail),
-    };
-    if let (Err(error), Some((tracer, out))) = (&result, &mut *trace) {
-        tracer.write_last(system.core(), Some(error), draws, out)?;
+impl Run<'_, '_> {
+    fn take_steps(&mut self) -> Result<Stop, Failure> {
+        let (until, by_instants) = (self.job.until, self.checker.tests_every_instant());
+        self.system.core_mut().horizon = if by_instants { Time::ZERO } else { until };
+        let one_by_one = self.trace.is_some() || self.checker.tests_every_state();
+        let (mut burst, mut last) = (1, Instant::now());
+        loop {
+            if let Some(stop) = self.cut_short()? {
+                return Ok(stop);
+            }
+            let before = (self.system.core().steps, self.system.core().deliveries);
+            let going = if self.trace.is_some() {
+                let step = self.observed_step(None)?;
+                self.write(step.as_ref(), &[])?
+            } else if one_by_one {
+                self.system.step(Detail::Touched)?.inspect(|step| self.checker.note(step)).is_some()
+            } else {
+                self.system.run(burst.min(self.job.max_steps - before.0))?
+            };
+            if going {
+                self.after_steps(before)?;
+            } else if !(by_instants && self.next_instant(until)?) {
+                return Ok(self.unless_quiescent(Stop::TimeLimit));
+            }
+            if !one_by_one {
+                let began = std::mem::replace(&mut last, Instant::now());
+                burst = if last - began < BURST { (burst * 8).min(MAX_BURST_STEPS) } else { burst.div_ceil(4) };
+            }
+        }
     }
-    let step = result?.inspect(|step| checker.note(step)).map(|record| describer.describe(system.core(), record));
-    replay.into_iter().try_for_each(|replay| replay.compare(at, step.as_ref())).map_err(Failure::Usage)?;
-    if let (Some(step), Some((tracer, out))) = (&step, trace) {
-        tracer.write(step, draws, out)?;
+
+    fn replay(&mut self, replay: &Replay) -> Result<Stop, Failure> {
+        let until = self.job.until;
+        self.system.core_mut().horizon = Time::ZERO;
+        for (at, recorded) in replay.steps.iter().enumerate() {
+            if let Some(stop) = self.cut_short()? {
+                return Ok(stop);
+            }
+            let is_on_time = self.wait_until(recorded.time.min(until))?;
+            if is_on_time && recorded.time > until && !self.system.can_step() {
+                return Ok(Stop::TimeLimit);
+            } else if self.system.core().time() != recorded.time {
+                return Err(Failure::Usage(replay.mistimed(at, self.system.core().time())));
+            }
+            let before = (self.system.core().steps, self.system.core().deliveries);
+            let step = self.observed_step(Some(&recorded.given))?;
+            replay.compare(at, step.as_ref()).map_err(Failure::Usage)?;
+            self.write(step.as_ref(), &recorded.given.draws)?;
+            self.after_steps(before)?;
+        }
+        let (end, is_time_limit) = replay.end.unwrap_or((self.system.core().time(), false));
+        let is_reached = self.wait_until(end.min(until))? && !self.system.can_step();
+        let stop = if is_reached && (is_time_limit || until < end) { Stop::TimeLimit } else { Stop::EndOfTrace };
+        Ok(self.unless_quiescent(stop))
     }
-    Ok(step.is_some())
+
+    /// Why no more steps may be taken, if that is so.
+    fn cut_short(&mut self) -> Result<Option<Stop>, Failure> {
+        if self.system.core().steps != self.job.max_steps {
+            return Ok(self.progress.is_interrupted().then(|| self.unless_quiescent(Stop::Interrupted)));
+        }
+        // As with quiescence, the limit on steps is not the reason if it held none back.
+        let until = self.job.until;
+        if self.system.next_deadline().is_some_and(|next| next > until) && !self.system.can_step() {
+            self.wait_until(until)?;
+            return Ok(Some(Stop::TimeLimit));
+        }
+        Ok(Some(self.unless_quiescent(Stop::StepLimit)))
+    }
+
+    fn unless_quiescent(&self, stop: Stop) -> Stop {
+        if self.system.is_quiescent() { Stop::Quiescent } else { stop }
+    }
+
+    /// `before` has the counts of steps and deliveries.
+    fn after_steps(&mut self, before: (u64, u64)) -> Result<(), Error> {
+        let core = self.system.core();
+        self.progress.advance(core.steps - before.0, core.deliveries - before.1);
+        self.progress.reach(core);
+        self.checker.test_state(&*self.system)
+    }
+
+    /// Lets time pass while no output is enabled and a clock runs, and tells whether it got to `time`.
+    fn wait_until(&mut self, time: Time) -> Result<bool, Failure> {
+        while self.system.core().time() < time && !self.system.can_step() {
+            // This takes no step. It clears the schedule of lapsed turns, which a replay leaves many of.
+            self.system.core_mut().horizon = self.system.core().time();
+            self.system.run(1)?;
+            if !self.next_instant(time)? {
+                break;
+            }
+        }
+        Ok(self.system.core().time() == time)
+    }
+
+    /// Goes to the next deadline, or to `limit` if that is earlier, and stays there. Tells whether time passed.
+    fn next_instant(&mut self, limit: Time) -> Result<bool, Failure> {
+        let before = self.system.core().time();
+        self.system.core_mut().horizon = limit;
+        let passed = self.system.pass_time().and_then(|_| self.checker.test_instant(&*self.system));
+        self.traced(passed, &[])?;
+        let core = self.system.core_mut();
+        core.horizon = core.time();
+        Ok(core.time() > before)
+    }
+
+    /// Takes one step, if it can: the `given` one, or else any.
+    fn observed_step(&mut self, given: Option<&Move>) -> Result<Option<Step>, Failure> {
+        let detail = self.trace.as_ref().map_or(Detail::Updates, |(tracer, _)| tracer.detail);
+        let result = match given {
+            Some(given) => self.system.play(given, detail),
+            None => self.system.step(detail),
+        };
+        let record = self.traced(result, given.map_or(&[], |given| &given.draws))?;
+        record.iter().for_each(|record| self.checker.note(record));
+        Ok(record.map(|record| self.describer.describe(self.system.core(), record)))
+    }
+
+    /// Tells whether there is a step.
+    fn write(&mut self, step: Option<&Step>, draws: &[i64]) -> Result<bool, Failure> {
+        if let (Some(step), Some((tracer, out))) = (step, &mut self.trace) {
+            tracer.write(step, draws, out)?;
+        }
+        Ok(step.is_some())
+    }
+
+    /// Ends the trace with the error, if there is one.
+    fn traced<T>(&mut self, result: Result<T, Error>, draws: &[i64]) -> Result<T, Failure> {
+        if let (Err(error), Some((tracer, out))) = (&result, &mut self.trace) {
+            tracer.write_last(self.system.core(), Some(error), draws, out)?;
+        }
+        Ok(result?)
+    }
 }

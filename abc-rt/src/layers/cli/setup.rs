@@ -75,6 +75,7 @@ impl Setup {
     pub fn build<T: Running + ?Sized>(&self, start: Start<T>, settings: Settings) -> Result<Box<T>, Error> {
         let mut system = start(&self.settings(settings))?;
         self.instances.add_to(&mut *system)?;
+        system.catch_up()?;
         Ok(system)
     }
 }

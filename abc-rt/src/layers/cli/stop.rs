@@ -4,6 +4,7 @@
 pub enum Stop {
     Quiescent,
     StepLimit,
+    TimeLimit,
     EndOfTrace,
     Interrupted,
 }
@@ -13,6 +14,7 @@ impl Stop {
         match self {
             Self::Quiescent => "quiescent",
             Self::StepLimit | Self::EndOfTrace => "step-limit",
+            Self::TimeLimit => "time-limit",
             Self::Interrupted => "interrupted",
         }
     }

@@ -76,7 +76,7 @@ impl dyn Member + '_ {
         self.populate(settings.system)?;
         add_records(self)?;
         self.core_mut().registry.interleave(seat.index.into(), seat.nodes.into());
-        Ok(())
+        self.catch_up()
     }
 
     pub fn share(&mut self) -> &mut Share {

@@ -18,8 +18,7 @@ pub enum Obstacle {
     One,
     Heard,
     Clock,
-    Spawn,
-    Exit,
+    SpawnAtStart,
     SharedDraw,
 }
 
@@ -30,8 +29,9 @@ impl Obstacle {
             Self::One => "`@one` needs the whole population, and a node has only its share",
             Self::Heard => "`heard` needs the whole population, and a node has only its share",
             Self::Clock => "`after` and `rate` need one time for the whole system, and nodes share none",
-            Self::Spawn => "`spawn` is not supported there",
-            Self::Exit => "`exit` is not supported there",
+            Self::SpawnAtStart => {
+                "only one node would know of a `spawn` as the system is built, so labels would clash; put `()@ff .` before it"
+            }
             Self::SharedDraw => "each node would make this draw for itself, and all must have the same value",
         }
     }

@@ -13,6 +13,7 @@ pub fn write(
     let core = system.core();
     let (seed, stop, steps, deliveries) = (core.seed, stop.key(), core.steps, core.deliveries);
     write!(out, r#"{{"seed":{seed},"stop":"{stop}","steps":{steps},"deliveries":{deliveries}"#)?;
+    core.shown_time().iter().try_for_each(|time| write!(out, r#","time":{time}"#))?;
     if let Some(NodeSummary { number, nodes, run_steps }) = node {
         write!(out, r#","node":{number},"nodes":{nodes},"run_steps":{run_steps}"#)?;
     }

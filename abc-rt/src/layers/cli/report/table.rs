@@ -28,6 +28,7 @@ pub fn write(run: &Finished, out: &mut dyn Write) -> io::Result<()> {
     let stop = match run.stop {
         Stop::Quiescent => "Quiescent",
         Stop::StepLimit => "Stopped by --max-steps",
+        Stop::TimeLimit => "Stopped by --until",
         Stop::EndOfTrace => "At the end of the trace",
         Stop::Interrupted => "Interrupted",
     };
@@ -36,7 +37,9 @@ pub fn write(run: &Finished, out: &mut dyn Write) -> io::Result<()> {
         format!(" on node {number} of {nodes}, and {} in all", counted(*run_steps, "step"))
     });
     let (steps, here) = (counted(core.steps, "step"), here.unwrap_or_default());
-    writeln!(out, "{stop} after {steps} and {deliveries}{here} (seed {}).", core.seed)
+    let when = core.shown_time().map(|time| format!(" at time {time},")).unwrap_or_default();
+    let when = if run.stop == Stop::EndOfTrace && !when.is_empty() { format!(",{when}") } else { when };
+    writeln!(out, "{stop}{when} after {steps} and {deliveries}{here} (seed {}).", core.seed)
 }
 
 /// A table for each set of attributes, then who waits for what.

@@ -3,7 +3,7 @@
 use super::measures::Means;
 use super::table;
 use crate::Value;
-use crate::engine::Model;
+use crate::engine::{Model, Time};
 use crate::layers::cli::finished::Finished;
 use crate::layers::cli::json::Json;
 use crate::layers::cli::stop::Stop;
@@ -20,6 +20,7 @@ pub struct Outcome {
     identity: [u64; 2],
     seed: u64,
     stop: Stop,
+    time: Option<Time>,
     table: Vec<u8>,
     measures: Vec<Option<Value>>,
 }
@@ -39,7 +40,14 @@ impl Outcome {
         });
         let mut table = Vec::new();
         table::write_state(system, &mut table)?;
-        Ok(Self { identity, seed: core.seed, stop: run.stop, table, measures: run.measures.clone() })
+        Ok(Self {
+            identity,
+            seed: core.seed,
+            stop: run.stop,
+            time: core.shown_time(),
+            table,
+            measures: run.measures.clone(),
+        })
     }
 }
 
@@ -48,11 +56,16 @@ pub struct Tally {
     /// Each as it was first seen, with its count.
     outcomes: HashMap<[u64; 2], (Outcome, u64)>,
     means: Means,
+    /// The earliest and the latest end of a timed run.
+    ends: Option<(Time, Time)>,
 }
 
 impl Tally {
     pub fn extend(&mut self, outcome: Option<Outcome>) {
         if let Some(outcome) = outcome {
+            if let Some(time) = outcome.time {
+                self.ends = Some(self.ends.map_or((time, time), |(first, last)| (first.min(time), last.max(time))));
+            }
             self.means.add(&outcome.measures);
             self.outcomes.entry(outcome.identity).or_insert((outcome, 0)).1 += 1;
         }
@@ -75,7 +88,13 @@ impl Tally {
         }
         if runs > 0 {
             self.means.write(model.measures, out)?;
-            writeln!(out, "{} in {}.", counted(outcomes.len() as u64, "distinct outcome"), counted(runs, "run"))?;
+            let ends = match self.ends {
+                None => String::new(),
+                Some((first, last)) if first == last => format!(", which ended at time {last}"),
+                Some((first, last)) => format!(", which ended at times from {first} to {last}"),
+            };
+            let outcomes = counted(outcomes.len() as u64, "distinct outcome");
+            writeln!(out, "{outcomes} in {}{ends}.", counted(runs, "run"))?;
         }
         Ok(())
     }

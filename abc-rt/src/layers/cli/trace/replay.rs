@@ -1,15 +1,21 @@
 //! `--replay`: reading a JSON trace back.
 
+use super::line::{self, JSON_VERSION};
 use super::origin::{Origin, list};
-use super::step::{JSON_VERSION, Step, write_json};
-use crate::engine::{Id, Move, Way};
+use super::step::Step;
+use crate::engine::{Id, Move, Time, Way};
+use crate::layers::cli::stop::Stop;
+use crate::layers::cli::time;
 use crate::layers::console::tell;
 use crate::layers::data;
 use crate::text;
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
 pub struct Recorded {
     pub given: Move,
+    pub time: Time,
     line: usize,
     /// What the step did, as [`effects`] gives it.
     effects: String,
@@ -20,10 +26,22 @@ pub struct Replay {
     pub seed: u64,
     pub origin: Origin,
     pub steps: Vec<Recorded>,
+    /// How far time went after the last step, and whether `--until` stopped it there.
+    pub end: Option<(Time, bool)>,
 }
 
 fn effects(step: &Value) -> String {
-    json!(["sender", "values", "receivers", "updates"].map(|key| &step[key])).to_string()
+    let turnover = ["born", "left"].into_iter().filter_map(|key| step.get(key));
+    let always = ["sender", "values", "receivers", "updates"].map(|key| &step[key]);
+    json!(Vec::from_iter(always.into_iter().chain(turnover))).to_string()
+}
+
+/// The time under these keys of an object, from its digits, which a float may not hold.
+fn time_at(json: &str, keys: &[&str]) -> Option<Time> {
+    let inside = |json, key: &&str| {
+        Some(serde_json::from_str::<BTreeMap<String, &RawValue>>(json).ok()?.get(*key).copied()?.get())
+    };
+    time::parse(keys.iter().try_fold(json, inside)?).ok()
 }
 
 fn given(step: &Value) -> Option<Move> {
@@ -41,11 +59,11 @@ impl Replay {
     /// Reads the run with this seed, or else the first.
     pub fn read(path: &str, mut seed: Option<u64>) -> Result<Self, String> {
         let text = data::File::load(path, None)?.text;
-        let (mut origin, mut steps, mut found) = (None, Vec::new(), false);
+        let (mut origin, mut steps, mut end, mut found) = (None, Vec::new(), None, false);
         // A trace that went to standard output is followed by the run's result.
-        for (line, step) in (1..).zip(text.lines()).filter(|(_, text)| text.trim_start().starts_with('{')) {
+        for (line, written) in (1..).zip(text.lines()).filter(|(_, text)| text.trim_start().starts_with('{')) {
             let wrong = |problem: &str| format!("{path}:{line}: {problem}");
-            let step: Value = serde_json::from_str(step).map_err(|_| wrong("this line is not whole JSON"))?;
+            let step: Value = serde_json::from_str(written).map_err(|_| wrong("this line is not whole JSON"))?;
             match step["version"].as_u64() {
                 None if step.get("stop").is_some() => continue,
                 None => return Err(wrong("this is not a step of a JSON trace")),
@@ -58,11 +76,23 @@ impl Replay {
             } else if !std::mem::replace(&mut found, true) {
                 origin = Some(Origin::from_json(&step["run"]).ok_or_else(|| wrong("the key `run` is damaged"))?);
             }
+            let time = |keys: &[&str]| {
+                let time = step.get(keys[0]).map(|_| time_at(written, keys));
+                time.map(|time| time.ok_or_else(|| wrong(&format!("the key `{}` is damaged", keys[0])))).transpose()
+            };
+            end = time(&["end", "time"])?.map(|time| (time, step["end"]["stop"] == Stop::TimeLimit.key()));
             match step["step"].as_u64() {
                 Some(0) => {}
+                // The error came as time passed, and will again.
+                _ if step.get("error").is_some() && step["ways"] == json!([]) => end = Some((Time::BEYOND, false)),
                 Some(number) if number == steps.len() as u64 + 1 => {
                     let given = given(&step).ok_or_else(|| wrong("the key `ways` or `draws` is missing or damaged"))?;
-                    steps.push(Recorded { given, line, effects: effects(&step) });
+                    steps.push(Recorded {
+                        given,
+                        time: time(&["time"])?.unwrap_or(Time::ZERO),
+                        line,
+                        effects: effects(&step),
+                    });
                 }
                 _ => return Err(wrong(&format!("expected step {}", steps.len() + 1))),
             }
@@ -75,28 +105,36 @@ impl Replay {
                 "{path} has no step{which} to replay; record one with --trace=FILE --trace-format json"
             ));
         }
-        Ok(Self { path: path.to_owned(), seed: seed.unwrap_or(0), origin: origin.unwrap_or_default(), steps })
+        Ok(Self { path: path.to_owned(), seed: seed.unwrap_or(0), origin: origin.unwrap_or_default(), steps, end })
     }
 
     /// Fails unless the step that was taken did what the trace says. `None` is one that could not be taken.
     pub fn compare(&self, at: usize, taken: Option<&Step>) -> Result<(), String> {
         let as_json = |step| {
-            let mut line = Vec::new();
-            write_json(step, &mut line).ok()?;
-            line.push(b'}');
-            serde_json::from_slice::<Value>(&line).ok()
+            let mut written = Vec::new();
+            line::write(step, &mut written).ok()?;
+            written.push(b'}');
+            serde_json::from_slice::<Value>(&written).ok()
         };
         let (recorded, now) = (&self.steps[at], taken.and_then(as_json).map(|step| effects(&step)));
         if now.as_ref() == Some(&recorded.effects) {
             return Ok(());
         }
         let now = now.map_or("its sender cannot send".to_owned(), |now| text::shorten(&now, 200));
-        Err(format!(
-            "{}:{}: step {} does not replay, so the model or its data is not the one that was traced\n  then: {}\n  now:  {now}",
-            self.path,
-            recorded.line,
-            at + 1,
-            text::shorten(&recorded.effects, 200)
-        ))
+        Err(self.mismatch(at, &text::shorten(&recorded.effects, 200), &now))
+    }
+
+    /// The error for a step whose time cannot be reached, since time stays at `now`.
+    pub fn mistimed(&self, at: usize, now: Time) -> String {
+        let then = format!("it came at time {}", self.steps[at].time);
+        self.mismatch(at, &then, &format!("time does not get there from {now}, without another step or at all"))
+    }
+
+    fn mismatch(&self, at: usize, then: &str, now: &str) -> String {
+        let (path, line, number) = (&self.path, self.steps[at].line, at + 1);
+        format!(
+            "{path}:{line}: step {number} does not replay, so the model or its data is not the one that was traced\n  \
+             then: {then}\n  now:  {now}"
+        )
     }
 }

@@ -1,26 +1,34 @@
-//! A recorded step with everything named, and its line in a JSON trace.
+//! A recorded step with everything named.
 
 use crate::Value;
-use crate::engine::{Core, Id, Line, Model, Party, Record, Way, label};
-use crate::layers::cli::json::{Commas, Json};
+use crate::engine::{ActionInfo, Core, Form, Id, KindInfo, Line, Model, Newcomer, Party, Record, Time, Way, label};
 use crate::layers::cli::waits::reason_for_discard;
+use crate::text::shorten;
 use std::collections::{HashMap, HashSet};
-use std::io::{self, Write};
-
-/// The `version` on each line of a JSON trace. Stored traces must stay readable: add keys freely,
-/// but raise this if the meaning of one changes.
-pub const JSON_VERSION: u64 = 1;
 
 /// A step, with everything named.
 pub struct Step {
     pub number: u64,
     pub seed: u64,
+    /// Only where the program has clocks.
+    pub time: Option<Time>,
+    pub form: Form,
+    /// The source of the form that a silent step stands for.
+    pub written: String,
     pub values: Vec<Value>,
     pub predicate: String,
     /// The sender, then the receivers.
     pub parties: Vec<Actor>,
     pub ways: Vec<(Id, Way)>,
+    pub born: Vec<Born>,
+    pub left: Vec<String>,
     pub discards: Vec<(String, String)>,
+}
+
+pub struct Born {
+    pub label: String,
+    pub kind: &'static KindInfo,
+    pub values: Vec<Option<Value>>,
 }
 
 pub struct Actor {
@@ -33,24 +41,39 @@ pub struct Actor {
 #[derive(Clone, Copy)]
 pub struct Place {
     pub line: Line,
-    position: (usize, usize),
+    pub position: (usize, usize),
     /// Only in a program of several files.
-    file: Option<&'static str>,
+    pub file: Option<&'static str>,
 }
 
 #[derive(Default)]
 pub struct Describer {
     /// Finding a column means counting from the top of the source, so it is done once for a branch.
     places: HashMap<u32, Place>,
+    texts: HashMap<u32, String>,
 }
 
 impl Describer {
     pub fn describe(&mut self, core: &Core, record: Record) -> Step {
         let model = core.model;
         let took_it: HashSet<_> = record.parties.iter().map(|party| party.id).collect();
+        let takers: HashSet<_> = record.takers.iter().collect();
         let discards = record.addressed.iter().filter(|(id, ..)| !took_it.contains(id)).map(|(id, entry, waits)| {
-            (label(model, id.kind, *entry), reason_for_discard(model, waits, record.values.len()))
+            let reason = match takers.contains(id) {
+                true => "it could take it, but `@one` chose another".to_owned(),
+                false => reason_for_discard(model, waits, record.values.len()),
+            };
+            (label(model, id.kind, *entry), reason)
         });
+        let branch = record.remote.map_or_else(|| record.parties[0].branch, |(_, branch)| branch);
+        let action = &model.actions[branch as usize];
+        let written = (!matches!(action.form, Form::Plain | Form::One))
+            .then(|| self.texts.entry(branch).or_insert_with(|| shorten(&model.text(action.site), 90)).clone());
+        let born = |Newcomer { id, entry, values }| Born {
+            label: label(model, id.kind, entry),
+            kind: &model.kinds[id.kind as usize],
+            values,
+        };
         let remote = record.remote.map(|(node, branch)| Actor {
             label: format!("node {}", node + 1),
             place: self.place(model, branch),
@@ -59,14 +82,19 @@ impl Describer {
         Step {
             number: core.steps,
             seed: core.seed,
+            time: core.shown_time(),
+            form: action.form,
+            written: written.unwrap_or_default(),
             ways: record.ways(),
-            predicate: predicate(model, &record),
+            predicate: predicate(action, &record),
             discards: discards.collect(),
             parties: remote
                 .into_iter()
                 .chain(record.parties.into_iter().map(|party| self.actor(model, party)))
                 .collect(),
             values: record.values,
+            born: record.born.into_iter().map(born).collect(),
+            left: record.left.iter().map(|&(id, entry)| label(model, id.kind, entry)).collect(),
         }
     }
 
@@ -91,9 +119,7 @@ impl Describer {
 }
 
 /// The predicate with the sender's values filled in.
-fn predicate(model: &Model, record: &Record) -> String {
-    let branch = record.remote.map_or_else(|| record.parties[0].branch, |(_, branch)| branch);
-    let action = &model.actions[branch as usize];
+fn predicate(action: &ActionInfo, record: &Record) -> String {
     let mut text = String::new();
     for (at, piece) in action.predicate.iter().enumerate() {
         text += piece;
@@ -102,56 +128,4 @@ fn predicate(model: &Model, record: &Record) -> String {
         }
     }
     text
-}
-
-impl Step {
-    pub fn output(&self) -> String {
-        let values = self.values.iter().map(Value::to_string).collect::<Vec<_>>().join(", ");
-        match self.predicate.as_str() {
-            "tt" | "ff" => format!("({values})@{}", self.predicate),
-            predicate => format!("({values})@({predicate})"),
-        }
-    }
-}
-
-impl Actor {
-    pub fn assignments(&self) -> Option<String> {
-        let each: Vec<_> = self.updates.iter().map(|(name, value)| format!("{name} := {value}")).collect();
-        (!each.is_empty()).then(|| format!("[{}]", each.join(", ")))
-    }
-}
-
-/// The start of a line. `ways` is what a replay needs to take the step again.
-pub fn open_json(seed: u64, number: u64, ways: &[(Id, Way)], out: &mut dyn Write) -> io::Result<()> {
-    let ways =
-        ways.iter().map(|(Id { kind, slot }, Way { thread, branch })| format!("[{kind},{slot},{thread},{branch}]"));
-    write!(out, r#"{{"version":{JSON_VERSION},"seed":{seed},"step":{number},"ways":[{}]"#, Commas(ways))
-}
-
-/// All but the closing brace, so that the caller can add keys.
-pub fn write_json(step: &Step, out: &mut dyn Write) -> io::Result<()> {
-    open_json(step.seed, step.number, &step.ways, out)?;
-    let quoted = |actor: &Actor| format!("\"{}\"", actor.label);
-    let updates = step.parties.iter().filter(|actor| !actor.updates.is_empty()).map(|actor| {
-        let each = actor.updates.iter().map(|(name, value)| format!("\"{name}\":{}", Json(value)));
-        format!("{}:{{{}}}", quoted(actor), Commas(each))
-    });
-    let actions = step.parties.iter().map(|actor| format!("[{},{}]", actor.place.position.0, actor.place.position.1));
-    write!(
-        out,
-        r#","sender":{},"values":[{}],"predicate":{},"#,
-        quoted(&step.parties[0]),
-        Commas(step.values.iter().map(Json)),
-        Json(step.predicate.as_str()),
-    )?;
-    let receivers = Commas(step.parties[1..].iter().map(quoted));
-    write!(out, r#""receivers":[{receivers}],"updates":{{{}}},"actions":[{}]"#, Commas(updates), Commas(actions))?;
-    if step.parties[0].place.file.is_some() {
-        write!(out, r#","files":[{}]"#, Commas(step.parties.iter().filter_map(|actor| actor.place.file).map(Json)))?;
-    }
-    if !step.discards.is_empty() {
-        let each = step.discards.iter().map(|(label, reason)| format!("\"{label}\":{}", Json(reason.as_str())));
-        write!(out, r#","discards":{{{}}}"#, Commas(each))?;
-    }
-    Ok(())
 }

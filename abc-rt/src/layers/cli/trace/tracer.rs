@@ -1,14 +1,16 @@
 //! `--trace`: each step as text, as JSON Lines, or as a Mermaid sequence diagram.
 
+use super::line;
 use super::origin::Origin;
-use super::step::{Step, open_json, write_json};
+use super::step::Step;
+use super::words::{Diagram, write_text};
 use crate::Error;
-use crate::engine::{Core, Detail};
+use crate::engine::{Core, Detail, Id, Time, Way};
 use crate::layers::cli::json::{Commas, Json};
 use crate::layers::cli::status::Failure;
+use crate::layers::cli::stop::Stop;
 use crate::layers::console::tell;
-use crate::text::{MERMAID_LIMIT, TOO_LONG_FOR_MERMAID, shorten};
-use std::collections::HashMap;
+use crate::text::{MERMAID_LIMIT, TOO_LONG_FOR_MERMAID};
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
@@ -44,13 +46,10 @@ pub struct Tracer {
     /// A person is reading along, so no step waits in a buffer.
     watched: bool,
     runs: u64,
-    /// The number of each label in the diagram.
-    participants: HashMap<String, usize>,
+    diagram: Diagram,
     /// The diagram's length, as JavaScript counts it.
     diagram_size: usize,
-    /// How the run began, as JSON, for its first line.
-    origin: String,
-    origin_due: bool,
+    lines: Lines,
 }
 
 impl Tracer {
@@ -65,17 +64,16 @@ impl Tracer {
             detail: if trace.discards { Detail::Discards } else { Detail::Updates },
             watched: trace.file.is_none() && io::stdout().is_terminal(),
             runs: 0,
-            participants: HashMap::new(),
+            diagram: Diagram::default(),
             diagram_size: 0,
-            origin: origin.to_json(),
-            origin_due: false,
+            lines: Lines { origin: origin.to_json(), is_origin_due: false, is_open: false },
         })
     }
 
     /// `seed` is given where there are several runs to tell apart.
     pub fn begin_run(&mut self, seed: Option<u64>, stdout: &mut dyn Write) -> io::Result<()> {
         let out = self.file.as_mut().map_or(stdout, |file| file);
-        (self.runs, self.origin_due) = (self.runs + 1, true);
+        (self.runs, self.lines.is_origin_due, self.diagram.time) = (self.runs + 1, true, None);
         if self.format == TraceFormat::Mermaid && self.runs == 1 {
             draw("sequenceDiagram\n", &mut self.diagram_size, out)?;
         }
@@ -93,12 +91,14 @@ impl Tracer {
             TraceFormat::Text => write_text(step, out)?,
             TraceFormat::Mermaid => {
                 let mut lines = Vec::new();
-                write_mermaid(step, &mut self.participants, &mut lines)?;
+                self.diagram.write(step, &mut lines)?;
                 draw(&String::from_utf8_lossy(&lines), &mut self.diagram_size, out)?;
             }
             TraceFormat::Json => {
-                write_json(step, out)?;
-                close_json(draws, std::mem::take(&mut self.origin_due).then_some(&self.origin), out)?;
+                self.lines.add(|out| line::write(step, out), draws, out)?;
+                if step.time.is_none() {
+                    self.lines.close(out)?;
+                }
             }
         }
         if self.watched { out.flush() } else { Ok(()) }
@@ -113,14 +113,43 @@ impl Tracer {
         draws: &[i64],
         stdout: &mut dyn Write,
     ) -> io::Result<()> {
-        if self.format != TraceFormat::Json || (error.is_none() && !self.origin_due) {
+        if error.is_none() && !self.lines.is_origin_due {
             return Ok(());
         }
-        let out = self.file.as_mut().map_or(stdout, |file| file);
         let ways = core.record.as_ref().map(|record| record.ways()).unwrap_or_default();
-        open_json(core.seed, core.steps + u64::from(error.is_some()), &ways, out)?;
-        error.into_iter().try_for_each(|error| write!(out, r#","error":{}"#, Json(error.to_string().as_str())))?;
-        close_json(draws, std::mem::take(&mut self.origin_due).then_some(&self.origin), out)
+        let head = (core.seed, core.steps + u64::from(error.is_some()), core.shown_time());
+        self.write_no_step(head, &ways, (error, draws), stdout)
+    }
+
+    /// In JSON, a line for a system that could not be built.
+    pub fn write_unbuilt(&mut self, seed: u64, error: &Error, stdout: &mut dyn Write) -> io::Result<()> {
+        self.write_no_step((seed, 0, None), &[], (Some(error), &[]), stdout)
+    }
+
+    fn write_no_step(
+        &mut self,
+        head: (u64, u64, Option<Time>),
+        ways: &[(Id, Way)],
+        (error, draws): (Option<&Error>, &[i64]),
+        stdout: &mut dyn Write,
+    ) -> io::Result<()> {
+        if self.format != TraceFormat::Json {
+            return Ok(());
+        }
+        let write = |out: &mut dyn Write| {
+            line::open(head, ways, out)?;
+            error.iter().try_for_each(|error| write!(out, r#","error":{}"#, Json(error.to_string().as_str())))
+        };
+        self.lines.add(write, draws, self.file.as_mut().map_or(stdout, |file| file))
+    }
+
+    /// In JSON, makes sure that the run has a line, and adds to the last when and why a timed run stopped, since time
+    /// may have passed after its last step. A run that failed has no `stop`.
+    pub fn write_end(&mut self, core: &Core, stop: Option<Stop>, stdout: &mut dyn Write) -> io::Result<()> {
+        self.write_last(core, None, &[], stdout)?;
+        let (Some(stop), Some(time), true) = (stop, core.shown_time(), self.lines.is_open) else { return Ok(()) };
+        let out = self.file.as_mut().map_or(stdout, |file| file);
+        write!(out, r#","end":{{"stop":"{}","time":{time}}}"#, stop.key())
     }
 
     pub fn end_run(&mut self, one_of_several: bool, stdout: &mut dyn Write) -> io::Result<()> {
@@ -129,9 +158,39 @@ impl Tracer {
         match self.format {
             TraceFormat::Text if more_follows => writeln!(out)?,
             TraceFormat::Mermaid if one_of_several => draw("    end\n", &mut self.diagram_size, out)?,
-            _ => {}
+            _ => self.lines.close(out)?,
         }
         out.flush()
+    }
+}
+
+/// The lines of a JSON trace.
+struct Lines {
+    /// How the run began, for its first line.
+    origin: String,
+    is_origin_due: bool,
+    /// The last line can still take keys.
+    is_open: bool,
+}
+
+impl Lines {
+    fn add(
+        &mut self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+        draws: &[i64],
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        self.close(out)?;
+        self.is_open = true;
+        write(out)?;
+        if !draws.is_empty() {
+            write!(out, r#","draws":[{}]"#, Commas(draws.iter()))?;
+        }
+        if std::mem::take(&mut self.is_origin_due) { write!(out, r#","run":{}"#, self.origin) } else { Ok(()) }
+    }
+
+    fn close(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        if std::mem::take(&mut self.is_open) { writeln!(out, "}}") } else { Ok(()) }
     }
 }
 
@@ -142,50 +201,4 @@ fn draw(lines: &str, size: &mut usize, out: &mut dyn Write) -> io::Result<()> {
         tell(format_args!("warning: {TOO_LONG_FOR_MERMAID}; shorten the run with `--max-steps`"));
     }
     out.write_all(lines.as_bytes())
-}
-
-fn close_json(draws: &[i64], origin: Option<&String>, out: &mut dyn Write) -> io::Result<()> {
-    if !draws.is_empty() {
-        write!(out, r#","draws":[{}]"#, Commas(draws.iter()))?;
-    }
-    origin.into_iter().try_for_each(|origin| write!(out, r#","run":{origin}"#))?;
-    writeln!(out, "}}")
-}
-
-fn write_text(step: &Step, out: &mut dyn Write) -> io::Result<()> {
-    for (at, actor) in step.parties.iter().enumerate() {
-        match at {
-            0 => write!(out, "{:>4}  {} sends {}", step.number, actor.label, step.output())?,
-            _ => write!(out, "        {} receives", actor.label)?,
-        }
-        let updates = actor.assignments().map(|text| format!(" {text}")).unwrap_or_default();
-        writeln!(out, "{updates}  (line {})", actor.place.line)?;
-    }
-    step.discards.iter().try_for_each(|(label, reason)| writeln!(out, "        {label} discards: {reason}"))
-}
-
-fn write_mermaid(step: &Step, known: &mut HashMap<String, usize>, out: &mut dyn Write) -> io::Result<()> {
-    let escaped = |text: &str| crate::text::mermaid(&shorten(text, 120));
-    for label in step.parties.iter().map(|actor| &actor.label).chain(step.discards.iter().map(|(label, _)| label)) {
-        if !known.contains_key(label) {
-            writeln!(out, "    participant c{} as {}", known.len(), escaped(label))?;
-            known.insert(label.clone(), known.len());
-        }
-    }
-    let (sender, output) = (known[&step.parties[0].label], escaped(&format!("{}. {}", step.number, step.output())));
-    if step.parties.len() == 1 {
-        writeln!(out, "    c{sender}-->>c{sender}: {output}")?;
-    }
-    for receiver in &step.parties[1..] {
-        writeln!(out, "    c{sender}->>c{}: {output}", known[&receiver.label])?;
-    }
-    for (label, reason) in &step.discards {
-        writeln!(out, "    c{sender}--xc{}: {}", known[label], escaped(reason))?;
-    }
-    for actor in &step.parties {
-        if let Some(updates) = actor.assignments() {
-            writeln!(out, "    Note over c{}: {}", known[&actor.label], escaped(&updates))?;
-        }
-    }
-    Ok(())
 }
