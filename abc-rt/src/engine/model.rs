@@ -263,7 +263,7 @@ impl Model {
         self.used[..self.used.partition_point(|&(_, line)| line as usize <= site.line())].last().copied()
     }
 
-    pub fn files(&self) -> impl Iterator<Item = &'static str> {
+    pub fn files(&self) -> impl Iterator<Item = &str> {
         [self.file].into_iter().chain(self.used.iter().map(|&(name, _)| name))
     }
 
