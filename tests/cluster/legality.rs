@@ -161,7 +161,10 @@ fn the_logs_of_the_conformance_cases_are_legal_runs() {
 fn random_program(seed: u64) -> Compiled {
     let mut rng = fastrand::Rng::with_seed(seed);
     let programs = std::iter::repeat_with(|| {
-        abcc::compile(Source::new(format!("seed{seed}"), random::program(&mut rng)), &Default::default())
+        abcc::compile(
+            Source::new(format!("seed{seed}"), random::program(&mut rng, Default::default())),
+            &Default::default(),
+        )
     });
     programs.into_iter().find(|program| !program.has_errors()).unwrap()
 }

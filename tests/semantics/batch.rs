@@ -5,8 +5,9 @@ use abc_tests::{Folder, Ran, compile_with_runtime};
 use abcc::Compiled;
 use abcc::generate::{self, Target};
 use abcc::ids::SystemId;
+use abcc::ir::{Communication, Program, Term, TermKind};
 use abcc::plan::Options;
-use abcc::reference::{Component, Interpreter, Limits};
+use abcc::reference::{Component, Interpreter, Limits, Pace};
 use abcc::source::Source;
 use std::collections::BTreeSet;
 use std::process::Command;
@@ -19,6 +20,7 @@ const RUNS: &[u32] = &[100, 3_000, 40_000];
 pub struct Expected {
     system: SystemId,
     horizon: Option<u32>,
+    pace: Pace,
     pub finals: BTreeSet<String>,
     pub error: Option<String>,
     /// An error that the compiled program may or may not have.
@@ -42,8 +44,13 @@ impl Case {
 
     /// `None` if the system is too large.
     pub fn interpret(&self, system: SystemId, limits: Limits) -> Option<Expected> {
-        let program = &self.compiled.program;
-        let outcomes = Interpreter::new(&self.compiled).unwrap().outcomes(system, limits).ok()?;
+        self.interpret_at(Pace::of(&self.compiled.program), system, limits)
+    }
+
+    pub fn interpret_at(&self, pace: Pace, system: SystemId, limits: Limits) -> Option<Expected> {
+        let (program, mut interpreter) = (&self.compiled.program, Interpreter::new(&self.compiled).unwrap());
+        interpreter.pace = pace;
+        let outcomes = interpreter.outcomes(system, limits).ok()?;
         let describe = |component: &Component<'_>| {
             let attributes =
                 component.attributes.iter().map(|(&id, value)| (&*program.attributes[id].name, value.clone()));
@@ -55,7 +62,7 @@ impl Case {
             format!("{} in `{}`", error.message, &self.compiled.source.text[error.span.range()])
         };
         let (error, doubt) = (outcomes.error.map(explain), outcomes.doubt.map(explain));
-        Some(Expected { system, horizon: limits.steps, finals: finals.collect(), error, doubt })
+        Some(Expected { system, horizon: limits.steps, pace, finals: finals.collect(), error, doubt })
     }
 
     fn rust(&self) -> String {
@@ -93,11 +100,14 @@ pub fn compare(cases: &[Case], report: &mut Report) {
     }
     for (number, case) in cases.into_iter().enumerate() {
         for expected in &case.systems {
-            match judge(&folder, number, expected) {
+            match judge(&folder, number, expected, is_ordered(&case.compiled.program)) {
                 Ok(deliveries) => report.communicating += usize::from(deliveries > 0),
                 Err(problem) => {
                     let system = &case.compiled.program.systems[expected.system].head.name;
-                    report.failures.push(case.failure(&format!("in {system}, {problem}")));
+                    report.failures.push(case.failure(&format!(
+                        "in {system} ({:?}, {:?} steps), {problem}",
+                        expected.pace, expected.horizon
+                    )));
                 }
             }
         }
@@ -113,12 +123,30 @@ fn compile(folder: &Folder, cases: &[&Case]) -> Result<(), String> {
     if ran.status == Some(0) { Ok(()) } else { Err(ran.stderr) }
 }
 
+/// Whether its receivers must be served in the same order, whatever index finds them.
+fn is_ordered(program: &Program) -> bool {
+    let orders = |term: &Term| match &term.kind {
+        TermKind::Act(action, _) => {
+            matches!(&action.communication, Communication::Output { address, .. } if address.one)
+                || action.exprs().into_iter().any(|expr| program.effects(expr).queries)
+        }
+        other => matches!(other, TermKind::Delay(..) | TermKind::Spawn(..) | TermKind::Exit),
+    };
+    program.terms().any(orders)
+}
+
 /// The most deliveries in a run, or how the compiled system differs.
-fn judge(folder: &Folder, program: usize, expected: &Expected) -> Result<u64, String> {
+fn judge(folder: &Folder, program: usize, expected: &Expected, ordered: bool) -> Result<u64, String> {
+    let mut flags = Vec::from_iter(expected.horizon.map(|steps| format!("steps={steps}")));
+    flags.extend(ordered.then(|| "ordered".to_owned()));
+    flags.extend(match expected.pace {
+        Pace::Timed { until } => until.map(|until| format!("until={until}")),
+        Pace::Untimed => Some("untimed".to_owned()),
+    });
     let mut lacking = String::new();
     for &runs in RUNS {
-        let args = [program as u32, expected.system.0, runs].into_iter().chain(expected.horizon);
-        let ran = Ran::of(Command::new(folder.path("driver")).args(args.map(|arg| arg.to_string())));
+        let args = [program as u32, expected.system.0, runs].map(|arg| arg.to_string());
+        let ran = Ran::of(Command::new(folder.path("driver")).args(args).args(&flags));
         let said = |word| ran.stdout.lines().filter_map(move |line| line.strip_prefix(word));
         let searched = said("searched ").next().is_some();
         let found: BTreeSet<String> = said("found ").map(str::to_owned).collect();
@@ -145,9 +173,15 @@ fn judge(folder: &Folder, program: usize, expected: &Expected) -> Result<u64, St
         let finals = if searched { found } else { finals };
         // The interpreter goes on past a doubt, so it may reach more than a program that stops there.
         let missing = expected.finals.difference(&finals).next().filter(|_| !(failed && expected.doubt.is_some()));
+        // Seeded runs keep time, so only a search can be held to all that is possible without.
+        let partial = expected.pace == Pace::Untimed && !searched;
         lacking = match (missing, &expected.error) {
-            (Some(state), _) => format!("only the interpreter ends in\n  {state}"),
-            (None, Some(error)) if !failed => format!("only the interpreter fails: {error}"),
+            (Some(state), _) if !partial => format!("only the interpreter ends in\n  {state}"),
+            (_, Some(error))
+                if !failed && (!partial || expected.horizon.is_none() && std::env::var("NOSEARCH").is_err()) =>
+            {
+                format!("only the interpreter fails: {error}")
+            }
             _ => return Ok(said("deliveries ").next().unwrap().parse().unwrap()),
         };
         if searched {

@@ -1,14 +1,16 @@
 //! Random programs end in the same states, and fail alike, whether compiled or interpreted.
 //!
-//! `ABC_RANDOM_PROGRAMS=1000..5000` chooses the seeds.
+//! `ABC_RANDOM_PROGRAMS=1000..5000` chooses the seeds, for programs with and without the additions to the paper.
 
 use crate::batch::{self, Case, Report};
-use crate::random;
+use crate::random::{self, Additions};
 use abcc::plan::{Options, Sharing};
-use abcc::reference::Limits;
+use abcc::reference::{Limits, Pace};
+use std::ops::Range;
 use std::sync::Mutex;
 
-const SEEDS: std::ops::Range<u64> = 0..200;
+const SEEDS: Range<u64> = 0..175;
+const SEEDS_WITH_ADDITIONS: Range<u64> = 0..50;
 const BATCH: usize = 25;
 /// Each batch has a rustc of its own, which takes much memory.
 const MAX_AT_ONCE: usize = 4;
@@ -16,20 +18,34 @@ const MAX_STATES: usize = 50;
 const MAX_FINALS: usize = 16;
 
 /// The first program of the seed in which several systems are small and take a message.
-fn case(seed: u64) -> Case {
+fn case(seed: u64, added: bool) -> Case {
     let sharing = if seed % 3 == 2 { Sharing::All } else { Sharing::PastBudget };
     let (mut rng, options) = (fastrand::Rng::with_seed(seed), Options { hosted: seed % 4 == 3, sharing, only: None });
+    let additions = if added { Additions::some(&mut rng) } else { Additions::default() };
+    let name = format!("{}{seed}", if added { "added" } else { "seed" });
+    // Each clock and each newcomer multiplies the states.
+    let states = if added { 2 * MAX_STATES } else { MAX_STATES };
     loop {
-        let text = random::program(&mut rng);
-        let Some(mut case) = Case::new(format!("seed{seed}"), text, &options) else { continue };
-        let interpret = |system| {
-            let after = |steps| case.interpret(system, Limits { states: MAX_STATES, steps });
+        let text = random::program(&mut rng, additions);
+        let Some(mut case) = Case::new(name.clone(), text, &options) else { continue };
+        let small = |expected: &batch::Expected| expected.finals.len() <= MAX_FINALS;
+        let (program, mut systems) = (&case.compiled.program, Vec::new());
+        for system in program.systems.ids() {
+            let after = |pace, steps| case.interpret_at(pace, system, Limits { states, steps }).filter(small);
+            let pace = match Pace::of(program) {
+                Pace::Timed { .. } if additions.now || (program.timed && system.0 == 1) => {
+                    Pace::Timed { until: Some([20.0, 2.0, 20.0, 1.25, 20.0][system.0 as usize]) }
+                }
+                pace => pace,
+            };
             // Of a system that is large or never ends, the states after two steps are compared.
-            let small = |expected: &batch::Expected| expected.finals.len() <= MAX_FINALS;
-            let early = after(Some(2)).filter(small)?;
-            Some(after(None).filter(small).unwrap_or(early))
-        };
-        case.systems = case.compiled.program.systems.ids().filter_map(interpret).collect();
+            let Some(early) = after(pace, Some(2)) else { continue };
+            systems.push(after(pace, None).unwrap_or(early));
+            if program.timed && pace == (Pace::Timed { until: None }) {
+                systems.extend(after(Pace::Untimed, None));
+            }
+        }
+        case.systems = systems;
         let talks = |expected: &&batch::Expected| expected.finals.iter().any(|state| state.contains("got = {["));
         if case.systems.iter().filter(talks).count() > random::SYSTEMS / 2 {
             return case;
@@ -46,8 +62,8 @@ struct Totals {
     doubtful: usize,
 }
 
-fn compare(seeds: &[u64], totals: &Mutex<Totals>) {
-    let (cases, mut report) = (Vec::from_iter(seeds.iter().map(|&seed| case(seed))), Report::default());
+fn compare(seeds: &[u64], added: bool, totals: &Mutex<Totals>) {
+    let (cases, mut report) = (Vec::from_iter(seeds.iter().map(|&seed| case(seed, added))), Report::default());
     batch::compare(&cases, &mut report);
     let mut totals = totals.lock().unwrap();
     totals.differences += report.failures.len();
@@ -63,16 +79,25 @@ fn compare(seeds: &[u64], totals: &Mutex<Totals>) {
 
 #[test]
 fn random_programs_agree() {
+    agree(SEEDS, false);
+}
+
+#[test]
+fn random_programs_with_additions_agree() {
+    agree(SEEDS_WITH_ADDITIONS, true);
+}
+
+fn agree(usual: Range<u64>, added: bool) {
     let seeds: Vec<u64> = match std::env::var("ABC_RANDOM_PROGRAMS") {
         Ok(range) => {
             let (first, end) = range.split_once("..").expect("a range such as 1000..5000");
             (first.parse().unwrap()..end.parse().unwrap()).collect()
         }
-        Err(_) => SEEDS.collect(),
+        Err(_) => usual.collect(),
     };
     let (batches, totals) = (Mutex::new(seeds.chunks(BATCH)), Mutex::new(Totals::default()));
     let next = || batches.lock().unwrap().next();
-    let work = || std::iter::from_fn(next).for_each(|seeds| compare(seeds, &totals));
+    let work = || std::iter::from_fn(next).for_each(|seeds| compare(seeds, added, &totals));
     std::thread::scope(|scope| {
         for _ in 0..std::thread::available_parallelism().map_or(1, usize::from).min(MAX_AT_ONCE) {
             scope.spawn(|| abcc::with_deep_stack(work));

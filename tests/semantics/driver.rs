@@ -1,11 +1,11 @@
 //! The `main` of a batch of generated programs. `batch.rs` adds them, and `PROGRAMS`.
 //!
-//! `driver PROGRAM SYSTEM RUNS [HORIZON]` prints what seeded runs came to, each finding once. With no
-//! horizon it then searches all interleavings.
+//! `driver PROGRAM SYSTEM RUNS [steps=N] [until=T] [untimed] [ordered]` prints what seeded runs came to, each finding
+//! once. Without `steps` it then searches all interleavings. `ordered` says that no index may change a trace.
 
 mod shown;
 
-use abc_rt::engine::{Detail, Engine, Indexing, Running, Settings};
+use abc_rt::engine::{Detail, Engine, Indexing, Running, Settings, Time};
 use abc_rt::verify::{self, End, Explore, Options, Searchable};
 use abc_rt::{Error, Scheduler};
 use std::collections::BTreeSet;
@@ -16,16 +16,16 @@ const MAX_STATES: u64 = 200_000;
 const TRACED_STEPS: u64 = 20;
 const TRACED_RUNS: u64 = 6;
 
-type Start = fn(Settings) -> Result<Box<dyn Explore>, Error>;
+type Started = Result<Box<dyn Explore>, Error>;
+type Start = fn(Settings) -> Started;
 
-fn start<P: Searchable>(settings: Settings) -> Result<Box<dyn Explore>, Error> {
+fn start<P: Searchable>(settings: Settings) -> Started {
     Ok(Box::new(Engine::<P>::new(&Settings { params: vec![None; P::MODEL.params.len()], ..settings })?))
 }
 
 /// Prints the final states, or that an error is reachable.
-fn search(start: Start, system: u32) {
-    let start =
-        |script| start(Settings { system, script: Some(script), indexing: Indexing::Off, ..Settings::default() });
+fn search(start: &(dyn Fn(Settings) -> Started + Sync), untimed: bool) {
+    let start = |script| start(Settings { script: Some(script), indexing: Indexing::Off, ..Settings::default() });
     match verify::search(&start, &Options { max_states: MAX_STATES, exhaustive: true, progress: &|_, _| true }) {
         Ok(findings) if findings.end == End::Complete => {
             findings.final_states().for_each(|running| println!("found {}", state(&*running)));
@@ -47,23 +47,32 @@ fn state(running: &dyn Running) -> String {
     shown::state(components.collect())
 }
 
-fn trace(start: Start, settings: Settings, steps: u64) -> Result<Vec<String>, Error> {
-    let (mut running, mut lines) = (start(settings)?, Vec::new());
+fn trace(started: Started, steps: u64) -> Result<Vec<String>, Error> {
+    let (mut running, mut lines) = (started?, Vec::new());
     for _ in 0..steps {
         let Some(record) = running.step(Detail::Discards)? else { break };
         let parties = record.parties.iter().map(|party| (party.id.kind, party.id.slot, party.branch, &party.after));
-        lines.push(format!("{:?} {:?}", record.values, parties.collect::<Vec<_>>()));
+        lines.push(format!("{} {:?} {:?}", running.core().time(), record.values, parties.collect::<Vec<_>>()));
     }
     Ok(lines)
 }
 
 fn main() {
-    let args: Vec<u64> = std::env::args().skip(1).map(|arg| arg.parse().unwrap()).collect();
-    let (start, system, horizon) = (PROGRAMS[args[0] as usize], args[1] as u32, args.get(3).copied());
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let [program, system, runs] = [0, 1, 2].map(|at| args[at].parse::<u32>().unwrap());
+    let flag = |name: &str| args.iter().find_map(|arg| arg.strip_prefix(name));
+    let horizon = flag("steps=").map(|steps| steps.parse::<u64>().unwrap());
+    let until = flag("until=").map(|until| Time::from_units(until.parse().unwrap()).unwrap());
+    let start = |settings| -> Started {
+        let mut running = PROGRAMS[program as usize](Settings { system, ..settings })?;
+        let core = running.core_mut();
+        core.horizon = until.unwrap_or(core.horizon);
+        Ok(running)
+    };
     let (mut findings, mut deliveries) = (BTreeSet::new(), 0);
-    for seed in 0..args[2] {
+    for seed in 0..u64::from(runs) {
         let scheduler = if seed == 0 { Scheduler::RoundRobin } else { Scheduler::Random };
-        let settings = |indexing| Settings { system, seed, scheduler, indexing, ..Settings::default() };
+        let settings = |indexing| Settings { seed, scheduler, indexing, ..Settings::default() };
         let ended = start(settings(Indexing::On)).and_then(|mut running| {
             let unfinished = running.run(horizon.unwrap_or(MAX_STEPS))?;
             deliveries = deliveries.max(running.core().deliveries);
@@ -73,8 +82,9 @@ fn main() {
             ended.unwrap_or_else(|error| Some(format!("error {}", error.to_string().split(" (").next().unwrap()))),
         );
         if seed < TRACED_RUNS {
-            let [sorted, off] = [Indexing::Sorted, Indexing::Off]
-                .map(|indexing| trace(start, settings(indexing), horizon.unwrap_or(TRACED_STEPS)));
+            let indexed = if flag("ordered").is_some() { Indexing::On } else { Indexing::Sorted };
+            let [sorted, off] =
+                [indexed, Indexing::Off].map(|indexing| trace(start(settings(indexing)), horizon.unwrap_or(TRACED_STEPS)));
             match (sorted, off) {
                 (Ok(sorted), Ok(off)) if sorted != off => findings.insert(format!("indexes {seed}")),
                 (Err(error), _) | (_, Err(error)) => findings.insert(format!("error {error}")),
@@ -84,7 +94,7 @@ fn main() {
     }
     findings.iter().for_each(|finding| println!("{finding}"));
     println!("deliveries {deliveries}");
-    if horizon.is_none() {
-        search(start, system);
+    if horizon.is_none() && std::env::var("NOSEARCH").is_err() {
+        search(&start, flag("untimed").is_some());
     }
 }

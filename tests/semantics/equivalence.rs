@@ -124,6 +124,54 @@ fn the_environment_tries_enough_messages() {
 }
 
 #[test]
+fn settled_forms_lets_and_comprehensions() {
+    check(
+        "{ a = 1 } : do [a := 2] . (a)@tt ~ {} : ()@ff . (2)@tt
+        {} : (tt)(x) with [let y = x] . (y)@tt ~ {} : (tt)(x) . (x)@tt
+        {} : (tt)(x) with [let y = x] . <y = 7> (1)@tt ≠ 0
+        {} : (tt)(x) with [let y = x] . (y + 1)@tt ~? {} : (tt)(x) . (x + 1)@tt
+        {} : (tt)(x: any) with [let (y, _) = x] . (y)@tt ≠ {} : (tt)(x: any) with [let (_, y) = x] . (y)@tt
+        {} : (tt)(x) . if x = 1 { (1)@tt } else { (2)@tt } ~ {} : (x = 1)(x) . (1)@tt + (x != 1)(x) . (2)@tt
+        {} : (tt)(x) . if x = 7 { (1)@tt } ≠ 0
+        {} : (tt)(x: any) . if x { (1)@tt } ≠ 0
+        { a = 1 } : <a = 1> if a = 1 { (1)@tt } ≈ {} : (1)@tt
+        {} : (pick([1, 2]))@tt ~ {} : (1)@tt + (2)@tt
+        {} : ()@tt . if chance(0.5) { (1)@tt } ~ {} : ()@tt . (1)@tt + ()@tt
+        {} : (shuffled([1, 2]))@tt ~ {} : ([1, 2])@tt + ([2, 1])@tt
+        {} : ([2 * i for i in 0..2])@tt ~ {} : ([0, 2])@tt
+        {} : (tt)(x: any) . ([i for i in x])@tt ≠ {} : (tt)(x: any) . ([1 for i in x])@tt
+        {} : (1)@(len([i for i in a where i > 1]) = 1) ≠ {} : (1)@(len([i for i in a where i > 0]) = 1)",
+    );
+}
+
+#[test]
+fn forms_that_need_time_or_the_whole_population_are_named() {
+    const ITEMS: &str = "component K {} : 0; fn crowd() -> int = count k in K { tt }; process Late = after(1) (1)@tt";
+    for (system, named, place) in [
+        ("{} : (1)@tt . Late", "`after`", "after(1) (1)@tt"),
+        ("{} : rate(2) (1)@tt", "`rate`", "rate(2) (1)@tt"),
+        ("{} : (now)@tt", "`now`", "now"),
+        ("{} : (1)@one(tt)", "`@one`", "(1)@one(tt)"),
+        ("{ n = 0 } : (1)@tt with [n := heard]", "`heard`", "heard"),
+        ("{} : spawn K {}", "`spawn`", "spawn K {}"),
+        ("{} : (tt)() . exit", "`exit`", "exit"),
+        ("{ n = crowd() } : 0", "a query", "count k in K { tt }"),
+        ("{} : (rand_exp(1))@tt", "`rand_exp()`", "rand_exp(1)"),
+        ("0; const coin = pick([1, 2])", "a constant that draws", "pick([1, 2])"),
+    ] {
+        let text = format!("system A = 0; system B = {system}; {ITEMS};");
+        let compiled = abcc::compile(Source::new("pair.abc", text), &Default::default());
+        assert!(!compiled.has_errors(), "{system}: {:?}", compiled.diagnostics);
+        let question = Question { systems: [SystemId(0), SystemId(1)], strong: false, max_states: 100 };
+        let error = decide(&compiled, question).err().expect(system);
+        assert!(error.cause == Cause::Unsupported && error.message.starts_with(named), "{system}: {error:?}");
+        assert_eq!(compiled.source.quote(error.span, 60), place);
+    }
+    // What neither system runs is no obstacle.
+    assert!(ask("0", &format!("0; {ITEMS}"), true, 100).unwrap().experiment.is_none());
+}
+
+#[test]
 fn infinite_systems_differ_or_reach_the_limit() {
     check("{} : Buffer ≠ {} : Echo \n {} : Count(0) ≠ {} : (0)@tt . (1)@tt . Count(3)");
     assert_eq!(ask("{} : Count(0)", "{} : (0)@tt . Count(1)", false, 100).err().unwrap().cause, Cause::Limit);

@@ -8,3 +8,4 @@ mod operators;
 mod random;
 mod shown;
 mod systems;
+mod time;

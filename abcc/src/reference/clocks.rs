@@ -63,6 +63,9 @@ impl<'a> Interpreter<'a> {
                     clocks.iter().filter_map(|clock| if let Clock::Left(left) = *clock { Some(left) } else { None });
                 let allowed = |wait: &u64| idle && until.is_none_or(|until| state.ambient.now + wait <= ticks(until));
                 let Some(wait) = left.min().filter(allowed) else { return Vec::new() };
+                if state.ambient.now + wait > MAX_TICKS {
+                    return vec![Err(Error::new(Cause::Failed, Default::default(), "time passes its limit"))];
+                }
                 self.ambient.borrow_mut().now += wait;
                 vec![with_clocks(&state.system, |_, clock| match clock {
                     Clock::Left(left) if left > wait => Clock::Left(left - wait),
@@ -118,7 +121,7 @@ impl<'a> Interpreter<'a> {
             }
             TermKind::Delay(timing, length, _) => {
                 let clock = match (thread.clocks.own(), timing) {
-                    (Some(Clock::Due), _) => Some(Clock::Due),
+                    (Some(Clock::Due), Timing::Rate) => self.at_rate(length, frame)?.and(Some(Clock::Due)),
                     (_, Timing::Rate) => self.at_rate(length, frame)?,
                     (None, Timing::After) => Some(self.started(length, frame)?),
                     (running, Timing::After) => running,
@@ -155,8 +158,8 @@ impl<'a> Interpreter<'a> {
             return Ok(Clock::Running);
         }
         let units = float(&self.value(delay, frame)?, delay.span)?;
-        let vanishes = units > 0.0 && ticks(units) == 0 && !self.program.effects(delay).draws;
-        if units < 0.0 || vanishes || ticks(units).saturating_add(self.ambient.borrow().now) > MAX_TICKS {
+        let vanishes = units > 0.0 && ticks(units) == 0 && self.constant(delay).is_some();
+        if units < 0.0 || vanishes || ticks(units) > MAX_TICKS {
             return Err(Error::new(Cause::Failed, delay.span, format!("a delay cannot be {units}")));
         }
         Ok(match (ticks(units), self.pace) {

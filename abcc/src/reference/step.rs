@@ -64,7 +64,7 @@ impl<'a> Interpreter<'a> {
         });
         self.every_draw(sender.unwrap_or(Span::default()), || {
             let system = self.after_receivers(&delivered)?;
-            self.between_steps(self.after_sender(&system, delivered.heard())?)
+            self.between_steps(self.after_sender(&system, delivered.heard())?.swept())
         })
     }
 

@@ -186,7 +186,7 @@ impl<'a> System<'a> {
         self.components().iter().filter(|it| matches!(it.midstep, Some(Midstep::Received { .. }))).count() as i64
     }
 
-    /// With each component replaced, from left to right, and without the copies that are then finished.
+    /// With each component replaced, from left to right.
     pub(super) fn with_components<E>(
         &self,
         replace: &mut impl FnMut(&Rc<Component<'a>>) -> Result<Self, E>,
@@ -198,16 +198,24 @@ impl<'a> System<'a> {
             }
             Self::Restrict(name, body) => Self::Restrict(*name, body.with_components(replace)?.into()),
             Self::Replicate(..) => self.clone(),
-            Self::Copy(body) => match body.with_components(replace)? {
-                body if body.keeps_its_copy() => Self::Copy(body.into()),
-                finished => finished.newcomers(),
-            },
+            Self::Copy(body) => Self::Copy(body.with_components(replace)?.into()),
         })
+    }
+
+    /// Without the copies that have no action left.
+    pub(super) fn swept(&self) -> Self {
+        match self {
+            Self::Component(_) | Self::Replicate(..) => self.clone(),
+            Self::Parallel(parts) => Self::parallel(parts.iter().map(Self::swept)),
+            Self::Restrict(name, body) => Self::Restrict(*name, body.swept().into()),
+            Self::Copy(body) if body.keeps_its_copy() => Self::Copy(body.swept().into()),
+            Self::Copy(finished) => finished.newcomers(),
+        }
     }
 
     fn keeps_its_copy(&self) -> bool {
         match self {
-            Self::Component(it) => !it.spawned && (!it.threads.is_empty() || it.midstep.is_some()),
+            Self::Component(it) => !it.spawned && !it.threads.is_empty(),
             Self::Replicate(..) => true,
             _ => self.parts().iter().any(Self::keeps_its_copy),
         }

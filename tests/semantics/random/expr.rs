@@ -74,6 +74,11 @@ impl Generator {
             let sort = self.pick(SORTS);
             return known.unwrap_or_else(|| self.expr(sort, scope, depth));
         }
+        if self.sometimes(self.additions.any && depth > 0, 25)
+            && let Some(added) = self.added_expr(sort, scope, depth - 1)
+        {
+            return added;
+        }
         match self.below(100) {
             _ if self.chance(self.boxing) => format!("boxed({})", self.expr(sort, scope, depth)),
             _ if scope.in_predicate && self.chance(self.slips) => self.expr(Any, scope, depth),

@@ -1,12 +1,17 @@
-//! Seeded random programs over the whole calculus.
+//! Seeded random programs over the whole calculus, and with [`Additions`] over the whole language.
 //!
 //! A program has a few kinds and several systems made of them, since compiling is what costs time.
 //! Not every text passes the checker, and not every system is small; the caller picks.
 
+mod additions;
 mod expr;
 mod predicate;
 mod process;
+mod values;
 
+pub use additions::Additions;
+
+use additions::Population;
 use expr::Sort::{self, *};
 use expr::{PRELUDE, SORTS};
 use process::Start;
@@ -25,6 +30,8 @@ enum Source {
     Own,
     Other,
     Variable,
+    /// `now`.
+    Moment,
 }
 
 /// Something that an expression can name.
@@ -41,6 +48,8 @@ struct Scope {
     known: Vec<Known>,
     in_predicate: bool,
     draws: bool,
+    /// A receiver may be the one that evaluates, so there is no query.
+    receiving: bool,
 }
 
 impl Scope {
@@ -53,7 +62,7 @@ impl Scope {
     }
 
     fn testing(&self) -> Self {
-        Self { known: self.known.clone(), in_predicate: true, draws: false }
+        Self { known: self.known.clone(), in_predicate: true, draws: false, ..*self }
     }
 }
 
@@ -78,9 +87,11 @@ struct Generator {
     /// In percent, how often an expression hides its type, and how often it has the wrong one.
     boxing: u32,
     slips: u32,
+    additions: Additions,
+    populations: Vec<Population>,
 }
 
-pub fn program(rng: &mut fastrand::Rng) -> String {
+pub fn program(rng: &mut fastrand::Rng, additions: Additions) -> String {
     let mut generator = Generator {
         rng: rng.fork(),
         count: 0,
@@ -92,6 +103,8 @@ pub fn program(rng: &mut fastrand::Rng) -> String {
         boxing: [2, 5, 25][rng.usize(..3)],
         slips: [0, 0, 3][rng.usize(..3)],
         replicates: rng.u32(..100) < 40,
+        additions,
+        populations: Vec::new(),
     };
     generator.items();
     generator.items.join("\n")
@@ -126,13 +139,27 @@ impl Generator {
         if self.scoped {
             self.attributes.extend([("ch", Name), ("ns", Set(&Name))]);
         }
+        if self.additions.any {
+            self.attributes.drain(..2);
+            let place = self.pick(&[values::PLACE, values::CELL]);
+            self.attributes.push(("pos", place));
+            let coin = if self.chance(10) { "pick([1, 2])" } else { "2" };
+            self.items.push(format!(
+                "const coin = {coin};\nfn toss(n: int) -> int = if chance(half) {{ n }} else {{ coin }};"
+            ));
+        }
         for tag in ["t0", "t1", "t2"].into_iter().take(self.pick(&[1, 2, 2, 3])) {
             let mut sorts: Vec<Sort> = (0..self.below(3)).map(|_| self.pick(SORTS)).collect();
             sorts.extend((self.scoped && self.chance(60)).then_some(Name));
             let tag = self.chance(70).then_some(tag);
             self.signatures.push((tag, sorts));
         }
-        for start in [Start::Sending, Start::Listening, Start::Anyhow].into_iter().take(self.pick(&[2, 3])) {
+        let mut starts = [Start::Sending, Start::Listening, Start::Anyhow];
+        if self.sometimes(self.additions.any, 60) {
+            // A kind spawns and queries those before it.
+            starts.swap(0, 1);
+        }
+        for start in starts.into_iter().take(self.pick(&[2, 3])) {
             self.kind(start);
         }
         for (name, _) in self.attributes.clone() {
@@ -177,7 +204,16 @@ impl Generator {
 
     fn kind(&mut self, start: Start) {
         let (name, attributes) = (self.fresh("K"), self.some_attributes());
-        let (fields, scope) = self.fields(&attributes, &Scope::default());
+        let (mut fields, mut scope) = self.fields(&attributes, &Scope::default());
+        if self.additions.any {
+            let blind = start == Start::Listening || self.chance(40);
+            self.populations.push(Population { name: name.clone(), attributes: scope.known.clone(), blind });
+            scope.receiving = blind;
+            if self.sometimes(start != Start::Listening, 40) {
+                fields
+                    .push(format!("first = {}", self.added_expr(Int, &self.in_step(&scope), 1).unwrap_or("0".into())));
+            }
+        }
         let mut process = self.process(&scope, start, true, 2);
         if start == Start::Listening && self.chance(15) {
             // More threads than are kept inline.
@@ -215,7 +251,7 @@ impl Generator {
                 let len = self.pick(&[1, 2]);
                 format!("new {name} in {}", self.group(&inner, &starts[..len], anonymous, depth - 1))
             }
-            30..60 if self.replicates && (start == Start::Listening || self.chance(20)) => {
+            30..60 if self.replicates && (start == Start::Listening || self.sometimes(!self.additions.any, 20)) => {
                 let body = if self.chance(30) {
                     self.group(scope, &[start], anonymous, depth - 1)
                 } else {
@@ -228,6 +264,9 @@ impl Generator {
                 let dependent = format!("0..{}", outer.map_or("2", |known| &known.text));
                 let (variable, domain) =
                     (self.bind(Int, &mut inner), self.pick(&["0..2", "0..3", "odd", "[1, 1]", "-1..4", &dependent]));
+                let domain = if self.sometimes(self.additions.any, 20) { "0..coin" } else { domain };
+                let domain =
+                    if self.sometimes(self.additions.any && !self.replicates, 5) { "shuffled(odd)" } else { domain };
                 format!("for {variable} in {domain} {{ {} }}", self.part(&inner, start, anonymous, depth - 1))
             }
             _ if anonymous && self.chance(20) => {

@@ -1,6 +1,7 @@
 //! Random predicates, mostly in the forms that the planner has indexes for.
 
 use super::expr::Sort::{self, *};
+use super::values::{CELL, PLACE};
 use super::{Generator, Scope};
 
 impl Generator {
@@ -43,6 +44,7 @@ impl Generator {
         let (value, form) = (self.expr(like, others, depth), self.below(12));
         match (sort, form) {
             (Bool, 0..6) => key,
+            (PLACE | CELL, 0..9) => self.nearness(&key, others),
             (Int | Float, 0..3) => self.bounds(&key, others),
             (Int | Float, 3) => match self.key(keys, |sort| matches!(sort, Int | Float)) {
                 Some((second, _)) if self.chance(50) => format!("({key} <= {value} && {value} <= {second} + 1)"),

@@ -16,6 +16,11 @@ pub enum Start {
 impl Generator {
     /// `reached` says that an action comes just before, so a call's arguments may read attributes.
     pub fn process(&mut self, scope: &Scope, start: Start, reached: bool, depth: u32) -> String {
+        if self.sometimes(self.additions.any, 50)
+            && let Some(added) = self.added_process(scope, start, reached, depth)
+        {
+            return added;
+        }
         let form = if depth == 0 { self.below(20) + 50 } else { self.below(100) };
         let mut part = |reached| self.process(scope, start, reached, depth - 1);
         match form {
@@ -28,8 +33,10 @@ impl Generator {
             }
             53..56 => format!("[{}] {}", self.update(scope).join(", "), self.process(scope, start, false, depth)),
             56 if start != Start::Listening && reached => {
-                let update = self.update(&Scope { draws: true, ..scope.clone() });
-                format!("[{}] {}", update.join(", "), self.action(scope, Start::Sending).0)
+                let mut inner = Scope { receiving: false, ..scope.clone() };
+                let mut update = self.lets(&mut inner, true);
+                update.extend(self.update(&self.in_step(&inner)));
+                format!("[{}] {}", update.join(", "), self.action(&inner, Start::Sending).0)
             }
             _ => {
                 let (action, inner) = self.action(scope, start);
@@ -49,6 +56,11 @@ impl Generator {
 
     fn arguments(&mut self, sorts: &[Sort], scope: &Scope, reached: bool) -> String {
         let scope = scope.only(|source| reached || source != Source::Own);
+        let scope = if self.sometimes(self.additions.any && reached && !self.replicates, 30) {
+            self.in_step(&scope)
+        } else {
+            scope
+        };
         sorts.iter().map(|&sort| format!(", {}", self.expr(sort, &scope, 1))).collect()
     }
 
@@ -61,7 +73,12 @@ impl Generator {
             0..2 => self.process(&inner, start, false, depth),
             form => {
                 let serves = form < 7 && start != Start::Sending;
-                let (action, after) = self.action(&inner, if serves { Start::Listening } else { start });
+                let (mut delay, mut first) = (String::new(), if serves { Start::Listening } else { start });
+                if self.sometimes(self.additions.delays && (start != Start::Listening || !self.replicates), 35) {
+                    (delay, first) = self.delay(&inner, first);
+                }
+                let (action, after) = self.action(&inner, first);
+                let action = delay + &action;
                 let same: String = inner
                     .only(|source| source == Source::Variable)
                     .known
@@ -97,31 +114,32 @@ impl Generator {
         let (mut inner, mut parts) = (scope.clone(), Vec::new());
         let sends = start == Start::Sending || (start == Start::Anyhow && self.chance(55));
         let (action, mut with) = if sends {
+            inner.receiving = false;
             parts.extend(tag.map(str::to_owned));
             for sort in sorts {
                 // Now and then a value of another sort, so that binders become `any`.
                 let sort = if self.chance(3 + 5 * self.slips) { Any } else { sort };
-                parts.push(self.expr(sort, &Scope { draws: true, ..scope.clone() }, 1));
+                parts.push(self.expr(sort, &self.in_step(&inner), 1));
             }
-            (format!("({})@({})", parts.join(", "), self.address(scope)), Vec::new())
+            let one = if self.sometimes(self.additions.one, 45) { "one" } else { "" };
+            let address = self.address(&self.in_time(scope));
+            (format!("({})@{one}({address})", parts.join(", ")), self.hearing(&mut inner))
         } else {
             let mut binders = scope.only(|_| false);
             let tagged = tag.map(|tag| (self.fresh("v"), tag));
             parts.extend(tagged.iter().map(|(variable, _)| variable.clone()));
             parts.extend(sorts.into_iter().map(|sort| self.binder(sort, &mut binders, 25)));
             let tag = tagged.map(|(variable, tag)| format!("{variable} = {tag}"));
-            let tests: Vec<String> = tag.into_iter().chain(self.filter(&binders, scope)).collect();
+            let tests: Vec<String> = tag.into_iter().chain(self.filter(&binders, &self.in_time(scope))).collect();
             let predicate = if tests.is_empty() { "tt".to_owned() } else { tests.join(" && ") };
             // What each input took stays in `got`, where the final state shows it.
-            let noted: String = binders.known.iter().map(|known| format!(", {}", known.text)).collect();
-            inner = scope.with(&binders);
-            (
-                format!("({predicate})({})", parts.join(", ")),
-                vec![format!("got := got + {{[{}{noted}]}}", self.fresh(""))],
-            )
+            let noted: Vec<&str> = binders.known.iter().map(|known| &*known.text).collect();
+            inner = Scope { receiving: true, ..scope.with(&binders) };
+            (format!("({predicate})({})", parts.join(", ")), vec![self.note(&noted)])
         };
+        with.extend(self.lets(&mut inner, true));
         if self.chance(45) {
-            with.extend(self.update(&Scope { draws: true, ..inner.clone() }));
+            with.extend(self.update(&self.in_step(&inner)));
         }
         (if with.is_empty() { action } else { format!("{action} with [{}]", with.join(", ")) }, inner)
     }
@@ -175,7 +193,7 @@ impl Generator {
         Scope { known: self.attributes.iter().map(known).collect(), ..Scope::default() }.testing()
     }
 
-    fn update(&mut self, scope: &Scope) -> Vec<String> {
+    pub fn update(&mut self, scope: &Scope) -> Vec<String> {
         let mut targets = scope.only(|source| source == Source::Own).known;
         self.rng.shuffle(&mut targets);
         targets.truncate(self.pick(&[1, 1, 2, 3]));
