@@ -28,6 +28,7 @@ pub mod reference;
 mod resolve;
 mod rust;
 mod shown;
+pub mod searchable;
 pub mod source;
 pub mod syntax;
 pub mod types;

@@ -112,6 +112,16 @@ impl Calendar {
         })
     }
 
+    /// Drops every alarm, and starts again from `now`.
+    #[cfg(feature = "verify")]
+    pub fn clear(&mut self, now: Time) {
+        while let Some(at) = self.first_bucket() {
+            self.occupied[at / DIGITS] &= !(1 << (at % DIGITS));
+            self.buckets[at].alarms.clear();
+        }
+        (self.base, self.len) = (now, 0);
+    }
+
     /// Keeps the alarms that `is_set`, all of which are later than `now`.
     pub fn retain(&mut self, now: Time, is_set: &dyn Fn(Alarm) -> bool) {
         let mut kept = Vec::new();

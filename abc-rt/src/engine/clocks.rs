@@ -13,6 +13,8 @@ pub struct Clock(u64);
 impl Clock {
     pub const IDLE: Self = Self(0);
     pub const DUE: Self = Self(u64::MAX);
+    /// In an untimed system, it runs until it is told to fall due.
+    pub const UNTIMED: Self = Self(Time::BEYOND.0);
 
     /// A deadline is never 0, since it is later than some instant.
     #[inline(always)]
@@ -43,6 +45,12 @@ impl Clock {
     #[inline(always)]
     pub(super) fn after(delay: f64, now: Time, at: Site) -> Fallible<Self> {
         Time::nearest(delay).map(|span| Self::running_for(span, now)).ok_or_else(|| bad_delay(delay, at))
+    }
+
+    /// The same with its deadline forgotten.
+    #[inline(always)]
+    pub(super) fn untimed(self) -> Self {
+        if self.deadline().is_some() { Self::UNTIMED } else { self }
     }
 
     /// An exponential time has no memory, so a running clock can be drawn again whenever its rate may have changed.
@@ -76,6 +84,13 @@ pub fn countable(delay: f64, at: Site) -> Fallible<f64> {
         Fault::new(at, format!("the delay {delay:?} is too short: {advice}"))
     }
     if delay > 0.0 && delay < 0.5e-9 { Err(too_short(delay, at)) } else { Ok(delay) }
+}
+
+/// One of a thread's clocks, counted from the left.
+#[derive(Clone, Copy, Debug)]
+pub struct ClockId {
+    pub turn: Turn,
+    pub clock: u32,
 }
 
 /// A thread whose clocks may have to start or stop.

@@ -20,6 +20,8 @@ pub struct Settings {
     pub params: Vec<Option<Value>>,
     /// Dictates what `rand_int` gives while the system is built.
     pub script: Option<Script>,
+    /// Time does not pass, and a search or a replay says which clocks fall due.
+    pub untimed: bool,
 }
 
 /// The part of a running system that is the same for every program.
@@ -42,6 +44,7 @@ pub struct Core {
     pub(crate) turnover: Turnover,
     /// The program has an `after` or a `rate`.
     pub(super) is_timed: bool,
+    pub(crate) is_untimed: bool,
     /// Time stops here, if the next deadline is later.
     pub horizon: Time,
     pub(crate) clocks: Clocks,
@@ -95,6 +98,7 @@ impl Core {
             copies: Copies::new(),
             turnover: Turnover::default(),
             is_timed: false,
+            is_untimed: settings.untimed,
             horizon: Time::BEYOND,
             clocks: Clocks::default(),
             stall: Stall::default(),
@@ -235,12 +239,19 @@ impl Core {
     /// A clock that starts now.
     #[inline(always)]
     pub fn after(&self, delay: f64, at: Site) -> Fallible<Clock> {
-        Clock::after(delay, self.schedule.now, at)
+        Clock::after(delay, self.schedule.now, at).map(|clock| if self.is_untimed { clock.untimed() } else { clock })
+    }
+
+    /// The same for a delay that rests on a drawn float. In an untimed system that stands for any other, so it is not 0.
+    #[inline(always)]
+    pub fn after_drawn(&self, delay: f64, at: Site) -> Fallible<Clock> {
+        Clock::after(delay, self.schedule.now, at).map(|clock| if self.is_untimed { Clock::UNTIMED } else { clock })
     }
 
     /// What becomes of `clock` now that it has this rate.
     pub fn rate(&mut self, clock: Clock, rate: f64, at: Site) -> Fallible<Clock> {
-        clock.at_rate(rate, (self.schedule.now, &mut self.rng), at)
+        let wound = clock.at_rate(rate, (self.schedule.now, &mut self.rng), at)?;
+        Ok(if self.is_untimed && !wound.is_idle() && !clock.is_due() { Clock::UNTIMED } else { wound })
     }
 }
 

@@ -69,11 +69,20 @@ pub fn shuffled<T, L: DerefMut<Target = [T]>>(mut list: L, core: &mut Core) -> L
     list
 }
 
+/// In an untimed system floats are drawn only for delays, whose lengths do not count. Always drawing this one keeps
+/// them from telling states apart.
+const TYPICAL: f64 = 0.625;
+
+#[inline(always)]
+pub fn rand(core: &mut Core) -> f64 {
+    if core.is_untimed { TYPICAL } else { core.rng.rand() }
+}
+
 pub fn rand_normal(mean: f64, sd: f64, core: &mut Core, at: Site) -> Fallible<f64> {
     if sd < 0.0 {
         return Err(Fault::new(at, format!("rand_normal({mean:?}, {sd:?}) has a negative standard deviation")));
     }
-    number(mean + sd * core.rng.normal(), at)
+    number(mean + sd * if core.is_untimed { TYPICAL } else { core.rng.normal() }, at)
 }
 
 /// At a rate of 0 the wait is infinite.
@@ -81,6 +90,6 @@ pub fn rand_exp(rate: f64, core: &mut Core, at: Site) -> Fallible<f64> {
     if rate < 0.0 {
         return Err(Fault::new(at, format!("rand_exp({rate:?}) has a negative rate")));
     }
-    let wait = core.rng.exponential();
+    let wait = if core.is_untimed { TYPICAL } else { core.rng.exponential() };
     if rate == 0.0 { Ok(f64::INFINITY) } else { number(wait / rate, at) }
 }

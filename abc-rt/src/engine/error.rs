@@ -26,7 +26,7 @@ pub enum ErrorKind {
     StaleHandle,
     /// A message from the host does not have the types that were inferred for an input.
     MessageType,
-    /// The model uses `rand()`, whose values a search cannot go through.
+    /// A search cannot go through the floats that the model draws, or does not suit its use of time.
     Unsearchable,
     /// A node cannot use the server or the run's log, or does not belong to the run.
     Cluster,

@@ -215,6 +215,21 @@ impl Registry {
         self.kinds.iter_mut().for_each(|of_kind| of_kind.vacant.sort_unstable_by(|a, b| b.cmp(a)));
     }
 
+    /// Numbers the next component of a kind, and the next with a label, from 0 again.
+    #[cfg(feature = "verify")]
+    pub(crate) fn restart_numbers(&mut self, kind: u32, label: Option<u32>) {
+        self.kinds[kind as usize].created = 0;
+        label.into_iter().for_each(|label| self.labels[label as usize].0 = 0);
+    }
+
+    /// Changes a living component's place in the order of creation. Newcomers still come after it.
+    #[cfg(feature = "verify")]
+    pub(crate) fn set_order(&mut self, id: Id, rank: u64) {
+        if let Life::Live { order, .. } = &mut self.kinds[id.kind as usize].entries.listed()[id.slot as usize].life {
+            *order = rank;
+        }
+    }
+
     #[inline]
     pub fn entry(&self, id: Id) -> Entry {
         self.kinds[id.kind as usize].entries.get(id.slot)

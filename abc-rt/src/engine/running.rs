@@ -2,7 +2,7 @@
 //! with the runtime, and not again for each program.
 
 use super::{
-    Check, Core, Detail, Engine, Error, Id, Move, Program, Record, Script, Tallies, Time, Turn, Wait, Witness, stepping,
+    Check, ClockId, Core, Ending, Detail, Engine, Error, Id, Move, Program, Record, Script, Tallies, Time, Turn, Wait, Witness, stepping,
 };
 use crate::Value;
 
@@ -16,6 +16,8 @@ pub trait Running {
     fn catch_up(&mut self) -> Result<(), Error>;
     fn pass_time(&mut self) -> Result<bool, Error>;
     fn pass_time_to(&mut self, time: Time) -> Result<(), Error>;
+    /// Lets a clock of an untimed system fall due, and tells whether it was running.
+    fn force_due(&mut self, clock: ClockId) -> Result<bool, Error>;
     fn next_deadline(&self) -> Option<Time>;
     fn can_step(&self) -> bool;
     fn is_quiescent(&self) -> bool;
@@ -42,14 +44,33 @@ impl dyn Running + '_ {
         (0..self.core().model.properties.len() as u32).find_map(|property| self.holds(property, &mut Vec::new()).err())
     }
 
-    /// Takes a given step and reports it, unless its sender cannot send.
-    pub fn play(&mut self, Move { ways, draws }: &Move, detail: Detail) -> Result<Option<Record>, Error> {
+    /// Waits for a given step, takes it and reports it, unless its sender cannot send.
+    pub fn play(&mut self, Move { due, ways, draws }: &Move, detail: Detail) -> Result<Option<Record>, Error> {
+        self.core_mut().schedule.script = Some(Script::given(ways, draws).into());
+        if !self.force_all_due(due)? {
+            return Ok(None);
+        }
+        while self.core().is_timed() && !self.core().is_untimed && !self.can_step() && self.pass_time()? {}
         let turn = ways.first().map(|&(component, way)| Turn { component, thread: way.thread });
         let Some(turn) = turn.filter(|&turn| self.can_send(turn)) else { return Ok(None) };
-        let schedule = &mut self.core_mut().schedule;
-        schedule.script = Some(Script::given(ways, draws).into());
-        schedule.force(turn, false);
+        self.core_mut().schedule.force(turn, false);
         self.step(detail)
+    }
+
+    /// Tells whether it could all happen.
+    pub fn play_ending(&mut self, Ending { time, due, draws }: &Ending) -> Result<bool, Error> {
+        self.core_mut().schedule.script = Some(Script::given(&[], draws).into());
+        while let Some(time) = time.filter(|&time| self.core().time() < time) {
+            if self.can_step() {
+                return Ok(false);
+            }
+            self.pass_time_to(time)?;
+        }
+        self.force_all_due(due)
+    }
+
+    fn force_all_due(&mut self, clocks: &[ClockId]) -> Result<bool, Error> {
+        clocks.iter().try_fold(true, |so_far, &clock| Ok(so_far && self.force_due(clock)?))
     }
 }
 
@@ -91,6 +112,12 @@ impl<P: Program> Running for Engine<P> {
 
     fn pass_time_to(&mut self, time: Time) -> Result<(), Error> {
         Engine::pass_time_to(self, time)
+    }
+
+    fn force_due(&mut self, clock: ClockId) -> Result<bool, Error> {
+        let clocked = self.program.clocked(clock.turn.component.kind);
+        let was_running = clocked.is_some_and(|clocked| clocked.force_due(&mut self.core, clock));
+        self.catch_up().map(|()| was_running)
     }
 
     fn next_deadline(&self) -> Option<Time> {

@@ -82,6 +82,13 @@ impl Schedule {
         self.scheduler = Scheduler::RoundRobin;
     }
 
+    /// Drops every turn.
+    #[cfg(feature = "verify")]
+    pub(crate) fn clear(&mut self) {
+        self.only = None;
+        self.turns.clear();
+    }
+
     /// A choice among `bound` options with equal chances.
     #[inline]
     pub(super) fn below(&mut self, bound: u64) -> u64 {

@@ -1,6 +1,6 @@
 //! Choices that are dictated and not drawn: by a search that tries them all, or by a replay.
 
-use super::{Id, Way};
+use super::{ClockId, Id, Time, Way};
 use std::collections::{BTreeMap, VecDeque};
 
 #[derive(Clone, Debug)]
@@ -14,10 +14,22 @@ pub enum Script {
 }
 
 /// One step, precisely enough to take it again.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Move {
+    /// In an untimed system, the clocks that fall due before it.
+    pub due: Vec<ClockId>,
     /// The sender's way, then each receiver's. After a run-time error, as far as the step got.
     pub ways: Vec<(Id, Way)>,
+    /// Those of the delays that start as it is waited for come first.
+    pub draws: Vec<i64>,
+}
+
+/// What follows the last step of a counterexample: time passes, or in an untimed system clocks fall due.
+#[derive(Clone, Debug, Default)]
+pub struct Ending {
+    /// Up to when, if time passes.
+    pub time: Option<Time>,
+    pub due: Vec<ClockId>,
     pub draws: Vec<i64>,
 }
 

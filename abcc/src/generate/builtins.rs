@@ -10,7 +10,7 @@ use quote::quote;
 
 impl Scope<'_> {
     pub fn builtin(&mut self, builtin: Builtin, expr: &Typed) -> Code {
-        let Some(first) = expr.args.first() else { return self.core.clone().field("rng").method("rand", []) };
+        let Some(first) = expr.args.first() else { return self.rand() };
         if let Some(folded) = self.folded(builtin, expr) {
             return folded;
         }
@@ -125,6 +125,11 @@ impl Scope<'_> {
         } else {
             self.checked(call(function, args))
         }
+    }
+
+    fn rand(&self) -> Code {
+        let core = self.core.clone();
+        if self.generator.program.timed { call("draws::rand", [core]) } else { core.field("rng").method("rand", []) }
     }
 
     fn rand_int(&mut self, expr: &Typed) -> Code {

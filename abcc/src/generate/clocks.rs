@@ -16,6 +16,10 @@ impl<'a> Generator<'a> {
         self.machine(kind).states.iter().filter(|(_, state)| !state.clocks.is_empty()).map(|(id, _)| id)
     }
 
+    pub fn is_constant(&self, value: &Typed) -> bool {
+        value.variables().is_empty() && value.own_attributes().next().is_none() && !self.program.effects(value).any()
+    }
+
     /// The methods of `Behaviour` that give a state's clocks.
     pub fn clock_accessors(&self, kind: KindId) -> TokenStream {
         let accessor = |(name, borrow): (TokenStream, TokenStream)| {
@@ -114,13 +118,13 @@ impl Scope<'_> {
             vec![scope.strictly(|scope| scope.as_float(&clock.value))]
         });
         let at = generator.at(clock.value.span);
-        let is_constant = clock.value.variables().is_empty()
-            && clock.value.own_attributes().next().is_none()
-            && !generator.program.effects(&clock.value).any();
-        if clock.timing == Timing::After && is_constant && may_be_tiny(&clock.value) {
+        if clock.timing == Timing::After && generator.is_constant(&clock.value) && may_be_tiny(&clock.value) {
             value = call("countable", [value, at.clone()]).tried();
         }
         let (local, method, earlier) = match clock.timing {
+            Timing::After if generator.survey.drawn_delays.contains(&clock.value.span) => {
+                (Local::new("delay"), "after_drawn", None)
+            }
             Timing::After => (Local::new("delay"), "after", None),
             Timing::Rate => (Local::new("rate"), "rate", Some(place.clone())),
         };

@@ -9,6 +9,7 @@ use crate::lower::moves::Takes;
 use crate::lower::{Machine, Machines};
 use crate::plan::{Key, Plan, Structure};
 use crate::rust::{self, Code, Function, Pattern, atom, call};
+use crate::searchable::{self, Survey};
 use crate::source::{Source, Span};
 use crate::types::Type;
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -70,6 +71,8 @@ pub struct Generator<'a> {
     pub machines: &'a Machines,
     pub plan: &'a Plan,
     pub target: Target<'a>,
+    /// It is empty for a binary with no clocks.
+    pub survey: Survey,
     /// The program has errors, so only its interface is generated, for the editor's sake.
     pub skeleton: bool,
     pub commented: bool,
@@ -127,6 +130,10 @@ impl<'a> Generator<'a> {
             machines,
             plan,
             target,
+            survey: match target {
+                Target::Binary | Target::Node { .. } if !program.timed => Survey::default(),
+                _ => searchable::survey(program, typing),
+            },
             skeleton: compiled.has_errors(),
             commented,
             names: Names::new(program),

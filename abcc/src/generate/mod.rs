@@ -24,6 +24,7 @@ mod model;
 mod names;
 mod obstacles;
 mod operators;
+mod orders;
 mod quantifiers;
 mod queries;
 mod reach;

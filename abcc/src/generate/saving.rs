@@ -3,12 +3,12 @@
 use super::context::failure;
 use super::context::{Generator, Target, count, number};
 use crate::ids::*;
-use crate::ir::{Builtin, Field, Op};
+use crate::ir::{Field, System};
+use crate::lower::{Stage, State};
 use crate::rust::*;
 use crate::types::Type;
 use proc_macro2::TokenStream;
 use quote::quote;
-use std::collections::BTreeSet;
 
 impl Generator<'_> {
     /// An extern type goes through `Value`.
@@ -30,19 +30,23 @@ impl Generator<'_> {
             return None;
         }
         let draws = self.typing.exprs().any(|expr| expr.op.is_draw());
-        let saved = self.kinds().map(|kind| self.saved(kind, draws));
-        let rand = self.typing.first_rand().map(|span| self.tokens(self.at(span))).into_iter();
-        let takes_apart = |op: &Op| matches!(op, Op::Builtin(Builtin::Head | Builtin::Tail));
-        let of_names = |all: &Type| !matches!(all, Type::List(_)) && all.may_hold_name();
-        // A predicate's operands have no types yet.
-        let orders_names = self.program.scoped
-            && (self.typing.exprs().any(|expr| takes_apart(&expr.op) && of_names(&expr.args[0].ty))
-                || self.plan.routes.all().iter().any(|route| route.template.has(takes_apart)));
-        let orders_names = orders_names.then(|| {
-            quote!(
-                const ORDERS_NAMES: bool = true;
-            )
+        let orders = self.creation_orders();
+        let saved = self.kinds().map(|kind| self.saved(kind, draws, orders[kind]));
+        let sites = [
+            (quote!(FLOAT_DRAW), self.survey.float_draw.map(|(span, _)| span)),
+            (quote!(RANDOM_DELAY), self.survey.random_delay),
+            (quote!(NOW), self.survey.now),
+        ];
+        let sites = sites.into_iter().filter_map(|(name, span)| {
+            let site = self.tokens(self.at(span?));
+            Some(quote!(const #name: Option<Site> = Some(#site);))
         });
+        let constants = self.save_constants();
+        let mut systems = self.typing.systems.all().iter().flat_map(System::walk);
+        let has_variants = constants.is_some()
+            || systems.any(|part| matches!(part, System::For { domain, .. } if self.program.effects(domain).draws));
+        let unusual = [(self.orders_names(), quote!(ORDERS_NAMES)), (has_variants, quote!(HAS_VARIANTS))];
+        let unusual = unusual.into_iter().filter_map(|(applies, constant)| applies.then_some(constant));
         let shelves = self.kind_accessors(
             &Vec::from_iter(self.kinds()),
             quote!(dyn verify::Shelf),
@@ -52,21 +56,52 @@ impl Generator<'_> {
             use ::abc_rt::verify::{self, Pack};
             #(#saved)*
             impl verify::Searchable for World {
-                #(const RAND: Option<Site> = Some(#rand);)*
-                #orders_names
+                #(#sites)*
+                #(const #unusual: bool = true;)*
                 #shelves
+                #constants
             }
         };
         Some(if self.is_hosted() { quote!(::abc_rt::if_verify! { #items }) } else { items })
     }
 
-    fn saved(&self, id: KindId, draws: bool) -> TokenStream {
+    /// The other constants follow from those that draw.
+    fn save_constants(&self) -> Option<TokenStream> {
+        let (out, mut scope) = (Local::new("out"), self.scope(None, word("self").field("globals").borrow()));
+        let drawn = self.typing.globals.iter().filter(|(_, value)| self.program.effects(value).draws);
+        let save = |(id, _)| match self.plan.ranges.contains(&id) {
+            true => out.get().method("range", [scope.global_field(id).borrow()]),
+            false => self.save(scope.global(id), &self.types.globals[id], false, &out),
+        };
+        let saves = Some(Vec::from_iter(drawn.map(save))).filter(|saves| !saves.is_empty())?;
+        let (head, params) = ((quote!(fn save_constants), Some(quote!(&self))), [(out.pattern(), quote!(&mut verify::Writer))]);
+        Some(self.function(head, params, quote!(Fallible<()>), block(saves, ok(unit()))))
+    }
+
+    /// The clocks that stand before an input, or before a clock for which it matters when it starts.
+    fn awaited(&self, state: &State) -> Vec<usize> {
+        let inputs = state.branches.iter().filter(|branch| !branch.action.is_output()).map(|branch| &branch.path);
+        let varying = state.clocks.iter().filter(|clock| !self.is_constant(&clock.value)).map(|clock| &clock.path);
+        let as_clock = |stage: &Stage| if let Stage::Delay(at, _) = stage { Some(*at) } else { None };
+        Vec::from_iter(std::collections::BTreeSet::from_iter(inputs.chain(varying).flatten().filter_map(as_clock)))
+    }
+
+    fn awaited_clocks(&self, kind: KindId) -> Option<TokenStream> {
+        let arms = self.machine(kind).states.iter().filter_map(|(id, state)| {
+            let (variant, clocks) = (self.variant(kind, id), self.awaited(state).into_iter().map(number));
+            (clocks.len() > 0).then(|| quote!(#variant { .. } => &[#(#clocks),*]))
+        });
+        let arms = Some(Vec::from_iter(arms)).filter(|arms| !arms.is_empty())?;
+        Some(quote!(fn awaited_clocks(state: &Self::State) -> &'static [u32] { match state { #(#arms,)* _ => &[] } }))
+    }
+
+    fn saved(&self, id: KindId, draws: bool, order: Option<u32>) -> TokenStream {
         let (kind, machine, [out, input, state]) =
             (&self.program.kinds[id], self.machine(id), ["out", "input", "state"].map(Local::new));
-        let written: BTreeSet<AttrId> = machine.branches().flat_map(|(_, branch)| branch.written()).collect();
+        let (written, comes_and_goes) = (machine.written(), kind.copied || self.kind_turns_over(id));
         // A value that is drawn at the start differs from one initial state to the next.
         let varies = |&(field, ty): &(&Field, &Type)| {
-            kind.copied || draws || written.contains(&field.attribute) || (self.program.scoped && ty.may_hold_name())
+            comes_and_goes || draws || written.contains(&field.attribute) || (self.program.scoped && ty.may_hold_name())
         };
         let (fields, place) =
             (self.fields(id).filter(varies), |field: &Field| word("self").member(self.attribute(field.attribute)));
@@ -92,7 +127,7 @@ impl Generator<'_> {
                 loads,
             ));
         }
-        if kind.copied {
+        if comes_and_goes {
             let whole = ok(self.stored(id, fields.map(|(field, ty)| self.load(ty, field.optional, &input))));
             methods.push(self.function((quote!(fn load), None), [reading.clone()], quote!(Fallible<Self>), whole));
         }
@@ -113,8 +148,9 @@ impl Generator<'_> {
                 load,
             ));
         }
-        let stored = &self.names.kinds[id].stored;
-        quote!(impl verify::Saved for #stored { #(#methods)* })
+        methods.extend(self.awaited_clocks(id));
+        let (stored, order) = (&self.names.kinds[id].stored, order.map(number).into_iter());
+        quote!(impl verify::Saved for #stored { #(const ORDER: Option<u32> = Some(#order);)* #(#methods)* })
     }
 
     /// The match arms that save and load a thread in `id`.
@@ -122,8 +158,9 @@ impl Generator<'_> {
         let (state, mut scope) = (&self.machine(kind).states[id], self.scope(kind, unit()));
         let pattern = scope.pattern(kind, id, true);
         let saves = state.variables.iter().map(|(variable, ty)| self.save(scope.variable(*variable), ty, false, out));
-        let loaded =
-            self.in_state(kind, id, state.variables.iter().map(|(_, ty)| self.load(ty, false, input)).collect());
+        let clocks = (!state.clocks.is_empty()).then(|| array(state.clocks.iter().map(|_| word("Clock::IDLE"))));
+        let loads = state.variables.iter().map(|(_, ty)| self.load(ty, false, input));
+        let loaded = self.in_state(kind, id, loads.chain(clocks).collect());
         let save = statements([out.get().method("number", [count(id.0)])].into_iter().chain(saves));
         (arm(pattern, save), arm(Pattern::exact(number(id.0)), ok(tuple([loaded, count(state.width)]))))
     }

@@ -1,6 +1,6 @@
 //! The enum of a kind's states, and a `match` on it.
 
-use super::context::Generator;
+use super::context::{Generator, Target};
 use super::names::variant_ident;
 use crate::ids::*;
 use crate::rust::*;
@@ -44,6 +44,7 @@ impl Generator<'_> {
             && !self.starts_in_world(kind)
             && !self.is_hosted()
             && !self.program.kinds[kind].copied
+            && !(self.program.kinds[kind].spawned && matches!(self.target, Target::Search))
             && !self.files_threads(kind)
     }
 

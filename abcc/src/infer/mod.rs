@@ -120,10 +120,6 @@ impl Typing {
             .chain(&self.measures);
         in_systems.chain(in_kinds).chain(elsewhere).flat_map(Typed::walk)
     }
-
-    pub fn first_rand(&self) -> Option<crate::source::Span> {
-        self.exprs().filter(|expr| expr.op.draws_float()).map(|expr| expr.span).min()
-    }
 }
 
 pub fn infer(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> Typing {

@@ -1,12 +1,15 @@
 //! The clocks in the threads of one kind.
 
 use super::{Behaviour, Own, Population, Queueing, Rows, Threads};
-use crate::engine::{Alarm, Clock, Core, Turn, Winding};
+use crate::engine::{Alarm, Clock, ClockId, Core, Turn, Winding};
 
 /// A population with clocks, whatever its kind.
 pub trait Clocked {
     /// Lets the clocks fall due that `alarms` are for, and gives the first alarm that still had one.
     fn fall_due(&mut self, core: &mut Core, alarms: &[Alarm]) -> Option<Alarm>;
+
+    /// Lets one clock fall due whatever its deadline, and tells whether it was running.
+    fn force_due(&mut self, core: &mut Core, id: ClockId) -> bool;
 }
 
 impl<K: Behaviour<Storage = Rows<K>>> Population<K> {
@@ -58,5 +61,17 @@ impl<K: Behaviour<Storage = Rows<K>>> Clocked for Population<K> {
             first = first.or(Some(alarm));
         }
         first
+    }
+
+    fn force_due(&mut self, core: &mut Core, ClockId { turn, clock }: ClockId) -> bool {
+        // One from a stored trace may name nothing.
+        let threads = self.threads.get_mut(turn.component.slot as usize);
+        let Some(threads) = threads.filter(|it| (turn.thread as usize) < it.states().len()) else { return false };
+        let clock = K::clocks_mut(threads.state_mut(turn.thread)).get_mut(clock as usize);
+        let Some(clock) = clock.filter(|clock| clock.deadline().is_some()) else { return false };
+        *clock = Clock::DUE;
+        core.clocks.unwound.push(Winding { turn, written: 0 });
+        self.wake_thread(core, turn);
+        true
     }
 }

@@ -19,7 +19,7 @@ pub use comprehension::{Gather, counted, keep_greatest, keep_least};
 pub use externs::{Calls, Fits, Pass, pass};
 pub use numbers::*;
 pub use overflow::Overflow;
-pub use ranges::{NamedRange, range, range_len};
+pub use ranges::{Ints, NamedRange, range, range_len};
 pub use recursion::{Depth, Turns, tail_call};
 pub use sequence::Sequence;
 

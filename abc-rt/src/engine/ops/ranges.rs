@@ -60,7 +60,7 @@ impl<C: Ints> NamedRange<C> {
         Self { bounds: None, stored: elements.into() }
     }
 
-    pub(super) fn bounds(&self) -> Option<Range<i64>> {
+    pub(crate) fn bounds(&self) -> Option<Range<i64>> {
         self.bounds.clone().map(|(bounds, _)| bounds)
     }
 

@@ -1,30 +1,53 @@
 //! Decides `eventually`: looks for a maximal run on which the condition never holds. Such a run
 //! ends in a quiescent state, or goes round a cycle for ever.
 
+use super::expand::Phase;
 use super::store::{StateId, Store};
 use std::collections::VecDeque;
 
-/// The steps between states, listed by the state that they leave.
-pub struct Graph {
+/// Edges, listed by the state that they leave.
+#[derive(Default)]
+struct Edges {
     starts: Vec<usize>,
     targets: Vec<StateId>,
 }
 
-impl Graph {
-    pub fn take_from(store: &mut Store) -> Self {
+impl Edges {
+    fn take_from(store: &mut Store, phase: Phase) -> Self {
+        let list = phase as usize;
+        if store.shards.iter().all(|shard| shard.edges[list].is_empty()) {
+            return Self::default();
+        }
         let mut starts = vec![0; store.id_limit() + 1];
-        store.shards.iter().flat_map(|shard| &shard.edges).for_each(|(from, _)| starts[from.index()] += 1);
+        store.shards.iter().flat_map(|shard| &shard.edges[list]).for_each(|(from, _)| starts[from.index()] += 1);
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
         let mut targets = vec![StateId::NONE; starts[starts.len() - 1]];
-        for (from, to) in store.shards.iter_mut().flat_map(|shard| std::mem::take(&mut shard.edges)) {
+        for (from, to) in store.shards.iter_mut().flat_map(|shard| std::mem::take(&mut shard.edges[list])) {
             starts[from.index()] -= 1;
             targets[starts[from.index()]] = to;
         }
         Self { starts, targets }
     }
 
-    fn next(&self, id: StateId) -> &[StateId] {
-        &self.targets[self.starts[id.index()]..self.starts[id.index() + 1]]
+    fn from(&self, id: StateId) -> &[StateId] {
+        self.starts.get(id.index()..id.index() + 2).map_or(&[], |ends| &self.targets[ends[0]..ends[1]])
+    }
+}
+
+/// Only steps count towards the length of a run. Each wait makes a clock due or moves time on, so every cycle has a step.
+pub struct Graph {
+    waits: Edges,
+    steps: Edges,
+}
+
+impl Graph {
+    pub fn take_from(store: &mut Store) -> Self {
+        Self { waits: Edges::take_from(store, Phase::Waits), steps: Edges::take_from(store, Phase::Steps) }
+    }
+
+    fn successor(&self, id: StateId, at: usize) -> Option<&StateId> {
+        let steps = self.steps.from(id);
+        steps.get(at).or_else(|| self.waits.from(id).get(at - steps.len()))
     }
 }
 
@@ -47,27 +70,29 @@ pub fn avoid(graph: &Graph, initial: &[StateId], satisfied: &[bool], expanded: &
     let (mut order, mut unknown) = (Vec::new(), false);
     let mut queue: VecDeque<_> = initial.iter().map(|&id| (id, StateId::NONE, 0)).collect();
     while let Some((id, from, steps)) = queue.pop_front() {
-        unknown |= !expanded[id.index()];
+        unknown |= !expanded[id.index()] && !satisfied[id.index()];
         if expanded[id.index()] && !satisfied[id.index()] && depth[id.index()] == UNSEEN {
             (depth[id.index()], parent[id.index()]) = (steps, from);
             order.push(id);
-            queue.extend(
-                graph.next(id).iter().filter(|next| depth[next.index()] == UNSEEN).map(|&next| (next, id, steps + 1)),
-            );
+            let is_unseen = |next: &&StateId| depth[next.index()] == UNSEEN;
+            graph.waits.from(id).iter().filter(is_unseen).for_each(|&next| queue.push_front((next, id, steps)));
+            queue.extend(graph.steps.from(id).iter().filter(is_unseen).map(|&next| (next, id, steps + 1)));
         }
     }
-    let mut best = order.iter().find(|&&id| graph.next(id).is_empty()).map(|&end| (back_from(end, &parent), None));
+    let end = order.iter().find(|&&id| graph.successor(id, 0).is_none());
+    let mut best = end.map(|&end| (back_from(end, &parent), None));
+    let mut shortest = end.map_or(usize::MAX, |end| depth[end.index()] as usize);
     let (group, mut effort) = (groups(graph, &order, &depth), EFFORT);
     let mut came_from = vec![StateId::NONE; satisfied.len()];
     for &id in &order {
-        let (steps, shortest) =
-            (depth[id.index()] as usize, best.as_ref().map_or(usize::MAX, |(run, _)| run.len() - 1));
+        let steps = depth[id.index()] as usize;
         if steps + 1 >= shortest || (effort == 0 && best.is_some()) {
             break;
         }
         let inside = |other: StateId| group[other.index()] == group[id.index()];
-        if let Some(cycle) = cycle(graph, id, shortest - steps - 1, inside, (&mut came_from, &mut effort)) {
-            best = Some(([back_from(id, &parent), cycle].concat(), Some(steps)));
+        if let Some((cycle, length)) = cycle(graph, id, shortest - steps - 1, inside, (&mut came_from, &mut effort)) {
+            let approach = back_from(id, &parent);
+            (shortest, best) = (steps + length, Some(([&approach[..], &cycle].concat(), Some(approach.len() - 1))));
         }
     }
     match best {
@@ -84,28 +109,43 @@ fn back_from(last: StateId, parent: &[StateId]) -> Vec<StateId> {
     run
 }
 
-/// A shortest way of at most `limit` steps from `start` back to it, without `start` at its front.
+/// A shortest way of at most `limit` steps from `start` back to it, without `start` at its front, and its steps.
 fn cycle(
     graph: &Graph,
     start: StateId,
     limit: usize,
     inside: impl Fn(StateId) -> bool,
     (came_from, effort): (&mut [StateId], &mut usize),
-) -> Option<Vec<StateId>> {
-    let (mut reached, mut done, mut found) = (vec![(start, 0)], 0, None);
-    while let Some(&(id, steps)) = reached.get(done).filter(|&&(_, steps)| steps < limit && found.is_none()) {
-        done += 1;
-        *effort = effort.saturating_sub(graph.next(id).len());
-        for &next in graph.next(id).iter().filter(|&&next| inside(next)) {
+) -> Option<(Vec<StateId>, usize)> {
+    let (mut reached, mut level, mut steps) = (vec![start], 0, 0);
+    // Adds the successors of the state at this position, and gives that state if `start` is one of them.
+    let mut visit = |edges: &Edges, at: usize, reached: &mut Vec<StateId>| {
+        let id = reached[at];
+        *effort = effort.saturating_sub(edges.from(id).len());
+        for &next in edges.from(id).iter().filter(|&&next| inside(next)) {
             if next == start {
-                found = Some([&back_from(id, came_from)[1..], &[start]].concat());
+                return Some(id);
             } else if came_from[next.index()] == StateId::NONE {
                 came_from[next.index()] = id;
-                reached.push((next, steps + 1));
+                reached.push(next);
             }
         }
+        None
+    };
+    let mut last = None;
+    while last.is_none() && level < reached.len() {
+        let mut end = level;
+        while last.is_none() && end < reached.len() {
+            (last, end) = (visit(&graph.waits, end, &mut reached), end + 1);
+        }
+        if last.is_some() || steps == limit {
+            break;
+        }
+        last = (level..end).find_map(|at| visit(&graph.steps, at, &mut reached));
+        (level, steps) = (end, steps + 1);
     }
-    reached.iter().for_each(|(id, _)| came_from[id.index()] = StateId::NONE);
+    let found = last.map(|last| ([&back_from(last, came_from)[1..], &[start]].concat(), steps));
+    reached.iter().for_each(|id| came_from[id.index()] = StateId::NONE);
     found
 }
 
@@ -122,7 +162,7 @@ fn groups(graph: &Graph, states: &[StateId], depth: &[u32]) -> Vec<u32> {
                 path.push((id, open.len() as u32, 0));
             }
             let Some((id, height, done)) = path.last_mut() else { break };
-            match graph.next(*id).get(*done) {
+            match graph.successor(*id, *done) {
                 Some(other) if depth[other.index()] == UNSEEN || group[other.index()] != 0 => *done += 1,
                 Some(&other) if low[other.index()] == 0 => next = Some(other),
                 Some(other) => (low[id.index()], *done) = (low[id.index()].min(low[other.index()]), *done + 1),

@@ -1,8 +1,17 @@
 //! One core's share of the search: testing states, and finding their successors.
 
 use super::store::{Batch, SHARDS, StateId, Store};
-use super::{End, Explorer};
+use super::variants::Variants;
+use super::{Edge, End, Explorer};
 use crate::engine::{Detail, Mode, Odometer, Script, Turn, has_room};
+use rustc_hash::FxHashMap;
+
+/// The states at one depth are first closed under waits, which are not steps. Then each is tested, and steps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Phase {
+    Waits,
+    Steps,
+}
 
 /// What was seen in a run of states, each list in their order.
 #[derive(Default)]
@@ -12,6 +21,8 @@ pub struct Seen {
     /// An `eventually` property, and a state that satisfies it.
     pub satisfied: Vec<(usize, StateId)>,
     pub quiescent: Vec<StateId>,
+    /// They are at the limit on time, and only wait for a later one.
+    pub cut_off: Vec<StateId>,
     /// Where a step or a property raised a run-time error.
     pub failed: Option<StateId>,
     pub limit: Option<End>,
@@ -21,7 +32,9 @@ pub struct Seen {
 }
 
 pub struct Expander {
-    pub explorer: Explorer,
+    explorer: Explorer,
+    /// Those for the other variants that were met lately.
+    others: FxHashMap<Option<u32>, Explorer>,
     pub batches: [Batch; SHARDS],
     pub seen: Seen,
     /// By property: whether it is still to be tested.
@@ -29,43 +42,75 @@ pub struct Expander {
     /// One state with more successors than this ends the search.
     max_successors: u64,
     turns: Vec<Turn>,
+    edges: Vec<Edge>,
+}
+
+fn prepared(variant: &Explorer) -> Explorer {
+    let mut explorer = variant.fork();
+    let core = explorer.system.core_mut();
+    core.schedule.script = Some(Script::Every(Odometer::default()).into());
+    core.start_recording(Detail::Touched);
+    explorer
 }
 
 impl Expander {
-    pub fn new(mut explorer: Explorer, max_states: u64) -> Self {
-        let core = explorer.system.core_mut();
-        core.schedule.script = Some(Script::Every(Odometer::default()).into());
-        core.start_recording(Detail::Touched);
-        let (open, max_successors) =
-            (vec![true; core.model.properties.len()], max_states.saturating_mul(4).max(1 << 20));
-        Self { explorer, batches: Default::default(), seen: Seen::default(), open, max_successors, turns: Vec::new() }
+    pub fn new(variant: &Explorer, max_states: u64) -> Self {
+        Self {
+            explorer: prepared(variant),
+            others: FxHashMap::default(),
+            batches: Default::default(),
+            seen: Seen::default(),
+            open: vec![true; variant.system.core().model.properties.len()],
+            max_successors: max_states.saturating_mul(4).max(1 << 20),
+            turns: Vec::new(),
+            edges: Vec::new(),
+        }
     }
 
-    pub fn expand_all(&mut self, store: &Store, ids: &[StateId]) {
+    pub fn expand_all(&mut self, (store, variants): (&Store, &Variants), ids: &[StateId], phase: Phase) {
         for &id in ids {
-            if self.expand(store.state(id), id).is_err() {
+            let state = store.state(id);
+            self.change_to(variants.of(state));
+            if self.expand(state, id, phase).is_err() {
                 self.seen.failed = Some(id);
             }
             if self.seen.failed.is_some() || self.seen.limit.is_some() {
                 return;
             }
-            self.seen.expanded += 1;
+            self.seen.expanded += usize::from(phase == Phase::Steps);
         }
     }
 
-    fn expand(&mut self, state: &[u8], id: StateId) -> Result<(), crate::Error> {
+    #[inline]
+    fn change_to(&mut self, variant: &Explorer) {
+        const KEPT: usize = 256;
+        if variant.variant != self.explorer.variant {
+            let next = self.others.remove(&variant.variant).unwrap_or_else(|| prepared(variant));
+            let last = std::mem::replace(&mut self.explorer, next);
+            if self.others.len() < KEPT {
+                self.others.insert(last.variant, last);
+            }
+        }
+    }
+
+    fn expand(&mut self, state: &[u8], id: StateId, phase: Phase) -> Result<(), crate::Error> {
         self.explorer.load(state)?;
         self.explorer.system.turns(&mut self.turns);
-        self.test_properties(id)?;
+        self.edges.clear();
+        if phase == Phase::Waits {
+            self.explorer.waits(&self.turns, &mut self.edges);
+        } else {
+            self.test_properties(id)?;
+            self.edges.extend(self.turns.iter().copied().map(Edge::Step));
+        }
         let mut successors = 0;
-        for &turn in &self.turns {
+        for &edge in &self.edges {
             loop {
                 if successors > 0 {
                     self.explorer.undo(state)?;
                 }
-                self.explorer.system.core_mut().offer_only(turn);
-                self.explorer.system.run(1)?;
-                let next = self.explorer.save_after_step(state);
+                self.explorer.follow(edge)?;
+                let next = self.explorer.save_after_edge(state);
                 Batch::add(&mut self.batches, next, id);
                 let before = self.seen.bytes;
                 (successors, self.seen.bytes) = (successors + 1, before + next.len() as u64 + 16);
@@ -89,7 +134,11 @@ impl Expander {
     }
 
     fn test_properties(&mut self, id: StateId) -> Result<(), crate::Error> {
-        let (system, quiescent) = (&self.explorer.system, self.turns.is_empty());
+        let (system, idle) = (&self.explorer.system, self.turns.is_empty());
+        let quiescent = idle && system.next_deadline().is_none();
+        if idle && !quiescent && system.core().time() == system.core().horizon {
+            self.seen.cut_off.push(id);
+        }
         self.seen.quiescent.extend(quiescent.then_some(id));
         for (at, property) in system.core().model.properties.iter().enumerate() {
             if !self.open[at] || (property.mode == Mode::Finally && !quiescent) {

@@ -1,7 +1,8 @@
 //! Values as bytes, the same for states that differ only in the order of threads or copies, or in
 //! which private names they use.
 
-use crate::engine::{Model, Queue};
+use crate::engine::ops::{Ints, NamedRange};
+use crate::engine::{Clock, Model, Queue, Time};
 use crate::{Data, Map, Name, Opaque, Set, Value};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -19,6 +20,8 @@ pub struct Writer {
     pub(crate) fresh: Vec<Name>,
     pub(crate) scopes: Vec<u32>,
     pub(crate) copies: Vec<u32>,
+    /// A clock is written as the time that it has left.
+    pub(super) now: Time,
     /// Nothing gets a number, as these bytes only decide an order.
     pub(super) peeking: bool,
     /// The start, the end and the number of each part that is being sorted.
@@ -35,6 +38,7 @@ impl Writer {
             fresh: Vec::new(),
             scopes: Vec::new(),
             copies: Vec::new(),
+            now: Time::ZERO,
             peeking: false,
             parts: Vec::new(),
         }
@@ -52,6 +56,11 @@ impl Writer {
             number >>= 7;
         }
         self.bytes.push(number as u8);
+    }
+
+    /// A constant that is defined as a range.
+    pub fn range(&mut self, range: &NamedRange<impl Ints>) {
+        range.bounds().filter(|bounds| !bounds.is_empty()).map(|bounds| (bounds.start, bounds.end)).save(self);
     }
 
     /// Writes `count` parts, in an order that depends only on what they hold.
@@ -94,6 +103,7 @@ pub struct Reader<'a> {
     pub(super) bytes: &'a [u8],
     model: &'static Model,
     opaques: &'a Opaques,
+    pub(super) now: Time,
     pub(crate) scopes: Vec<u32>,
     pub(crate) copies: Vec<u32>,
 }
@@ -101,7 +111,7 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     #[inline]
     pub(super) fn new(bytes: &'a [u8], model: &'static Model, opaques: &'a Opaques) -> Self {
-        Self { bytes, model, opaques, scopes: Vec::new(), copies: Vec::new() }
+        Self { bytes, model, opaques, now: Time::ZERO, scopes: Vec::new(), copies: Vec::new() }
     }
 
     #[inline]
@@ -172,6 +182,28 @@ impl Pack for String {
         let (len, text) = (input.number() as usize, input.bytes);
         input.bytes = &text[len..];
         Self::from_utf8_lossy(&text[..len]).into_owned()
+    }
+}
+
+impl Pack for Clock {
+    #[inline]
+    fn save(&self, out: &mut Writer) {
+        out.number(match *self {
+            Self::IDLE => 0,
+            Self::DUE => 1,
+            Self::UNTIMED => 2,
+            _ => 2 + self.deadline().map_or(0, |deadline| deadline.0 - out.now.0),
+        });
+    }
+
+    #[inline]
+    fn load(input: &mut Reader<'_>) -> Self {
+        match input.number() {
+            0 => Self::IDLE,
+            1 => Self::DUE,
+            2 => Self::UNTIMED,
+            left => Self::until(input.now.plus(Time(left - 2))),
+        }
     }
 }
 

@@ -14,6 +14,13 @@ impl Scopes {
         }
     }
 
+    /// The tree of the pinned scopes.
+    pub(crate) fn save_pinned(&self, out: &mut Writer) {
+        for (number, scope) in (0..).zip(&self.scopes).filter(|(_, scope)| scope.open) {
+            [number, scope.parent.into()].into_iter().for_each(|number| out.number(number));
+        }
+    }
+
     /// A pinned scope is written as its number. Another is described where it is first mentioned.
     pub(crate) fn save_scope(&self, scope: u32, out: &mut Writer) {
         if scope == ROOT || self.scopes[scope as usize].open {

@@ -4,16 +4,18 @@
 //! successors that belong to its shards.
 
 use super::cycles::{self, Avoidance, Graph};
-use super::expand::{Expander, Seen};
-use super::pack::Opaques;
+use super::expand::{Expander, Phase, Seen};
 use super::path::{self, Start, Tracker};
 use super::store::{Batch, SHARDS, StateId, Store};
-use super::{End, Explorer, Path};
+use super::variants::Variants;
+use super::{End, Explorer, Path, Timing};
 use crate::Error;
 use crate::engine::{Mode, Running, has_room};
 
 pub struct Options<'a> {
     pub max_states: u64,
+    /// It must [suit the program](Timing::of).
+    pub timing: Timing,
     /// Go on after every property is decided, to find all final states.
     pub exhaustive: bool,
     /// Is told the new states and transitions, and says whether to go on.
@@ -38,25 +40,25 @@ impl Verdict {
 
 pub struct Findings {
     pub end: End,
+    /// Some run goes on past the limit on time. An `always` that holds then does so up to there.
+    pub is_cut_off: bool,
     pub states: u64,
     pub transitions: u64,
     /// By property.
     pub verdicts: Vec<Verdict>,
-    /// Leads to a run-time error: in its last step, or in a property after that.
+    /// Leads to a run-time error: in its last step, in its ending, or in a property after that.
     pub error: Option<Path>,
     quiescent: Vec<StateId>,
     store: Store,
-    initial: Explorer,
+    variants: Variants,
 }
 
 impl Findings {
     /// The quiescent states. Several may have the same attributes.
     pub fn final_states(&self) -> impl Iterator<Item = Box<dyn Running>> {
         // Each was loaded once before, so loading cannot fail.
-        self.quiescent.iter().filter_map(|&id| {
-            let mut explorer = self.initial.fork();
-            explorer.load(self.store.state(id)).ok().map(|()| explorer.system as Box<dyn Running>)
-        })
+        let loaded = self.quiescent.iter().filter_map(|&id| self.variants.loaded(self.store.state(id)).ok());
+        loaded.map(|explorer| explorer.system as Box<dyn Running>)
     }
 }
 
@@ -64,6 +66,7 @@ struct Search<'a> {
     options: &'a Options<'a>,
     modes: Vec<Mode>,
     store: Store,
+    variants: Variants,
     expanders: Vec<Expander>,
     settled: Vec<Option<StateId>>,
     /// For each `eventually`, the states that satisfy it.
@@ -71,6 +74,7 @@ struct Search<'a> {
     /// Kept only if there is an `eventually`.
     expanded: Option<Vec<StateId>>,
     quiescent: Vec<StateId>,
+    cut_off: Vec<StateId>,
     failed: Option<StateId>,
     transitions: u64,
     /// The size of the store at which to ask about memory again.
@@ -84,41 +88,47 @@ const WORTH_THREADS: usize = 256;
 
 /// Fails only if the system cannot be built.
 pub fn search(start: Start<'_>, options: &Options<'_>) -> Result<Findings, Error> {
-    let (opaques, mut first, mut batches, mut starts) = (Opaques::default(), None, <[Batch; SHARDS]>::default(), 0);
-    path::each_start(start, &opaques, |mut explorer, _| {
-        Batch::add(&mut batches, explorer.save(), StateId::NONE);
-        first.get_or_insert(explorer);
-        starts += 1;
-        starts <= options.max_states
-            && (!starts.is_power_of_two() || has_room(starts * 256))
-            && (options.progress)(0, 0)
+    let (mut variants, mut batches, mut starts) = (Variants::default(), <[Batch; SHARDS]>::default(), 0);
+    let (opaques, mut is_short) = (variants.opaques.clone(), false);
+    path::each_start((start, options.timing, &opaques), |_, mut explorer| {
+        variants.admit(&mut explorer)?;
+        let state = explorer.save();
+        Batch::add(&mut batches, state, StateId::NONE);
+        starts += 1_u64;
+        // A variant is kept as a whole system.
+        let needed = starts * 256 + variants.len() * (4096 + 64 * state.len() as u64);
+        is_short = starts.is_power_of_two() && !has_room(needed);
+        Ok(starts <= options.max_states && !is_short && (options.progress)(0, 0))
     })?;
-    let initial = first.expect("a system was built");
+    let initial = variants.first();
     let modes: Vec<Mode> = initial.system.core().model.properties.iter().map(|property| property.mode).collect();
     let cores = std::thread::available_parallelism().map_or(1, usize::from).min(SHARDS);
     let mut search = Search {
         options,
         store: Store::default(),
-        expanders: (0..cores).map(|_| Expander::new(initial.fork(), options.max_states)).collect(),
+        expanders: (0..cores).map(|_| Expander::new(initial, options.max_states)).collect(),
+        variants,
         settled: vec![None; modes.len()],
         satisfied: vec![Vec::new(); modes.len()],
         expanded: modes.contains(&Mode::Eventually).then(Vec::new),
         modes,
         quiescent: Vec::new(),
+        cut_off: Vec::new(),
         failed: None,
         transitions: 0,
         checked_memory: 0,
     };
     search.expanders[0].batches = batches;
-    let cut_short = search.store_batches(false).or(match () {
+    let cut_short = search.store_batches(false, Phase::Steps).or(match () {
         () if starts > options.max_states => Some(End::StateLimit),
-        () => (!has_room(starts * 256)).then_some(End::OutOfMemory),
+        () => is_short.then_some(End::OutOfMemory),
     });
     let roots = search.level(&mut [0; SHARDS]);
-    let end = cut_short.unwrap_or_else(|| search.run());
-    let (verdicts, error) = search.conclude(end, &roots, (start, &opaques, &initial));
-    let Search { store, transitions, quiescent, .. } = search;
-    Ok(Findings { end, states: store.len(), transitions, verdicts, error, quiescent, store, initial })
+    let end = cut_short.unwrap_or_else(|| search.run().err().unwrap_or(End::Complete));
+    let (verdicts, error) = search.conclude(end, &roots, start);
+    let Search { store, transitions, quiescent, cut_off, variants, .. } = search;
+    let is_cut_off = !cut_off.is_empty();
+    Ok(Findings { end, is_cut_off, states: store.len(), transitions, verdicts, error, quiescent, store, variants })
 }
 
 impl Search<'_> {
@@ -131,34 +141,40 @@ impl Search<'_> {
         lengths.iter_mut().enumerate().flat_map(new).collect()
     }
 
-    fn run(&mut self) -> End {
-        let (mut lengths, mut batch_len) = ([0; SHARDS], 1);
+    /// Fails with the reason if it ends early.
+    fn run(&mut self) -> Result<(), End> {
+        let (mut lengths, mut batch_lens) = ([0; SHARDS], [1, 1]);
+        let is_timed = self.variants.first().system.core().is_timed();
         loop {
-            let level = self.level(&mut lengths);
+            let (mut level, mut waited) = (self.level(&mut lengths), 0);
             if level.is_empty() {
-                return End::Complete;
+                return Ok(());
             }
-            let mut rest = &level[..];
-            while !rest.is_empty() {
-                let batch;
-                (batch, rest) = rest.split_at(batch_len.min(rest.len()));
-                match self.take_batch(batch) {
-                    Ok(bytes) => {
-                        batch_len = (batch.len() as u64 * BATCH_BYTES / bytes.max(1))
-                            .clamp(1, 4 * batch_len.min(1 << 16) as u64) as usize
-                    }
-                    Err(end) => return end,
-                }
+            while is_timed && waited < level.len() {
+                self.take_all(&level[waited..], Phase::Waits, &mut batch_lens[0])?;
+                waited = level.len();
+                level.extend(self.level(&mut lengths));
             }
+            self.take_all(&level, Phase::Steps, &mut batch_lens[1])?;
         }
     }
 
+    fn take_all(&mut self, mut states: &[StateId], phase: Phase, batch_len: &mut usize) -> Result<(), End> {
+        while !states.is_empty() {
+            let batch;
+            (batch, states) = states.split_at(states.len().min(*batch_len));
+            let fitting = batch.len() as u64 * BATCH_BYTES / self.take_batch(batch, phase)?.max(1);
+            *batch_len = fitting.clamp(1, 4 * (*batch_len).min(1 << 16) as u64) as usize;
+        }
+        Ok(())
+    }
+
     /// Gives the size of the successors.
-    fn take_batch(&mut self, batch: &[StateId]) -> Result<u64, End> {
-        let (store, parallel) = (&self.store, batch.len() >= WORTH_THREADS);
+    fn take_batch(&mut self, batch: &[StateId], phase: Phase) -> Result<u64, End> {
+        let (known, parallel) = ((&self.store, &self.variants), batch.len() >= WORTH_THREADS);
         let shares = batch.chunks(if parallel { batch.len().div_ceil(self.expanders.len()) } else { batch.len() });
         in_parallel(self.expanders.iter_mut().zip(shares.clone()), |(expander, share)| {
-            expander.expand_all(store, share)
+            expander.expand_all(known, share, phase)
         });
         let (mut bytes, mut limit, before) = (0, None, (self.store.len(), self.transitions));
         for (at, share) in shares.enumerate() {
@@ -170,10 +186,11 @@ impl Search<'_> {
             seen.satisfied.into_iter().for_each(|(property, id)| self.satisfied[property].push(id));
             self.expanded.iter_mut().for_each(|expanded| expanded.extend(&share[..seen.expanded]));
             self.quiescent.extend(seen.quiescent);
+            self.cut_off.extend(seen.cut_off);
             (self.failed, limit) = (self.failed.or(seen.failed), limit.or(seen.limit));
             (self.transitions, bytes) = (self.transitions + seen.transitions, bytes + seen.bytes);
         }
-        let limit = self.store_batches(parallel).or(limit);
+        let limit = self.store_batches(parallel, phase).or(limit);
         let decided = self.settled.iter().all(Option::is_some) && self.modes.iter().any(|&mode| mode != Mode::Possibly);
         let end = match () {
             () if self.failed.is_some() => Some(End::RuntimeError),
@@ -187,9 +204,9 @@ impl Search<'_> {
     }
 
     /// Tells if a limit was passed.
-    fn store_batches(&mut self, parallel: bool) -> Option<End> {
+    fn store_batches(&mut self, parallel: bool, phase: Phase) -> Option<End> {
         let (each, keep_edges) =
-            (if parallel { SHARDS.div_ceil(self.expanders.len()) } else { SHARDS }, self.expanded.is_some());
+            (if parallel { SHARDS.div_ceil(self.expanders.len()) } else { SHARDS }, self.expanded.as_ref().map(|_| phase as usize));
         let batches: Vec<&[Batch; SHARDS]> = self.expanders.iter().map(|expander| &expander.batches).collect();
         let full = std::sync::atomic::AtomicBool::new(false);
         in_parallel(self.store.shards.chunks_mut(each).enumerate(), |(chunk, shards)| {
@@ -218,7 +235,7 @@ impl Search<'_> {
         &mut self,
         end: End,
         roots: &[StateId],
-        (start, opaques, initial): (Start<'_>, &Opaques, &Explorer),
+        start: Start<'_>,
     ) -> (Vec<Verdict>, Option<Path>) {
         let graph = self.expanded.is_some().then(|| Graph::take_from(&mut self.store));
         let by_state = |ids: &[StateId]| {
@@ -226,17 +243,19 @@ impl Search<'_> {
             ids.iter().for_each(|id| marks[id.index()] = true);
             marks
         };
-        let mut tracker = Tracker { start, opaques, store: &self.store, scratch: initial.fork() };
+        let tracker = Tracker { start, timing: self.options.timing, variants: &self.variants, store: &self.store };
         let holds = |last: &Explorer, property: usize| last.system.holds(property as u32, &mut Vec::new()).ok();
-        let mut verdict = |(property, mode): (usize, &Mode)| match (
+        let verdict = |(property, mode): (usize, &Mode)| match (
             mode,
             self.settled[property],
             graph.as_ref().zip(self.expanded.as_ref()),
         ) {
             (Mode::Eventually, _, Some((graph, expanded))) => {
-                match cycles::avoid(graph, roots, &by_state(&self.satisfied[property]), &by_state(expanded)) {
+                let mut expanded = by_state(expanded);
+                self.cut_off.iter().for_each(|id| expanded[id.index()] = false);
+                match cycles::avoid(graph, roots, &by_state(&self.satisfied[property]), &expanded) {
                     Avoidance::Run(way, returns_to) => {
-                        Verdict::Fails(tracker.track(&way, &|_, _| true).map(|path| Path { returns_to, ..path }))
+                        Verdict::Fails(tracker.track(&way, returns_to, &|_, _| true))
                     }
                     Avoidance::Impossible => Verdict::Holds(None),
                     Avoidance::Unknown => Verdict::Unknown,
@@ -244,18 +263,19 @@ impl Search<'_> {
             }
             (_, Some(id), _) => {
                 let path = tracker
-                    .track(&self.store.way_to(id), &|last, _| holds(last, property) == Some(*mode == Mode::Possibly));
+                    .track(&self.store.way_to(id), None, &|last, _| holds(last, property) == Some(*mode == Mode::Possibly));
                 if *mode == Mode::Possibly { Verdict::Holds(path) } else { Verdict::Fails(path) }
             }
             _ if end != End::Complete => Verdict::Unknown,
+            (Mode::Possibly | Mode::Finally, ..) if !self.cut_off.is_empty() => Verdict::Unknown,
             (Mode::Possibly, ..) => Verdict::Fails(None),
             _ => Verdict::Holds(None),
         };
-        let verdicts = self.modes.iter().enumerate().map(&mut verdict).collect();
+        let verdicts = self.modes.iter().enumerate().map(verdict).collect();
         let fails = |last: &Explorer, path: &mut Path| {
-            path::add_failing_step(last, path) || (0..self.modes.len()).any(|property| holds(last, property).is_none())
+            path::add_failing_edge(last, path) || (0..self.modes.len()).any(|property| holds(last, property).is_none())
         };
-        (verdicts, self.failed.and_then(|id| tracker.track(&self.store.way_to(id), &fails)))
+        (verdicts, self.failed.and_then(|id| tracker.track(&self.store.way_to(id), None, &fails)))
     }
 }
 

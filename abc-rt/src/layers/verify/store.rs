@@ -64,8 +64,8 @@ pub struct Shard {
     ends: Vec<u32>,
     parents: Vec<StateId>,
     table: HashTable<u32>,
-    /// Every step into this shard, if cycles are to be looked for.
-    pub edges: Vec<(StateId, StateId)>,
+    /// Every wait and every step into this shard, if cycles are to be looked for.
+    pub edges: [Vec<(StateId, StateId)>; 2],
 }
 
 fn slice<'a>(bytes: &'a [u8], ends: &[u32], position: usize) -> &'a [u8] {
@@ -77,8 +77,8 @@ impl Shard {
         self.ends.len()
     }
 
-    /// Tells whether there was room.
-    pub fn absorb(&mut self, shard: usize, batch: &Batch, keep_edges: bool) -> bool {
+    /// Tells whether there was room. `keep_edges` says in which list, if any.
+    pub fn absorb(&mut self, shard: usize, batch: &Batch, keep_edges: Option<usize>) -> bool {
         let Self { bytes, ends, parents, table, edges } = self;
         if u32::try_from(bytes.len() + batch.bytes.len()).is_err()
             || ends.len() + batch.entries.len() >= u32::MAX as usize / SHARDS
@@ -103,8 +103,8 @@ impl Shard {
                     *vacant.insert(ends.len() as u32 - 1).get()
                 }
             };
-            if keep_edges && parent != StateId::NONE {
-                edges.push((parent, StateId::new(shard, position as usize)));
+            if let Some(list) = keep_edges.filter(|_| parent != StateId::NONE) {
+                edges[list].push((parent, StateId::new(shard, position as usize)));
             }
         }
         true
@@ -126,8 +126,10 @@ impl Store {
     }
 
     pub fn memory(&self) -> u64 {
-        let of_shard =
-            |shard: &Shard| shard.bytes.len() + 8 * (shard.len() + shard.edges.len()) + 6 * shard.table.capacity();
+        let of_shard = |shard: &Shard| {
+            let edges = shard.edges[0].len() + shard.edges[1].len();
+            shard.bytes.len() + 8 * (shard.len() + edges) + 6 * shard.table.capacity()
+        };
         self.shards.iter().map(of_shard).sum::<usize>() as u64
     }
 

@@ -1,6 +1,6 @@
-use crate::engine::{Detail, Engine, Indexing, Program, Running, Script, Settings};
+use crate::engine::{Detail, Engine, Program, Running, Settings, Time};
 use crate::host::{AnyHandle, Builder, Definition, Property, Step, snapshot_of};
-use crate::verify::{self, End, Explore, Findings, Path, Searchable};
+use crate::verify::{self, End, Explore, Findings, Path, Searchable, Timing};
 use crate::{Error, ErrorKind, Value};
 use std::fmt;
 
@@ -10,6 +10,7 @@ const NO_SYSTEM: u64 = u64::MAX;
 /// What a search of all interleavings found. [`Builder::verify`] makes one.
 pub struct Verification<S> {
     findings: Findings,
+    untimed: bool,
     /// By property.
     runs: Vec<Option<Run>>,
     error: Option<(Error, Run)>,
@@ -32,6 +33,8 @@ pub enum Verdict {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Run {
     steps: Vec<Step>,
+    times: Vec<f64>,
+    end_time: f64,
     cycle_start: Option<usize>,
 }
 
@@ -41,6 +44,16 @@ impl Run {
         &self.steps
     }
 
+    /// The time of each step. In an untimed search, all are 0.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// The time of the state in which it ends, which can be later than its last step.
+    pub fn end_time(&self) -> f64 {
+        self.end_time
+    }
+
     /// For a run that goes on for ever: the steps from this index on are the ones that repeat.
     pub fn cycle_start(&self) -> Option<usize> {
         self.cycle_start
@@ -48,43 +61,64 @@ impl Run {
 }
 
 impl<S: Definition<Program: Searchable>> Builder<S> {
-    /// Searches all interleavings, all ways to receive and all values of `rand_int`, on all cores,
+    /// Searches all interleavings, all ways to receive and all results of draws, on all cores,
     /// until every property is decided or there are more than `max_states` states.
     ///
     /// The seed and the scheduler play no part. The system is closed: no host updates it or sends
-    /// to it. This needs the `verify` feature of `abc-rt`.
+    /// to it. A model with a `rate` or a drawn float delay is searched as by [`Self::verify_untimed`].
+    /// This needs the `verify` feature of `abc-rt`.
     ///
     /// # Errors
-    /// [`ErrorKind::Unsearchable`] if the model uses `rand()`; a run-time error in building the system.
+    /// [`ErrorKind::Unsearchable`] if the model draws a float for more than a delay, or has clocks and reads `now`;
+    /// a run-time error in building the system.
     pub fn verify(&self, max_states: u64) -> Result<Verification<S>, Error> {
-        if let Some(site) = S::Program::RAND {
-            let message = "a model that uses `rand()` cannot be verified; `rand_int` can".to_owned();
-            return Err(Error::new(ErrorKind::Unsearchable, message, Some((S::Program::MODEL, site))));
-        }
-        let start = |script| {
-            let settings = Settings { script: Some(script), indexing: Indexing::Off, seed: 0, ..self.settings.clone() };
+        self.search(Timing::of::<S::Program>(false, None)?, max_states)
+    }
+
+    /// Like [`Self::verify`], but any running clock may fall due at any moment.
+    ///
+    /// # Errors
+    /// As for [`Self::verify`].
+    pub fn verify_untimed(&self, max_states: u64) -> Result<Verification<S>, Error> {
+        self.search(Timing::of::<S::Program>(true, None)?, max_states)
+    }
+
+    /// Like [`Self::verify`], for all that happens up to and including `time`. The model may read `now`.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Unsearchable`] if the model draws a float or has a `rate`, or if no run can reach `time`;
+    /// a run-time error in building the system.
+    pub fn verify_until(&self, time: f64, max_states: u64) -> Result<Verification<S>, Error> {
+        let wrong = |problem| Error::new(ErrorKind::Unsearchable, format!("the time {problem}"), None);
+        self.search(Timing::of::<S::Program>(false, Some(Time::from_units(time).map_err(wrong)?))?, max_states)
+    }
+
+    fn search(&self, timing: Timing, max_states: u64) -> Result<Verification<S>, Error> {
+        let start = |rest| {
+            let settings = Settings { system: self.settings.system, params: self.settings.params.clone(), ..rest };
             Ok(Box::new(Engine::<S::Program>::new(&settings)?) as Box<dyn Explore>)
         };
         let findings =
-            verify::search(&start, &verify::Options { max_states, exhaustive: true, progress: &|_, _| true })?;
-        let replayed = |path: &Path| replay(start(Script::given(&[], &path.draws))?, path);
+            verify::search(&start, &verify::Options { max_states, timing, exhaustive: true, progress: &|_, _| true })?;
+        let replayed = |path: &Path| Ok(replay(path.begin(&start)?, path));
         let shown = |verdict: &verify::Verdict| verdict.path().map(|path| Ok(replayed(path)?.0)).transpose();
         let runs = findings.verdicts.iter().map(shown).collect::<Result<_, Error>>()?;
         let error = findings.error.as_ref().map(replayed).transpose()?.and_then(|(run, error)| Some((error?, run)));
-        Ok(Verification { findings, runs, error, definition: std::marker::PhantomData })
+        Ok(Verification { findings, untimed: timing.untimed, runs, error, definition: std::marker::PhantomData })
     }
 }
 
 /// Also gives the run-time error at the end of the run, if there is one.
-fn replay(mut system: Box<dyn Running>, path: &Path) -> Result<(Run, Option<Error>), Error> {
-    let (mut run, model) = (Run { steps: Vec::new(), cycle_start: path.returns_to }, system.core().model);
-    for step in &path.moves {
-        match system.play(step, Detail::Parties) {
-            Ok(record) => run.steps.extend(record.and_then(|record| Step::of(record, model, NO_SYSTEM))),
-            Err(error) => return Ok((run, Some(error))),
-        }
-    }
-    Ok((run, system.first_failing_property()))
+fn replay(mut system: Box<dyn Running>, path: &Path) -> (Run, Option<Error>) {
+    let (mut steps, mut times, model) = (Vec::new(), Vec::new(), system.core().model);
+    let played = path.moves.iter().try_for_each(|step| {
+        steps.extend(system.play(step, Detail::Parties)?.and_then(|record| Step::of(record, model, NO_SYSTEM)));
+        times.resize(steps.len(), system.core().now());
+        Ok(())
+    });
+    let error = played.and_then(|()| system.play_ending(&path.ending)).err();
+    let run = Run { steps, times, end_time: system.core().now(), cycle_start: path.returns_to };
+    (run, error.or_else(|| system.first_failing_property()))
 }
 
 impl<S: Definition> Verification<S> {
@@ -95,10 +129,20 @@ impl<S: Definition> Verification<S> {
 
     /// Whether every reachable state was searched. It is not after a limit or a run-time error.
     pub fn is_complete(&self) -> bool {
-        self.findings.end == End::Complete
+        self.findings.end == End::Complete && !self.findings.is_cut_off
     }
 
-    /// Whether a property holds, in its mode.
+    /// Whether some run goes on past the time that [`Builder::verify_until`] was given.
+    pub fn reached_time_limit(&self) -> bool {
+        self.findings.is_cut_off
+    }
+
+    /// Whether any running clock was let fall due at any moment, so that a run may be one that the delays rule out.
+    pub fn is_untimed(&self) -> bool {
+        self.untimed
+    }
+
+    /// Whether a property holds, in its mode. Under a limit on time, an `always` holds if it does up to there.
     pub fn verdict(&self, property: Property<S::Program>) -> Verdict {
         match self.findings.verdicts[property.index as usize] {
             verify::Verdict::Holds(_) => Verdict::Holds,

@@ -113,12 +113,12 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
             args::forwarded([run_flags(), cluster_flags()].concat(), flags),
         ),
         "verify" => {
-            let refusal = compiled.typing.first_rand().map(|span| {
-                let error =
-                    Diagnostic::new(Code::MisplacedDraw, span, "a program that uses `rand()` cannot be verified");
-                error
+            let refusal = abcc::searchable::survey(&compiled.program, &compiled.typing).float_draw.map(|(span, draw)| {
+                let arguments = if *draw.arity().end() == 0 { "" } else { "…" };
+                let message = format!("a program that uses `{}({arguments})` cannot be verified", draw.name());
+                Diagnostic::new(Code::MisplacedDraw, span, message)
                     .label("this has too many values to go through")
-                    .help("draw with `rand_int`, whose values are all tried")
+                    .help("draw with `rand_int`, `pick` or `chance`, whose results are all tried; a float may be drawn only for a delay")
             });
             reporter.report(&compiled.source, refusal.as_slice())?;
             let binary = build::binary(compiled, Target::Search, externs, &mut reporter)?;
