@@ -18,9 +18,11 @@ pub enum Scheduler {
 pub struct Schedule {
     scheduler: Scheduler,
     pub(crate) now: Time,
-    /// The turn, while there is just one. `turns` is then empty.
+    /// The turn, while there is just one. There are then no others.
     only: Option<Turn>,
-    turns: VecDeque<Turn>,
+    /// The turns of the random scheduler, and those of round-robin.
+    bag: Vec<Turn>,
+    queue: VecDeque<Turn>,
     /// Round-robin also draws, from a fixed seed, so that no branch of a choice is starved.
     rng: Rng,
     later_ways: Vec<Way>,
@@ -31,27 +33,37 @@ pub struct Schedule {
 impl Schedule {
     pub fn new(scheduler: Scheduler, seed: u64) -> Self {
         let seed = if scheduler == Scheduler::Random { seed } else { 0 };
-        let (turns, later_ways, later_outputs) = Default::default();
+        let (bag, queue, later_ways, later_outputs) = Default::default();
         let now = Time::ZERO;
-        Self { scheduler, now, only: None, turns, rng: Rng::new(!seed), later_ways, later_outputs, script: None }
+        Self { scheduler, now, only: None, bag, queue, rng: Rng::new(!seed), later_ways, later_outputs, script: None }
     }
 
     #[inline(always)]
     pub fn push(&mut self, turn: Turn) {
-        if self.only.is_none() && self.turns.is_empty() {
+        if self.only.is_none() && self.bag.is_empty() && self.queue.is_empty() {
             self.only = Some(turn);
         } else {
             self.push_another(turn.component, turn.thread);
         }
     }
 
+    /// The same as [`Self::push`], but quicker where turns seldom come alone.
+    #[inline(always)]
+    pub(super) fn push_in_bulk(&mut self, turn: Turn) {
+        if self.bag.is_empty() { self.push_another(turn.component, turn.thread) } else { self.bag.push(turn) }
+    }
+
     #[inline(never)]
     fn push_another(&mut self, component: Id, thread: u32) {
-        let turn = Turn { component, thread };
         if let Some(earlier) = self.only.take() {
-            self.turns.push_back(earlier);
+            self.push_among_many(earlier);
         }
-        self.turns.push_back(turn);
+        self.push_among_many(Turn { component, thread });
+    }
+
+    #[inline(always)]
+    fn push_among_many(&mut self, turn: Turn) {
+        if self.scheduler == Scheduler::Random { self.bag.push(turn) } else { self.queue.push_back(turn) }
     }
 
     #[inline(always)]
@@ -64,21 +76,26 @@ impl Schedule {
 
     #[inline(never)]
     fn choose(&mut self) {
-        if self.turns.len() > 1 && self.scheduler == Scheduler::Random {
-            let at = self.rng.below(self.turns.len() as u64);
-            self.only = self.turns.swap_remove_back(at as usize);
-        } else {
-            self.only = self.turns.pop_front();
+        self.only = self.pop_among_many();
+    }
+
+    /// The same as [`Self::pop`], but quicker where turns seldom come alone.
+    #[inline(always)]
+    pub(super) fn pop_among_many(&mut self) -> Option<Turn> {
+        match self.bag.len() {
+            0 => self.only.take().or_else(|| self.queue.pop_front()),
+            1 => self.bag.pop(),
+            len => Some(self.bag.swap_remove(self.rng.below(len as u64) as usize)),
         }
     }
 
     /// Makes `turn` the next, and with `alone` the only one.
     pub(crate) fn force(&mut self, turn: Turn, alone: bool) {
-        self.turns.extend(self.only.take());
+        self.queue.extend(self.only.take().into_iter().chain(self.bag.drain(..)));
         if alone {
-            self.turns.clear();
+            self.queue.clear();
         }
-        self.turns.push_front(turn);
+        self.queue.push_front(turn);
         self.scheduler = Scheduler::RoundRobin;
     }
 
@@ -96,7 +113,7 @@ impl Schedule {
     }
 
     pub fn any(&self, test: &dyn Fn(Turn) -> bool) -> bool {
-        self.only.iter().chain(&self.turns).copied().any(test)
+        self.only.iter().chain(&self.bag).chain(&self.queue).copied().any(test)
     }
 
     #[inline(always)]

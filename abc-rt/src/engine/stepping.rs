@@ -55,7 +55,8 @@ impl<P: Program> Engine<P> {
         }
         let end = self.core.steps.saturating_add(limit);
         while self.core.steps < end {
-            let Some(turn) = self.core.schedule.pop() else {
+            let schedule = &mut self.core.schedule;
+            let Some(turn) = (if P::TIMED { schedule.pop_among_many() } else { schedule.pop() }) else {
                 if P::TIMED && self.pass_time()? {
                     continue;
                 }

@@ -329,14 +329,19 @@ impl<'a> Generator<'a> {
     fn deliver_by_key(&'a self, journey: &Journey<'a>) -> Option<Code> {
         let route = journey.route;
         let [Stop::Own(target)] = self.stops(route)[..] else { return None };
-        let is_decided = target.exact || target.predicate.op == Op::TRUE;
+        let late_test = journey.late_tests.get(&target.kind);
+        let is_decided = target.exact || target.predicate.op == Op::TRUE || late_test.is_some();
         if !(is_decided && self.can_merge_halves(route, target) && target.narrowing == Search::All) {
             return None;
         }
         let mut scope = self.journey_scope(journey, Some(target.kind));
-        let (key, predicate) = (scope.single_key(target)?, scope.predicate(&target.predicate, Attributes::Fields));
+        let key = scope.single_key(target)?;
+        let (method, predicate) = match late_test {
+            Some(test) => ("deliver_by_key_if", test.clone()),
+            None => ("deliver_by_key", scope.predicate(&target.predicate, Attributes::Fields)),
+        };
         let args = [journey.core.get(), journey.message.get(), key, predicate];
-        Some(self.population(journey.world.get(), target.kind).method("deliver_by_key", args).tried())
+        Some(self.population(journey.world.get(), target.kind).method(method, args).tried())
     }
 
     fn deliver(&'a self, journey: &Journey<'a>, parcel: &Local) -> Vec<Code> {

@@ -3,8 +3,7 @@
 use super::context::{Generator, Target, count, failure, number};
 use super::scope::{Inspection, Scope};
 use crate::ids::*;
-use crate::ir::{Communication, Op, Quantifier, Typed};
-use crate::lower::{Branch, Machine};
+use crate::ir::{Op, Quantifier, Typed};
 use crate::rust::*;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -22,8 +21,8 @@ impl<'a> Generator<'a> {
         let unusual = [
             (self.program.replicates, quote!(REPLICATES)),
             (self.program.timed, quote!(TIMED)),
-            (self.turns_over(), quote!(TURNS_OVER)),
-            (self.sorts_receivers(), quote!(SORTS_RECEIVERS)),
+            (self.plan.turns_over, quote!(TURNS_OVER)),
+            (self.plan.sorts_receivers, quote!(SORTS_RECEIVERS)),
             (!self.extern_callers.is_empty(), quote!(CALLS_EXTERNS)),
         ];
         let constants = unusual.into_iter().filter_map(|(applies, constant)| applies.then_some(constant));
@@ -51,21 +50,6 @@ impl<'a> Generator<'a> {
                 #(#methods)*
             }
         }
-    }
-
-    fn turns_over(&self) -> bool {
-        self.program.kinds.iter().any(|(id, kind)| kind.spawned || self.machine(id).exits())
-    }
-
-    /// Programs of the first release keep the order in which their indexes find receivers.
-    fn sorts_receivers(&self) -> bool {
-        let defaults = self.typing.defaults.all().iter().flatten().flatten();
-        let mut in_steps = self.machines.of_kind.all().iter().flat_map(Machine::exprs).chain(defaults);
-        let is_one = |branch: &Branch| matches!(&branch.action.communication, Communication::Output { address, .. } if address.one);
-        self.program.timed
-            || self.turns_over()
-            || self.machines.branches().any(|(.., branch)| is_one(branch))
-            || in_steps.any(|expr| self.program.effects(expr).queries || expr.has(|op| *op == Op::Heard))
     }
 
     /// Methods that give the population of one of `kinds` as `interface`: to read, and to change.

@@ -12,6 +12,7 @@ mod goal;
 mod implied;
 mod indexes;
 mod listening;
+mod order;
 mod output;
 mod queries;
 mod radius;

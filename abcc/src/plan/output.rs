@@ -22,6 +22,10 @@ pub struct Plan {
     pub senses: FxHashMap<Option<KindId>, FxHashMap<Typed, Sought>>,
     /// The functions that have no result for some ordinary arguments.
     pub partial: Table<FnId, bool>,
+    /// Receivers are served in the order of their slots, so the choice of an index cannot change a run.
+    pub sorts_receivers: bool,
+    /// The program has a `spawn` or an `exit`.
+    pub turns_over: bool,
     /// Some input is followed by a `spawn` or an `exit`.
     pub receivers_turn_over: bool,
     /// The constants and params that are defined as ranges.

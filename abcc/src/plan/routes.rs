@@ -3,7 +3,7 @@
 use super::extent::{self, Options};
 use super::goal::{Goal, Home};
 use super::listening::{Input, Listening};
-use super::{Class, Envelope, KindPlan, Plan, Route, Search, SenderPartType, Shape, Target, atoms, queries};
+use super::{Class, Envelope, Filed, KindPlan, Plan, Probe, Route, Search, SenderPartType, Shape, Target, atoms, order, queries};
 use crate::ids::*;
 use crate::infer::{self, Signature, Typing};
 use crate::ir::{Address, Communication, Expr, Op, Program, Role, SenderPart, Typed};
@@ -48,7 +48,7 @@ pub fn plan(program: &Program, typing: &Typing, machines: &Machines, options: &O
     let mut planner = Planner {
         program,
         typing,
-        plan: Plan { systems, ranges: named_ranges(program, typing), ..Plan::default() },
+        plan: Plan { systems, ranges: named_ranges(program, typing), ..order::of_steps(program, typing, machines) },
         kinds: machines.of_kind.iter().map(listening).collect(),
         inputs: typing.types.flow.inlets.map(|_| Vec::new()),
         shapes: FxHashMap::default(),
@@ -78,8 +78,6 @@ pub fn plan(program: &Program, typing: &Typing, machines: &Machines, options: &O
         planner.plan_host_messages();
     }
     let mut plan = Plan { kinds: planner.kinds.into_iter().map(Listening::finish).collect(), ..planner.plan };
-    let mut inputs = machines.branches().map(|(.., branch)| branch).filter(|branch| !branch.action.is_output());
-    plan.receivers_turn_over = inputs.any(|input| input.next.may_exit() || input.next.births().next().is_some());
     queries::plan(&mut plan, program, typing, machines);
     plan
 }
@@ -196,7 +194,8 @@ impl<'a> Planner<'a> {
         for hearer @ &Hearer { kind, .. } in &*self.hearers(&inlets) {
             if !self.kinds[kind].plan.is_shared {
                 let Some(mut target) = self.target(id, hearer) else { continue };
-                let listening = self.kinds[kind].receive(envelope, &hearer.inputs, !target.exact);
+                let is_crowded = !(target.exact || self.is_one_place(&target));
+                let listening = self.kinds[kind].receive(envelope, &hearer.inputs, is_crowded);
                 target.exact &= listening == Search::All;
                 target.search = Search::race(vec![target.search, listening]);
                 if target.narrowing == Search::All {
@@ -230,6 +229,14 @@ impl<'a> Planner<'a> {
         let weight = |class: &Class| class.traits.iter().map(|&(_, pending)| 1 + usize::from(pending)).sum::<usize>();
         classes.sort_by_key(|class| std::cmp::Reverse(weight(class)));
         (self.plan.routes[id].targets, self.plan.routes[id].classes) = (targets, classes);
+    }
+
+    /// Whether the search asks who is at one place, where few usually are. To make use of that changes which index
+    /// finds the receivers.
+    fn is_one_place(&self, target: &Target) -> bool {
+        let Search::Probe(Probe { index, each: None, .. }) = &target.search else { return false };
+        let filed = &self.kinds[target.kind].plan.indexes.all[*index].filed;
+        self.plan.sorts_receivers && matches!(filed, Filed::Attributes(key) if key.is_place())
     }
 
     /// What the predicate alone tells. `None` if no component of the kind can satisfy it.

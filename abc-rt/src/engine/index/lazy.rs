@@ -34,13 +34,20 @@ impl Lazy {
 
     /// Two filings in a hash index: out from under one key, and in under another.
     #[inline(always)]
-    pub fn refile(&mut self, slot: u32, from: Option<u64>, to: Option<u64>) {
-        let Some(Store::Hash(index)) = &mut self.store else { return };
-        match (from, to) {
-            (Some(from), Some(to)) => index.shift(slot, from, to),
-            (Some(from), None) => index.settled().file(Filing::Remove, from, slot),
-            (None, Some(to)) => index.settled().file(Filing::Insert, to, slot),
-            (None, None) => {}
+    pub fn refile(&mut self, structure: Structure, slot: u32, from: Option<u64>, to: Option<u64>) {
+        // The structure is a constant, so only one arm is compiled.
+        match (structure, &mut self.store) {
+            (Structure::Chains, Some(Store::Chains(index))) => {
+                from.into_iter().for_each(|from| index.file(Filing::Remove, from, slot));
+                to.into_iter().for_each(|to| index.file(Filing::Insert, to, slot));
+            }
+            (Structure::Hash | Structure::Places, Some(Store::Hash(index))) => match (from, to) {
+                (Some(from), Some(to)) => index.shift(slot, from, to),
+                (Some(from), None) => index.settled().file(Filing::Remove, from, slot),
+                (None, Some(to)) => index.settled().file(Filing::Insert, to, slot),
+                (None, None) => {}
+            },
+            _ => return,
         }
         self.pay(2 * Structure::Hash.upkeep());
     }
@@ -95,9 +102,12 @@ impl Lazy {
 
     /// A probe of a hash index that needs no list, if it finds some but not [too many](most_listed).
     #[inline(always)]
-    pub fn find(&mut self, population: usize, key: u64) -> Option<Found<'_>> {
-        let Some(Store::Hash(index)) = &mut self.store else { return None };
-        let found = index.settled().find(key)?;
+    pub fn find(&mut self, structure: Structure, population: usize, key: u64) -> Option<Found<'_>> {
+        let found = match (structure, &mut self.store) {
+            (Structure::Chains, Some(Store::Chains(index))) => index.find(key),
+            (Structure::Hash | Structure::Places, Some(Store::Hash(index))) => index.settled().find(key)?,
+            _ => return None,
+        };
         match found {
             Found::Only(_) => earn(&mut self.balance, self.full_credit, population, 1),
             Found::LastFirst(slots) if slots.len() > most_listed(population) => return None,

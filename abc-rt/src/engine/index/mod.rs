@@ -5,6 +5,7 @@
 
 mod batched;
 mod candidates;
+mod chains;
 mod grid;
 mod hash;
 mod interval;
@@ -20,6 +21,7 @@ mod store;
 
 use batched::Batched;
 pub use candidates::{Candidates, Filing, Found};
+use chains::ChainIndex;
 use grid::GridIndex;
 use hash::HashIndex;
 pub use interval::{Interval, UNBOUNDED, intersect, rank_above, rank_below, rank_within, ranks_near};

@@ -1,13 +1,15 @@
 //! An index of any structure, and how generated code files in one and asks one.
 
 use super::{Batched, Candidates, Filing, GridIndex, HashIndex, Interval, OrderedIndex, RadiusIndex, SpanIndex};
-use super::{Region, SpaceIndex};
+use super::{ChainIndex, Region, SpaceIndex};
 
 #[derive(Clone, Copy)]
 pub enum Structure {
     Hash,
     /// A hash index on tuples of ints.
     Places,
+    /// The same, where the order of what it finds does not matter.
+    Chains,
     Ordered,
     Grid2,
     Grid3,
@@ -22,7 +24,7 @@ impl Structure {
     /// Roughly, how many components a scan passes in the time of one filing.
     pub(super) const fn upkeep(self) -> i64 {
         match self {
-            Self::Hash | Self::Places => 2,
+            Self::Hash | Self::Places | Self::Chains => 2,
             Self::Grid2 | Self::Grid3 | Self::Space1 | Self::Space2 | Self::Space3 => 4,
             Self::Radius => 8,
             Self::Ordered | Self::Spans => 32,
@@ -33,6 +35,7 @@ impl Structure {
 #[derive(Clone)]
 pub enum Store {
     Hash(Box<Batched>),
+    Chains(Box<ChainIndex>),
     Ordered(OrderedIndex),
     Grid2(Box<GridIndex<2>>),
     Grid3(Box<GridIndex<3>>),
@@ -52,6 +55,7 @@ impl Store {
         const FEW_PLACES: usize = 1 << 14;
         match structure {
             Structure::Places => Self::new(Structure::Hash, (2 * population).max(FEW_PLACES)),
+            Structure::Chains => Self::Chains(ChainIndex::expecting((2 * population).max(FEW_PLACES)).into()),
             Structure::Hash => Self::Hash(Batched::new(HashIndex::expecting(population)).into()),
             Structure::Ordered => Self::Ordered(OrderedIndex::default()),
             Structure::Grid2 => Self::Grid2(Box::default()),
@@ -80,6 +84,7 @@ impl Store {
     fn file(&mut self, filing: Filing, key: u64, slot: u32) {
         match self {
             Self::Hash(index) => index.settled().file(filing, key, slot),
+            Self::Chains(index) => index.file(filing, key, slot),
             _ => self.file_at(filing, key, &[0.0], slot),
         }
     }
@@ -184,6 +189,7 @@ impl Question<'_> {
         match &mut *self.store {
             Store::Hash(index) if self.found.wanted.is_some() => index.settled().probe_wanted(key, self.found),
             Store::Hash(index) => index.settled().probe(key, self.found),
+            Store::Chains(index) => index.probe(key, self.found),
             other => other.note(key),
         }
     }

@@ -136,7 +136,7 @@ impl<K: Behaviour> Acting<'_, K> {
     pub fn refile(&mut self, index: &Index<K, K::Globals>, old_key: Option<u64>) {
         let key = self.key(index);
         if let Some(lazy) = self.core.directories[K::KIND as usize].indexes.own.get_mut(index.number) {
-            lazy.refile(self.slot, old_key, key);
+            lazy.refile(index.structure, self.slot, old_key, key);
         }
     }
 
@@ -234,7 +234,7 @@ impl<K: Behaviour> Acting<'_, K> {
 
 #[inline(always)]
 fn queueing<'a>(component: Id, core: &'a mut Core, queued: &'a mut [u8]) -> Queueing<'a> {
-    Queueing { component, schedule: &mut core.schedule, queued, search: &mut core.pool_search }
+    Queueing { component, schedule: &mut core.schedule, queued, search: &mut core.pool_search, is_in_bulk: false }
 }
 
 #[inline(always)]

@@ -38,7 +38,7 @@ impl<K: Behaviour<Storage = Rows<K>>> Population<K> {
         if K::SENDS {
             let Core { schedule, pool_search: search, .. } = core;
             let (slot, queueing) =
-                (component.slot as usize, Queueing { component, schedule, queued: &mut self.queued, search });
+                (component.slot as usize, Queueing { component, schedule, queued: &mut self.queued, search, is_in_bulk: true });
             self.threads[slot].wake_one(&Own(&self.attributes[slot], &self.globals), queueing, thread);
         }
     }

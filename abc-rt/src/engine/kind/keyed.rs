@@ -15,16 +15,47 @@ impl<K: Behaviour> Population<K> {
         &mut self,
         core: &mut Core,
         message: &M,
+        key: (&Index<K, K::Globals>, u64),
+        predicate: impl Fn(Candidate<'_, K>) -> Fallible<bool>,
+    ) -> Fallible<()>
+    where
+        K: Receive<M>,
+    {
+        self.deliver_to_found(core, message, key, predicate, |_| true)
+    }
+
+    /// The same where some that have the key may fail the predicate.
+    #[inline(always)]
+    pub fn deliver_by_key_if<M>(
+        &mut self,
+        core: &mut Core,
+        message: &M,
+        key: (&Index<K, K::Globals>, u64),
+        predicate: impl Fn(&K) -> bool,
+    ) -> Fallible<()>
+    where
+        K: Receive<M>,
+    {
+        self.deliver_to_found(core, message, key, |other| Ok(predicate(&other)), &predicate)
+    }
+
+    #[inline(always)]
+    fn deliver_to_found<M>(
+        &mut self,
+        core: &mut Core,
+        message: &M,
         (index, key): (&Index<K, K::Globals>, u64),
         predicate: impl Fn(Candidate<'_, K>) -> Fallible<bool>,
+        late_test: impl Fn(&K) -> bool,
     ) -> Fallible<()>
     where
         K: Receive<M>,
     {
         let directory = &mut core.directories[K::KIND as usize];
         let lazy = directory.indexes.own.get_mut(index.number).filter(|_| core.indexing != Indexing::Off);
-        match lazy.and_then(|lazy| lazy.find(self.slots(), key)) {
-            Some(Found::Only(slot)) => return self.deliver_to(core, &[slot], message, |_| true),
+        match lazy.and_then(|lazy| lazy.find(index.structure, self.slots(), key)) {
+            Some(Found::Only(slot)) => return self.deliver_to(core, &[slot], message, late_test),
+            Some(Found::LastFirst([])) => return Ok(()),
             // The receivers may change the index, so they are served from a copy.
             Some(Found::LastFirst(slots)) => {
                 slots.clone_into(&mut directory.found.slots);
@@ -40,7 +71,7 @@ impl<K: Behaviour> Population<K> {
             slots.iter().for_each(|&slot| _ = std::hint::black_box(K::clone(&self.attributes.read(slot))));
         }
         let Self { globals, attributes, threads, queued, .. } = self;
-        deliver_last_first::<K, M>(attributes, threads, queued, globals, core, &slots, message)?;
+        deliver_last_first::<K, M>(attributes, threads, queued, globals, core, &slots, (message, late_test))?;
         core.directories[K::KIND as usize].put_list(slots);
         Ok(())
     }
@@ -75,7 +106,7 @@ fn deliver_last_first<K: Receive<M>, M>(
     globals: &K::Globals,
     core: &mut Core,
     slots: &[u32],
-    message: &M,
+    (message, late_test): (&M, impl Fn(&K) -> bool),
 ) -> Fallible<()> {
-    deliver_listed::<K, M>((attributes, threads, queued), globals, core, slots.iter().rev(), message, |_| true)
+    deliver_listed::<K, M>((attributes, threads, queued), globals, core, slots.iter().rev(), message, late_test)
 }

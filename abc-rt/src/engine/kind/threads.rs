@@ -26,12 +26,15 @@ pub struct Queueing<'a> {
     /// By slot, a bit for each inline thread that has a turn. Apart from the states, it needs no padding.
     pub queued: &'a mut [u8],
     pub search: &'a mut PoolSearch,
+    /// Many others are likely to ask too.
+    pub is_in_bulk: bool,
 }
 
 impl Queueing<'_> {
     #[inline(always)]
     fn enqueue(&mut self, thread: u32) {
-        self.schedule.push(Turn { component: self.component, thread });
+        let turn = Turn { component: self.component, thread };
+        if self.is_in_bulk { self.schedule.push_in_bulk(turn) } else { self.schedule.push(turn) }
     }
 }
 
