@@ -26,7 +26,7 @@ mod timed_traces;
 #[cfg(unix)]
 mod toolchain;
 mod trace;
-mod values;
 mod until;
 mod uses;
+mod values;
 mod verify;

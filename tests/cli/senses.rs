@@ -93,5 +93,8 @@ fn tallies_follow_births_and_exits() {
         "`few` holds",
         "`timed` fails on this run: after 403 steps",
     ]);
-    folder.run("--system Orphan --check").exits(1).says(&["`unique` holds", "`needed` fails on this run: after 402 steps"]);
+    folder
+        .run("--system Orphan --check")
+        .exits(1)
+        .says(&["`unique` holds", "`needed` fails on this run: after 402 steps"]);
 }

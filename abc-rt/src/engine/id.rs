@@ -14,7 +14,7 @@ impl Id {
 
 /// A thread that could send when it was queued. Its guards are tested again at its turn, so a
 /// thread that loses the ability need not be looked for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Turn {
     pub component: Id,
     pub thread: u32,

@@ -2,7 +2,8 @@
 //! with the runtime, and not again for each program.
 
 use super::{
-    Check, ClockId, Core, Ending, Detail, Engine, Error, Id, Move, Program, Record, Script, Tallies, Time, Turn, Wait, Witness, stepping,
+    Check, ClockId, Core, Detail, Ending, Engine, Error, Id, Move, Program, Record, Script, Tallies, Time, Turn, Wait,
+    Witness, stepping,
 };
 use crate::Value;
 

@@ -103,7 +103,8 @@ impl Schedule {
     #[cfg(feature = "verify")]
     pub(crate) fn clear(&mut self) {
         self.only = None;
-        self.turns.clear();
+        self.bag.clear();
+        self.queue.clear();
     }
 
     /// A choice among `bound` options with equal chances.

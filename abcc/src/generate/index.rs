@@ -107,7 +107,7 @@ impl<'a> Generator<'a> {
                     let body = block([self.file_thread(kind, (None, keys), [&state, &globals, &entries])], ok(unit()));
                     (
                         &names.state,
-                        index_value(
+                        self.index_value(
                             (number, index.structure),
                             None,
                             closure([state, globals, entries].map(|it| it.pattern()), body),
@@ -132,7 +132,7 @@ impl<'a> Generator<'a> {
         let mut scope = self.scope(kind, globals.get());
         scope.attributes = view(this.get());
         let body = block([scope.file(None, (key, coding(identity.1, key)), &entries)], ok(unit()));
-        index_value(identity, Some(key), closure([this, globals, entries].map(|it| it.pattern()), body))
+        self.index_value(identity, Some(key), closure([this, globals, entries].map(|it| it.pattern()), body))
     }
 
     pub fn shared_indexes(&self) -> Option<TokenStream> {
@@ -274,26 +274,30 @@ impl<'a> Generator<'a> {
         let (before, after): (Vec<_>, Vec<_>) = own.chain(shared).map(<(Code, Code)>::from).unzip();
         [before, after].map(statements)
     }
+
+    fn index_value(&self, (number, layout): (usize, Structure), on_attributes: Option<&Key>, key: Code) -> Code {
+        let axes = on_attributes.map_or(1, |key| key.axes.len());
+        let is_cheap_place = |key: &Key| key.is_place() && key.equal.iter().all(is_cheap);
+        let layout = word(match layout {
+            Structure::Hash if self.plan.sorts_receivers && on_attributes.is_some_and(is_cheap_place) => {
+                "Structure::Chains"
+            }
+            Structure::Hash if on_attributes.is_some_and(Key::is_place) => "Structure::Places",
+            Structure::Hash => "Structure::Hash",
+            Structure::Ordered => "Structure::Ordered",
+            Structure::Grid if axes == 2 => "Structure::Grid2",
+            Structure::Grid => "Structure::Grid3",
+            Structure::Spans => "Structure::Spans",
+            Structure::Radius => "Structure::Radius",
+            Structure::Space => ["Structure::Space1", "Structure::Space2", "Structure::Space3"][axes - 1],
+        });
+        let fields = [("number", count(number)), ("structure", layout), ("key", key)];
+        structure(quote!(Index), fields.map(|(name, value)| (format_ident!("{name}"), value)))
+    }
 }
 
 fn is_cheap(part: &Typed) -> bool {
     part.walk().all(|it| it.ty.is_copy() && !matches!(it.op, Op::Call(_) | Op::Quantify(..) | Op::Collect(_)))
-}
-
-fn index_value((number, layout): (usize, Structure), on_attributes: Option<&Key>, key: Code) -> Code {
-    let axes = on_attributes.map_or(1, |key| key.axes.len());
-    let layout = word(match layout {
-        Structure::Hash if on_attributes.is_some_and(Key::is_place) => "Structure::Places",
-        Structure::Hash => "Structure::Hash",
-        Structure::Ordered => "Structure::Ordered",
-        Structure::Grid if axes == 2 => "Structure::Grid2",
-        Structure::Grid => "Structure::Grid3",
-        Structure::Spans => "Structure::Spans",
-        Structure::Radius => "Structure::Radius",
-        Structure::Space => ["Structure::Space1", "Structure::Space2", "Structure::Space3"][axes - 1],
-    });
-    let fields = [("number", count(number)), ("structure", layout), ("key", key)];
-    structure(quote!(Index), fields.map(|(name, value)| (format_ident!("{name}"), value)))
 }
 
 impl Scope<'_> {

@@ -13,8 +13,9 @@ impl Generator<'_> {
     /// Whether it goes through a set or a map that can hold private names, or sorts such names.
     pub fn orders_names(&self) -> bool {
         use Builtin::{Head, Keys, Last, List, Reversed, Sorted, Tail, Values};
-        let goes_through =
-            |op: &Op| matches!(op, Op::For(_) | Op::Builtin(Head | Tail | Last | Keys | Values | List | Reversed | Sorted));
+        let goes_through = |op: &Op| {
+            matches!(op, Op::For(_) | Op::Builtin(Head | Tail | Last | Keys | Values | List | Reversed | Sorted))
+        };
         let shows = |expr: &Typed| {
             let all = &expr.args[0];
             let has_order = matches!(all.ty, Type::List(_)) && expr.op != Op::Builtin(Sorted);
@@ -40,7 +41,9 @@ impl Generator<'_> {
         let spawned_on_receipt = self.program.kinds.ids().map(|kind| {
             let inputs = self.machine(kind).branches().filter(|(_, branch)| !branch.action.is_output());
             let born = |entry: &Entry| Vec::from_iter(entry.births().map(|birth| birth.kind.index()));
-            reachable(inputs.flat_map(|(_, input)| born(&input.next)), |it| born(&self.machines.of_kind.all()[it].start))
+            reachable(inputs.flat_map(|(_, input)| born(&input.next)), |it| {
+                born(&self.machines.of_kind.all()[it].start)
+            })
         });
         let spawned_on_receipt: Vec<_> = spawned_on_receipt.collect();
         let spawns_any = |kind: KindId, of: &FxHashSet<KindId>| {

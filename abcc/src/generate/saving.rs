@@ -74,7 +74,8 @@ impl Generator<'_> {
             false => self.save(scope.global(id), &self.types.globals[id], false, &out),
         };
         let saves = Some(Vec::from_iter(drawn.map(save))).filter(|saves| !saves.is_empty())?;
-        let (head, params) = ((quote!(fn save_constants), Some(quote!(&self))), [(out.pattern(), quote!(&mut verify::Writer))]);
+        let (head, params) =
+            ((quote!(fn save_constants), Some(quote!(&self))), [(out.pattern(), quote!(&mut verify::Writer))]);
         Some(self.function(head, params, quote!(Fallible<()>), block(saves, ok(unit()))))
     }
 

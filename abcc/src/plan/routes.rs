@@ -3,7 +3,9 @@
 use super::extent::{self, Options};
 use super::goal::{Goal, Home};
 use super::listening::{Input, Listening};
-use super::{Class, Envelope, Filed, KindPlan, Plan, Probe, Route, Search, SenderPartType, Shape, Target, atoms, order, queries};
+use super::{
+    Class, Envelope, Filed, KindPlan, Plan, Probe, Route, Search, SenderPartType, Shape, Target, atoms, order, queries,
+};
 use crate::ids::*;
 use crate::infer::{self, Signature, Typing};
 use crate::ir::{Address, Communication, Expr, Op, Program, Role, SenderPart, Typed};

@@ -134,7 +134,8 @@ mod tests {
     #[test]
     fn slots_are_found_under_the_keys_that_they_moved_to() {
         let (mut rng, mut index, mut keys) = (Rng::new(1), ChainIndex::expecting(1), [None; 40]);
-        let any_key = |rng: &mut Rng| [rng.below(8), 300 + rng.below(4), u64::MAX - rng.below(4)][rng.below(3) as usize];
+        let any_key =
+            |rng: &mut Rng| [rng.below(8), 300 + rng.below(4), u64::MAX - rng.below(4)][rng.below(3) as usize];
         for _ in 0..5000 {
             let (slot, key, asked) = (rng.below(40) as u32, any_key(&mut rng), any_key(&mut rng));
             if let Some(old) = keys[slot as usize].take() {

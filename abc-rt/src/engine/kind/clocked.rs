@@ -37,8 +37,10 @@ impl<K: Behaviour<Storage = Rows<K>>> Population<K> {
     fn wake_thread(&mut self, core: &mut Core, Turn { component, thread }: Turn) {
         if K::SENDS {
             let Core { schedule, pool_search: search, .. } = core;
-            let (slot, queueing) =
-                (component.slot as usize, Queueing { component, schedule, queued: &mut self.queued, search, is_in_bulk: true });
+            let (slot, queueing) = (
+                component.slot as usize,
+                Queueing { component, schedule, queued: &mut self.queued, search, is_in_bulk: true },
+            );
             self.threads[slot].wake_one(&Own(&self.attributes[slot], &self.globals), queueing, thread);
         }
     }

@@ -47,8 +47,10 @@ fn verify(
         !progress.is_interrupted()
     };
     let max_states = flags.get_one::<u64>("max-states").copied().unwrap_or(u64::MAX);
-    let findings =
-        search(&|script| verifier.build(script), &Options { max_states, exhaustive: outcomes, progress: &going });
+    let findings = search(
+        &|settings| verifier.setup.build(start, settings),
+        &Options { max_states, timing: Default::default(), exhaustive: outcomes, progress: &going },
+    );
     progress.end();
     // The process is about to end, and the states are many to free.
     let findings: &Findings = Box::leak(findings?.into());

@@ -205,8 +205,10 @@ impl Search<'_> {
 
     /// Tells if a limit was passed.
     fn store_batches(&mut self, parallel: bool, phase: Phase) -> Option<End> {
-        let (each, keep_edges) =
-            (if parallel { SHARDS.div_ceil(self.expanders.len()) } else { SHARDS }, self.expanded.as_ref().map(|_| phase as usize));
+        let (each, keep_edges) = (
+            if parallel { SHARDS.div_ceil(self.expanders.len()) } else { SHARDS },
+            self.expanded.as_ref().map(|_| phase as usize),
+        );
         let batches: Vec<&[Batch; SHARDS]> = self.expanders.iter().map(|expander| &expander.batches).collect();
         let full = std::sync::atomic::AtomicBool::new(false);
         in_parallel(self.store.shards.chunks_mut(each).enumerate(), |(chunk, shards)| {
@@ -231,12 +233,7 @@ impl Search<'_> {
         }
     }
 
-    fn conclude(
-        &mut self,
-        end: End,
-        roots: &[StateId],
-        start: Start<'_>,
-    ) -> (Vec<Verdict>, Option<Path>) {
+    fn conclude(&mut self, end: End, roots: &[StateId], start: Start<'_>) -> (Vec<Verdict>, Option<Path>) {
         let graph = self.expanded.is_some().then(|| Graph::take_from(&mut self.store));
         let by_state = |ids: &[StateId]| {
             let mut marks = vec![false; self.store.id_limit()];
@@ -254,16 +251,15 @@ impl Search<'_> {
                 let mut expanded = by_state(expanded);
                 self.cut_off.iter().for_each(|id| expanded[id.index()] = false);
                 match cycles::avoid(graph, roots, &by_state(&self.satisfied[property]), &expanded) {
-                    Avoidance::Run(way, returns_to) => {
-                        Verdict::Fails(tracker.track(&way, returns_to, &|_, _| true))
-                    }
+                    Avoidance::Run(way, returns_to) => Verdict::Fails(tracker.track(&way, returns_to, &|_, _| true)),
                     Avoidance::Impossible => Verdict::Holds(None),
                     Avoidance::Unknown => Verdict::Unknown,
                 }
             }
             (_, Some(id), _) => {
-                let path = tracker
-                    .track(&self.store.way_to(id), None, &|last, _| holds(last, property) == Some(*mode == Mode::Possibly));
+                let path = tracker.track(&self.store.way_to(id), None, &|last, _| {
+                    holds(last, property) == Some(*mode == Mode::Possibly)
+                });
                 if *mode == Mode::Possibly { Verdict::Holds(path) } else { Verdict::Fails(path) }
             }
             _ if end != End::Complete => Verdict::Unknown,

@@ -1,7 +1,9 @@
 //! Saving and restoring the components of one kind.
 
 use super::{Pack, Reader, Writer};
-use crate::engine::{Acting, Behaviour, Clock, ClockId, Core, Fallible, Id, Population, Storage, Threads, Turn, unreachable};
+use crate::engine::{
+    Acting, Behaviour, Clock, ClockId, Core, Fallible, Id, Population, Storage, Threads, Turn, unreachable,
+};
 
 /// What generated code adds to a kind for the search.
 #[allow(unused_variables)]

@@ -50,6 +50,7 @@ fn given(step: &Value) -> Option<Move> {
         _ => None,
     };
     Some(Move {
+        due: Vec::new(),
         ways: list(&step["ways"], way).filter(|ways| !ways.is_empty())?,
         draws: list(&step["draws"], Value::as_i64)?,
     })
