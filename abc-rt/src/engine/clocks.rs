@@ -47,12 +47,6 @@ impl Clock {
         Time::nearest(delay).map(|span| Self::running_for(span, now)).ok_or_else(|| bad_delay(delay, at))
     }
 
-    /// The same with its deadline forgotten.
-    #[inline(always)]
-    pub(super) fn untimed(self) -> Self {
-        if self.deadline().is_some() { Self::UNTIMED } else { self }
-    }
-
     /// An exponential time has no memory, so a running clock can be drawn again whenever its rate may have changed.
     pub(super) fn at_rate(self, rate: f64, (now, rng): (Time, &mut Rng), at: Site) -> Fallible<Self> {
         match rate {

@@ -6,7 +6,7 @@ use super::stall::Stall;
 use super::turnover::Turnover;
 use super::{Clock, Fallible, Site, Time};
 use super::{Detail, Directory, Id, Indexing, Model, Party, Place, PoolSearch, Reach, Record, Registry};
-use super::{Rng, Schedule, Scheduler, Scopes, Script, Turn, Way};
+use super::{Odometer, Rng, Schedule, Scheduler, Scopes, Script, Turn, Way};
 use crate::{Name, Value};
 
 /// All that decides a run, besides the program and its data.
@@ -189,6 +189,11 @@ impl Core {
         if is_regular { culprit::shift(id.slot) } else { self.suspect(id) }
     }
 
+    /// Only a search has one.
+    pub(crate) fn odometer(&mut self) -> Option<&mut Odometer> {
+        if let Some(Script::Every(odometer)) = self.schedule.script.as_deref_mut() { Some(odometer) } else { None }
+    }
+
     /// The sender's slot, if it is of this kind.
     #[inline(always)]
     pub(super) fn own_slot(&self, kind: u32) -> u32 {
@@ -212,9 +217,9 @@ impl Core {
         self.is_timed
     }
 
-    /// The time, for output, where the program has clocks.
+    /// The time, for output, where the program has clocks and their delays count.
     pub fn shown_time(&self) -> Option<Time> {
-        self.is_timed.then(|| self.time())
+        (self.is_timed && !self.is_untimed).then(|| self.time())
     }
 
     #[inline(always)]
@@ -238,14 +243,22 @@ impl Core {
 
     /// A clock that starts now.
     #[inline(always)]
-    pub fn after(&self, delay: f64, at: Site) -> Fallible<Clock> {
-        Clock::after(delay, self.schedule.now, at).map(|clock| if self.is_untimed { clock.untimed() } else { clock })
+    pub fn after(&mut self, delay: f64, at: Site) -> Fallible<Clock> {
+        let clock = Clock::after(delay, self.schedule.now, at)?;
+        Ok(if self.is_untimed { self.untimed_clock(clock.is_due()) } else { clock })
     }
 
     /// The same for a delay that rests on a drawn float. In an untimed system that stands for any other, so it is not 0.
     #[inline(always)]
-    pub fn after_drawn(&self, delay: f64, at: Site) -> Fallible<Clock> {
-        Clock::after(delay, self.schedule.now, at).map(|clock| if self.is_untimed { Clock::UNTIMED } else { clock })
+    pub fn after_drawn(&mut self, delay: f64, at: Site) -> Fallible<Clock> {
+        let clock = Clock::after(delay, self.schedule.now, at)?;
+        Ok(if self.is_untimed { self.untimed_clock(false) } else { clock })
+    }
+
+    #[cold]
+    fn untimed_clock(&mut self, is_due: bool) -> Clock {
+        self.odometer().into_iter().for_each(|odometer| odometer.end_delay(is_due));
+        if is_due { Clock::DUE } else { Clock::UNTIMED }
     }
 
     /// What becomes of `clock` now that it has this rate.

@@ -3,7 +3,7 @@
 
 use super::{
     Check, ClockId, Core, Detail, Ending, Engine, Error, Id, Move, Program, Record, Script, Tallies, Time, Turn, Wait,
-    Witness, stepping,
+    Way, Witness, stepping,
 };
 use crate::Value;
 
@@ -46,8 +46,18 @@ impl dyn Running + '_ {
     }
 
     /// Waits for a given step, takes it and reports it, unless its sender cannot send.
-    pub fn play(&mut self, Move { due, ways, draws }: &Move, detail: Detail) -> Result<Option<Record>, Error> {
+    pub fn play(&mut self, step: &Move, detail: Detail) -> Result<Option<Record>, Error> {
+        self.dictate(&step.ways, &step.draws);
+        self.play_dictated(step, detail)
+    }
+
+    /// Sets the ways and the draws that come next. Some of the draws may be made as time passes.
+    pub fn dictate(&mut self, ways: &[(Id, Way)], draws: &[i64]) {
         self.core_mut().schedule.script = Some(Script::given(ways, draws).into());
+    }
+
+    /// Like [`Self::play`], for a step whose choices were [dictated](Self::dictate) before some of the wait.
+    pub fn play_dictated(&mut self, Move { due, ways, .. }: &Move, detail: Detail) -> Result<Option<Record>, Error> {
         if !self.force_all_due(due)? {
             return Ok(None);
         }
@@ -60,7 +70,7 @@ impl dyn Running + '_ {
 
     /// Tells whether it could all happen.
     pub fn play_ending(&mut self, Ending { time, due, draws }: &Ending) -> Result<bool, Error> {
-        self.core_mut().schedule.script = Some(Script::given(&[], draws).into());
+        self.dictate(&[], draws);
         while let Some(time) = time.filter(|&time| self.core().time() < time) {
             if self.can_step() {
                 return Ok(false);
@@ -70,7 +80,8 @@ impl dyn Running + '_ {
         self.force_all_due(due)
     }
 
-    fn force_all_due(&mut self, clocks: &[ClockId]) -> Result<bool, Error> {
+    /// Tells whether they were all running.
+    pub fn force_all_due(&mut self, clocks: &[ClockId]) -> Result<bool, Error> {
         clocks.iter().try_fold(true, |so_far, &clock| Ok(so_far && self.force_due(clock)?))
     }
 }

@@ -42,27 +42,55 @@ impl Script {
 /// Goes through every sequence of choices that a step can make, by taking the step again and again.
 #[derive(Clone, Debug, Default)]
 pub struct Odometer {
-    /// Each choice, with the number of its options.
-    choices: Vec<(u64, u64)>,
+    choices: Vec<Choice>,
     used: usize,
+    /// The position of the first choice for the delay that is being evaluated.
+    delay_start: usize,
+    /// An earlier sequence had the same effect so far, so the choices that follow need not be gone through again.
+    is_repeat: bool,
     /// What the draws gave in this turn.
     pub draws: Vec<i64>,
 }
 
+#[derive(Clone, Debug)]
+struct Choice {
+    taken: u64,
+    options: u64,
+    /// If it is the first for a delay: whether that has come out as more than 0, and as 0.
+    delays_seen: [bool; 2],
+}
+
 impl Odometer {
     pub(super) fn pick(&mut self, options: u64) -> u64 {
-        if self.used == self.choices.len() {
-            self.choices.push((0, options));
+        if self.is_repeat {
+            return 0;
+        } else if self.used == self.choices.len() {
+            self.choices.push(Choice { taken: 0, options, delays_seen: [false; 2] });
         }
         self.used += 1;
-        self.choices[self.used - 1].0
+        self.choices[self.used - 1].taken
+    }
+
+    pub(super) fn begin_delay(&mut self) {
+        self.delay_start = self.used;
+    }
+
+    /// In an untimed search it matters only whether a delay is 0. So the draws of several delays add up, where they
+    /// would multiply.
+    pub(super) fn end_delay(&mut self, is_zero: bool) {
+        // With later choices in place, this turn is only on its way back to them.
+        if self.delay_start < self.used && self.used == self.choices.len() {
+            let seen = &mut self.choices[self.delay_start].delays_seen[usize::from(is_zero)];
+            self.is_repeat = std::mem::replace(seen, true);
+        }
+        self.begin_delay();
     }
 
     /// Moves on to the next sequence, or starts over and returns `false`.
     pub fn advance(&mut self) -> bool {
-        self.used = 0;
+        (self.used, self.is_repeat) = (0, false);
         self.draws.clear();
-        while self.choices.pop_if(|(choice, options)| *choice + 1 == *options).is_some() {}
-        self.choices.last_mut().map(|(choice, _)| *choice += 1).is_some()
+        while self.choices.pop_if(|choice| choice.taken + 1 == choice.options).is_some() {}
+        self.choices.last_mut().map(|choice| choice.taken += 1).is_some()
     }
 }

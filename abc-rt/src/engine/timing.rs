@@ -2,11 +2,14 @@
 
 use super::calendar::Alarm;
 use super::stall::Work;
-use super::{Clock, Core, Fallible, Fault, Program, Script, Time, Turn};
+use super::{Clock, Core, Fallible, Fault, Odometer, Program, Script, Time, Turn};
 
 /// Starts and stops the clocks of the threads that have changed.
 #[inline(always)]
 pub(super) fn wind<P: Program>(program: &mut P, core: &mut Core) -> Fallible<()> {
+    if core.is_untimed {
+        core.odometer().into_iter().for_each(Odometer::begin_delay);
+    }
     let mut at = 0;
     while let Some(&winding) = core.clocks.unwound.get(at) {
         if P::CALLS_EXTERNS {

@@ -60,7 +60,8 @@ pub fn verify_flags() -> Vec<Arg> {
     with_setup([
         number("max-states", "Give up, with no verdict, on finding more than N states"),
         until_flag("Search only the steps up to and including time T"),
-        switch("outcomes", "Print each distinct quiescent state as a line of JSON"),
+        switch("untimed", "Let any running clock fall due at any moment, whatever its delay").conflicts_with("until"),
+        switch("outcomes", "Print each distinct final state as a line of JSON"),
         option("trace-format", "FORMAT", "How to print a counterexample [default: text]")
             .value_parser(["text", "json", "mermaid"]),
         option("save-in", "FOLDER", "Where to save counterexamples [default: here]")

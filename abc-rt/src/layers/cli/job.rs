@@ -51,8 +51,12 @@ impl Job {
             scheduler: if word("scheduler") == Some("round-robin") { Scheduler::RoundRobin } else { Scheduler::Random },
             indexing: origin.map_or_else(|| Indexing::named(word("indexes")), |origin| origin.indexing),
             script: origin.map(|origin| Script::given(&[], &origin.draws)),
+            untimed: origin.is_some_and(|origin| origin.untimed),
             ..Settings::default()
         };
+        if settings.untimed && until(flags).is_some() {
+            return Err(Failure::Usage("--until needs times, and this trace is from an untimed search".to_owned()));
+        }
         let written = origin.map_or_else(Written::default, |origin| origin.written.clone()).with(flags);
         let setup = if word("nats").is_some() { Setup::without_records } else { Setup::new }(model, written)?;
         let trace = trace(flags);
@@ -84,7 +88,8 @@ impl Job {
 
     pub fn origin(&self) -> Origin {
         let draws = self.replay.as_ref().map(|replay| replay.origin.draws.clone()).unwrap_or_default();
-        Origin { written: self.setup.written.clone(), indexing: self.settings.indexing, draws, ..Origin::default() }
+        let Settings { indexing, untimed, .. } = self.settings;
+        Origin { written: self.setup.written.clone(), indexing, draws, untimed, ..Origin::default() }
     }
 
     /// Builds the system for one seed.

@@ -28,7 +28,7 @@ pub use super::console::tell;
 pub use flags::{cluster_flags, encoding, encoding_flag, matches, run_flags, verify_flags};
 
 use crate::engine::{Engine, Model, Program};
-use crate::verify::Searchable;
+use crate::verify::{Searchable, Timing};
 use dispatch::dispatch;
 use status::Failure;
 use std::process::ExitCode;
@@ -39,7 +39,7 @@ pub fn main<P: Program>() -> ExitCode {
 
 /// The `main` of the binary that `abcc verify` builds.
 pub fn search<P: Searchable>() -> ExitCode {
-    verify::main(P::MODEL, |settings| Ok(Box::new(Engine::<P>::new(settings)?)))
+    verify::main(P::MODEL, |settings| Ok(Box::new(Engine::<P>::new(settings)?)), Timing::of::<P>)
 }
 
 fn run_main(model: &'static Model, start: setup::Start<dyn crate::engine::Running>) -> ExitCode {

@@ -97,7 +97,7 @@ fn run(job: &Job, start: Start<dyn Member>, flags: &ArgMatches, out: &mut dyn Wr
     system.share().trail = tracer.as_ref().map(|tracer| (tracer.detail, Vec::new()));
     tracer.iter_mut().try_for_each(|tracer| tracer.begin_run(None, out))?;
     let stop = take_part(&mut participant, &mut *system, &progress, &mut |step| {
-        tracer.iter_mut().try_for_each(|tracer| tracer.write(step, &[], out))
+        tracer.iter_mut().try_for_each(|tracer| tracer.write(step, Default::default(), out))
     });
     progress.end();
     tracer.iter_mut().try_for_each(|tracer| tracer.end_run(false, out))?;

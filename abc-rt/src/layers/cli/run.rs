@@ -6,7 +6,7 @@ use super::job::{Format, Job};
 use super::progress::Progress;
 use super::status::Failure;
 use super::stop::Stop;
-use super::trace::{Describer, Replay, Step, Tracer};
+use super::trace::{Describer, Dictated, Replay, Step, Tracer};
 use crate::Error;
 use crate::engine::{Detail, Move, Running, Time};
 use std::io::Write;
@@ -25,6 +25,8 @@ struct Run<'a, 't> {
     system: Box<dyn Running>,
     checker: Checker,
     describer: Describer,
+    /// In a replay, what leads to the next step or to the end.
+    dictated: Dictated<'a>,
     trace: Tracing<'t>,
 }
 
@@ -33,16 +35,16 @@ pub fn run(job: &Job, seed: u64, progress: &Progress, mut trace: Tracing<'_>) ->
     if let (Err(error), Some((tracer, out))) = (&system, &mut trace) {
         tracer.write_unbuilt(seed, error, out)?;
     }
-    let mut run =
-        Run { job, progress, system: system?, checker: Checker::new(job), describer: Describer::default(), trace };
+    let (system, checker, describer) = (system?, Checker::new(job), Describer::default());
+    let mut run = Run { job, progress, system, checker, describer, dictated: Dictated::default(), trace };
     progress.catch_interrupts();
     let stop = run.checker.test_state(&*run.system).map_err(Failure::from).and_then(|()| match &job.replay {
         Some(replay) => run.replay(replay),
         None => run.take_steps(),
     });
-    let Run { system, mut checker, trace, .. } = run;
+    let Run { system, mut checker, dictated, trace, .. } = run;
     if let Some((tracer, out)) = trace {
-        tracer.write_end(system.core(), stop.as_ref().ok().copied(), out)?;
+        tracer.write_end(system.core(), stop.as_ref().ok().copied(), dictated, out)?;
     }
     let stop = stop?;
     checker.test_end(&*system, stop)?;
@@ -51,7 +53,7 @@ pub fn run(job: &Job, seed: u64, progress: &Progress, mut trace: Tracing<'_>) ->
     Ok(Finished { system, stop, checker, measures, node: None })
 }
 
-impl Run<'_, '_> {
+impl<'a> Run<'a, '_> {
     fn take_steps(&mut self) -> Result<Stop, Failure> {
         let (until, by_instants) = (self.job.until, self.checker.tests_every_instant());
         self.system.core_mut().horizon = if by_instants { Time::ZERO } else { until };
@@ -64,7 +66,7 @@ impl Run<'_, '_> {
             let before = (self.system.core().steps, self.system.core().deliveries);
             let going = if self.trace.is_some() {
                 let step = self.observed_step(None)?;
-                self.write(step.as_ref(), &[])?
+                self.write(step.as_ref())?
             } else if one_by_one {
                 self.system.step(Detail::Touched)?.inspect(|step| self.checker.note(step)).is_some()
             } else {
@@ -82,13 +84,15 @@ impl Run<'_, '_> {
         }
     }
 
-    fn replay(&mut self, replay: &Replay) -> Result<Stop, Failure> {
+    fn replay(&mut self, replay: &'a Replay) -> Result<Stop, Failure> {
         let until = self.job.until;
         self.system.core_mut().horizon = Time::ZERO;
         for (at, recorded) in replay.steps.iter().enumerate() {
             if let Some(stop) = self.cut_short()? {
                 return Ok(stop);
             }
+            self.dictated = (&recorded.given).into();
+            self.system.dictate(&recorded.given.ways, &recorded.given.draws);
             let is_on_time = self.wait_until(recorded.time.min(until))?;
             if is_on_time && recorded.time > until && !self.system.can_step() {
                 return Ok(Stop::TimeLimit);
@@ -98,12 +102,19 @@ impl Run<'_, '_> {
             let before = (self.system.core().steps, self.system.core().deliveries);
             let step = self.observed_step(Some(&recorded.given))?;
             replay.compare(at, step.as_ref()).map_err(Failure::Usage)?;
-            self.write(step.as_ref(), &recorded.given.draws)?;
+            self.write(step.as_ref())?;
+            self.dictated = Dictated::default();
             self.after_steps(before)?;
         }
-        let (end, is_time_limit) = replay.end.unwrap_or((self.system.core().time(), false));
+        self.dictated = (&replay.ending).into();
+        self.system.dictate(&[], &replay.ending.draws);
+        let were_running = self.system.force_all_due(&replay.ending.due);
+        if !self.traced(were_running)? {
+            return Err(Failure::Usage(replay.misended()));
+        }
+        let end = replay.ending.time.unwrap_or(self.system.core().time());
         let is_reached = self.wait_until(end.min(until))? && !self.system.can_step();
-        let stop = if is_reached && (is_time_limit || until < end) { Stop::TimeLimit } else { Stop::EndOfTrace };
+        let stop = if is_reached && (replay.is_time_limit || until < end) { Stop::TimeLimit } else { Stop::EndOfTrace };
         Ok(self.unless_quiescent(stop))
     }
 
@@ -151,7 +162,7 @@ impl Run<'_, '_> {
         let before = self.system.core().time();
         self.system.core_mut().horizon = limit;
         let passed = self.system.pass_time().and_then(|_| self.checker.test_instant(&*self.system));
-        self.traced(passed, &[])?;
+        self.traced(passed)?;
         let core = self.system.core_mut();
         core.horizon = core.time();
         Ok(core.time() > before)
@@ -161,26 +172,26 @@ impl Run<'_, '_> {
     fn observed_step(&mut self, given: Option<&Move>) -> Result<Option<Step>, Failure> {
         let detail = self.trace.as_ref().map_or(Detail::Updates, |(tracer, _)| tracer.detail);
         let result = match given {
-            Some(given) => self.system.play(given, detail),
+            Some(given) => self.system.play_dictated(given, detail),
             None => self.system.step(detail),
         };
-        let record = self.traced(result, given.map_or(&[], |given| &given.draws))?;
+        let record = self.traced(result)?;
         record.iter().for_each(|record| self.checker.note(record));
         Ok(record.map(|record| self.describer.describe(self.system.core(), record)))
     }
 
     /// Tells whether there is a step.
-    fn write(&mut self, step: Option<&Step>, draws: &[i64]) -> Result<bool, Failure> {
+    fn write(&mut self, step: Option<&Step>) -> Result<bool, Failure> {
         if let (Some(step), Some((tracer, out))) = (step, &mut self.trace) {
-            tracer.write(step, draws, out)?;
+            tracer.write(step, self.dictated, out)?;
         }
         Ok(step.is_some())
     }
 
     /// Ends the trace with the error, if there is one.
-    fn traced<T>(&mut self, result: Result<T, Error>, draws: &[i64]) -> Result<T, Failure> {
+    fn traced<T>(&mut self, result: Result<T, Error>) -> Result<T, Failure> {
         if let (Err(error), Some((tracer, out))) = (&result, &mut self.trace) {
-            tracer.write_last(self.system.core(), Some(error), draws, out)?;
+            tracer.write_last(self.system.core(), Some(error), self.dictated, out)?;
         }
         Ok(result?)
     }

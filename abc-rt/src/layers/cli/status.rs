@@ -20,7 +20,10 @@ pub enum Failure {
 impl From<crate::Error> for Failure {
     fn from(error: crate::Error) -> Self {
         let message = format!("{error:#}");
-        if error.kind() == crate::ErrorKind::Cluster { Self::Usage(message) } else { Self::Runtime(message) }
+        match error.kind() {
+            crate::ErrorKind::Cluster | crate::ErrorKind::Unsearchable => Self::Usage(message),
+            _ => Self::Runtime(message),
+        }
     }
 }
 

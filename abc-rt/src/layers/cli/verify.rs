@@ -2,44 +2,52 @@
 
 use super::check::{for_whom, sequel};
 use super::dispatch::dispatch;
-use super::flags::verify_flags;
+use super::flags::{until, verify_flags};
 use super::progress::Progress;
 use super::report;
 use super::setup::{Setup, Start, Written};
 use super::status::{Failure, Status};
-use super::trace::{Describer, Origin, Trace, TraceFormat, Tracer};
+use super::stop::Stop;
+use super::trace::{Describer, Dictated, Origin, Trace, TraceFormat, Tracer};
 use crate::Error;
-use crate::engine::{Indexing, Mode, Model, PropertyInfo, Running, Script, Settings};
+use crate::engine::{Indexing, Mode, Model, PropertyInfo, Running, Time};
 use crate::layers::console::tell;
 use crate::text::{counted, grouped};
-use crate::verify::{End, Explore, Findings, Options, Path, Verdict, search};
+use crate::verify::{End, Explore, Findings, Options, Path, Timing, Verdict, search};
 use clap::ArgMatches;
 use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-pub fn main(model: &'static Model, start: Start<dyn Explore>) -> ExitCode {
-    dispatch(model, verify_flags(), &|flags, out| verify(model, start, flags, out))
+/// [`Timing::of`] for the program.
+type Suit = fn(bool, Option<Time>) -> Result<Timing, Error>;
+
+pub fn main(model: &'static Model, start: Start<dyn Explore>, suit: Suit) -> ExitCode {
+    dispatch(model, verify_flags(), &|flags, out| {
+        verify(model, start, suit(flags.get_flag("untimed"), until(flags))?, flags, out)
+    })
 }
 
 struct Verifier<'a> {
     model: &'static Model,
     start: Start<dyn Explore>,
     setup: Setup,
+    timing: Timing,
     flags: &'a ArgMatches,
 }
 
 fn verify(
     model: &'static Model,
     start: Start<dyn Explore>,
+    timing: Timing,
     flags: &ArgMatches,
     out: &mut dyn Write,
 ) -> Result<Status, Failure> {
     if let Some(folder) = flags.get_one::<PathBuf>("save-in").filter(|folder| !folder.is_dir()) {
         return Err(Failure::Usage(format!("--save-in {}: there is no such folder", folder.display())));
     }
-    let verifier = Verifier { model, start, setup: Setup::new(model, Written::default().with(flags))?, flags };
+    let verifier = Verifier { model, start, setup: Setup::new(model, Written::default().with(flags))?, timing, flags };
     let (progress, outcomes) = (Progress::of_search(), flags.get_flag("outcomes"));
     progress.catch_interrupts();
     let going = |states, transitions| {
@@ -49,24 +57,25 @@ fn verify(
     let max_states = flags.get_one::<u64>("max-states").copied().unwrap_or(u64::MAX);
     let findings = search(
         &|settings| verifier.setup.build(start, settings),
-        &Options { max_states, timing: Default::default(), exhaustive: outcomes, progress: &going },
+        &Options { max_states, timing, exhaustive: outcomes, progress: &going },
     );
     progress.end();
     // The process is about to end, and the states are many to free.
-    let findings: &Findings = Box::leak(findings?.into());
+    let findings: &Findings = Box::leak(findings.map_err(without_seed)?.into());
     if !outcomes {
         return verifier.report(findings, out);
     }
-    write_outcomes(findings, out)?;
+    write_outcomes(findings, timing, out)?;
     out.flush()?;
     let status = verifier.report(findings, &mut io::stderr())?;
     Ok(if findings.end == End::Complete { status } else { status.max(Status::NoVerdict) })
 }
 
 /// Final states that differ only in their waiting threads, or in which component is which, are one.
-fn write_outcomes(findings: &Findings, out: &mut dyn Write) -> io::Result<()> {
+fn write_outcomes(findings: &Findings, timing: Timing, out: &mut dyn Write) -> io::Result<()> {
     let mut seen = HashSet::new();
-    for system in findings.final_states() {
+    let quiescent = findings.final_states().map(|system| (system, Stop::Quiescent));
+    for (system, stop) in quiescent.chain(findings.cut_off_states().map(|system| (system, Stop::TimeLimit))) {
         let describe = |id: crate::engine::Id| {
             let kind = &system.core().model.kinds[id.kind as usize];
             let mut attributes: Vec<_> = kind
@@ -80,8 +89,9 @@ fn write_outcomes(findings: &Findings, out: &mut dyn Write) -> io::Result<()> {
         };
         let mut identity: Vec<_> = system.components().into_iter().map(describe).collect();
         identity.sort();
-        if seen.insert(identity) {
+        if seen.insert((identity, stop)) {
             write!(out, "{{")?;
+            timing.until.iter().try_for_each(|_| write!(out, r#""stop":"{}","#, stop.key()))?;
             report::json_components(&*system, out)?;
             writeln!(out, "}}")?;
         }
@@ -89,24 +99,40 @@ fn write_outcomes(findings: &Findings, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-impl Verifier<'_> {
-    fn build(&self, script: Script) -> Result<Box<dyn Explore>, Error> {
-        self.setup.build(self.start, Settings { script: Some(script), indexing: Indexing::Off, ..Settings::default() })
-    }
+/// No seed plays a part in a search.
+fn without_seed(error: Error) -> Failure {
+    Failure::Runtime(format!("{error:#}").trim_end_matches(", with seed 0").to_owned())
+}
 
+impl Verifier<'_> {
     fn report(&self, findings: &Findings, out: &mut dyn Write) -> Result<Status, Failure> {
         let mut status =
             if matches!(findings.end, End::Complete | End::Decided) { Status::Success } else { Status::NoVerdict };
+        if self.timing.untimed {
+            let because = |site| format!(", because of the random delay at {}", self.model.location(site));
+            let because = self.timing.cause.map(because).unwrap_or_default();
+            writeln!(out, "The search is untimed{because}: any running clock may fall due at any moment.")?;
+        }
+        let cut_off = self.timing.until.filter(|_| findings.is_cut_off);
+        let so_far = cut_off.map(|time| format!(" up to time {time}")).unwrap_or_default();
         for (index, (property, verdict)) in (0..).zip(self.model.properties.iter().zip(&findings.verdicts)) {
             let name = property.name;
             match verdict {
+                Verdict::Holds(None) if property.mode == Mode::Always => {
+                    writeln!(out, "property `{name}` holds{so_far}")?
+                }
                 Verdict::Holds(None) => writeln!(out, "property `{name}` holds")?,
                 Verdict::Holds(Some(path)) => writeln!(
                     out,
                     "property `{name}` holds, at the earliest after {}",
                     counted(path.moves.len() as u64, "step")
                 )?,
-                Verdict::Unknown => writeln!(out, "no verdict on property `{name}`")?,
+                Verdict::Unknown => {
+                    let why = cut_off.filter(|_| findings.end == End::Complete);
+                    let why = why.map(|time| format!(": that depends on what comes after time {time}"));
+                    writeln!(out, "no verdict on property `{name}`{}", why.unwrap_or_default())?;
+                    status = status.max(Status::NoVerdict);
+                }
                 Verdict::Fails(path) => {
                     self.refute((index, property), path.as_ref(), out)?;
                     status = Status::No;
@@ -117,9 +143,12 @@ impl Verifier<'_> {
             format!("{} and {}", counted(findings.states, "state"), counted(findings.transitions, "transition"));
         let why = match findings.end {
             End::Complete => {
-                return Ok(
-                    writeln!(out, "Searched all {searched}. No run-time error can be reached.").map(|()| status)?
-                );
+                let rest = match cut_off {
+                    Some(_) => " by then. Some runs go on past --until",
+                    None => "",
+                };
+                writeln!(out, "Searched all {searched}{so_far}. No run-time error can be reached{rest}.")?;
+                return Ok(status);
             }
             End::Decided => return Ok(writeln!(out, "Every property was decided after {searched}.").map(|()| status)?),
             End::RuntimeError => return Err(self.show_error(findings.error.as_ref(), out)?),
@@ -142,8 +171,13 @@ impl Verifier<'_> {
     ) -> Result<(), Failure> {
         let (name, snippet) = (property.name, self.model.snippet(property.site));
         let Some(path) = path else {
-            let why = if property.mode == Mode::Possibly { ": no reachable state satisfies it" } else { "" };
-            return Ok(writeln!(out, "property `{name}` fails{why}\n{snippet}\n")?);
+            let why = match property.mode {
+                Mode::Possibly => "no reachable state satisfies it",
+                _ => {
+                    "its counterexample cannot be shown, since it passes the limit on time or an `extern fn` is impure"
+                }
+            };
+            return Ok(writeln!(out, "property `{name}` fails: {why}\n{snippet}\n")?);
         };
         writeln!(
             out,
@@ -152,9 +186,10 @@ impl Verifier<'_> {
         )?;
         let ((system, _), mut witness) = (self.trace(path, Some(name), None, out)?, Vec::new());
         system.holds(index, &mut witness)?;
+        let when = system.core().shown_time().map(|time| format!(", at time {time}")).unwrap_or_default();
         match property.mode {
-            Mode::Eventually => writeln!(out, "It has not held so far, and {}.", sequel(path.returns_to))?,
-            _ => writeln!(out, "It is false in this state{}:", for_whom(system.core(), &witness))?,
+            Mode::Eventually => writeln!(out, "It has not held so far{when}, and {}.", sequel(path.returns_to))?,
+            _ => writeln!(out, "It is false in this state{when}{}:", for_whom(system.core(), &witness))?,
         }
         report::write_state(&*system, out)?;
         self.save(path, name, Some(name), out)
@@ -168,13 +203,11 @@ impl Verifier<'_> {
         let (system, error) = self.trace(path, None, None, out)?;
         self.save(path, "error", None, out)?;
         out.flush()?;
-        let without_seed =
-            |error: Error| Failure::Runtime(format!("{error:#}").trim_end_matches(", with seed 0").to_owned());
         Ok(error.or_else(|| system.first_failing_property()).map_or_else(lost, without_seed))
     }
 
     /// Takes the steps of `path` and writes them, to `file` as JSON or else to `out`. Gives the system
-    /// afterwards, and the error of the last step if it has one.
+    /// afterwards, and the error at its end if it has one.
     fn trace(
         &self,
         path: &Path,
@@ -189,22 +222,30 @@ impl Verifier<'_> {
             written,
             indexing: Indexing::Off,
             draws: path.draws.clone(),
+            untimed: path.untimed,
             violates,
             returns_to: path.returns_to,
         };
         let (mut tracer, mut describer) =
             (Tracer::new(&Trace { file, format, discards: false }, &origin)?, Describer::default());
-        let (mut system, mut error): (Box<dyn Running>, _) = (self.build(Script::given(&[], &path.draws))?, None);
+        let (mut system, mut error) = (path.begin(&|settings| self.setup.build(self.start, settings))?, None);
         tracer.begin_run(None, out)?;
         for step in &path.moves {
             match system.play(step, tracer.detail) {
                 Ok(record) => record.into_iter().try_for_each(|record| {
-                    tracer.write(&describer.describe(system.core(), record), &step.draws, out)
+                    tracer.write(&describer.describe(system.core(), record), step.into(), out)
                 })?,
-                Err(raised) => tracer.write_last(system.core(), Some(error.insert(raised)), &step.draws, out)?,
+                Err(raised) => tracer.write_last(system.core(), Some(error.insert(raised)), step.into(), out)?,
             }
         }
-        tracer.write_last(system.core(), None, &[], out)?;
+        let ending = Dictated::from(&path.ending);
+        if error.is_none()
+            && let Err(raised) = system.play_ending(&path.ending)
+        {
+            tracer.write_last(system.core(), Some(error.insert(raised)), ending, out)?;
+        }
+        let stop = if system.is_quiescent() { Stop::Quiescent } else { Stop::EndOfTrace };
+        tracer.write_end(system.core(), error.is_none().then_some(stop), ending, out)?;
         tracer.end_run(false, out)?;
         Ok((system, error))
     }

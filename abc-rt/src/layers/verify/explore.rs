@@ -1,7 +1,7 @@
 //! What the search needs of a program.
 
 use super::{Reader, Shelf, Writer};
-use crate::engine::{Core, Engine, Fallible, Id, Odometer, Program, Running, Script, Site, Turn, known};
+use crate::engine::{Core, Engine, Fallible, Id, Program, Running, Site, Turn, known};
 
 /// What generated code adds to a program for the search.
 #[allow(unused_variables)]
@@ -100,9 +100,5 @@ impl Core {
             record.parties.clear();
             record.left.clear();
         }
-    }
-
-    pub(super) fn odometer(&mut self) -> Option<&mut Odometer> {
-        if let Some(Script::Every(odometer)) = self.schedule.script.as_deref_mut() { Some(odometer) } else { None }
     }
 }

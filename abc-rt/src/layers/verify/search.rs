@@ -49,6 +49,7 @@ pub struct Findings {
     /// Leads to a run-time error: in its last step, in its ending, or in a property after that.
     pub error: Option<Path>,
     quiescent: Vec<StateId>,
+    cut_off: Vec<StateId>,
     store: Store,
     variants: Variants,
 }
@@ -56,8 +57,17 @@ pub struct Findings {
 impl Findings {
     /// The quiescent states. Several may have the same attributes.
     pub fn final_states(&self) -> impl Iterator<Item = Box<dyn Running>> {
+        self.loaded(&self.quiescent)
+    }
+
+    /// The states at the limit on time that only wait for a later one.
+    pub fn cut_off_states(&self) -> impl Iterator<Item = Box<dyn Running>> {
+        self.loaded(&self.cut_off)
+    }
+
+    fn loaded(&self, states: &[StateId]) -> impl Iterator<Item = Box<dyn Running>> {
         // Each was loaded once before, so loading cannot fail.
-        let loaded = self.quiescent.iter().filter_map(|&id| self.variants.loaded(self.store.state(id)).ok());
+        let loaded = states.iter().filter_map(|&id| self.variants.loaded(self.store.state(id)).ok());
         loaded.map(|explorer| explorer.system as Box<dyn Running>)
     }
 }
@@ -128,7 +138,8 @@ pub fn search(start: Start<'_>, options: &Options<'_>) -> Result<Findings, Error
     let (verdicts, error) = search.conclude(end, &roots, start);
     let Search { store, transitions, quiescent, cut_off, variants, .. } = search;
     let is_cut_off = !cut_off.is_empty();
-    Ok(Findings { end, is_cut_off, states: store.len(), transitions, verdicts, error, quiescent, store, variants })
+    let states = store.len();
+    Ok(Findings { end, is_cut_off, states, transitions, verdicts, error, quiescent, cut_off, store, variants })
 }
 
 impl Search<'_> {

@@ -30,6 +30,8 @@ Examples:
 const VERIFY_EXAMPLES: &str = "\
 Examples:
   abcc verify model.abc --set n=3
+  abcc verify model.abc --until 100
+  abcc verify model.abc --untimed
   abcc verify model.abc --outcomes --max-states 1000000
   abcc run model.abc --replay model.safe.jsonl --check --trace";
 

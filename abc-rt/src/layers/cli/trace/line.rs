@@ -1,13 +1,45 @@
 //! A line of a JSON trace. Each is written without its closing brace, so that the tracer can add keys.
 
 use super::step::{Actor, Step};
-use crate::engine::{Form, Id, Time, Way};
+use crate::engine::{ClockId, Ending, Form, Id, Move, Time, Turn, Way};
 use crate::layers::cli::json::{Commas, Json};
 use std::io::{self, Write};
 
 /// The `version` on each line. Stored traces must stay readable: add keys freely, but raise this if the meaning
 /// of one changes.
 pub const JSON_VERSION: u64 = 1;
+
+/// What a search chose on the way to a step or to the end of a run, so that the seed does not account for it.
+#[derive(Clone, Copy, Default)]
+pub struct Dictated<'a> {
+    due: &'a [ClockId],
+    draws: &'a [i64],
+}
+
+impl<'a> From<&'a Move> for Dictated<'a> {
+    fn from(Move { due, draws, .. }: &'a Move) -> Self {
+        Self { due, draws }
+    }
+}
+
+impl<'a> From<&'a Ending> for Dictated<'a> {
+    fn from(Ending { due, draws, .. }: &'a Ending) -> Self {
+        Self { due, draws }
+    }
+}
+
+impl Dictated<'_> {
+    /// Adds its keys to an open object.
+    pub(super) fn write(self, out: &mut dyn Write) -> io::Result<()> {
+        if !self.due.is_empty() {
+            let each = self.due.iter().map(|ClockId { turn: Turn { component: Id { kind, slot }, thread }, clock }| {
+                format!("[{kind},{slot},{thread},{clock}]")
+            });
+            write!(out, r#","due":[{}]"#, Commas(each))?;
+        }
+        if self.draws.is_empty() { Ok(()) } else { write!(out, r#","draws":[{}]"#, Commas(self.draws.iter())) }
+    }
+}
 
 /// What every line has. `ways` is what a replay needs to take the step again.
 pub fn open((seed, number, time): (u64, u64, Option<Time>), ways: &[(Id, Way)], out: &mut dyn Write) -> io::Result<()> {

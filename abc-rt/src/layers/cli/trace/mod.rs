@@ -7,6 +7,7 @@ mod step;
 mod tracer;
 mod words;
 
+pub use line::Dictated;
 pub use origin::Origin;
 pub use replay::Replay;
 pub use step::{Describer, Step};

@@ -10,8 +10,10 @@ pub struct Origin {
     pub written: Written,
     /// It decides the order in which receivers draw.
     pub indexing: Indexing,
-    /// What `rand_int` gave while the system was built, where the seed does not say.
+    /// What was drawn while the system was built, where the seed does not say.
     pub draws: Vec<i64>,
+    /// It comes from an untimed search, so its lines say which clocks fall due.
+    pub untimed: bool,
     /// For a counterexample: its property, and after how many steps it was where it ends.
     pub violates: Option<String>,
     pub returns_to: Option<usize>,
@@ -23,7 +25,7 @@ impl Origin {
         let mut object = json!({
             "system": system, "set": set, "data": data, "edges": edges, "directed": directed.then_some(true),
             "encoding": encoding, "indexes": self.indexing.name(), "draws": self.draws,
-            "violates": self.violates, "returns_to": self.returns_to,
+            "untimed": self.untimed.then_some(true), "violates": self.violates, "returns_to": self.returns_to,
         });
         object
             .as_object_mut()
@@ -45,6 +47,7 @@ impl Origin {
             },
             indexing: Indexing::named(run["indexes"].as_str()),
             draws: list(&run["draws"], Value::as_i64)?,
+            untimed: run["untimed"] == true,
             violates: text(&run["violates"]),
             returns_to: run["returns_to"].as_u64().map(|step| step as usize),
         })

@@ -3,7 +3,7 @@
 use super::line::{self, JSON_VERSION};
 use super::origin::{Origin, list};
 use super::step::Step;
-use crate::engine::{Id, Move, Time, Way};
+use crate::engine::{ClockId, Ending, Id, Move, Time, Turn, Way};
 use crate::layers::cli::stop::Stop;
 use crate::layers::cli::time;
 use crate::layers::console::tell;
@@ -12,6 +12,8 @@ use crate::text;
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
+
+const NOT_THE_SAME: &str = "so the model or its data is not the one that was traced";
 
 pub struct Recorded {
     pub given: Move,
@@ -26,8 +28,9 @@ pub struct Replay {
     pub seed: u64,
     pub origin: Origin,
     pub steps: Vec<Recorded>,
-    /// How far time went after the last step, and whether `--until` stopped it there.
-    pub end: Option<(Time, bool)>,
+    pub ending: Ending,
+    /// `--until` stopped the run at the time of its ending.
+    pub is_time_limit: bool,
 }
 
 fn effects(step: &Value) -> String {
@@ -44,23 +47,32 @@ fn time_at(json: &str, keys: &[&str]) -> Option<Time> {
     time::parse(keys.iter().try_fold(json, inside)?).ok()
 }
 
-fn given(step: &Value) -> Option<Move> {
-    let way = |way: &Value| match list(way, |number| u32::try_from(number.as_u64()?).ok())?[..] {
-        [kind, slot, thread, branch] => Some((Id { kind, slot }, Way { thread, branch })),
+/// Each is a component, a thread of it, and a branch or a clock of that.
+fn thread_parts<T>(parts: &Value, make: fn(Id, u32, u32) -> T) -> Option<Vec<T>> {
+    list(parts, |part| match list(part, |number| u32::try_from(number.as_u64()?).ok())?[..] {
+        [kind, slot, thread, part] => Some(make(Id { kind, slot }, thread, part)),
         _ => None,
-    };
-    Some(Move {
-        due: Vec::new(),
-        ways: list(&step["ways"], way).filter(|ways| !ways.is_empty())?,
-        draws: list(&step["draws"], Value::as_i64)?,
     })
+}
+
+/// The [dictated](line::Dictated) keys of an object.
+fn wait(object: &Value, time: Option<Time>) -> Option<Ending> {
+    let clock = |component, thread, clock| ClockId { turn: Turn { component, thread }, clock };
+    Some(Ending { time, due: thread_parts(&object["due"], clock)?, draws: list(&object["draws"], Value::as_i64)? })
+}
+
+fn given(step: &Value) -> Option<Move> {
+    let ways = thread_parts(&step["ways"], |id, thread, branch| (id, Way { thread, branch }))?;
+    let Ending { due, draws, .. } = wait(step, None)?;
+    (!ways.is_empty()).then_some(Move { due, ways, draws })
 }
 
 impl Replay {
     /// Reads the run with this seed, or else the first.
     pub fn read(path: &str, mut seed: Option<u64>) -> Result<Self, String> {
         let text = data::File::load(path, None)?.text;
-        let (mut origin, mut steps, mut end, mut found) = (None, Vec::new(), None, false);
+        let (mut origin, mut steps, mut found) = (None, Vec::new(), false);
+        let (mut ending, mut is_time_limit) = (Ending::default(), false);
         // A trace that went to standard output is followed by the run's result.
         for (line, written) in (1..).zip(text.lines()).filter(|(_, text)| text.trim_start().starts_with('{')) {
             let wrong = |problem: &str| format!("{path}:{line}: {problem}");
@@ -81,13 +93,20 @@ impl Replay {
                 let time = step.get(keys[0]).map(|_| time_at(written, keys));
                 time.map(|time| time.ok_or_else(|| wrong(&format!("the key `{}` is damaged", keys[0])))).transpose()
             };
-            end = time(&["end", "time"])?.map(|time| (time, step["end"]["stop"] == Stop::TimeLimit.key()));
+            let is_timed = !origin.as_ref().is_some_and(|origin| origin.untimed);
+            let end_time = if is_timed { time(&["end", "time"])? } else { None };
+            ending = wait(&step["end"], end_time).ok_or_else(|| wrong("the key `end` is damaged"))?;
+            is_time_limit = step["end"]["stop"] == Stop::TimeLimit.key();
             match step["step"].as_u64() {
                 Some(0) => {}
                 // The error came as time passed, and will again.
-                _ if step.get("error").is_some() && step["ways"] == json!([]) => end = Some((Time::BEYOND, false)),
+                _ if step.get("error").is_some() && step["ways"] == json!([]) => {
+                    let failing = wait(&step, is_timed.then_some(Time::BEYOND));
+                    ending = failing.ok_or_else(|| wrong("the key `due` or `draws` is damaged"))?;
+                }
                 Some(number) if number == steps.len() as u64 + 1 => {
-                    let given = given(&step).ok_or_else(|| wrong("the key `ways` or `draws` is missing or damaged"))?;
+                    let given =
+                        given(&step).ok_or_else(|| wrong("the key `ways`, `due` or `draws` is missing or damaged"))?;
                     steps.push(Recorded {
                         given,
                         time: time(&["time"])?.unwrap_or(Time::ZERO),
@@ -106,7 +125,8 @@ impl Replay {
                 "{path} has no step{which} to replay; record one with --trace=FILE --trace-format json"
             ));
         }
-        Ok(Self { path: path.to_owned(), seed: seed.unwrap_or(0), origin: origin.unwrap_or_default(), steps, end })
+        let (seed, origin) = (seed.unwrap_or(0), origin.unwrap_or_default());
+        Ok(Self { path: path.to_owned(), seed, origin, steps, ending, is_time_limit })
     }
 
     /// Fails unless the step that was taken did what the trace says. `None` is one that could not be taken.
@@ -131,11 +151,13 @@ impl Replay {
         self.mismatch(at, &then, &format!("time does not get there from {now}, without another step or at all"))
     }
 
+    /// The error for an ending in which a clock falls due that is not running.
+    pub fn misended(&self) -> String {
+        format!("{}: a clock that falls due after the last step is not running, {NOT_THE_SAME}", self.path)
+    }
+
     fn mismatch(&self, at: usize, then: &str, now: &str) -> String {
         let (path, line, number) = (&self.path, self.steps[at].line, at + 1);
-        format!(
-            "{path}:{line}: step {number} does not replay, so the model or its data is not the one that was traced\n  \
-             then: {then}\n  now:  {now}"
-        )
+        format!("{path}:{line}: step {number} does not replay, {NOT_THE_SAME}\n  then: {then}\n  now:  {now}")
     }
 }

@@ -1,12 +1,12 @@
 //! `--trace`: each step as text, as JSON Lines, or as a Mermaid sequence diagram.
 
-use super::line;
+use super::line::{self, Dictated};
 use super::origin::Origin;
 use super::step::Step;
 use super::words::{Diagram, write_text};
 use crate::Error;
 use crate::engine::{Core, Detail, Id, Time, Way};
-use crate::layers::cli::json::{Commas, Json};
+use crate::layers::cli::json::Json;
 use crate::layers::cli::status::Failure;
 use crate::layers::cli::stop::Stop;
 use crate::layers::console::tell;
@@ -45,6 +45,7 @@ pub struct Tracer {
     pub detail: Detail,
     /// A person is reading along, so no step waits in a buffer.
     watched: bool,
+    is_untimed: bool,
     runs: u64,
     diagram: Diagram,
     /// The diagram's length, as JavaScript counts it.
@@ -63,6 +64,7 @@ impl Tracer {
             format: trace.format,
             detail: if trace.discards { Detail::Discards } else { Detail::Updates },
             watched: trace.file.is_none() && io::stdout().is_terminal(),
+            is_untimed: origin.untimed,
             runs: 0,
             diagram: Diagram::default(),
             diagram_size: 0,
@@ -84,8 +86,7 @@ impl Tracer {
         }
     }
 
-    /// `draws` are the results of `rand_int` that the seed does not account for.
-    pub fn write(&mut self, step: &Step, draws: &[i64], stdout: &mut dyn Write) -> io::Result<()> {
+    pub fn write(&mut self, step: &Step, dictated: Dictated<'_>, stdout: &mut dyn Write) -> io::Result<()> {
         let out = self.file.as_mut().map_or(stdout, |file| file);
         match self.format {
             TraceFormat::Text => write_text(step, out)?,
@@ -95,8 +96,9 @@ impl Tracer {
                 draw(&String::from_utf8_lossy(&lines), &mut self.diagram_size, out)?;
             }
             TraceFormat::Json => {
-                self.lines.add(|out| line::write(step, out), draws, out)?;
-                if step.time.is_none() {
+                self.lines.add(|out| line::write(step, out), dictated, out)?;
+                // Only a program with clocks can have more to say at the end.
+                if step.time.is_none() && !self.is_untimed {
                     self.lines.close(out)?;
                 }
             }
@@ -110,7 +112,7 @@ impl Tracer {
         &mut self,
         core: &Core,
         error: Option<&Error>,
-        draws: &[i64],
+        dictated: Dictated<'_>,
         stdout: &mut dyn Write,
     ) -> io::Result<()> {
         if error.is_none() && !self.lines.is_origin_due {
@@ -118,19 +120,19 @@ impl Tracer {
         }
         let ways = core.record.as_ref().map(|record| record.ways()).unwrap_or_default();
         let head = (core.seed, core.steps + u64::from(error.is_some()), core.shown_time());
-        self.write_no_step(head, &ways, (error, draws), stdout)
+        self.write_no_step(head, &ways, (error, dictated), stdout)
     }
 
     /// In JSON, a line for a system that could not be built.
     pub fn write_unbuilt(&mut self, seed: u64, error: &Error, stdout: &mut dyn Write) -> io::Result<()> {
-        self.write_no_step((seed, 0, None), &[], (Some(error), &[]), stdout)
+        self.write_no_step((seed, 0, None), &[], (Some(error), Dictated::default()), stdout)
     }
 
     fn write_no_step(
         &mut self,
         head: (u64, u64, Option<Time>),
         ways: &[(Id, Way)],
-        (error, draws): (Option<&Error>, &[i64]),
+        (error, dictated): (Option<&Error>, Dictated<'_>),
         stdout: &mut dyn Write,
     ) -> io::Result<()> {
         if self.format != TraceFormat::Json {
@@ -140,16 +142,25 @@ impl Tracer {
             line::open(head, ways, out)?;
             error.iter().try_for_each(|error| write!(out, r#","error":{}"#, Json(error.to_string().as_str())))
         };
-        self.lines.add(write, draws, self.file.as_mut().map_or(stdout, |file| file))
+        self.lines.add(write, dictated, self.file.as_mut().map_or(stdout, |file| file))
     }
 
     /// In JSON, makes sure that the run has a line, and adds to the last when and why a timed run stopped, since time
     /// may have passed after its last step. A run that failed has no `stop`.
-    pub fn write_end(&mut self, core: &Core, stop: Option<Stop>, stdout: &mut dyn Write) -> io::Result<()> {
-        self.write_last(core, None, &[], stdout)?;
-        let (Some(stop), Some(time), true) = (stop, core.shown_time(), self.lines.is_open) else { return Ok(()) };
+    pub fn write_end(
+        &mut self,
+        core: &Core,
+        stop: Option<Stop>,
+        dictated: Dictated<'_>,
+        stdout: &mut dyn Write,
+    ) -> io::Result<()> {
+        self.write_last(core, None, Dictated::default(), stdout)?;
+        let Some(stop) = stop.filter(|_| core.is_timed() && self.lines.is_open) else { return Ok(()) };
         let out = self.file.as_mut().map_or(stdout, |file| file);
-        write!(out, r#","end":{{"stop":"{}","time":{time}}}"#, stop.key())
+        write!(out, r#","end":{{"stop":"{}""#, stop.key())?;
+        core.shown_time().iter().try_for_each(|time| write!(out, r#","time":{time}"#))?;
+        dictated.write(out)?;
+        write!(out, "}}")
     }
 
     pub fn end_run(&mut self, one_of_several: bool, stdout: &mut dyn Write) -> io::Result<()> {
@@ -177,15 +188,13 @@ impl Lines {
     fn add(
         &mut self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-        draws: &[i64],
+        dictated: Dictated<'_>,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         self.close(out)?;
         self.is_open = true;
         write(out)?;
-        if !draws.is_empty() {
-            write!(out, r#","draws":[{}]"#, Commas(draws.iter()))?;
-        }
+        dictated.write(out)?;
         if std::mem::take(&mut self.is_origin_due) { write!(out, r#","run":{}"#, self.origin) } else { Ok(()) }
     }
 
