@@ -16,6 +16,7 @@ pub static FILES: &[(&str, &str)] = files![
     "src/engine/clocks.rs",
     "src/engine/copies.rs",
     "src/engine/core.rs",
+    "src/engine/crowds.rs",
     "src/engine/culprit.rs",
     "src/engine/directory.rs",
     "src/engine/draws.rs",

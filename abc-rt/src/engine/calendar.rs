@@ -1,8 +1,9 @@
 //! The deadlines of the running clocks, earliest first.
 //!
 //! This is a radix heap. An alarm is filed by the highest digit in which its time differs from the last time taken, and
-//! moves only when its bucket is the earliest. Alarms for one instant stay together, and are taken as one list.
+//! moves only when its bucket is the earliest. Of many alarms for one instant, it holds only the first: see [`Crowds`].
 
+use super::crowds::Crowds;
 use super::{Time, Turn};
 
 const DIGIT_BITS: u32 = 6;
@@ -23,7 +24,6 @@ pub struct Alarm {
 struct Bucket {
     alarms: Vec<Alarm>,
     earliest: Time,
-    latest: Time,
 }
 
 #[derive(Clone, Default)]
@@ -34,6 +34,7 @@ pub(crate) struct Calendar {
     buckets: Vec<Bucket>,
     /// By level, a bit for each bucket that has an alarm.
     occupied: [u64; LEVELS],
+    crowds: Crowds,
     len: usize,
 }
 
@@ -43,8 +44,23 @@ impl Calendar {
     }
 
     /// The alarm must be later than the last that was taken.
-    #[inline]
-    pub fn add(&mut self, alarm: Alarm) {
+    #[inline(always)]
+    pub fn add(&mut self, Alarm { time, turn }: Alarm) {
+        self.len += 1;
+        if !self.crowds.join_quickly(time, turn) {
+            self.add_slowly(time, turn);
+        }
+    }
+
+    #[inline(never)]
+    fn add_slowly(&mut self, time: Time, turn: Turn) {
+        if !self.crowds.join(time, turn) {
+            self.file(Alarm { time, turn });
+        }
+    }
+
+    #[inline(always)]
+    fn file(&mut self, alarm: Alarm) {
         let level = ((alarm.time.0 ^ self.base.0) | 1).ilog2() / DIGIT_BITS;
         let digit = (alarm.time.0 >> (level * DIGIT_BITS)) as usize % DIGITS;
         let at = level as usize * DIGITS + digit;
@@ -53,13 +69,11 @@ impl Calendar {
         }
         let bucket = &mut self.buckets[at];
         if bucket.alarms.is_empty() {
-            (bucket.earliest, bucket.latest) = (alarm.time, alarm.time);
+            bucket.earliest = alarm.time;
             self.occupied[level as usize] |= 1 << digit;
-        } else if alarm.time != bucket.latest {
-            (bucket.earliest, bucket.latest) = (bucket.earliest.min(alarm.time), bucket.latest.max(alarm.time));
         }
+        bucket.earliest = bucket.earliest.min(alarm.time);
         bucket.alarms.push(alarm);
-        self.len += 1;
     }
 
     #[cold]
@@ -74,22 +88,21 @@ impl Calendar {
 
     fn take_bucket(&mut self, at: usize) -> Bucket {
         self.occupied[at / DIGITS] &= !(1 << (at % DIGITS));
-        self.len -= self.buckets[at].alarms.len();
         std::mem::take(&mut self.buckets[at])
     }
 
-    /// Replaces `due` by the earliest alarms, in the order in which they were added, unless they are after `horizon`.
-    pub fn take_earliest(&mut self, horizon: Time, due: &mut Vec<Alarm>) -> Option<Time> {
+    /// Replaces `due` by the threads of the earliest alarms, in the order in which they were added, unless they are after
+    /// `horizon`.
+    pub fn take_earliest(&mut self, horizon: Time, due: &mut Vec<Turn>) -> Option<Time> {
         let at = self.first_bucket().filter(|&at| self.buckets[at].earliest <= horizon)?;
-        let Bucket { mut alarms, earliest, latest } = self.take_bucket(at);
+        let Bucket { mut alarms, earliest, .. } = self.take_bucket(at);
         self.base = earliest;
         due.clear();
-        if earliest == latest {
-            std::mem::swap(due, &mut alarms);
-        }
         for alarm in alarms.drain(..) {
-            if alarm.time == earliest { due.push(alarm) } else { self.add(alarm) }
+            if alarm.time == earliest { due.push(alarm.turn) } else { self.file(alarm) }
         }
+        self.crowds.disperse(earliest, due);
+        self.len -= due.len();
         if alarms.capacity() <= KEPT {
             self.buckets[at].alarms = alarms;
         }
@@ -98,7 +111,7 @@ impl Calendar {
 
     /// The time of the earliest alarm that `is_set`.
     pub fn earliest(&self, is_set: &dyn Fn(Alarm) -> bool) -> Option<Time> {
-        self.buckets[self.first_bucket()?..].iter().find_map(|bucket| {
+        let in_heap = self.buckets[self.first_bucket()?..].iter().find_map(|bucket| {
             let mut best = None;
             for &alarm in &bucket.alarms {
                 if best.is_none_or(|best| alarm.time < best) && is_set(alarm) {
@@ -109,26 +122,33 @@ impl Calendar {
                 }
             }
             best
-        })
+        });
+        in_heap.into_iter().chain(self.crowds.earliest(|time, turn| is_set(Alarm { time, turn }))).min()
     }
 
     /// Drops every alarm, and starts again from `now`.
     #[cfg(feature = "verify")]
     pub fn clear(&mut self, now: Time) {
+        let mut dropped = Vec::new();
         while let Some(at) = self.first_bucket() {
             self.occupied[at / DIGITS] &= !(1 << (at % DIGITS));
-            self.buckets[at].alarms.clear();
+            self.buckets[at].alarms.drain(..).for_each(|alarm| self.crowds.disperse(alarm.time, &mut dropped));
         }
         (self.base, self.len) = (now, 0);
     }
 
     /// Keeps the alarms that `is_set`, all of which are later than `now`.
     pub fn retain(&mut self, now: Time, is_set: &dyn Fn(Alarm) -> bool) {
-        let mut kept = Vec::new();
+        let (mut kept, mut crowds) = (Vec::new(), Vec::new());
         while let Some(at) = self.first_bucket() {
-            kept.extend(self.take_bucket(at).alarms.into_iter().filter(|&alarm| is_set(alarm)));
+            let alarms = self.take_bucket(at).alarms;
+            kept.extend(alarms.iter().copied().filter(|&alarm| is_set(alarm)));
+            for Alarm { time, .. } in alarms {
+                self.crowds.disperse(time, &mut crowds);
+                kept.extend(crowds.drain(..).map(|turn| Alarm { time, turn }).filter(|&alarm| is_set(alarm)));
+            }
         }
-        self.base = now;
+        (self.base, self.len) = (now, 0);
         kept.into_iter().for_each(|alarm| self.add(alarm));
     }
 }
@@ -140,10 +160,16 @@ mod tests {
 
     #[test]
     fn alarms_come_in_the_order_of_a_stable_sort() {
+        // Mostly alone, and then in crowds of several parts.
+        check_order(50, 3);
+        check_order(2, 1500);
+    }
+
+    fn check_order(scales: u64, alarms_a_jump: u64) {
         let (mut rng, mut calendar, mut due) = (Rng::new(1), Calendar::default(), Vec::new());
         let (mut now, mut waiting) = (Time::ZERO, Vec::new());
-        for slot in 0..5000 {
-            let scale = 1 << rng.below(50);
+        for slot in 0..9000 {
+            let scale = 1 << rng.below(scales);
             let time = now.plus(Time(1 + rng.below(4) * scale));
             calendar.add(Alarm { time, turn: Turn { component: Id { kind: 0, slot }, thread: 0 } });
             waiting.push((time, slot));
@@ -151,14 +177,14 @@ mod tests {
                 calendar.retain(now, &|alarm| alarm.turn.component.slot % 7 != 0);
                 waiting.retain(|(_, slot)| slot % 7 != 0);
             }
-            if rng.below(3) == 0 {
+            if rng.below(alarms_a_jump) == 0 {
                 waiting.sort_unstable();
                 let odd = waiting.iter().find(|(_, slot)| slot % 2 == 1).map(|(time, _)| *time);
                 assert_eq!(calendar.earliest(&|alarm| alarm.turn.component.slot % 2 == 1), odd);
                 assert_eq!(calendar.take_earliest(now, &mut due), None);
                 now = calendar.take_earliest(Time::BEYOND, &mut due).unwrap();
                 let expected: Vec<_> = waiting.extract_if(.., |(time, _)| *time <= now).collect();
-                assert_eq!(Vec::from_iter(due.iter().map(|it| (it.time, it.turn.component.slot))), expected);
+                assert_eq!(Vec::from_iter(due.iter().map(|it| (now, it.component.slot))), expected);
             }
             assert_eq!(calendar.len(), waiting.len());
         }

@@ -1,6 +1,6 @@
 //! The clocks of `after` and `rate`. Each is kept in the state of its thread, and so ends with that state.
 
-use super::calendar::{Alarm, Calendar};
+use super::calendar::Calendar;
 use super::{Fallible, Fault, Rng, Site, Time, Turn};
 
 /// Above this, so many deadlines would round to the same instant that a race of rates became unfair.
@@ -100,8 +100,8 @@ pub struct Clocks {
     pub(crate) calendar: Calendar,
     /// They are wound between steps, so that a delay can query and a guard cannot flicker.
     pub(crate) unwound: Vec<Winding>,
-    /// Room for the alarms of one instant.
-    pub(super) due: Vec<Alarm>,
+    /// Room for the threads that fall due at one instant.
+    pub(super) due: Vec<Turn>,
     /// How many alarms were left when those of dropped clocks were last cleared out.
     pub(super) kept: usize,
 }

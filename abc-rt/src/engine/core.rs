@@ -153,10 +153,11 @@ impl Core {
         (self.deliveries - deliveries) as i64
     }
 
-    /// Takes a component out of its scope and the registry.
+    /// Takes a component whose life has ended out of its scope, and frees its slot.
+    #[inline(never)]
     pub(super) fn forget(&mut self, id: Id) {
         self.scopes.leave(self.registry.entry(id).place.scope, id);
-        self.registry.remove(id);
+        self.registry.vacate(id);
     }
 
     /// Prepares for a message from the host or from another node.

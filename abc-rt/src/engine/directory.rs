@@ -44,6 +44,14 @@ pub(super) struct Lots {
     pub takers: Vec<u64>,
 }
 
+impl Lots {
+    /// Whether trying components at random may be quicker than listing them.
+    #[inline(always)]
+    pub fn had_many(&self, route: usize) -> bool {
+        self.takers.get(route).is_some_and(|&takers| takers > 16)
+    }
+}
+
 /// Among whom a search looks.
 #[derive(Clone, Copy)]
 pub(super) struct Ground<'a> {

@@ -37,7 +37,7 @@ fn dictated(script: &mut Script, low: i64, count: u64, drawn: i64) -> i64 {
 }
 
 /// It takes one number from the seed whatever `probability` is, so runs that differ only in that stay in step.
-#[inline]
+#[inline(always)]
 pub fn chance(probability: f64, core: &mut Core) -> bool {
     let drawn = core.rng.rand() < probability;
     match core.schedule.script.as_deref_mut() {

@@ -1,6 +1,6 @@
 //! Carries out births and exits.
 
-use super::{Core, Fallible, Id, Place, Program, replication};
+use super::{Core, Fallible, Place, Program, replication};
 
 /// Brings about the exits and the births that the receivers of the current message asked for.
 #[inline(always)]
@@ -22,15 +22,25 @@ pub(super) fn settle_pending(program: &mut impl Program, core: &mut Core) -> Fal
 
 #[inline(never)]
 fn carry_out(program: &mut impl Program, core: &mut Core) -> Fallible<()> {
-    let mut births = std::mem::take(&mut core.turnover.births);
-    if births.len() > 1 {
-        births.sort_by_key(|birth| core.registry.entry(birth.spawner).order());
+    if core.turnover.births.len() > 1 {
+        sort_births(core);
     }
     for at in 0..core.turnover.leaving.len() {
         let id = core.turnover.leaving[at];
         program.depart(core, id);
     }
     core.turnover.leaving.clear();
+    if core.turnover.births.is_empty() { Ok(()) } else { give_birth(program, core) }
+}
+
+#[inline(never)]
+fn sort_births(core: &mut Core) {
+    core.turnover.births.sort_by_key(|birth| core.registry.entry(birth.spawner).order());
+}
+
+#[inline(never)]
+fn give_birth(program: &mut impl Program, core: &mut Core) -> Fallible<()> {
+    let mut births = std::mem::take(&mut core.turnover.births);
     for birth in births.drain(..) {
         core.place_beside(birth.spawner);
         program.add_record(core, birth.kind, &birth.fields)?;
@@ -43,11 +53,6 @@ fn carry_out(program: &mut impl Program, core: &mut Core) -> Fallible<()> {
 #[inline(always)]
 pub(super) fn release(core: &mut Core) {
     while let Some(id) = core.turnover.departed.pop() {
-        release_one(core, id);
+        core.forget(id);
     }
-}
-
-#[inline(never)]
-fn release_one(core: &mut Core, id: Id) {
-    core.forget(id);
 }

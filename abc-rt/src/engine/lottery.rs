@@ -60,13 +60,12 @@ fn slots(core: &Core, kinds: &[u32]) -> u64 {
 /// How many components to try at random: enough to find a taker nearly always, if that is quicker than listing them.
 #[inline(always)]
 fn trials(core: &mut Core, route: usize, kinds: &[u32]) -> u64 {
-    const FEW: u64 = 16;
     const PATIENCE: u64 = 12;
     if route >= core.lots.takers.len() {
         core.lots.takers.resize(route + 1, 0);
     }
     let takers = core.lots.takers[route];
-    if takers <= FEW || core.schedule.script.is_some() {
+    if !core.lots.had_many(route) || core.schedule.script.is_some() {
         return 0;
     }
     let (slots, expected) = (slots(core, kinds), slots(core, kinds) / takers + 1);

@@ -7,6 +7,7 @@ mod calendar;
 mod clocks;
 pub(crate) mod copies;
 mod core;
+mod crowds;
 pub(crate) mod culprit;
 mod directory;
 pub mod draws;

@@ -29,6 +29,7 @@ pub struct Entry {
 }
 
 impl Entry {
+    #[inline]
     pub fn order(&self) -> Option<u64> {
         match self.life {
             Life::Live { order, .. } => Some(order),
@@ -70,14 +71,20 @@ impl Entries {
         }
     }
 
+    #[inline(always)]
     fn listed(&mut self) -> &mut Vec<Entry> {
         if let Self::Regular { .. } = self {
-            *self = Self::Listed((0..self.len()).map(|slot| self.get(slot)).collect());
+            self.list();
         }
         match self {
             Self::Listed(entries) => entries,
             Self::Regular { .. } => unreachable!("just listed"),
         }
+    }
+
+    #[cold]
+    fn list(&mut self) {
+        *self = Self::Listed((0..self.len()).map(|slot| self.get(slot)).collect());
     }
 
     /// Appends an unlabelled component outside every scope, if that keeps the entries regular.
@@ -101,6 +108,19 @@ struct KindEntries {
     entries: Entries,
     vacant: Vec<u32>,
     created: u64,
+}
+
+impl KindEntries {
+    /// Adds an unlabelled component outside every scope, if the entries stay regular or have a vacancy.
+    #[inline(always)]
+    fn add_plain(&mut self, order: u64) -> Option<u32> {
+        let Entries::Listed(entries) = &mut self.entries else {
+            return self.entries.extend_regular(order, self.created);
+        };
+        let (slot, life) = (self.vacant.pop()?, Life::Live { order, number: self.created });
+        entries[slot as usize] = Entry { life, place: Place::default(), label: None };
+        Some(slot)
+    }
 }
 
 #[derive(Clone)]
@@ -132,7 +152,7 @@ impl Registry {
         let of_kind = &mut self.kinds[kind as usize];
         if place == Place::default()
             && label.is_none()
-            && let Some(slot) = of_kind.entries.extend_regular(self.created, of_kind.created)
+            && let Some(slot) = of_kind.add_plain(self.created)
         {
             of_kind.created += self.spacing;
             self.created += 1;
@@ -183,8 +203,8 @@ impl Registry {
         self.spacing = nodes;
     }
 
-    /// Ends a component's life. Its slot is not used again until it is [removed](Self::remove).
-    #[inline]
+    /// Ends a component's life. Its slot is not used again until it is [vacated](Self::vacate).
+    #[inline(always)]
     pub(super) fn end_life(&mut self, id: Id) {
         let entry = &mut self.kinds[id.kind as usize].entries.listed()[id.slot as usize];
         if let Some(label) = entry.label {
@@ -194,8 +214,8 @@ impl Registry {
         entry.life = Life::Vacant;
     }
 
-    pub fn remove(&mut self, id: Id) {
-        self.end_life(id);
+    #[inline(always)]
+    pub(super) fn vacate(&mut self, id: Id) {
         self.kinds[id.kind as usize].vacant.push(id.slot);
     }
 

@@ -144,9 +144,12 @@ impl Scopes {
         }
     }
 
+    #[inline]
     pub fn leave(&mut self, scope: u32, member: Id) {
-        self.scopes[scope as usize].members.remove(&member);
-        self.drop_if_empty(scope);
+        if scope != ROOT {
+            self.scopes[scope as usize].members.remove(&member);
+            self.drop_if_empty(scope);
+        }
     }
 
     fn drop_if_empty(&mut self, mut id: u32) {

@@ -37,10 +37,12 @@ pub(super) fn next_deadline(program: &impl Program, core: &Core) -> Option<Time>
 #[inline(never)]
 pub(super) fn pass_time<P: Program>(program: &mut P, core: &mut Core) -> Fallible<bool> {
     let (mut due, mut first) = (std::mem::take(&mut core.clocks.due), None);
-    while first.is_none() && core.clocks.calendar.take_earliest(core.horizon, &mut due).is_some() {
-        for alarms in due.chunk_by(|a, b| a.turn.component.kind == b.turn.component.kind) {
-            let fallen = program.clocked(alarms[0].turn.component.kind).and_then(|it| it.fall_due(core, alarms));
-            first = first.or(fallen);
+    while first.is_none()
+        && let Some(time) = core.clocks.calendar.take_earliest(core.horizon, &mut due)
+    {
+        for turns in due.chunk_by(|a, b| a.component.kind == b.component.kind) {
+            let fallen = program.clocked(turns[0].component.kind).and_then(|it| it.fall_due(core, time, turns));
+            first = first.or(fallen.map(|turn| Alarm { time, turn }));
         }
     }
     core.clocks.due = due;

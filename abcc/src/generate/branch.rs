@@ -184,9 +184,10 @@ impl Scope<'_> {
             if thread.args.iter().any(|arg| !arg.ty.is_copy()) {
                 make.push(next.be(std::mem::replace(&mut state, next.get())));
             }
-            start.push(match thread.offset {
-                0 => me.get().method("start", [state]),
-                offset => me.get().method("start_beside", [count(offset), state]),
+            start.push(match (self.fixed_delay(kind, thread), thread.offset) {
+                (Some(delay), offset) => me.get().method("start_after", [delay, count(offset), state]),
+                (None, 0) => me.get().method("start", [state]),
+                (None, offset) => me.get().method("start_beside", [count(offset), state]),
             });
         }
         (make, start)

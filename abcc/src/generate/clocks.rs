@@ -5,7 +5,7 @@ use super::context::{Generator, count, mask, number};
 use super::scope::{Attributes, Scope};
 use crate::ids::*;
 use crate::ir::{Op, Timing, Typed};
-use crate::lower::{Clock, Stage};
+use crate::lower::{Clock, Stage, Thread};
 use crate::rust::*;
 use crate::types::Type;
 use proc_macro2::TokenStream;
@@ -111,6 +111,16 @@ impl<'a> Generator<'a> {
 }
 
 impl Scope<'_> {
+    /// The delay of a new thread's only clock, if that always starts and has a literal or a constant for its length.
+    pub fn fixed_delay(&mut self, kind: KindId, thread: &Thread) -> Option<Code> {
+        let [clock] = &self.generator.machine(kind).states[thread.state].clocks[..] else { return None };
+        let is_plain = |part: &Typed| {
+            matches!(part.op, Op::Literal(_) | Op::Global(_) | Op::Coerce) && matches!(part.ty, Type::Int | Type::Float)
+        };
+        let starts = clock.timing == Timing::After && clock.path.is_empty() && thread.clocks_from.is_none();
+        (starts && clock.value.walk().all(is_plain)).then(|| self.as_float(&clock.value))
+    }
+
     fn start_clock(&mut self, clock: &Clock, place: &Code) -> Code {
         let generator = self.generator;
         let stages: Vec<Stage> = clock.path.iter().filter(|stage| !stage.is_test()).cloned().collect();

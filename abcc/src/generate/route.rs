@@ -254,6 +254,7 @@ impl<'a> Generator<'a> {
         let Some(kinds) = &journey.route.lottery else {
             return body.into_iter().chain(self.address_stops(journey, parcel, &by_class)).collect();
         };
+        body.extend(self.deliver_if_alone(id, journey));
         let inner = Journey { core: Local::new("core"), ..journey.clone() };
         let address = closure([inner.core.pattern()], block(self.address_stops(&inner, parcel, &by_class), ok(unit())));
         let numbers = kinds.iter().map(|kind| number(kind.0));
@@ -309,14 +310,17 @@ impl<'a> Generator<'a> {
     /// Whether a target's receivers may be told from the rest while they are served, by a loop of the route's own.
     fn can_merge_halves(&self, route: &Route, target: &Target) -> bool {
         let routes = self.plan.kinds[target.kind].receptions[&Envelope::Native(route.shape)].routes;
-        routes <= MAX_COPIES
-            && route.lottery.is_none()
-            && !(borrows(route) || self.program.scoped || self.machine(target.kind).is_tentative())
+        routes <= MAX_COPIES && !(borrows(route) || self.program.scoped || self.machine(target.kind).is_tentative())
     }
 
     /// The predicate as a plain test, if it can wait until each candidate's turn to receive.
     fn late_test(&'a self, journey: &Journey<'a>, target: &Target) -> Option<Code> {
-        if target.exact || target.predicate.op == Op::TRUE || !self.can_merge_halves(journey.route, target) {
+        let is_needed = !(target.exact || target.predicate.op == Op::TRUE);
+        if is_needed && journey.route.lottery.is_none() { self.plain_test(journey, target) } else { None }
+    }
+
+    fn plain_test(&'a self, journey: &Journey<'a>, target: &Target) -> Option<Code> {
+        if !self.can_merge_halves(journey.route, target) {
             return None;
         }
         let (mut scope, other) = (self.journey_scope(journey, Some(target.kind)), Local::new("other"));
@@ -329,9 +333,14 @@ impl<'a> Generator<'a> {
     fn deliver_by_key(&'a self, journey: &Journey<'a>) -> Option<Code> {
         let route = journey.route;
         let [Stop::Own(target)] = self.stops(route)[..] else { return None };
-        let late_test = journey.late_tests.get(&target.kind);
+        // The bare calculus must keep the order in which its receivers were always found.
+        let late_test = journey.late_tests.get(&target.kind).filter(|_| self.plan.sorts_receivers);
         let is_decided = target.exact || target.predicate.op == Op::TRUE || late_test.is_some();
-        if !(is_decided && self.can_merge_halves(route, target) && target.narrowing == Search::All) {
+        if !(is_decided
+            && route.lottery.is_none()
+            && self.can_merge_halves(route, target)
+            && target.narrowing == Search::All)
+        {
             return None;
         }
         let mut scope = self.journey_scope(journey, Some(target.kind));
@@ -342,6 +351,16 @@ impl<'a> Generator<'a> {
         };
         let args = [journey.core.get(), journey.message.get(), key, predicate];
         Some(self.population(journey.world.get(), target.kind).method(method, args).tried())
+    }
+
+    /// Ends an `@one` by one key early, where that leaves nothing to choose.
+    fn deliver_if_alone(&'a self, id: RouteId, journey: &Journey<'a>) -> Option<Code> {
+        let [Stop::Own(target)] = self.stops(journey.route)[..] else { return None };
+        let test = self.plain_test(journey, target)?;
+        let key = self.journey_scope(journey, Some(target.kind)).single_key(target)?;
+        let args = [tuple([journey.core.get(), count(id.0)]), journey.message.get(), key, test];
+        let is_served = self.population(journey.world.get(), target.kind).method("deliver_if_alone", args).tried();
+        Some(when(is_served, returning(ok(unit()))))
     }
 
     fn deliver(&'a self, journey: &Journey<'a>, parcel: &Local) -> Vec<Code> {

@@ -38,8 +38,12 @@ impl Lazy {
         // The structure is a constant, so only one arm is compiled.
         match (structure, &mut self.store) {
             (Structure::Chains, Some(Store::Chains(index))) => {
-                from.into_iter().for_each(|from| index.file(Filing::Remove, from, slot));
-                to.into_iter().for_each(|to| index.file(Filing::Insert, to, slot));
+                if let Some(from) = from {
+                    index.file(Filing::Remove, from, slot);
+                }
+                if let Some(to) = to {
+                    index.file(Filing::Insert, to, slot);
+                }
             }
             (Structure::Hash | Structure::Places, Some(Store::Hash(index))) => match (from, to) {
                 (Some(from), Some(to)) => index.shift(slot, from, to),

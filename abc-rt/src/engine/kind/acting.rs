@@ -3,7 +3,7 @@
 use super::{Attributes, Behaviour, Own, Owner, Queueing, SharedIndex, Threads};
 use crate::Value;
 use crate::engine::turnover::Birth;
-use crate::engine::{Alarm, Core, Filing, Id, Index, Indexes, Turn, Way, Winding};
+use crate::engine::{Alarm, Clock, Core, Filing, Id, Index, Indexes, Time, Turn, Way, Winding};
 
 /// One thread of one component, with all that must be kept right while it acts.
 pub struct Acting<'a, K: Behaviour> {
@@ -57,11 +57,9 @@ impl<K: Behaviour> Acting<'_, K> {
     /// Starts a thread `offset` places further on.
     #[inline(always)]
     pub fn start_beside(&mut self, offset: u32, state: K::State) {
-        self.file_thread(&state, Filing::Insert);
-        let queueing = queueing(self.id(), self.core, self.queued);
-        let thread = self.threads.put(&Own(&*self.this, self.globals), queueing, self.thread + offset, state);
+        let turn = self.put(offset, state);
         if K::TIMED {
-            let (turn, clocks) = (Turn { component: self.id(), thread }, K::clocks(self.threads.state(thread)));
+            let clocks = K::clocks(self.threads.state(turn.thread));
             // Those that it has brought along were set for another place.
             for time in clocks.iter().filter_map(|clock| clock.deadline()) {
                 self.core.clocks.calendar.add(Alarm { time, turn });
@@ -69,6 +67,27 @@ impl<K: Behaviour> Acting<'_, K> {
             if !clocks.is_empty() {
                 self.core.clocks.unwound.push(Winding { turn, written: 0 });
             }
+        }
+    }
+
+    /// The same for a state whose only clock is an `after` with nothing before it, and which so need not wait to be wound.
+    #[inline(always)]
+    pub fn start_after(&mut self, delay: f64, offset: u32, mut state: K::State) {
+        let span = Time::nearest(delay).filter(|&span| span > Time::ZERO && !self.core.is_untimed);
+        let (Some(span), [clock]) = (span, K::clocks_mut(&mut state)) else { return self.start_beside(offset, state) };
+        let time = self.core.time().plus(span);
+        *clock = Clock::until(time);
+        let turn = self.put(offset, state);
+        self.core.clocks.calendar.add(Alarm { time, turn });
+    }
+
+    #[inline(always)]
+    fn put(&mut self, offset: u32, state: K::State) -> Turn {
+        self.file_thread(&state, Filing::Insert);
+        let (component, queueing) = (self.id(), queueing(self.id(), self.core, self.queued));
+        Turn {
+            component,
+            thread: self.threads.put(&Own(&*self.this, self.globals), queueing, self.thread + offset, state),
         }
     }
 

@@ -1,12 +1,13 @@
 //! The clocks in the threads of one kind.
 
 use super::{Behaviour, Own, Population, Queueing, Rows, Threads};
-use crate::engine::{Alarm, Clock, ClockId, Core, Turn, Winding};
+use crate::engine::clocks::Clocks;
+use crate::engine::{Alarm, Clock, ClockId, Core, Time, Turn, Winding};
 
 /// A population with clocks, whatever its kind.
 pub trait Clocked {
-    /// Lets the clocks fall due that `alarms` are for, and gives the first alarm that still had one.
-    fn fall_due(&mut self, core: &mut Core, alarms: &[Alarm]) -> Option<Alarm>;
+    /// Lets the clocks of these threads fall due that have this deadline, and gives a thread that still had one.
+    fn fall_due(&mut self, core: &mut Core, deadline: Time, turns: &[Turn]) -> Option<Turn>;
 
     /// Lets one clock fall due whatever its deadline, and tells whether it was running.
     fn force_due(&mut self, core: &mut Core, id: ClockId) -> bool;
@@ -47,22 +48,30 @@ impl<K: Behaviour<Storage = Rows<K>>> Population<K> {
 }
 
 impl<K: Behaviour<Storage = Rows<K>>> Clocked for Population<K> {
-    fn fall_due(&mut self, core: &mut Core, alarms: &[Alarm]) -> Option<Alarm> {
-        let mut first = None;
-        for &alarm @ Alarm { time, turn } in alarms {
-            let clocks = K::clocks_mut(self.threads[turn.component.slot as usize].state_mut(turn.thread));
-            if !clocks.contains(&Clock::until(time)) {
-                continue;
+    fn fall_due(&mut self, core: &mut Core, deadline: Time, turns: &[Turn]) -> Option<Turn> {
+        let (Self { attributes, threads, queued, globals, .. }, mut fallen) = (self, None);
+        let (Core { schedule, pool_search: search, clocks: Clocks { unwound, .. }, .. }, ended) =
+            (core, Clock::until(deadline));
+        for turn @ &Turn { component, thread } in turns {
+            let threads = &mut threads[component.slot as usize];
+            match K::clocks_mut(threads.state_mut(thread)) {
+                [only] if *only == ended => *only = Clock::DUE,
+                clocks @ [_, _, ..] if clocks.contains(&ended) => {
+                    clocks.iter_mut().filter(|clock| **clock == ended).for_each(|clock| *clock = Clock::DUE);
+                    // A clock to the right may start now.
+                    if clocks.contains(&Clock::IDLE) {
+                        unwound.push(Winding { turn: *turn, written: 0 });
+                    }
+                }
+                _ => continue,
             }
-            clocks.iter_mut().filter(|clock| **clock == Clock::until(time)).for_each(|clock| *clock = Clock::DUE);
-            // A clock to the right may start now.
-            if clocks.iter().any(|clock| clock.is_idle()) {
-                core.clocks.unwound.push(Winding { turn, written: 0 });
+            if K::SENDS {
+                let queueing = Queueing { component, schedule, queued, search, is_in_bulk: true };
+                threads.wake_one(&Own(&attributes[component.slot as usize], globals), queueing, thread);
             }
-            self.wake_thread(core, turn);
-            first = first.or(Some(alarm));
+            fallen = Some(turn);
         }
-        first
+        fallen.copied()
     }
 
     fn force_due(&mut self, core: &mut Core, ClockId { turn, clock }: ClockId) -> bool {

@@ -39,6 +39,26 @@ impl<K: Behaviour> Population<K> {
         self.deliver_to_found(core, message, key, |other| Ok(predicate(&other)), &predicate)
     }
 
+    /// Serves an `@one` if at most one component has the key, so that there is nothing to choose. Tells whether it did.
+    #[inline(always)]
+    pub fn deliver_if_alone<M>(
+        &mut self,
+        (core, route): (&mut Core, usize),
+        message: &M,
+        (index, key): (&Index<K, K::Globals>, u64),
+        predicate: impl Fn(&K) -> bool,
+    ) -> Fallible<bool>
+    where
+        K: Receive<M>,
+    {
+        let is_simple = core.indexing != Indexing::Off && !core.is_recording() && !core.lots.had_many(route);
+        let lazy = core.directories[K::KIND as usize].indexes.own.get_mut(index.number).filter(|_| is_simple);
+        match lazy.and_then(|lazy| lazy.find(index.structure, self.slots(), key)) {
+            Some(Found::Only(slot)) => self.deliver_to(core, &[slot], message, predicate).map(|()| true),
+            found => Ok(matches!(found, Some(Found::LastFirst([])))),
+        }
+    }
+
     #[inline(always)]
     fn deliver_to_found<M>(
         &mut self,

@@ -211,7 +211,9 @@ impl<K: Behaviour> Population<K> {
             me.end_threads();
             me.file_everywhere(Filing::Remove);
         });
-        core.forget(Id { kind: K::KIND, slot });
+        let id = Id { kind: K::KIND, slot };
+        core.registry.end_life(id);
+        core.forget(id);
     }
 }
 
