@@ -18,7 +18,7 @@ fn what_time_cannot_hold_is_refused() {
         ("--system=Rated --set=d=1e-30", "the next deadline is past the limit on time"),
         ("--system=Late", "the next deadline is past the limit on time"),
     ] {
-        run(flags).exits(1).says(&[cause, "in component"]);
+        run(flags).exits(3).says(&[cause, "in component"]);
     }
     assert_eq!(run("--system=Late --until=8.5e9").ok().lines()[0]["stop"], "time-limit");
     assert_eq!(run("--system=Rated --set=d=0").ok().lines()[0]["steps"], 0);
@@ -26,7 +26,7 @@ fn what_time_cannot_hold_is_refused() {
 
 #[test]
 fn a_loop_that_stops_time_is_named() {
-    run("--system=Stalled").exits(1).says(&["time stands still at 0.5", "process Spin = "]);
+    run("--system=Stalled").exits(3).says(&["time stands still at 0.5", "process Spin = "]);
 }
 
 #[test]

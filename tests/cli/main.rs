@@ -16,6 +16,7 @@ mod errors;
 mod externs;
 mod files;
 mod graph;
+mod models;
 mod planner;
 mod rates;
 mod recorded;
