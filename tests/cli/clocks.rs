@@ -65,3 +65,9 @@ fn one_receiver_is_chosen_with_equal_chances() {
         assert!((chi_squared - freedom).abs() < 4.0 * (2.0 * freedom).sqrt(), "{chi_squared} for {n}");
     }
 }
+
+#[test]
+fn telling_of_discards_changes_no_receiver() {
+    let end = |flags: &str| run(&format!("--system=Lottery{flags}")).ok().lines().pop();
+    assert_eq!(end(" --trace-format=json --discards"), end(""));
+}

@@ -1,13 +1,13 @@
 //! Compiles many programs in one run of rustc, unoptimised, and holds each against the interpreter.
 
-use crate::shown;
+use crate::{following, interpreted};
 use abc_tests::{Folder, Ran, compile_with_runtime};
 use abcc::Compiled;
 use abcc::generate::{self, Target};
 use abcc::ids::SystemId;
 use abcc::ir::{Communication, Program, Term, TermKind};
 use abcc::plan::Options;
-use abcc::reference::{Component, Interpreter, Limits, Pace};
+use abcc::reference::{Interpreter, Limits, Pace};
 use abcc::source::Source;
 use std::collections::BTreeSet;
 use std::process::Command;
@@ -15,11 +15,12 @@ use std::process::Command;
 /// How many seeded runs are made, in turn, before a final state counts as missing. The search of all
 /// interleavings makes that needless, except where it stops at an error or there is a horizon.
 const RUNS: &[u32] = &[100, 3_000, 40_000];
+const FOLLOWED_RUNS: u32 = 2;
 
 /// What the interpreter says of one system.
 pub struct Expected {
-    system: SystemId,
-    horizon: Option<u32>,
+    pub system: SystemId,
+    pub horizon: Option<u32>,
     pace: Pace,
     pub finals: BTreeSet<String>,
     pub error: Option<String>,
@@ -33,13 +34,16 @@ pub struct Case {
     /// It is generated as for `abc!`, and not as for a binary.
     hosted: bool,
     pub systems: Vec<Expected>,
+    /// Those that are too large to search.
+    pub followed: Vec<SystemId>,
 }
 
 impl Case {
     /// `None` if the checker refuses the program.
     pub fn new(name: String, text: String, options: &Options) -> Option<Self> {
         let compiled = abcc::compile(Source::new(format!("{name}.abc"), text), options);
-        (!compiled.has_errors()).then_some(Self { name, compiled, hosted: options.hosted, systems: Vec::new() })
+        let (systems, followed) = Default::default();
+        (!compiled.has_errors()).then_some(Self { name, compiled, hosted: options.hosted, systems, followed })
     }
 
     /// `None` if the system is too large.
@@ -51,16 +55,8 @@ impl Case {
         let (program, mut interpreter) = (&self.compiled.program, Interpreter::new(&self.compiled).unwrap());
         interpreter.pace = pace;
         let outcomes = interpreter.outcomes(system, limits).ok()?;
-        let describe = |component: &Component<'_>| {
-            let attributes =
-                component.attributes.iter().map(|(&id, value)| (&*program.attributes[id].name, value.clone()));
-            (&*program.kinds[component.kind].head.name, attributes.collect())
-        };
-        let finals =
-            outcomes.finals.iter().map(|system| shown::state(system.components().into_iter().map(describe).collect()));
-        let explain = |error: abcc::reference::Error| {
-            format!("{} in `{}`", error.message, &self.compiled.source.text[error.span.range()])
-        };
+        let finals = outcomes.finals.iter().map(|system| interpreted::state(program, system));
+        let explain = |error| interpreted::error(&self.compiled, error);
         let (error, doubt) = (outcomes.error.map(explain), outcomes.doubt.map(explain));
         Some(Expected { system, horizon: limits.steps, pace, finals: finals.collect(), error, doubt })
     }
@@ -83,6 +79,7 @@ pub struct Report {
     pub failures: Vec<String>,
     /// The systems in which some message was received.
     pub communicating: usize,
+    pub followed_steps: usize,
 }
 
 pub fn compare(cases: &[Case], report: &mut Report) {
@@ -99,15 +96,21 @@ pub fn compare(cases: &[Case], report: &mut Report) {
         assert!(cases.len() < before, "{errors}");
     }
     for (number, case) in cases.into_iter().enumerate() {
+        let name = |system: SystemId| &case.compiled.program.systems[system].head.name;
+        for &system in &case.followed {
+            match follow(&folder, number, &case.compiled, system) {
+                Ok(steps) => report.followed_steps += steps,
+                Err(problem) => report.failures.push(case.failure(&format!("in {}, {problem}", name(system)))),
+            }
+        }
         for expected in &case.systems {
             match judge(&folder, number, expected, is_ordered(&case.compiled.program)) {
                 Ok(deliveries) => report.communicating += usize::from(deliveries > 0),
                 Err(problem) => {
-                    let system = &case.compiled.program.systems[expected.system].head.name;
-                    report.failures.push(case.failure(&format!(
-                        "in {system} ({:?}, {:?} steps), {problem}",
-                        expected.pace, expected.horizon
-                    )));
+                    let (system, Expected { pace, horizon, .. }) = (name(expected.system), expected);
+                    report
+                        .failures
+                        .push(case.failure(&format!("in {system} ({pace:?}, {horizon:?} steps), {problem}")));
                 }
             }
         }
@@ -116,9 +119,11 @@ pub fn compare(cases: &[Case], report: &mut Report) {
 
 fn compile(folder: &Folder, cases: &[&Case]) -> Result<(), String> {
     let modules = String::from_iter(cases.iter().map(|case| format!("include!(\"{}.rs\");\n", case.name)));
-    let start = |case: &&Case| format!("start::<{}::{}World>,", case.name, if case.hosted { "machine::" } else { "" });
+    let start =
+        |case: &&Case| format!("program::<{}::{}World>(),", case.name, if case.hosted { "machine::" } else { "" });
     let starts = String::from_iter(cases.iter().map(start));
-    folder.write("driver.rs", format!("{}{modules}const PROGRAMS: &[Start] = &[{starts}];", include_str!("driver.rs")));
+    folder
+        .write("driver.rs", format!("{}{modules}const PROGRAMS: &[Program] = &[{starts}];", include_str!("driver.rs")));
     let ran = compile_with_runtime(folder);
     if ran.status == Some(0) { Ok(()) } else { Err(ran.stderr) }
 }
@@ -159,14 +164,8 @@ fn judge(folder: &Folder, program: usize, expected: &Expected, ordered: bool) ->
         } else if let Some(seed) = said("indexes ").next() {
             return Err(format!("indexes change the trace of seed {seed}"));
         } else if let Some(state) = finals.difference(&expected.finals).next() {
-            let nearest = expected
-                .finals
-                .iter()
-                .max_by_key(|other| other.bytes().zip(state.bytes()).take_while(|(a, b)| a == b).count());
-            return Err(format!(
-                "only the compiled program ends in\n  {state}\nand the nearest is\n  {nearest:?}\n  {:?}",
-                expected.error
-            ));
+            let nearest = interpreted::nearest(state, &expected.finals);
+            return Err(format!("only the compiled program ends in\n  {state}\nand the nearest is\n  {nearest}"));
         }
         // Seeded runs use indexes, and so may test a predicate that the search does not.
         let failed = said("error ").next().is_some() && !searched;
@@ -177,9 +176,7 @@ fn judge(folder: &Folder, program: usize, expected: &Expected, ordered: bool) ->
         let partial = expected.pace == Pace::Untimed && !searched;
         lacking = match (missing, &expected.error) {
             (Some(state), _) if !partial => format!("only the interpreter ends in\n  {state}"),
-            (_, Some(error))
-                if !failed && (!partial || expected.horizon.is_none() && std::env::var("NOSEARCH").is_err()) =>
-            {
+            (_, Some(error)) if !failed && (!partial || expected.horizon.is_none()) => {
                 format!("only the interpreter fails: {error}")
             }
             _ => return Ok(said("deliveries ").next().unwrap().parse().unwrap()),
@@ -189,4 +186,19 @@ fn judge(folder: &Folder, program: usize, expected: &Expected, ordered: bool) ->
         }
     }
     Err(lacking)
+}
+
+/// How many steps of seeded runs the interpreter could follow, or how one of them goes wrong.
+fn follow(folder: &Folder, program: usize, compiled: &Compiled, system: SystemId) -> Result<usize, String> {
+    let args = [program as u32, system.0, FOLLOWED_RUNS].map(|arg| arg.to_string());
+    let ordered = is_ordered(&compiled.program).then_some("ordered");
+    let ran = Ran::of(Command::new(folder.path("driver")).args(args).arg("follow").args(ordered));
+    let lines = Vec::from_iter(ran.stdout.lines());
+    if ran.status != Some(0) {
+        return Err(format!("the compiled program crashed: {}", ran.stderr));
+    } else if let Some(line) = lines.iter().find(|line| line.starts_with("differs") || line.contains("bug in abcc")) {
+        return Err(line.to_string());
+    }
+    let runs = lines.chunk_by(|_, next| !next.starts_with("run "));
+    runs.map(|run| following::follow(compiled, system, &run[1..]).map_err(|why| format!("{}: {why}", run[0]))).sum()
 }

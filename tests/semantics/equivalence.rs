@@ -140,7 +140,7 @@ fn settled_forms_lets_and_comprehensions() {
         {} : (shuffled([1, 2]))@tt ~ {} : ([1, 2])@tt + ([2, 1])@tt
         {} : ([2 * i for i in 0..2])@tt ~ {} : ([0, 2])@tt
         {} : (tt)(x: any) . ([i for i in x])@tt ≠ {} : (tt)(x: any) . ([1 for i in x])@tt
-        {} : (1)@(len([i for i in a where i > 1]) = 1) ≠ {} : (1)@(len([i for i in a where i > 0]) = 1)",
+        {} : (1)@(len([i for i in 0..3 where i > a]) = 1) ≠ {} : (1)@(len([i for i in 0..3 where i > a]) = 2)",
     );
 }
 

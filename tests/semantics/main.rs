@@ -2,8 +2,11 @@
 
 mod batch;
 mod conformance;
+mod coverage;
 mod differential;
 mod equivalence;
+mod following;
+mod interpreted;
 mod operators;
 mod random;
 mod shown;

@@ -42,11 +42,14 @@ pub fn choose_one(
 #[cold]
 fn record_takers(core: &mut Core, kinds: &[u32], address: &mut dyn FnMut(&mut Core) -> Fallible<()>) {
     kinds.iter().for_each(|&kind| core.directories[kind as usize].clear());
+    // A kind with an input under an update draws its way to receive as it is addressed.
+    let rng = core.schedule.rng.clone();
     // An error is for the choice to meet, or not.
     if address(core).is_ok() {
         let takers: Vec<Id> = found(&core.directories, kinds).collect();
         core.record.iter_mut().for_each(|record| record.takers.clone_from(&takers));
     }
+    core.schedule.rng = rng;
 }
 
 fn found(directories: &[Directory], kinds: &[u32]) -> impl Iterator<Item = Id> {

@@ -24,7 +24,7 @@ pub struct Schedule {
     bag: Vec<Turn>,
     queue: VecDeque<Turn>,
     /// Round-robin also draws, from a fixed seed, so that no branch of a choice is starved.
-    rng: Rng,
+    pub(super) rng: Rng,
     later_ways: Vec<Way>,
     pub(super) later_outputs: Vec<u32>,
     pub(crate) script: Option<Box<Script>>,

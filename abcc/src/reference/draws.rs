@@ -9,9 +9,6 @@ use crate::source::Span;
 use abc_rt::Value;
 use abc_rt::engine::{Site, any};
 
-/// How many results the draws of one evaluation may have.
-const MAX_DRAWS: usize = 10_000;
-
 /// The draws of the current evaluation, each as its result and the end of its range.
 #[derive(Default)]
 pub struct Draws {
@@ -37,7 +34,7 @@ impl Interpreter<'_> {
             let mut made = self.draws.take().made;
             while made.pop_if(|(result, end)| *result + 1 == *end).is_some() {}
             let Some((last, _)) = made.last_mut() else { break };
-            if results.len() == MAX_DRAWS {
+            if results.len() >= self.max_ways.get() {
                 results = vec![Err(Error::new(Cause::Limit, span, "the draws here have too many results"))];
                 break;
             }

@@ -90,7 +90,7 @@ pub struct Interpreter<'a> {
     draws: RefCell<draws::Draws>,
     /// What is left of the work allowed for one evaluation.
     fuel: Cell<u32>,
-    /// In how many ways a message may be received.
+    /// In how many ways a message may be received, or the draws of one evaluation may fall.
     max_ways: Cell<usize>,
     /// While somebody asks, the Γ of each input that accepts.
     listeners: RefCell<Option<Vec<Attributes>>>,
@@ -147,6 +147,11 @@ impl<'a> Interpreter<'a> {
     fn enter(&self, state: &State<'a>) {
         self.ambient.replace(state.ambient.clone());
         self.look_at(&state.system);
+    }
+
+    /// The interpreter gives up on a delivery or an evaluation that can go in more ways than this.
+    pub fn limit_ways(&self, most: usize) {
+        self.max_ways.set(most);
     }
 
     pub fn global(&self, id: GlobalId) -> Option<Value> {

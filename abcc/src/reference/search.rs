@@ -25,7 +25,7 @@ pub struct Outcomes<'a> {
 impl<'a> Interpreter<'a> {
     /// Fails only if the interpreter gives up.
     pub fn outcomes(&self, system: SystemId, limits: Limits) -> Outcome<Outcomes<'a>> {
-        self.max_ways.set(limits.states);
+        self.limit_ways(limits.states);
         let (mut found, mut seen, mut pending) = (Outcomes::default(), FxHashSet::default(), Vec::new());
         let mut reached: Vec<_> = self.initial(system).into_iter().map(|state| (state, limits.steps)).collect();
         loop {

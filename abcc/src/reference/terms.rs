@@ -147,7 +147,7 @@ pub struct Ambient {
     /// No component comes later in the order of creation.
     pub(super) created: i64,
     /// In billionths of a unit.
-    pub(super) now: u64,
+    pub now: u64,
     pub(super) constants: Rc<BTreeMap<GlobalId, Value>>,
 }
 

@@ -19,15 +19,17 @@ pub struct Additions {
     /// Also `heard`.
     pub one: bool,
     pub queries: bool,
+    /// Expressions are short and mostly ints, and processes are deeper instead.
+    pub terse: bool,
 }
 
 impl Additions {
     pub fn some(rng: &mut fastrand::Rng) -> Self {
         let mut chance = |percent| rng.u32(..100) < percent;
-        let delays = chance(55);
-        let rates = delays && chance(25);
+        let (terse, delays) = (chance(70), chance(60));
+        let rates = delays && chance(30);
         let now = delays && !rates && chance(60);
-        Self { any: true, delays, rates, now, births: chance(55), one: chance(45), queries: chance(55) }
+        Self { any: true, delays, rates, now, births: chance(65), one: chance(50), queries: chance(55), terse }
     }
 }
 
@@ -47,6 +49,10 @@ fn moment(text: &str, sort: Sort) -> Known {
 impl Generator {
     pub fn sometimes(&mut self, allowed: bool, percent: u32) -> bool {
         allowed && self.chance(percent)
+    }
+
+    pub fn sort(&mut self) -> Sort {
+        self.pick(if self.additions.terse { &[Int, Int, Int, Bool, List(&Int)] } else { SORTS })
     }
 
     /// The scope with `now`.
@@ -71,11 +77,11 @@ impl Generator {
             }
         };
         Some(match self.below(100) {
-            0..40 if delays && (acts || !self.replicates) => {
+            0..30 if delays && (acts || !self.replicates) => {
                 let (delay, start) = self.delay(scope, start);
                 format!("{delay} {}", self.process(scope, start, false, depth))
             }
-            40..48 if acts => {
+            30..40 if acts => {
                 let (mut inner, note) = (Scope { receiving: false, ..scope.clone() }, self.note(&["len(got)"]));
                 let mut with = self.lets(&mut inner, true);
                 with.push(note);
@@ -83,7 +89,7 @@ impl Generator {
                 let rest = if depth == 0 { String::new() } else { onwards(self, &inner, depth - 1) };
                 format!("do [{}]{rest}", with.join(", "))
             }
-            48..56 => {
+            40..46 => {
                 let mut inner = scope.clone();
                 let mut update = self.lets(&mut inner, false);
                 if update.is_empty() || self.chance(40) {
@@ -91,17 +97,17 @@ impl Generator {
                 }
                 format!("[{}] {}", update.join(", "), self.process(&inner, start, false, depth))
             }
-            56..72 if depth > 0 && (acts || reached) => {
+            46..62 if depth > 0 && (acts || reached) => {
                 let deciding = if acts { self.in_step(scope) } else { scope.clone() };
                 let arm = |this: &mut Self| {
-                    let test = if this.chance(25) { "len(got) % 2 = 0".into() } else { this.expr(Bool, &deciding, 2) };
+                    let test = if this.chance(40) { "len(got) % 2 = 0".into() } else { this.expr(Bool, &deciding, 2) };
                     format!("if ({test}) {{ {} }}", this.process(scope, start, true, depth - 1))
                 };
                 let arms: Vec<String> = (0..self.pick(&[1, 1, 2])).map(|_| arm(self)).collect();
                 let last = self.chance(75).then(|| format!("{{ {} }}", self.process(scope, start, true, depth - 1)));
                 format!("({})", Vec::from_iter(arms.into_iter().chain(last)).join(" else "))
             }
-            72..93 if births && acts => {
+            62..88 if births && acts => {
                 let (mut inner, birth) = (scope.clone(), self.birth(scope)?);
                 let mut with = self.lets(&mut inner, true);
                 if self.chance(40) {
@@ -110,7 +116,7 @@ impl Generator {
                 let with = if with.is_empty() { String::new() } else { format!(" with [{}]", with.join(", ")) };
                 format!("{birth}{with}{}", onwards(self, &inner, depth))
             }
-            93.. if births && start == Start::Anyhow => "exit".into(),
+            88.. if births && start == Start::Anyhow => "exit".into(),
             _ => return None,
         })
     }
@@ -138,7 +144,7 @@ impl Generator {
 
     fn birth(&mut self, scope: &Scope) -> Option<String> {
         // The last is the spawner's own kind, which is often refused.
-        let earlier = self.populations.len().checked_sub(usize::from(self.chance(90)))?;
+        let earlier = self.populations.len().checked_sub(usize::from(self.chance(85)))?;
         let allowed = self.populations[..earlier].iter().filter(|kind| kind.blind || !scope.receiving);
         let (kind, scope) = (self.rng.choice(Vec::from_iter(allowed))?.clone(), self.in_step(scope));
         let mut given = |known: &Known| {
@@ -157,7 +163,7 @@ impl Generator {
 
     /// Perhaps some `let`s for an update, whose variables are added to `scope`.
     pub fn lets(&mut self, scope: &mut Scope, in_step: bool) -> Vec<String> {
-        let count = if self.additions.any { self.pick(&[0, 0, 0, 1, 1, 2]) } else { 0 };
+        let count = if self.additions.any { self.pick(&[0, 0, 0, 0, 0, 1, 1, 2]) } else { 0 };
         let one = |_| {
             let evaluating = if in_step { self.in_step(scope) } else { scope.clone() };
             self.binding(&evaluating, scope, 2)
@@ -167,7 +173,7 @@ impl Generator {
 
     /// `let pattern = value`, whose variables are added to `after`.
     pub fn binding(&mut self, scope: &Scope, after: &mut Scope, depth: u32) -> String {
-        let sort = self.pick(SORTS);
+        let sort = self.sort();
         if self.chance(25) {
             let value = self.convertible(sort, scope, depth);
             return format!("let {}: {sort} = {value}", self.bind(sort, after));

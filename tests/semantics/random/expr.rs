@@ -26,7 +26,7 @@ pub const SORTS: &[Sort] = &[
 ];
 
 /// What every program starts with. `boxed` hides a value's type from the compiler.
-pub const PRELUDE: &str = "names n0, n1, t0, t1, t2;
+pub const PRELUDE: &str = "names n0, n1, t0, t1, t2, took;
 const two = 2;
 param half = 0.5;
 const odd = {1, 3};
@@ -69,6 +69,7 @@ impl Sort {
 
 impl Generator {
     pub fn expr(&mut self, sort: Sort, scope: &Scope, depth: u32) -> String {
+        let depth = if self.sometimes(self.additions.terse, 70) { 0 } else { depth };
         if sort == Any {
             let known = self.identifier(Any, scope).filter(|_| self.chance(50));
             let sort = self.pick(SORTS);

@@ -4,6 +4,7 @@
 //! Not every text passes the checker, and not every system is small; the caller picks.
 
 mod additions;
+mod crowds;
 mod expr;
 mod predicate;
 mod process;
@@ -23,6 +24,10 @@ const ATTRIBUTES: &[(&str, Sort)] = &[
     ("m", Map(&Int, &Int)), ("book", Map(&Name, &List(&Int))),
 ];
 
+/// It shows in the attributes of a component that took a message.
+pub const TOOK: &str = "took";
+
+/// The small ones. Crowds come after them.
 pub const SYSTEMS: usize = 5;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -106,6 +111,12 @@ pub fn program(rng: &mut fastrand::Rng, additions: Additions) -> String {
         additions,
         populations: Vec::new(),
     };
+    if additions.terse {
+        (generator.boxing, generator.slips) = (1, 0);
+        generator.attributes = vec![("a", Int), ("on", Bool)];
+    } else if additions.any {
+        generator.attributes.truncate(3);
+    }
     generator.items();
     generator.items.join("\n")
 }
@@ -140,7 +151,6 @@ impl Generator {
             self.attributes.extend([("ch", Name), ("ns", Set(&Name))]);
         }
         if self.additions.any {
-            self.attributes.drain(..2);
             let place = self.pick(&[values::PLACE, values::CELL]);
             self.attributes.push(("pos", place));
             let coin = if self.chance(10) { "pick([1, 2])" } else { "2" };
@@ -148,11 +158,16 @@ impl Generator {
                 "const coin = {coin};\nfn toss(n: int) -> int = if chance(half) {{ n }} else {{ coin }};"
             ));
         }
-        for tag in ["t0", "t1", "t2"].into_iter().take(self.pick(&[1, 2, 2, 3])) {
-            let mut sorts: Vec<Sort> = (0..self.below(3)).map(|_| self.pick(SORTS)).collect();
+        let tags = if self.additions.terse { self.pick(&[1, 1, 2]) } else { self.pick(&[1, 2, 2, 3]) };
+        for tag in ["t0", "t1", "t2"].into_iter().take(tags) {
+            let mut sorts: Vec<Sort> = (0..self.below(3)).map(|_| self.sort()).collect();
             sorts.extend((self.scoped && self.chance(60)).then_some(Name));
             let tag = self.chance(70).then_some(tag);
             self.signatures.push((tag, sorts));
+        }
+        if self.additions.births {
+            // Every other kind can spawn it.
+            self.kind(Start::Anyhow, 0);
         }
         let mut starts = [Start::Sending, Start::Listening, Start::Anyhow];
         if self.sometimes(self.additions.any, 60) {
@@ -160,7 +175,7 @@ impl Generator {
             starts.swap(0, 1);
         }
         for start in starts.into_iter().take(self.pick(&[2, 3])) {
-            self.kind(start);
+            self.kind(start, 2 + u32::from(self.additions.terse));
         }
         for (name, _) in self.attributes.clone() {
             if !self.kinds.iter().any(|kind| kind.attributes.iter().any(|(held, _)| *held == name)) {
@@ -171,6 +186,9 @@ impl Generator {
             let system = self.group(&Scope::default(), &[Start::Sending, Start::Listening], number == 0, 2);
             let earlier = if number == SYSTEMS - 1 && self.chance(30) { " || S1" } else { "" };
             self.items.push(format!("system S{number} = {system}{earlier};"));
+        }
+        if self.additions.any {
+            self.crowds();
         }
     }
 
@@ -202,11 +220,11 @@ impl Generator {
         all.into_iter().filter_map(held).collect()
     }
 
-    fn kind(&mut self, start: Start) {
+    fn kind(&mut self, start: Start, depth: u32) {
         let (name, attributes) = (self.fresh("K"), self.some_attributes());
         let (mut fields, mut scope) = self.fields(&attributes, &Scope::default());
         if self.additions.any {
-            let blind = start == Start::Listening || self.chance(40);
+            let blind = start == Start::Listening || depth == 0 || self.chance(40);
             self.populations.push(Population { name: name.clone(), attributes: scope.known.clone(), blind });
             scope.receiving = blind;
             if self.sometimes(start != Start::Listening, 40) {
@@ -214,8 +232,8 @@ impl Generator {
                     .push(format!("first = {}", self.added_expr(Int, &self.in_step(&scope), 1).unwrap_or("0".into())));
             }
         }
-        let mut process = self.process(&scope, start, true, 2);
-        if start == Start::Listening && self.chance(15) {
+        let mut process = self.process(&scope, start, true, depth);
+        if (start == Start::Listening || self.additions.any) && self.chance(15) {
             // More threads than are kept inline.
             process += &" | <ff> ()@ff".repeat(8);
         }

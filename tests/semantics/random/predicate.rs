@@ -44,7 +44,10 @@ impl Generator {
         let (value, form) = (self.expr(like, others, depth), self.below(12));
         match (sort, form) {
             (Bool, 0..6) => key,
-            (PLACE | CELL, 0..9) => self.nearness(&key, others),
+            (PLACE | CELL, 0..9) => {
+                let radius = self.key(keys, |sort| matches!(sort, Int | Float)).filter(|_| self.chance(25));
+                self.nearness(&key, radius.map(|(radius, _)| radius), others)
+            }
             (Int | Float, 0..3) => self.bounds(&key, others),
             (Int | Float, 3) => match self.key(keys, |sort| matches!(sort, Int | Float)) {
                 Some((second, _)) if self.chance(50) => format!("({key} <= {value} && {value} <= {second} + 1)"),

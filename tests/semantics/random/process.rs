@@ -1,8 +1,7 @@
 //! Random processes.
 
-use super::expr::SORTS;
 use super::expr::Sort::{self, *};
-use super::{Generator, Known, Scope, Source};
+use super::{Generator, Known, Scope, Source, TOOK};
 
 /// How a process may begin.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,7 +15,7 @@ pub enum Start {
 impl Generator {
     /// `reached` says that an action comes just before, so a call's arguments may read attributes.
     pub fn process(&mut self, scope: &Scope, start: Start, reached: bool, depth: u32) -> String {
-        if self.sometimes(self.additions.any, 50)
+        if self.sometimes(self.additions.any, 55)
             && let Some(added) = self.added_process(scope, start, reached, depth)
         {
             return added;
@@ -66,7 +65,7 @@ impl Generator {
 
     /// Defines a process, and calls it. Its first parameter counts down, if it is used.
     fn call(&mut self, scope: &Scope, start: Start, reached: bool, depth: u32) -> String {
-        let sorts: Vec<Sort> = (0..self.below(3)).map(|_| self.pick(SORTS)).collect();
+        let sorts: Vec<Sort> = (0..self.below(3)).map(|_| self.sort()).collect();
         let (name, mut inner) = (self.fresh("P"), scope.only(|source| source == Source::Own));
         let params: String = sorts.iter().map(|&sort| format!(", {}", self.binder(sort, &mut inner, 25))).collect();
         let body = match self.below(10) {
@@ -133,7 +132,7 @@ impl Generator {
             let tests: Vec<String> = tag.into_iter().chain(self.filter(&binders, &self.in_time(scope))).collect();
             let predicate = if tests.is_empty() { "tt".to_owned() } else { tests.join(" && ") };
             // What each input took stays in `got`, where the final state shows it.
-            let noted: Vec<&str> = binders.known.iter().map(|known| &*known.text).collect();
+            let noted: Vec<&str> = [TOOK].into_iter().chain(binders.known.iter().map(|known| &*known.text)).collect();
             inner = Scope { receiving: true, ..scope.with(&binders) };
             (format!("({predicate})({})", parts.join(", ")), vec![self.note(&noted)])
         };
@@ -144,10 +143,11 @@ impl Generator {
         (if with.is_empty() { action } else { format!("{action} with [{}]", with.join(", ")) }, inner)
     }
 
-    fn address(&mut self, scope: &Scope) -> String {
+    pub fn address(&mut self, scope: &Scope) -> String {
         let (receiver, sender) = (self.strangers(""), scope.testing());
         let depth = self.below(3);
         match self.below(20) {
+            9..16 if self.additions.terse => "tt".into(),
             0..3 => "tt".into(),
             3 => "ff".into(),
             4..9 if self.scoped => {
@@ -174,7 +174,7 @@ impl Generator {
 
     fn filter(&mut self, binders: &Scope, scope: &Scope) -> Option<String> {
         let (own, depth) = (scope.testing(), self.below(2));
-        Some(match self.below(10) {
+        Some(match self.below(if self.additions.terse { 25 } else { 10 }) {
             0..3 => self.test(&binders.testing(), &own, depth),
             3 => self.test(&own, &binders.testing(), depth),
             4 => self.test(&self.strangers("sender."), &own.with(binders), depth),

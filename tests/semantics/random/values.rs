@@ -102,6 +102,12 @@ impl Generator {
                 test = format!("{variable} {} this && {test}", self.pick(&["!=", "!=", "="]));
             }
             5 if depth > 0 => test = format!("{test} && {}", self.query(Bool, &own.with(&member), depth - 1)?),
+            6 => {
+                let (other, kind) = (self.fresh("b"), &kind.name);
+                let alike = format!("{other} != {variable} && len({other}.got) = len({variable}.got)");
+                test = format!("{test} && (exists {other} in {kind} {{ {alike} }})");
+            }
+            7 if scope.draws && !self.replicates && self.chance(40) => test = format!("{test} && chance(half)"),
             _ => {}
         }
         let over = format!("{variable} in {}", kind.name);
@@ -144,11 +150,13 @@ impl Generator {
     }
 
     /// A test of distance, in a form that the planner has an index for.
-    pub fn nearness(&mut self, key: &str, others: &Scope) -> String {
+    pub fn nearness(&mut self, key: &str, own_radius: Option<String>, others: &Scope) -> String {
         let (sort, below) = (self.pick(&[PLACE, CELL]), self.pick(&["<", "<="]));
         let (centre, radius) = (self.expr(sort, others, 0), self.pick(&["1", "1.5", "two", "half", "0"]));
         let size = self.pick(&["", "", ", 3", ", 4.0", ", (3, 2.5)"]);
-        match self.below(3) {
+        let radius = own_radius.as_deref().unwrap_or(radius);
+        match self.below(5) {
+            4 => format!("(abs({key}.0 - {centre}.0) {below} {radius} && abs({key}.1 - {centre}.1) <= {radius})"),
             0 => format!("dist({centre}, {key}{size}) {below} {radius}"),
             _ => format!("dist({key}, {centre}{size}) {below} {radius}"),
         }
