@@ -141,3 +141,28 @@ fn a_system_runs_without_the_kinds_that_it_lacks_unless_data_adds_them() {
 fn a_shared_kind_may_have_the_name_of_a_trait() {
     assert!(emit(&crowd(40).replace("K7 ", "Fn ")).contains("struct Fn_2 {"));
 }
+
+/// Each of `n` states goes back through one `if` with `n` arms. Half of them wait for a message, and one spawns.
+fn dispatcher(n: usize) -> String {
+    let arms: String = (0..n).map(|i| format!("if next = {i} {{ S{i}(seen) }} else ")).collect();
+    let states = (0..n).map(|i| {
+        let action = if i % 2 == 0 { "after(1) ()@tt" } else { "(tt)(x)" };
+        format!("process S{i}(seen) = {action} . Go({}, seen + [{i}]);\n", i + 1)
+    });
+    format!(
+        "{}process Go(next, seen) = {arms} {{ spawn Log {{ all = seen }} . exit }};
+         process Echo = (tt)() . (1)@tt . Echo;
+         component Log {{ all: list<int> }} : 0;
+         component Walker {{}} : after(0.5) do [let first = 0] . (after(1000) ()@ff | Go(first, []));
+         system Main = Walker {{}} || {{}} : Echo;",
+        String::from_iter(states)
+    )
+}
+
+#[test]
+fn a_long_if_that_every_state_returns_to_is_written_once() {
+    let (small, large) = (emit(&dispatcher(40)).len(), emit(&dispatcher(160)).len());
+    assert!(large < 5 * small, "{small} bytes, and then {large}");
+    let attributes = Folder::with_model(dispatcher(20)).run("--format=json").attributes();
+    assert_eq!(attributes[1..], [json!({"all": Vec::from_iter(0..20)})]);
+}

@@ -70,7 +70,7 @@ pub fn entry_reads<'a>(program: &Program, entry: &'a Entry) -> Vec<Read<'a>> {
             Settled::Spawn(birth) => reads.extend(
                 birth.given.iter().flatten().map(|value| (value, false)).chain(moves::reads(program, &birth.with)),
             ),
-            Settled::Exit(_) | Settled::Then(_) => {}
+            Settled::Exit(_) | Settled::Then(_) | Settled::Call(..) => {}
         }
         reads.extend(settled.entries().iter().flat_map(|entry| entry_reads(program, entry)));
     }

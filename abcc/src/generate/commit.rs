@@ -1,12 +1,16 @@
 //! What a branch does once it is chosen.
 
-use super::context::{bug, count, mask};
+use super::branch::entry_reads;
+use super::context::{Generator, bug, count, mask};
+use super::names::snake_case;
 use super::scope::{Attributes, Scope};
 use crate::ids::*;
 use crate::ir::{Birth, Typed, Update};
 use crate::lower::{Branch, Entry, Settled, Stage, Threads, moves};
 use crate::rust::*;
 use crate::types::Type;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
 use std::collections::BTreeSet;
 
 /// How a sender or a constructor reaches its component. A receiver is handed just that, and so cannot query.
@@ -152,19 +156,66 @@ impl<'s, 'a> Commit<'s, 'a> {
 
     /// Starts the threads of `entry`, but for the one at `stays`, and settles the rest.
     pub fn entry(&mut self, entry: &Entry, stays: Option<usize>) -> Code {
-        let order = moves::argument_order(self.scope.generator.program, &entry.lets);
-        let mut body = vec![self.lets(order.iter().map(|&at| (entry.lets[at].0, &entry.lets[at].1)))];
+        let mut body = vec![self.arguments(entry)];
         let (make, start) = self.scope.threads(self.kind, &entry.threads, stays, &self.me);
-        body.extend(make.into_iter().chain(start));
-        for settled in &entry.settled {
+        body.extend(make.into_iter().chain(start).chain([self.settle(&entry.settled)]));
+        statements(body)
+    }
+
+    fn arguments(&mut self, entry: &Entry) -> Code {
+        let order = moves::argument_order(self.scope.generator.program, &entry.lets);
+        self.lets(order.iter().map(|&at| (entry.lets[at].0, &entry.lets[at].1)))
+    }
+
+    fn settle(&mut self, all: &[Settled]) -> Code {
+        let mut body = Vec::new();
+        for settled in all {
             body.push(match settled {
                 Settled::If(conditions, entries) => self.decide(conditions, entries),
                 Settled::Spawn(birth) => statements([self.spawn(birth), self.update(&birth.with)]),
                 Settled::Exit(_) => self.me.get().method("exit", []),
                 Settled::Then(entry) => self.entry(entry, None),
+                Settled::Call(process, entry) => self.call(*process, entry),
             });
         }
         statements(body)
+    }
+
+    fn call(&mut self, process: ProcId, entry: &Entry) -> Code {
+        let (generator, arguments) = (self.scope.generator, self.arguments(entry));
+        let first_place = entry.all_threads().next().map(|thread| thread.offset);
+        let types = Vec::from_iter(entry.lets.iter().map(|(_, value)| &value.ty));
+        let purpose = format!("settle {:?} {process:?} {first_place:?} {types:?} {}", self.kind, self.access.is_some());
+        let wish = format!("settle_{}", snake_case(&generator.program.processes[process].head.name));
+        let function = generator.helper(purpose, &wish, |name| self.function(name, entry));
+        let first = match &self.access {
+            Some(Access { world, core, turn }) => vec![world.get(), core.get(), turn.get()],
+            None => vec![self.me.get()],
+        };
+        let args = first.into_iter().chain(entry.lets.iter().map(|(variable, _)| self.scope.variable(*variable)));
+        statements([arguments, atom(function).apply(args).tried(), self.take_hold()])
+    }
+
+    /// The function for a [`Settled::Call`].
+    fn function(&self, name: &Ident, entry: &Entry) -> TokenStream {
+        let (generator, kind) = (self.scope.generator, self.kind);
+        let (mut scope, [world, core, turn, me]) =
+            (generator.scope(kind, unit()), ["world", "core", "turn", "me"].map(Local::new));
+        scope.allow_moves(&entry_reads(generator.program, entry));
+        let own =
+            entry.lets.iter().map(|(variable, value)| (scope.declare(*variable).pattern(), generator.rust(&value.ty)));
+        let (own, kind_name) = (Vec::from_iter(own), &generator.names.kinds[kind].stored);
+        let (mut commit, mut params) = match self.access {
+            Some(_) => {
+                let params =
+                    Generator::changing_params(&world, &core).into_iter().chain([(turn.pattern(), quote!(Turn))]);
+                (Commit::of_sender(&mut scope, kind, &Access { world, core, turn }), Vec::from_iter(params))
+            }
+            None => (Commit::of_receiver(&mut scope, kind, &me), vec![(me.pattern(), quote!(&mut Acting<#kind_name>))]),
+        };
+        params.extend(own);
+        let body = block([commit.take_hold(), commit.settle(&entry.settled)], ok(unit()));
+        generator.function((quote!(#[inline(never)] fn #name), None), params, quote!(Fallible<()>), body)
     }
 
     fn decide(&mut self, conditions: &[Typed], entries: &[Entry]) -> Code {

@@ -30,6 +30,9 @@ pub enum Settled {
     Exit(Span),
     /// What is reached after another of these.
     Then(Entry),
+    /// A call of a process that settles so much that its code is written only once. The `lets` are its parameters, and
+    /// nothing else in it reads a variable from outside.
+    Call(ProcId, Entry),
 }
 
 impl Settled {
@@ -37,7 +40,7 @@ impl Settled {
     pub fn entries(&self) -> &[Entry] {
         match self {
             Self::If(_, entries) => entries,
-            Self::Then(entry) => std::slice::from_ref(entry),
+            Self::Then(entry) | Self::Call(_, entry) => std::slice::from_ref(entry),
             Self::Spawn(_) | Self::Exit(_) => &[],
         }
     }
@@ -45,7 +48,7 @@ impl Settled {
     pub fn entries_mut(&mut self) -> &mut [Entry] {
         match self {
             Self::If(_, entries) => entries,
-            Self::Then(entry) => std::slice::from_mut(entry),
+            Self::Then(entry) | Self::Call(_, entry) => std::slice::from_mut(entry),
             Self::Spawn(_) | Self::Exit(_) => &mut [],
         }
     }
@@ -55,7 +58,7 @@ impl Settled {
         match self {
             Self::If(conditions, _) => conditions.iter().collect(),
             Self::Spawn(birth) => birth.given.iter().flatten().chain(birth.with.exprs()).collect(),
-            Self::Exit(_) | Self::Then(_) => Vec::new(),
+            Self::Exit(_) | Self::Then(_) | Self::Call(..) => Vec::new(),
         }
     }
 }

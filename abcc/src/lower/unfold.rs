@@ -18,6 +18,10 @@ use std::rc::Rc;
 /// Unfolding can multiply a term, as in `P1 = P2 + P2; P2 = P3 + P3; …`.
 const MAX_UNFOLDED: u64 = 1_000_000;
 
+/// A process that settles more parts than this becomes a function, or a long `if` that all states return to would give
+/// quadratic code.
+const MAX_COPIED: usize = 48;
+
 type TypedTerm = Term<Type>;
 type Outcome<T> = Result<T, Box<Diagnostic>>;
 
@@ -52,6 +56,7 @@ pub struct Unfolder<'a> {
     state_of: FxHashMap<*const TypedTerm, StateId>,
     free: FxHashMap<*const TypedTerm, Rc<BTreeMap<VarId, Type>>>,
     clock_counts: FxHashMap<*const TypedTerm, Option<usize>>,
+    settled_sizes: FxHashMap<*const TypedTerm, usize>,
     states_named: FxHashMap<&'a str, u32>,
     unfinished: VecDeque<(StateId, Closure<'a>)>,
 }
@@ -80,6 +85,7 @@ impl<'a> Unfolder<'a> {
             state_of: FxHashMap::default(),
             free: FxHashMap::default(),
             clock_counts: FxHashMap::default(),
+            settled_sizes: FxHashMap::default(),
             states_named: FxHashMap::default(),
             unfinished: VecDeque::new(),
         }
@@ -122,29 +128,29 @@ impl<'a> Unfolder<'a> {
         (fresh, Typed::typed(Op::Var(fresh), Vec::new(), span, ty))
     }
 
-    /// The body of `process`, with each argument that needs evaluating given to `bind`.
+    fn body(&self, process: ProcId) -> &'a TypedTerm {
+        &self.typing.bodies[&(self.kind, Some(process))]
+    }
+
+    /// The body of `process`, with each argument that needs evaluating given to `bind`, or with `every` one.
     fn call(
         &mut self,
-        process: ProcId,
-        args: &[Typed],
+        (process, args): (ProcId, &[Typed]),
         renaming: &Renaming,
+        every: bool,
         mut bind: impl FnMut(VarId, Typed),
     ) -> Closure<'a> {
         let definition = &self.program.processes[process];
         let mut inner = FxHashMap::default();
         for (&param, arg) in definition.params.iter().zip(args) {
             let mut arg = rename(arg, renaming);
-            if !matches!(arg.op, Op::Var(_) | Op::Literal(_)) {
+            if every || !matches!(arg.op, Op::Var(_) | Op::Literal(_)) {
                 let (fresh, variable) = self.fresh(param, arg.ty.clone(), arg.span);
                 bind(fresh, std::mem::replace(&mut arg, variable));
             }
             inner.insert(param, arg);
         }
-        Closure {
-            term: &self.typing.bodies[&(self.kind, Some(process))],
-            renaming: inner.into(),
-            owner: &definition.head.name,
-        }
+        Closure { term: self.body(process), renaming: inner.into(), owner: &definition.head.name }
     }
 
     /// The update with its `let`s made fresh. They are added to `renaming`, for what follows.
@@ -177,12 +183,28 @@ impl<'a> Unfolder<'a> {
         }
         let count = match &term.kind {
             TermKind::Act(..) | TermKind::If(..) | TermKind::Spawn(..) | TermKind::Exit => Some(0),
-            TermKind::Call(process, _) => self.clock_count(&self.typing.bodies[&(self.kind, Some(*process))]),
+            TermKind::Call(process, _) => self.clock_count(self.body(*process)),
             TermKind::Delay(_, _, rest) => self.clock_count(rest).map(|count| count.saturating_add(1)),
             _ => term.children().iter().filter_map(|part| self.clock_count(part)).reduce(usize::saturating_add),
         };
         self.clock_counts.insert(term, count);
         count
+    }
+
+    /// How many parts are gone through as `term` is reached.
+    fn settled_size(&mut self, term: &'a TypedTerm) -> usize {
+        if let Some(&known) = self.settled_sizes.get(&std::ptr::from_ref(term)) {
+            return known;
+        }
+        let inner = match &term.kind {
+            TermKind::Call(process, _) => self.settled_size(self.body(*process)),
+            TermKind::Parallel(_) | TermKind::If(..) | TermKind::Spawn(..) => {
+                term.children().iter().map(|part| self.settled_size(part)).fold(0, usize::saturating_add)
+            }
+            _ => return 1,
+        };
+        let size = inner.saturating_add(term.exprs().into_iter().flat_map(Typed::walk).count());
+        *self.settled_sizes.entry(term).or_insert(size)
     }
 
     /// Adds what happens when a term is reached. If it was waiting beside an action, `clocks_from` tells where its
@@ -196,9 +218,19 @@ impl<'a> Unfolder<'a> {
             TermKind::Parallel(parts) => {
                 parts.iter().try_for_each(|part| self.enter(closure.at(part), entry, clocks_from))
             }
+            TermKind::Call(process, args)
+                if self.body(*process).is_settled() && self.settled_size(self.body(*process)) > MAX_COPIED =>
+            {
+                let mut inner = Entry::default();
+                let bind = |variable, value| inner.lets.push((variable, value));
+                let body = self.call((*process, args), &closure.renaming, true, bind);
+                self.enter(body, &mut inner, &mut None)?;
+                entry.settled.push(Settled::Call(*process, inner));
+                Ok(())
+            }
             TermKind::Call(process, args) => {
                 let bind = |variable, value| entry.end().lets.push((variable, value));
-                let body = self.call(*process, args, &closure.renaming, bind);
+                let body = self.call((*process, args), &closure.renaming, false, bind);
                 self.enter(body, entry, clocks_from)
             }
             TermKind::If(conditions, arms) => {
@@ -299,7 +331,7 @@ impl<'a> Unfolder<'a> {
                 }
             }
             TermKind::Call(process, args) => {
-                let body = self.call(*process, args, &closure.renaming, |variable, value| {
+                let body = self.call((*process, args), &closure.renaming, false, |variable, value| {
                     descent.path.push(Stage::Let(variable, value))
                 });
                 self.descend(body, descent)?;

@@ -91,7 +91,7 @@ impl Drawing {
         targets.extend(entry.threads.iter().map(|thread| format!("{}s{}", self.prefix, thread.state.0)));
         for settled in &entry.settled {
             match settled {
-                Settled::Then(rest) => self.gather(compiled, rest, targets, label),
+                Settled::Then(rest) | Settled::Call(_, rest) => self.gather(compiled, rest, targets, label),
                 Settled::Exit(_) => targets.push(self.ending("exit", Shape::Exit, "exit")),
                 Settled::Spawn(birth) => {
                     let lines = [quote(compiled, birth.span)].into_iter().chain(with(compiled, &birth.with));
