@@ -172,7 +172,7 @@ pub struct World {
 impl Program for World {
     const MODEL: &Model = &MODEL;
 
-    fn new(_: &[Option<Value>]) -> Fallible<Self> {
+    fn new(_: &mut Core, _: &[Option<Value>]) -> Fallible<Self> {
         let globals = Globals {};
         let globals = Arc::new(globals);
         Ok(Self { desk: Population::new(&globals), door: Population::new(&globals) })

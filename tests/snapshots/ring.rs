@@ -180,7 +180,7 @@ pub struct World {
 impl Program for World {
     const MODEL: &Model = &MODEL;
 
-    fn new(params: &[Option<Value>]) -> Fallible<Self> {
+    fn new(_: &mut Core, params: &[Option<Value>]) -> Fallible<Self> {
         let mut globals = Globals { n: 0, messages: 0 };
         globals.n = supplied(&params[0]).unwrap_or(1000);
         globals.messages = supplied(&params[1]).unwrap_or(1000000);
