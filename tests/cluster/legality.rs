@@ -139,9 +139,15 @@ fn the_logs_of_the_conformance_cases_are_legal_runs() {
     let compile =
         |path: &std::path::PathBuf| abcc::compile(Source::read(path, &name(path)).unwrap(), &Default::default());
     let (cases, folder, server) = (sources.iter().map(compile).collect::<Vec<_>>(), Folder::empty(), Server::start());
-    let (streams, mut with_several_outcomes) = (server.streams(), 0);
+    let (streams, mut with_several_outcomes, mut refused) = (server.streams(), 0, 0);
     for (case, program) in cases.iter().zip(build(&cases, &folder)) {
         let (main, _) = case.program.systems.iter().find(|(_, system)| system.head.name == "Main").unwrap();
+        let alone = program.node(&server.url(), &case.source.name, "1/1", "").finish();
+        if alone.status != Some(0) {
+            alone.exits(2).says(&["cannot run on a cluster"]);
+            refused += 1;
+            continue;
+        }
         let mut outcomes = HashSet::new();
         for seed in 0..6 {
             let run = format!("{}-{seed}", case.source.name);
@@ -155,7 +161,7 @@ fn the_logs_of_the_conformance_cases_are_legal_runs() {
         }
         with_several_outcomes += usize::from(outcomes.len() > 1);
     }
-    assert!(cases.len() >= 40 && with_several_outcomes > 0);
+    assert!(cases.len() - refused >= 40 && with_several_outcomes > 0);
 }
 
 fn random_program(seed: u64) -> Compiled {

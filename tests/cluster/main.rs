@@ -7,6 +7,7 @@ mod failures;
 mod host;
 mod legality;
 mod nodes;
+mod populations;
 mod proxy;
 #[path = "../semantics/random/mod.rs"]
 mod random;
