@@ -167,3 +167,25 @@ fn a_weaker_test_loses_no_receiver() {
         assert!(off.lines()[0]["deliveries"].as_u64() > Some(1000), "seed {seed}");
     }
 }
+
+#[test]
+fn the_plan_shows_clocks_silent_steps_one_receiver_and_queries() {
+    let plan = plan_of(
+        "process Live = rate(n + 1) do [n := count c in Cell { c.at = at }] . Live + after(1) (n)@one(at = this.at) . Live
+            + after(2) spawn Cell { at = at + 1 } . Live + after(3) if n > 2 { Live } + after(4) exit + (tt)(_) . Live;
+        component Cell { at = 0, n = 0 } : Live;
+        system Main = for at in 0..100 { Cell { at = at } };",
+    );
+    for line in [
+        "Cell waits for rate(n + 1)\n    a clock: looked at again when `n` is assigned\n",
+        "Cell waits for after(4)\n",
+        "Cell asks count c in Cell { c.at = at }\n    of Cell: hash index on `at`\n",
+        "Cell sends (n)@one(at = this.at)\n    to Cell: hash index on `at`\n    to one of them",
+        "Cell takes the silent step do [n := ",
+        "Cell takes the silent step spawn Cell { at = at + 1 }\n",
+        "Cell takes the silent step if n > 2\n",
+        "Cell takes the silent step exit\n",
+    ] {
+        assert!(plan.contains(line), "no {line} in\n{plan}");
+    }
+}

@@ -224,11 +224,16 @@ process Serve =
 #[view(at = load)]
 component Server { load = 0, capacity: int } : Serve;
 
-fn spread(p: (int, int)) -> list<int> { let (low, high) = p; [x * x for x in low..high where x > 0] }
+fn spread(p: (int, int)) -> list<int> {
+    let (low, high) = p;
+    [x * x for x in low..high where x > 0]
+}
 
 process Live =
     after(1) do [let n = count s in Server { s != this }, load := load + n] .
-    (reply)@one(load < this.load) . if load > 9 { exit } else { spawn Server { capacity = 1 } . Live };
+    (reply)@one(load < this.load) . if load > 9 { exit } else {
+        spawn Server { capacity = 1 } . Live
+    };
 ";
     let untidy = tidy.replace("\n", " ").replace("-3", "(-(3))").replace("()@ff", "()@(false)");
     assert_eq!(abcc::print::print(&parsed(&untidy)), tidy);

@@ -40,7 +40,8 @@ fn run<S: Definition>(builder: Builder<S>) -> Vec<Value> {
 }
 
 fn search<S: Definition<Program: abc_rt::verify::Searchable>>(builder: &Builder<S>, case: &str) {
-    let found = builder.verify(10_000).unwrap();
+    // A case that reads `now` needs a limit on time, which none comes near.
+    let found = builder.verify(10_000).or_else(|_| builder.verify_until(1000.0, 10_000)).unwrap();
     let as_run = |state: Snapshot| json!({ "components": components(state) });
     assert!(found.is_complete());
     assert_eq!(
@@ -56,7 +57,9 @@ fn check<S: Definition>(builder: Builder<S>, path: &str) {
             abcc(&["run", &path, "--format=json", "--trace-format=json", "--runs", &runs, "--scheduler", flag]);
         let ours: Vec<Value> =
             (0..SEEDS).flat_map(|seed| run(builder.clone().seed(seed).scheduler(scheduler))).collect();
-        assert_eq!(ours, printed.ok().lines().iter().map(essence).collect::<Vec<_>>());
+        // The trace of a run with no steps has a line of its own.
+        let theirs: Vec<Value> = printed.ok().lines().iter().filter(|line| line["step"] != 0).map(essence).collect();
+        assert_eq!(ours, theirs);
     }
 }
 

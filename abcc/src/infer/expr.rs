@@ -228,6 +228,11 @@ impl<'a> Typer<'a> {
         let names = kind.fields.iter().map(|field| field.head.name.as_str());
         let has = if kind.fields.is_empty() { "no attributes".to_owned() } else { listed(names.clone()) };
         let help = match crate::diagnostic::closest(name, names) {
+            _ if matches!(name.as_str(), "now" | "heard") => {
+                format!(
+                    "an attribute called `{name}` hides the built-in one in the whole program; rename it to use that"
+                )
+            }
             Some(close) => format!("did you mean `{close}`?"),
             None => format!("add `{name}` to its fields; `{name}?: int`, say, starts it unset"),
         };

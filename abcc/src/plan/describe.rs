@@ -9,6 +9,7 @@ mod words;
 use super::{Search, Target};
 use crate::Compiled;
 use crate::ir::Op;
+use crate::written::{self, Form};
 use scans::{Delivery, Scanned};
 use std::collections::HashSet;
 use std::fmt::Write;
@@ -18,17 +19,15 @@ pub fn describe(compiled: &Compiled) -> String {
     let Compiled { program, plan, source, machines, .. } = compiled;
     let (mut text, mut seen) = (String::new(), HashSet::new());
     for (kind, _, branch) in machines.branches() {
-        let Some(&route) = plan.route_of.get(&branch.id).filter(|_| seen.insert((kind, branch.action.id))) else {
+        let span = branch.action.span;
+        let Some(&route) = plan.route_of.get(&branch.id).filter(|_| seen.insert((kind, span))) else { continue };
+        let (route, quoted) = (&plan.routes[route], source.quote(span, 100));
+        let who = format!("{}: {}", source.location(span), program.kinds[kind].head.name);
+        if written::form(source, &branch.action).is_some_and(|form| form != Form::One) {
+            _ = writeln!(text, "{who} takes the silent step {quoted}");
             continue;
-        };
-        let (route, span) = (&plan.routes[route], branch.action.span);
-        _ = writeln!(
-            text,
-            "{}: {} sends {}",
-            source.location(span),
-            program.kinds[kind].head.name,
-            source.quote(span, 100)
-        );
+        }
+        _ = writeln!(text, "{who} sends {quoted}");
         if route.targets.is_empty() && route.classes.iter().all(|class| class.target.is_none()) {
             let why = if route.template.op == Op::FALSE { "a silent step" } else { "no kind can receive it" };
             _ = writeln!(text, "    to nobody: {why}");

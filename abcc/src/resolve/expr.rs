@@ -196,7 +196,7 @@ impl Resolver<'_> {
             let error =
                 Diagnostic::new(Code::Mismatch, name.span, format!("`{text}` is a component, which is not a value"));
             return self.fail(error.help(format!(
-                "read one of its attributes, as in `{text}.a`, or compare it with another by `=` or `!=`"
+                "read one of its attributes, as in `{text}.id`, or compare it with another by `=` or `!=`"
             )));
         }
         let binder = &self.program.variables[variable];

@@ -120,17 +120,19 @@ pub enum Place {
 impl Place {
     /// What it is called and what to do instead, if it refuses `effect`.
     fn refusal(self, effect: Effect) -> Option<(&'static str, &'static str)> {
+        const BRANCH: &str = "to branch on a draw, write `if chance(p) { P } else { Q }`; or keep it in an attribute";
         const DRAW: &str = "draw in a message, in `with` or in a field's value, and keep the result in an attribute";
         const SENSE: &str =
             "query in a step, as in `do [n := count …]` or `if exists … { P }`, and use the result here";
-        const WAIT: &str = "it is not tested again as time passes; to wait for a time `t`, write `after(t - now)`";
+        const WAIT: &str =
+            "it is not tested again as time passes; to wait for a time `t`, write `after(max(t - now, 0))`";
         const CALL: &str = "that is allowed where the call directly follows an action, or starts a component";
         const ONCE: &str = "a field's value can do that, as its component is made";
         Some(match (self, effect) {
             (Self::Step | Self::AfterOutput, _) | (Self::Setup, Effect::Draw) => return None,
             (Self::Predicate | Self::Property | Self::Unfolded, Effect::Now) => return None,
             (Self::Property, Effect::Query) => return None,
-            (Self::Guard, Effect::Draw) => ("a guard", DRAW),
+            (Self::Guard, Effect::Draw) => ("a guard", BRANCH),
             (Self::Guard, Effect::Query) => ("a guard", SENSE),
             (Self::Guard, Effect::Now) => ("a guard", WAIT),
             (Self::Rate, Effect::Draw) => ("a rate", "keep the draw in an attribute, or draw a delay with `after(…)`"),

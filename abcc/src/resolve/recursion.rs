@@ -66,7 +66,7 @@ fn processes(program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
     let error = |path: &str, span| {
         let error = Diagnostic::new(Code::UnguardedRecursion, span, format!("unguarded recursion: {path}"));
         error
-            .help("put an action before one of these calls, such as `()@ff .`; guards, delays and updates take no step")
+            .help("put an action before one of these calls, such as `do […] .` or `()@ff .`; guards, delays and updates take no step")
     };
     for (group, error) in mentions.groups(usize::MAX, error) {
         for process in group.into_iter().map(ProcId::new) {

@@ -41,10 +41,13 @@ impl Resolver<'_> {
         let others = declared.values.keys().chain(declared.attributes.keys()).chain(declared.kinds.keys());
         let variables = self.bound.iter().map(|&variable| &self.program.variables[variable].name);
         match text {
-            "sender" | "self" => error.help("write `this.a` for an attribute of this component"),
+            "sender" | "self" => error.help("write `this.a` for an attribute of this component, which is `this`"),
             "time" | "clock" | "tick" => error.fix("the time is `now`", name.span, "now"),
             "None" | "null" | "nil" | "undefined" => {
                 error.help("there is no null; a field declared as `a?: int` starts unset")
+            }
+            _ if declared.kinds.contains_key(text) && matches!(reads, Reads::OutputPredicate) => {
+                error.help(format!("`{text}` is a kind, but a predicate picks receivers by their attributes, such as a `role`"))
             }
             _ if declared.kinds.contains_key(text) => {
                 error.help(format!("`{text}` is a kind; range over it, as in `count x in {text} {{ tt }}` or `[x.a for x in {text}]`"))
@@ -118,6 +121,11 @@ impl Resolver<'_> {
             ("avg" | "average", _) => error.replace_with("mean"),
             ("choice" | "choose", _) => error.replace_with("pick"),
             ("distance", _) => error.replace_with("dist"),
+            ("sort", _) => error.replace_with("sorted"),
+            ("normal" | "gauss", _) => error.replace_with("rand_normal"),
+            ("exponential", _) => error.replace_with("rand_exp"),
+            ("uniform", _) => error.help("write `low + (high - low) * rand()`, or for an int `rand_int(low, high)`"),
+            ("one", _) => error.help("`one` stands before the predicate's parentheses, as in `@one(p)`"),
             ("range", _) => error.help("a range is written `low..high`"),
             _ if self.declared.processes.contains_key(text) => {
                 error.help(format!("`{text}` is a process, which gives no value"))
@@ -155,7 +163,7 @@ impl Resolver<'_> {
         let text = name.text.as_str();
         let error = Diagnostic::new(Code::Unknown, name.span, format!("there is no component kind `{text}`"));
         match self.declared.processes.contains_key(text) {
-            true => error.help(format!("`{text}` is a process; `spawn` makes a component, and `{text} | P` a thread")),
+            true => error.help(format!("`{text}` is a process; `spawn` makes a component, and `{text} | …` a thread")),
             false => error.did_you_mean(text, self.declared.kinds.keys().map(String::as_str)),
         }
     }
@@ -172,6 +180,9 @@ impl Resolver<'_> {
             _ if Builtin::ALL.iter().any(|builtin| builtin.name() == name.text) => {
                 error.help(format!("`{0}` is a function: write `{0}(…)`", name.text))
             }
+            _ if self.declared.labels.contains_key(owner) => error.help(
+                "only a property or a measure can read a label; a process queries a kind, as in `sum([x.a for x in Kind])`",
+            ),
             _ => match closest(owner, ["this", "sender"]) {
                 Some(meant) => error.fix(format!("did you mean `{meant}`?"), base.span, meant),
                 None => error.help(

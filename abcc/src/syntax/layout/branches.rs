@@ -36,10 +36,13 @@ impl<'a> Walker<'_, 'a> {
         at >= self.tokens.len() || self.token(at).is_closer()
     }
 
-    /// The next of `symbols` within the current brackets.
+    /// The positions from `at` on that are within the current brackets, and in no others.
+    fn level(&self, at: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(at), |&at| Some(self.past(at))).take_while(|&at| !self.is_end(at))
+    }
+
     fn find(&self, at: usize, symbols: &[Sym]) -> Option<usize> {
-        let level = std::iter::successors(Some(at), |&at| Some(self.past(at)));
-        level.take_while(|&at| !self.is_end(at)).find(|&at| symbols.iter().any(|&symbol| self.token(at).is(symbol)))
+        self.level(at).find(|&at| symbols.iter().any(|&symbol| self.token(at).is(symbol)))
     }
 
     fn system(&mut self, mut at: usize) {
@@ -66,13 +69,31 @@ impl<'a> Walker<'_, 'a> {
 
     /// Returns the position of the `||` that ends it, if one does.
     fn process(&mut self, mut at: usize) -> Option<usize> {
+        use Sym::*;
         loop {
             let rest = self.branch(at)?;
-            at = self.find(rest, &[Sym::Dot, Sym::Arrow, Sym::Plus, Sym::Bar, Sym::OrOr])?;
-            if self.token(at).is(Sym::OrOr) {
+            let is_joint = |at| [Dot, Arrow, Plus, Bar, OrOr].into_iter().any(|joint| self.token(at).is(joint));
+            at = self.level(rest).find(|&at| is_joint(at) || self.lacks_dot(at))?;
+            if self.token(at).is(OrOr) {
                 return Some(at);
             }
-            at += 1;
+            at += usize::from(is_joint(at));
+        }
+    }
+
+    /// Whether a keyword comes straight after an action. The parser asks for the `.` between them.
+    fn lacks_dot(&self, at: usize) -> bool {
+        let previous = self.token(at - 1);
+        (previous.is_closer() || matches!(previous, Token::Word("tt" | "ff"))) && self.is_keyword(at)
+    }
+
+    fn is_keyword(&self, at: usize) -> bool {
+        let next = self.token(at + 1);
+        match self.token(at) {
+            Token::Word("after" | "rate") => self.is_delay(at),
+            Token::Word("do") => next.closer() == Some(Sym::CloseSquare),
+            Token::Word("spawn") => matches!(next, Token::Word(_)) && !self.is_label(at + 1),
+            _ => false,
         }
     }
 
@@ -81,13 +102,13 @@ impl<'a> Walker<'_, 'a> {
         loop {
             let next = self.token(at + 1);
             at = match self.token(at) {
-                Token::Word(word @ ("after" | "rate")) if self.is_delay(at) => {
+                Token::Word(word @ ("after" | "rate")) if self.is_keyword(at) => {
                     (self.tokens[at].0, self.tokens[at + 1].0) = (Token::Keyword(word), Token::Sym(Sym::Paren));
                     self.past(at + 1)
                 }
-                Token::Word("do") if next.closer() == Some(Sym::CloseSquare) => return self.keyword(at, "do"),
-                Token::Word("spawn") if matches!(next, Token::Word(_)) && !self.is_label(at + 1) => {
-                    return self.keyword(at, "spawn");
+                Token::Word(word) if self.is_keyword(at) => {
+                    self.tokens[at].0 = Token::Keyword(word);
+                    return Some(at + 1);
                 }
                 Token::Keyword("if") => return self.conditional(at),
                 Token::Sym(Sym::Less) => {
@@ -111,11 +132,6 @@ impl<'a> Walker<'_, 'a> {
                 _ => return Some(at),
             };
         }
-    }
-
-    fn keyword(&mut self, at: usize, word: &'a str) -> Option<usize> {
-        self.tokens[at].0 = Token::Keyword(word);
-        Some(at + 1)
     }
 
     fn is_label(&self, at: usize) -> bool {

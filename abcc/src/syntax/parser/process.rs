@@ -175,7 +175,7 @@ fn continues<'a>() -> Rule<'a, Option<bool>> {
     let starts_process = any().filter(|token: &Token<'_>| match *token {
         Token::Word(word) => !matches!(word, "as" | "with"),
         Token::Sym(symbol) => matches!(symbol, Paren | OutputParen | InputParen | UpdateSquare),
-        other => matches!(other, Token::Int(0) | Token::Keyword("if")),
+        other => matches!(other, Token::Int(0) | Token::Keyword("if" | "after" | "rate" | "do" | "spawn")),
     });
     sym(Dot).or(arrow).to(true).or(starts_process.rewind().to(false)).or_not().boxed()
 }

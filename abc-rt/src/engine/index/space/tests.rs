@@ -73,12 +73,13 @@ fn far_and_infinite_points_hide_no_other() {
         let mut found = Candidates::default();
         found.restart(usize::MAX);
         let region = Region { bounds, periods: [f64::INFINITY; 2], is_round: false };
-        (0..20).any(|_| {
+        let is_answered = (0..20).any(|_| {
             found.restart(usize::MAX);
             index.probe(0, region, &mut found)
         });
-        found.slots
+        is_answered.then_some(found.slots)
     };
-    assert_eq!(found_in([(2.0, 4.0), (3.0, 5.0)]).len(), 6);
-    assert_eq!(found_in([(1e16, f64::INFINITY), (-1.0, 1.0)]), [400]);
+    assert_eq!(found_in([(2.0, 4.0), (3.0, 5.0)]).unwrap().len(), 6);
+    // A region of so many cells may be left to a scan.
+    assert!(found_in([(1e16, f64::INFINITY), (-1.0, 1.0)]).is_none_or(|slots| slots == [400]));
 }

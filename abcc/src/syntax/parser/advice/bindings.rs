@@ -35,6 +35,15 @@ impl Place<'_> {
             (Word("for" | "while"), _) if in_list && !wanted.has(Want::Name) => {
                 error.help("there are no loops; write a comprehension, as in `sum([e for x in s])`, or recurse")
             }
+            (_, Word("where" | "for")) if wanted.has_symbol(Brace) && self.is_in("system") => error.help(
+                "a system's `for` has one list, which can be a comprehension: `for p in [… for … where …] { … }`",
+            ),
+            (Word("count" | "forall" | "exists"), Word(_)) => {
+                error.help("a quantifier is written `count x in s { condition }`")
+            }
+            (Word(fold @ ("sum" | "mean" | "min" | "max")), Word(_)) if self.near(1).0 == Word("in") => {
+                error.help(format!("`{fold}` takes a comprehension, as in `{fold}([e for x in s])`"))
+            }
             (_, Word("where")) if wanted.has_symbol(Brace) => {
                 error.help("a quantifier has its whole condition in braces, as in `count x in s { a && b }`")
             }

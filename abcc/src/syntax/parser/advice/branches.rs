@@ -12,11 +12,33 @@ impl Place<'_> {
         let may_end = wanted.has(Want::End) || wanted.has_symbol(CloseParen) || wanted.has_symbol(CloseBrace);
         let holds_process = self.is_in("process") || self.is_in("component");
         let after_call = may_end && !wanted.has_symbol(Comma) && (holds_process || self.is_in("system"));
+        let is_system = self.is_in("system") && !wanted.has_symbol(Comma);
+        let follows_call_of = |words: &[&str]| {
+            previous.is(CloseParen) && matches!(self.before_group(), Word(word) if words.contains(&word))
+        };
         match (previous, found) {
+            (Word("after" | "rate"), S(Paren)) if is_system => {
+                error.help("a system exists from the start; for a latecomer, write `{} : after(1) spawn Kind {}`")
+            }
+            (Word("spawn"), Word(_)) if is_system => {
+                error.fix("remove `spawn`: a system lists its instances", previous_span.until(span), "")
+            }
+            (_, Keyword("if")) if is_system && !wanted.has(Want::Process) && !may_end => {
+                error.help("a system has no `if`; write `for _ in 0..int(c) { … }`")
+            }
+            (Word("loop" | "while" | "repeat" | "for"), Word(_) | S(Brace)) if after_call && holds_process => {
+                error.help("a process repeats by calling itself, as in `process P = after(1) do […] . P;`")
+            }
+            _ if after_call && follows_call_of(&["wait", "sleep", "delay", "every", "timeout"]) => {
+                error.help("a delay is written `after(d) P`")
+            }
+            (_, S(Arrow | Colon)) if after_call && follows_call_of(&["after", "rate"]) => {
+                error.fix("the process follows at once, as in `after(1) P`", span, "")
+            }
             (Word(word @ ("after" | "rate")), _) if after_call => {
                 error.help(format!("its number stands in parentheses, as in `{word}(2) P`"))
             }
-            (S(CloseParen), S(Brace)) if after_call && matches!(self.before_group(), Word("after" | "rate")) => {
+            (_, S(Brace)) if after_call && follows_call_of(&["after", "rate"]) => {
                 error.help("parentheses group a process, as in `after(1) (P | Q)`")
             }
             (Word("do"), _) if after_call => error.help("`do` has an update after it, as in `do [a := 1, b := 2]`"),
@@ -28,7 +50,12 @@ impl Place<'_> {
             (_, Word("as")) if holds_process && self.is_after_birth() => {
                 error.help("a newcomer has no label; give it an attribute that tells it apart")
             }
-            (Word("exit"), S(Dot)) if may_end => error.help("nothing follows `exit`; put it last"),
+            (Word("exit"), S(Dot) | Word("with")) if may_end => error.help("nothing follows `exit`; put it last"),
+            (S(CloseSquare), Word("with")) if after_call => {
+                error.help("a step has one update; put all in its brackets")
+            }
+            (S(At), Word("all")) => error.help("`@tt` sends to all, and `@(p)` to all of which `p` holds"),
+            (S(At), Word("any" | "some" | "random")) => error.help("`@one(p)` sends to one receiver"),
             (Word("one"), _) if self.near(-2).0.is(At) => error.help("the predicate follows, as in `@one(tt)`"),
             (S(CloseBrace), Word("elif" | "elsif" | "elseif")) => error.replace_with("else if"),
             (S(CloseBrace), S(Dot)) if after_call => {

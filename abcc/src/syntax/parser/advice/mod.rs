@@ -145,6 +145,12 @@ impl<'a> Place<'a> {
                 .did_you_mean(word, ["always", "finally", "possibly", "eventually"])
                 .or_help("say when it must hold, as in `property p: always …`"),
             _ if wanted.has(Want::Path) => error.help(USE),
+            _ if self.is_in("use") => error.help("`use` adds all the items of one file, under their own names"),
+            (Word(_), S(Dot)) if wanted.has_symbol(Assign) => error.help(
+                "an update assigns one's own attribute, and a tuple as a whole, as in `p := (1, p.1)`; to change another \
+                 component, send it a message",
+            ),
+            (Word(_), S(Assign)) if wanted.has_symbol(Eq) && in_braces() => error.replace_with("="),
             (_, S(Square)) if wanted.has(Want::Type) => error.help("the type of a list is `list<T>`"),
             (S(Colon), Token::Int(_) | Token::Float(_) | Token::Str(..) | S(Minus | Brace))
                 if wanted.has(Want::Type) && in_braces() =>
