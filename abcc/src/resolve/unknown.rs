@@ -180,13 +180,10 @@ impl Resolver<'_> {
             _ if Builtin::ALL.iter().any(|builtin| builtin.name() == name.text) => {
                 error.help(format!("`{0}` is a function: write `{0}(…)`", name.text))
             }
-            _ if self.declared.labels.contains_key(owner) => error.help(
-                "only a property or a measure can read a label; a process queries a kind, as in `sum([x.a for x in Kind])`",
-            ),
             _ => match closest(owner, ["this", "sender"]) {
                 Some(meant) => error.fix(format!("did you mean `{meant}`?"), base.span, meant),
                 None => error.help(
-                    "`.a` follows `this`, `sender`, or a component in a query or a property; a tuple has `.0`, `.1` and so on",
+                    "`.a` follows `this`, `sender`, a query's variable, or in a property or a measure a label; a tuple has `.0`, `.1` and so on",
                 ),
             },
         }
