@@ -4,7 +4,9 @@
 //! moves only when its bucket is the earliest. Of many alarms for one instant, it holds only the first: see [`Crowds`].
 
 use super::crowds::Crowds;
+use super::schedule::CACHED;
 use super::{Time, Turn};
+use std::ops::Range;
 
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
@@ -12,6 +14,9 @@ const LEVELS: usize = u64::BITS.div_ceil(DIGIT_BITS) as usize;
 
 /// An emptied bucket keeps its memory up to this many alarms. Each would otherwise keep room for the whole population.
 const KEPT: usize = 256;
+
+/// A bucket is split by one digit at a time, so an alarm is usually in one of such a size once.
+const SOON: Range<usize> = 8..8 * DIGITS;
 
 /// A thread that had a clock with this deadline. The clock may have been dropped since.
 #[derive(Clone, Copy)]
@@ -36,6 +41,8 @@ pub(crate) struct Calendar {
     occupied: [u64; LEVELS],
     crowds: Crowds,
     len: usize,
+    /// Among more threads than the cache holds: some that fall due soon, for the caller to read ahead.
+    pub upcoming: Vec<Turn>,
 }
 
 impl Calendar {
@@ -98,6 +105,9 @@ impl Calendar {
         let Bucket { mut alarms, earliest, .. } = self.take_bucket(at);
         self.base = earliest;
         due.clear();
+        if self.len > CACHED && SOON.contains(&alarms.len()) {
+            self.upcoming.extend(alarms.iter().map(|alarm| alarm.turn));
+        }
         for alarm in alarms.drain(..) {
             if alarm.time == earliest { due.push(alarm.turn) } else { self.file(alarm) }
         }

@@ -1,6 +1,11 @@
 use super::{Id, Rng, Script, Time, Turn, Way};
 use std::collections::VecDeque;
 
+/// About this many components stay in a processor's cache.
+pub(super) const CACHED: usize = 1 << 14;
+/// How many components to read before their turns.
+const AHEAD: usize = 32;
+
 /// How the next step is picked.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -23,6 +28,8 @@ pub struct Schedule {
     /// The turns of the random scheduler, and those of round-robin.
     bag: Vec<Turn>,
     queue: VecDeque<Turn>,
+    /// The draw is made as a turn is put into the bag, not as it is taken out, so it is known who comes next.
+    pub(super) is_shuffled: bool,
     /// Round-robin also draws, from a fixed seed, so that no branch of a choice is starved.
     pub(super) rng: Rng,
     later_ways: Vec<Way>,
@@ -35,7 +42,18 @@ impl Schedule {
         let seed = if scheduler == Scheduler::Random { seed } else { 0 };
         let (bag, queue, later_ways, later_outputs) = Default::default();
         let now = Time::ZERO;
-        Self { scheduler, now, only: None, bag, queue, rng: Rng::new(!seed), later_ways, later_outputs, script: None }
+        Self {
+            scheduler,
+            now,
+            only: None,
+            bag,
+            queue,
+            is_shuffled: false,
+            rng: Rng::new(!seed),
+            later_ways,
+            later_outputs,
+            script: None,
+        }
     }
 
     #[inline(always)]
@@ -47,10 +65,17 @@ impl Schedule {
         }
     }
 
-    /// The same as [`Self::push`], but quicker where turns seldom come alone.
+    /// The same for a shuffled bag, and quicker where turns seldom come alone.
     #[inline(always)]
     pub(super) fn push_in_bulk(&mut self, turn: Turn) {
-        if self.bag.is_empty() { self.push_another(turn.component, turn.thread) } else { self.bag.push(turn) }
+        if self.bag.is_empty() { self.push_another(turn.component, turn.thread) } else { self.shuffle_in(turn) }
+    }
+
+    #[inline(always)]
+    fn shuffle_in(&mut self, turn: Turn) {
+        let at = self.rng.below(self.bag.len() as u64 + 1) as usize;
+        let last = self.bag.get_mut(at).map_or(turn, |other| std::mem::replace(other, turn));
+        self.bag.push(last);
     }
 
     #[inline(never)]
@@ -63,7 +88,11 @@ impl Schedule {
 
     #[inline(always)]
     fn push_among_many(&mut self, turn: Turn) {
-        if self.scheduler == Scheduler::Random { self.bag.push(turn) } else { self.queue.push_back(turn) }
+        match self.scheduler {
+            Scheduler::Random if self.is_shuffled && !self.bag.is_empty() => self.shuffle_in(turn),
+            Scheduler::Random => self.bag.push(turn),
+            Scheduler::RoundRobin => self.queue.push_back(turn),
+        }
     }
 
     #[inline(always)]
@@ -76,17 +105,24 @@ impl Schedule {
 
     #[inline(never)]
     fn choose(&mut self) {
-        self.only = self.pop_among_many();
-    }
-
-    /// The same as [`Self::pop`], but quicker where turns seldom come alone.
-    #[inline(always)]
-    pub(super) fn pop_among_many(&mut self) -> Option<Turn> {
-        match self.bag.len() {
-            0 => self.only.take().or_else(|| self.queue.pop_front()),
+        self.only = match self.bag.len() {
+            0 => self.queue.pop_front(),
             1 => self.bag.pop(),
             len => Some(self.bag.swap_remove(self.rng.below(len as u64) as usize)),
-        }
+        };
+    }
+
+    /// Stands for [`Self::pop`] where the bag is shuffled.
+    #[inline(always)]
+    pub(super) fn pop_shuffled(&mut self) -> Option<Turn> {
+        self.bag.pop().or_else(|| self.only.take()).or_else(|| self.queue.pop_front())
+    }
+
+    /// Now and then, while a shuffled bag is too large for the cache: the turns that will probably come next.
+    #[inline(always)]
+    pub(super) fn upcoming(&self) -> Option<[Turn; AHEAD]> {
+        let len = self.bag.len();
+        if len > CACHED && len.is_multiple_of(AHEAD) { self.bag.last_chunk().copied() } else { None }
     }
 
     /// Makes `turn` the next, and with `alone` the only one.

@@ -20,7 +20,7 @@ impl<P: Program> Engine<P> {
     /// A system that has its constants, and no component yet.
     pub(crate) fn unpopulated(settings: &Settings) -> Result<Self, Error> {
         let mut core = Core::new(P::MODEL, settings);
-        core.is_timed = P::TIMED;
+        (core.is_timed, core.schedule.is_shuffled) = (P::TIMED, P::TIMED);
         if P::SORTS_RECEIVERS && core.indexing == Indexing::On {
             core.indexing = Indexing::Sorted;
         }
@@ -55,8 +55,13 @@ impl<P: Program> Engine<P> {
         }
         let end = self.core.steps.saturating_add(limit);
         while self.core.steps < end {
+            if P::TIMED
+                && let Some(turns) = self.core.schedule.upcoming()
+            {
+                timing::read_ahead(&mut self.program, &turns);
+            }
             let schedule = &mut self.core.schedule;
-            let Some(turn) = (if P::TIMED { schedule.pop_among_many() } else { schedule.pop() }) else {
+            let Some(turn) = (if P::TIMED { schedule.pop_shuffled() } else { schedule.pop() }) else {
                 if P::TIMED && self.pass_time()? {
                     continue;
                 }

@@ -25,6 +25,14 @@ pub(super) fn wind<P: Program>(program: &mut P, core: &mut Core) -> Fallible<()>
     Ok(())
 }
 
+/// In a loop that only reads, the waits for memory overlap.
+#[inline(never)]
+pub(super) fn read_ahead(program: &mut impl Program, turns: &[Turn]) {
+    for turns in turns.chunk_by(|a, b| a.component.kind == b.component.kind) {
+        program.clocked(turns[0].component.kind).into_iter().for_each(|it| it.read_ahead(turns));
+    }
+}
+
 fn is_set(program: &impl Program, Alarm { time, turn }: Alarm) -> bool {
     program.members(turn.component.kind).is_some_and(|members| members.clocks(turn).contains(&Clock::until(time)))
 }
@@ -40,6 +48,10 @@ pub(super) fn pass_time<P: Program>(program: &mut P, core: &mut Core) -> Fallibl
     while first.is_none()
         && let Some(time) = core.clocks.calendar.take_earliest(core.horizon, &mut due)
     {
+        if !core.clocks.calendar.upcoming.is_empty() {
+            read_ahead(program, &core.clocks.calendar.upcoming);
+            core.clocks.calendar.upcoming.clear();
+        }
         for turns in due.chunk_by(|a, b| a.component.kind == b.component.kind) {
             let fallen = program.clocked(turns[0].component.kind).and_then(|it| it.fall_due(core, time, turns));
             first = first.or(fallen.map(|turn| Alarm { time, turn }));

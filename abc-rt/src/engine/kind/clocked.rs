@@ -1,13 +1,19 @@
 //! The clocks in the threads of one kind.
 
+use super::storage::read_ahead;
 use super::{Behaviour, Own, Population, Queueing, Rows, Threads};
 use crate::engine::clocks::Clocks;
 use crate::engine::{Alarm, Clock, ClockId, Core, Time, Turn, Winding};
+use std::hint::black_box;
+use std::mem::discriminant;
 
 /// A population with clocks, whatever its kind.
 pub trait Clocked {
     /// Lets the clocks of these threads fall due that have this deadline, and gives a thread that still had one.
     fn fall_due(&mut self, core: &mut Core, deadline: Time, turns: &[Turn]) -> Option<Turn>;
+
+    /// Brings these threads and their components into the processor's cache.
+    fn read_ahead(&self, turns: &[Turn]);
 
     /// Lets one clock fall due whatever its deadline, and tells whether it was running.
     fn force_due(&mut self, core: &mut Core, id: ClockId) -> bool;
@@ -72,6 +78,14 @@ impl<K: Behaviour<Storage = Rows<K>>> Clocked for Population<K> {
             fallen = Some(turn);
         }
         fallen.copied()
+    }
+
+    fn read_ahead(&self, turns: &[Turn]) {
+        for &Turn { component, thread } in turns {
+            let slot = component.slot as usize;
+            black_box((discriminant(self.threads[slot].state(thread)), self.queued.get(slot).copied()));
+            read_ahead(&self.attributes[slot]);
+        }
     }
 
     fn force_due(&mut self, core: &mut Core, ClockId { turn, clock }: ClockId) -> bool {

@@ -1,12 +1,12 @@
 //! Both halves of a message's way at once, where one key of a hash index finds the receivers.
 
 use super::delivery::deliver_listed;
+use super::storage::read_ahead;
 use super::{Behaviour, Candidate, Population, Receive, Storage};
 use crate::engine::{Core, Fallible, Found, Index, Indexing};
 
 /// From this many receivers on, a processor no longer fetches the later ones while it serves the first.
 const MANY: usize = 16;
-const CACHE_LINE: usize = 64;
 
 impl<K: Behaviour> Population<K> {
     /// `predicate` stands in for the index while there is none.
@@ -86,9 +86,9 @@ impl<K: Behaviour> Population<K> {
             None => self.list_last_first(core, (index, key), predicate)?,
         }
         let slots = std::mem::take(&mut core.directories[K::KIND as usize].found.slots);
-        if slots.len() >= MANY && !std::mem::needs_drop::<K>() && size_of::<K>() <= CACHE_LINE {
+        if slots.len() >= MANY {
             // In a loop that only reads, the waits for memory overlap.
-            slots.iter().for_each(|&slot| _ = std::hint::black_box(K::clone(&self.attributes.read(slot))));
+            slots.iter().for_each(|&slot| read_ahead::<K>(&self.attributes.read(slot)));
         }
         let Self { globals, attributes, threads, queued, .. } = self;
         deliver_last_first::<K, M>(attributes, threads, queued, globals, core, &slots, (message, late_test))?;

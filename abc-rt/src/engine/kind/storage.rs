@@ -207,3 +207,12 @@ impl<K: Words<N> + Clone + Send + Sync, const N: usize> Storage<K> for Columns<K
             .try_for_each(|(slot, other)| all.change(slot, |attributes| change(slot, attributes, other)))
     }
 }
+
+/// Brings attributes into the processor's cache, if they are cheap to copy.
+#[inline(always)]
+pub(super) fn read_ahead<K: Clone>(attributes: &K) {
+    const CACHE_LINE: usize = 64;
+    if !std::mem::needs_drop::<K>() && size_of::<K>() <= CACHE_LINE {
+        std::hint::black_box(attributes.clone());
+    }
+}
