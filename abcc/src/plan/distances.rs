@@ -15,6 +15,11 @@ pub fn unconverted(expr: &Typed) -> &Typed {
     }
 }
 
+/// A leg that is all on one side becomes a key or a bound, so its operands must have its type.
+fn converted(value: Typed, ty: &Type) -> Typed {
+    if value.ty == *ty { value } else { Typed::typed(Op::Coerce, vec![value.clone()], value.span, ty.clone()) }
+}
+
 /// How many parts a vector has, if that is known. A number has one.
 fn dimensions(vector: &Typed) -> Option<usize> {
     let vector = unconverted(vector);
@@ -26,7 +31,7 @@ fn dimensions(vector: &Typed) -> Option<usize> {
     }
 }
 
-/// A part of a vector with `len` parts. A number stands for each part. A difference is only fit to be taken apart.
+/// A part of a vector with `len` parts. A number stands for each part.
 pub fn part(vector: &Typed, at: usize, len: usize) -> Typed {
     let vector = unconverted(vector);
     let ty = match &vector.ty {
@@ -38,7 +43,7 @@ pub fn part(vector: &Typed, at: usize, len: usize) -> Typed {
     match &vector.op {
         Op::Tuple if at < vector.args.len() => unconverted(&vector.args[at]).clone(),
         op @ (Op::Arith(Arith::Sub) | Op::Builtin(Builtin::Offset)) => {
-            with(op.clone(), vector.args.iter().map(|arg| part(arg, at, len)).collect())
+            with(op.clone(), vector.args.iter().map(|arg| converted(part(arg, at, len), ty)).collect())
         }
         _ => with(Op::Part(at), vec![vector.clone()]),
     }
@@ -47,7 +52,8 @@ pub fn part(vector: &Typed, at: usize, len: usize) -> Typed {
 /// If `distance` is the length of a vector: its first parts, none of which can be longer.
 pub fn legs(distance: &Typed) -> Vec<Typed> {
     let distance = unconverted(distance);
-    let between = |op| Typed::typed(op, distance.args.clone(), distance.span, Type::Any);
+    let boxed = || distance.args.iter().map(|arg| converted(arg.clone(), &Type::Any)).collect();
+    let between = |op| Typed::typed(op, boxed(), distance.span, Type::Any);
     let vector = match (&distance.op, &distance.args[..]) {
         (Op::Builtin(Builtin::Norm), [vector]) => vector.clone(),
         (Op::Builtin(Builtin::Dist), [_, _]) => between(Op::Arith(Arith::Sub)),
