@@ -46,6 +46,11 @@ impl Case {
         (!compiled.has_errors()).then_some(Self { name, compiled, hosted: options.hosted, systems, followed })
     }
 
+    pub fn built_systems(&self, options: &Options) -> Vec<SystemId> {
+        let is_built = |name: &str| options.only.as_ref().is_none_or(|(only, _)| only == name);
+        self.compiled.program.systems.iter().filter(|(_, it)| is_built(&it.head.name)).map(|(id, _)| id).collect()
+    }
+
     /// `None` if the system is too large.
     pub fn interpret(&self, system: SystemId, limits: Limits) -> Option<Expected> {
         self.interpret_at(Pace::of(&self.compiled.program), system, limits)

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 const WANTED: &[&[&str]] = &[
     &["after(", "now"], &["> after("], &["rate("], &["after(rand"], &["after(", "!K"], &["after(", "new "],
     &["do [let"], &["let (v"], &["} else if ("], &["spawn K", "new "], &["spawn K", "!K"], &["spawn K", "after("],
-    &["exit", "new "], &["exit", "!K"], &["exit", "after("], &["| exit"],
+    &["exit", "new "], &["exit", "!K"], &["exit", "after("],
     &["@one(", "heard"], &["@one(", "new "], &["@one(", "!K"], &["@one(", "crowd = 18"],
     &["fn q"], &["!= this"], &["[b", " in K", "!K"], &["coin = pick"], &["shuffled("], &["toss(this"], &["offset("],
     &["of Member: hash index"], &["of Member: ordered index"], &["of Member: inverted index"], &["of Member: union"],

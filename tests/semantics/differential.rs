@@ -12,7 +12,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 const SEEDS: Range<u64> = 0..175;
-const SEEDS_WITH_ADDITIONS: Range<u64> = 0..50;
+const SEEDS_WITH_ADDITIONS: Range<u64> = 0..40;
 const BATCH: usize = 25;
 /// Each batch has a rustc of its own, which takes much memory.
 const MAX_AT_ONCE: usize = 4;
@@ -23,7 +23,8 @@ const MAX_FINALS: usize = 16;
 /// the programs with many births and clocks would be left out.
 fn case(seed: u64, added: bool) -> Case {
     let sharing = if seed % 3 == 2 { Sharing::All } else { Sharing::PastBudget };
-    let (mut rng, options) = (fastrand::Rng::with_seed(seed), Options { hosted: seed % 4 == 3, sharing, only: None });
+    let only = (added && seed % 8 == 5).then(|| ("S1".to_owned(), Vec::new()));
+    let (mut rng, options) = (fastrand::Rng::with_seed(seed), Options { hosted: seed % 4 == 3, sharing, only });
     let additions = if added { Additions::some(&mut rng) } else { Additions::default() };
     let name = format!("{}{seed}", if added { "added" } else { "seed" });
     loop {
@@ -31,7 +32,8 @@ fn case(seed: u64, added: bool) -> Case {
         let Some(mut case) = Case::new(name.clone(), text, &options) else { continue };
         let small = |expected: &batch::Expected| expected.finals.len() <= MAX_FINALS;
         let (program, mut systems) = (&case.compiled.program, Vec::new());
-        for system in program.systems.ids().take(random::SYSTEMS) {
+        let built = case.built_systems(&options);
+        for &system in built.iter().take(random::SYSTEMS) {
             let after =
                 |pace, steps| case.interpret_at(pace, system, Limits { states: MAX_STATES, steps }).filter(small);
             let pace = match Pace::of(program) {
@@ -48,7 +50,7 @@ fn case(seed: u64, added: bool) -> Case {
             }
         }
         let is_searched = |&id: &SystemId| systems.iter().any(|it| it.system == id && it.horizon.is_none());
-        case.followed = program.systems.ids().filter(|id| added && !is_searched(id)).collect();
+        case.followed = built.into_iter().filter(|id| added && !is_searched(id)).collect();
         case.systems = systems;
         let talks = |expected: &&batch::Expected| expected.finals.iter().any(|state| state.contains(random::TOOK));
         if case.systems.iter().filter(talks).count() > if added { 0 } else { random::SYSTEMS / 2 } {

@@ -2,6 +2,7 @@
 
 mod batch;
 mod conformance;
+mod corners;
 mod coverage;
 mod differential;
 mod equivalence;

@@ -41,7 +41,12 @@ impl Generator {
         let (fields, mut scope) = self.fields(&attributes, &Scope::default());
         scope.known.push(Known { text: "left".into(), sort: Int, source: Source::Variable, optional: false });
         let sorts = [Int, Int, Bool, Float, List(&Int)];
-        let queries = Vec::from_iter(sorts.into_iter().filter_map(|sort| self.query(sort, &scope, 1)));
+        let mut queries = Vec::from_iter(sorts.into_iter().filter_map(|sort| self.query(sort, &scope, 1)));
+        if attributes.iter().any(|(name, _)| *name == "pos") {
+            // With no other test, an index may count them.
+            let radius = (attributes.contains(&("id", Int)) && self.chance(30)).then(|| "other.id".to_owned());
+            queries.push(format!("count other in Member {{ {} }}", self.nearness("other.pos", radius, &scope)));
+        }
         let (address, changes) = (self.address(&scope), self.update(&scope).join(", "));
         let with = format!("got := got + {{[left, {}]}}, {changes}", queries.join(", "));
         self.items.push(format!("process Ask(left) = <(left > 0)> (left)@({address}) with [{with}] . Ask(left - 1);"));
