@@ -23,6 +23,7 @@ mod recorded;
 mod run;
 mod senses;
 mod snapshots;
+mod timed_search;
 mod timed_traces;
 #[cfg(unix)]
 mod toolchain;

@@ -1,18 +1,14 @@
 //! `abcc verify`, and replaying what it saves.
 
-use abc_tests::{Folder, Ran, abcc, root};
+use abc_tests::{Folder, abcc};
 
 fn searched() -> Folder {
-    Folder::with_model(std::fs::read(root().join("tests/programs/search.abc")).unwrap())
-}
-
-fn verify(folder: &Folder, flags: &str) -> Ran {
-    Ran::of(folder.command(&["verify", "model.abc"]).args(flags.split_whitespace()))
+    Folder::with_program("search")
 }
 
 #[test]
 fn each_mode_is_decided() {
-    verify(&searched(), "--system Climb --set top=5").ok().prints(&[
+    searched().verify("--system Climb --set top=5").ok().prints(&[
         "property `small` holds\nproperty `full` holds\n",
         "property `halfway` holds, at the earliest after 2 steps\nproperty `arrives` holds\n",
         "Searched all 6 states and 5 transitions.",
@@ -22,13 +18,9 @@ fn each_mode_is_decided() {
 #[test]
 fn eventually_fails_on_a_cycle_and_at_a_dead_end() {
     let folder = searched();
-    verify(&folder, "--system Starve").exits(1).prints(&["`full` holds", "has 1 step:", "from step 1 on can repeat"]);
-    verify(&folder, "--system Stuck").exits(1).prints(&[
-        "property `full` fails",
-        "has 1 step:",
-        "the run is quiescent",
-    ]);
-    let cycle = verify(&folder, "--system Cycle").exits(1);
+    folder.verify("--system Starve").exits(1).prints(&["`full` holds", "has 1 step:", "from step 1 on can repeat"]);
+    folder.verify("--system Stuck").exits(1).prints(&["property `full` fails", "has 1 step:", "the run is quiescent"]);
+    let cycle = folder.verify("--system Cycle").exits(1);
     cycle.prints(&["has 0 steps:", "no reachable state satisfies it", "has 3 steps:", "from step 2 on can repeat"]);
     folder.run("--replay model.arrives.jsonl --check").exits(1).says(&["`arrives` fails", "from step 2 on"]);
     folder.run("--replay model.small.jsonl --check").exits(1).says(&["`small` fails on this run: after 0 steps"]);
@@ -37,33 +29,34 @@ fn eventually_fails_on_a_cycle_and_at_a_dead_end() {
 #[test]
 fn every_draw_and_every_way_to_receive_is_tried_and_replays() {
     let folder = searched();
-    let outcomes = verify(&folder, "--system Dice --set top=4 --outcomes").exits(1).says(&["`small` fails"]).lines();
+    let outcomes = folder.verify("--system Dice --set top=4 --outcomes").exits(1).says(&["`small` fails"]).lines();
     let mut results: Vec<_> =
         outcomes.iter().map(|state| state["components"][0]["attributes"]["n"].as_i64().unwrap()).collect();
     results.sort_unstable();
     assert_eq!(results, [1, 2, 3, 4, 5]);
     assert_eq!(folder.run("--replay model.small.jsonl --format json").attributes()[0]["n"], 5);
-    verify(&folder, "--system Ways").exits(1).prints(&["c receives [n := 4]"]);
+    folder.verify("--system Ways").exits(1).prints(&["c receives [n := 4]"]);
     assert_eq!(folder.run("--replay model.small.jsonl --format json").attributes()[1]["n"], 4);
 }
 
 #[test]
 fn a_reachable_error_is_shown_and_replays() {
     let folder = searched();
-    verify(&folder, "--system Divide").exits(3).prints(&["[n := 2]"]).says(&["division by zero", "at step 2"]);
+    folder.verify("--system Divide").exits(3).prints(&["[n := 2]"]).says(&["division by zero", "at step 2"]);
     folder.run("--replay model.error.jsonl").exits(3).says(&["division by zero", "at step 2"]);
 }
 
 #[test]
 fn states_are_equal_up_to_private_names_and_thread_order() {
     let folder = searched();
-    verify(&folder, "--system Sessions --max-states 100").ok().prints(&["all 2 states"]);
-    verify(&folder, "--system Twins").ok().prints(&["all 6 states"]);
+    folder.verify("--system Sessions --max-states 100").ok().prints(&["all 2 states"]);
+    folder.verify("--system Twins").ok().prints(&["all 6 states"]);
 }
 
 #[test]
 fn a_live_copy_and_a_fixed_component_both_get_their_turn() {
-    verify(&searched(), "--system Copied --set top=2")
+    searched()
+        .verify("--system Copied --set top=2")
         .ok()
         .prints(&["`arrives` holds", "all 5 states and 5 transitions"]);
 }
@@ -71,13 +64,11 @@ fn a_live_copy_and_a_fixed_component_both_get_their_turn() {
 #[test]
 fn a_limit_gives_no_verdict_unless_something_has_failed() {
     let folder = searched();
-    let cut = verify(&folder, "--system Endless --set top=1000 --max-states 50").exits(4);
+    let cut = folder.verify("--system Endless --set top=1000 --max-states 50").exits(4);
     cut.prints(&["no verdict on property `small`", "no verdict on property `arrives`", "more than 50 (--max-states)"]);
-    verify(&folder, "--system Endless --set top=10 --max-states 50")
-        .exits(1)
-        .prints(&["has 7 steps", "`arrives` holds"]);
-    verify(&folder, "--system Climb --max-states 4").ok();
-    verify(&folder, "--system Climb --max-states 3").exits(4);
+    folder.verify("--system Endless --set top=10 --max-states 50").exits(1).prints(&["has 7 steps", "`arrives` holds"]);
+    folder.verify("--system Climb --max-states 4").ok();
+    folder.verify("--system Climb --max-states 3").exits(4);
 }
 
 #[test]

@@ -218,4 +218,9 @@ impl Folder {
     pub fn run(&self, flags: &str) -> Ran {
         Ran::of(self.command(&["run", "model.abc"]).args(flags.split_whitespace()))
     }
+
+    /// The same for `abcc verify`.
+    pub fn verify(&self, flags: &str) -> Ran {
+        Ran::of(self.command(&["verify", "model.abc"]).args(flags.split_whitespace()))
+    }
 }

@@ -45,7 +45,11 @@ impl Generator<'_> {
         let mut systems = self.typing.systems.all().iter().flat_map(System::walk);
         let has_variants = constants.is_some()
             || systems.any(|part| matches!(part, System::For { domain, .. } if self.program.effects(domain).draws));
-        let unusual = [(self.orders_names(), quote!(ORDERS_NAMES)), (has_variants, quote!(HAS_VARIANTS))];
+        let unusual = [
+            (self.orders_names(), quote!(ORDERS_NAMES)),
+            (has_variants, quote!(HAS_VARIANTS)),
+            (!self.survey.drawn_delays.is_empty(), quote!(DRAWS_DELAY)),
+        ];
         let unusual = unusual.into_iter().filter_map(|(applies, constant)| applies.then_some(constant));
         let shelves = self.kind_accessors(
             &Vec::from_iter(self.kinds()),

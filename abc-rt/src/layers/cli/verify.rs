@@ -113,7 +113,7 @@ impl Verifier<'_> {
             let because = self.timing.cause.map(because).unwrap_or_default();
             writeln!(out, "The search is untimed{because}: any running clock may fall due at any moment.")?;
         }
-        let cut_off = self.timing.until.filter(|_| findings.is_cut_off);
+        let cut_off = self.timing.until.filter(|_| findings.is_cut_off());
         let so_far = cut_off.map(|time| format!(" up to time {time}")).unwrap_or_default();
         for (index, (property, verdict)) in (0..).zip(self.model.properties.iter().zip(&findings.verdicts)) {
             let name = property.name;
@@ -143,8 +143,13 @@ impl Verifier<'_> {
             format!("{} and {}", counted(findings.states, "state"), counted(findings.transitions, "transition"));
         let why = match findings.end {
             End::Complete => {
+                let has_finally = self.model.properties.iter().any(|property| property.mode == Mode::Finally);
+                if has_finally && cut_off.is_none() && !findings.has_final_state() {
+                    writeln!(out, "No run becomes quiescent, so every `finally` holds vacuously.")?;
+                }
                 let rest = match cut_off {
                     Some(_) => " by then. Some runs go on past --until",
+                    None if self.timing.draws_delay => ", except perhaps in a delay that is a drawn float",
                     None => "",
                 };
                 writeln!(out, "Searched all {searched}{so_far}. No run-time error can be reached{rest}.")?;
@@ -153,8 +158,10 @@ impl Verifier<'_> {
             End::Decided => return Ok(writeln!(out, "Every property was decided after {searched}.").map(|()| status)?),
             End::RuntimeError => return Err(self.show_error(findings.error.as_ref(), out)?),
             End::StateLimit => match self.flags.get_one::<u64>("max-states") {
-                Some(&limit) => format!("there are more than {} (--max-states)", grouped(limit)),
-                None => "one state has too many successors".to_owned(),
+                Some(&limit) if findings.states > limit => {
+                    format!("there are more than {} (--max-states)", grouped(limit))
+                }
+                _ => "one state has too many successors".to_owned(),
             },
             End::OutOfMemory => "memory is short".to_owned(),
             End::Interrupted => "it was interrupted".to_owned(),
@@ -186,9 +193,11 @@ impl Verifier<'_> {
         )?;
         let ((system, _), mut witness) = (self.trace(path, Some(name), None, out)?, Vec::new());
         system.holds(index, &mut witness)?;
-        let when = system.core().shown_time().map(|time| format!(", at time {time}")).unwrap_or_default();
+        let time = system.core().shown_time();
+        let when = time.map(|time| format!(", at time {time}")).unwrap_or_default();
+        let so_far = time.map_or("so far".to_owned(), |time| format!("up to time {time}"));
         match property.mode {
-            Mode::Eventually => writeln!(out, "It has not held so far{when}, and {}.", sequel(path.returns_to))?,
+            Mode::Eventually => writeln!(out, "It has not held {so_far}, and {}.", sequel(path.returns_to))?,
             _ => writeln!(out, "It is false in this state{when}{}:", for_whom(system.core(), &witness))?,
         }
         report::write_state(&*system, out)?;

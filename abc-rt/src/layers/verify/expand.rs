@@ -39,10 +39,14 @@ pub struct Expander {
     pub seen: Seen,
     /// By property: whether it is still to be tested.
     pub open: Vec<bool>,
-    /// One state with more successors than this ends the search.
-    max_successors: u64,
+    max_states: u64,
     turns: Vec<Turn>,
     edges: Vec<Edge>,
+}
+
+/// One state with more successors than this ends the search, and so do more initial systems.
+pub fn max_successors(max_states: u64) -> u64 {
+    max_states.saturating_mul(4).max(1 << 20)
 }
 
 fn prepared(variant: &Explorer) -> Explorer {
@@ -61,7 +65,7 @@ impl Expander {
             batches: Default::default(),
             seen: Seen::default(),
             open: vec![true; variant.system.core().model.properties.len()],
-            max_successors: max_states.saturating_mul(4).max(1 << 20),
+            max_states,
             turns: Vec::new(),
             edges: Vec::new(),
         }
@@ -103,7 +107,7 @@ impl Expander {
             self.test_properties(id)?;
             self.edges.extend(self.turns.iter().copied().map(Edge::Step));
         }
-        let mut successors = 0;
+        let (mut successors, most) = (0, max_successors(self.max_states));
         for &edge in &self.edges {
             loop {
                 if successors > 0 {
@@ -114,10 +118,10 @@ impl Expander {
                 Batch::add(&mut self.batches, next, id);
                 let before = self.seen.bytes;
                 (successors, self.seen.bytes) = (successors + 1, before + next.len() as u64 + 16);
-                if successors > self.max_successors {
+                if successors > most {
                     self.seen.limit = Some(End::StateLimit);
-                } else if before.leading_zeros() != self.seen.bytes.leading_zeros() && !has_room(4 * self.seen.bytes) {
-                    self.seen.limit = Some(End::OutOfMemory);
+                } else if before.leading_zeros() != self.seen.bytes.leading_zeros() {
+                    self.seen.limit = self.limit_on_batches();
                 }
                 if self.seen.limit.is_some()
                     || !self.explorer.system.core_mut().odometer().is_some_and(Odometer::advance)
@@ -131,6 +135,16 @@ impl Expander {
         }
         self.seen.transitions += successors;
         Ok(())
+    }
+
+    /// Is asked whenever they have doubled, since the successors of one large state can fill the memory.
+    #[cold]
+    fn limit_on_batches(&self) -> Option<End> {
+        const LARGE: u64 = 32 << 20;
+        if self.seen.bytes > LARGE && Batch::distinct(&self.batches) > self.max_states {
+            return Some(End::StateLimit);
+        }
+        (!has_room(4 * self.seen.bytes)).then_some(End::OutOfMemory)
     }
 
     fn test_properties(&mut self, id: StateId) -> Result<(), crate::Error> {

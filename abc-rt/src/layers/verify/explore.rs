@@ -10,6 +10,8 @@ pub trait Searchable: Program + Clone {
     const FLOAT_DRAW: Option<Site> = None;
     /// A `rate`, or a delay that rests on a drawn float.
     const RANDOM_DELAY: Option<Site> = None;
+    /// Some delay rests on a drawn float, and is evaluated for only one value of that.
+    const DRAWS_DELAY: bool = false;
     /// A use of `now`.
     const NOW: Option<Site> = None;
     /// It can show the order of a set that holds private names, so renaming must keep that order.

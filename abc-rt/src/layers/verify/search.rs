@@ -4,7 +4,7 @@
 //! successors that belong to its shards.
 
 use super::cycles::{self, Avoidance, Graph};
-use super::expand::{Expander, Phase, Seen};
+use super::expand::{Expander, Phase, Seen, max_successors};
 use super::path::{self, Start, Tracker};
 use super::store::{Batch, SHARDS, StateId, Store};
 use super::variants::Variants;
@@ -40,8 +40,6 @@ impl Verdict {
 
 pub struct Findings {
     pub end: End,
-    /// Some run goes on past the limit on time. An `always` that holds then does so up to there.
-    pub is_cut_off: bool,
     pub states: u64,
     pub transitions: u64,
     /// By property.
@@ -55,6 +53,15 @@ pub struct Findings {
 }
 
 impl Findings {
+    /// Some run goes on past the limit on time. An `always` that holds then does so up to there.
+    pub fn is_cut_off(&self) -> bool {
+        !self.cut_off.is_empty()
+    }
+
+    pub fn has_final_state(&self) -> bool {
+        !self.quiescent.is_empty()
+    }
+
     /// The quiescent states. Several may have the same attributes.
     pub fn final_states(&self) -> impl Iterator<Item = Box<dyn Running>> {
         self.loaded(&self.quiescent)
@@ -99,7 +106,7 @@ const WORTH_THREADS: usize = 256;
 /// Fails only if the system cannot be built.
 pub fn search(start: Start<'_>, options: &Options<'_>) -> Result<Findings, Error> {
     let (mut variants, mut batches, mut starts) = (Variants::default(), <[Batch; SHARDS]>::default(), 0);
-    let (opaques, mut is_short) = (variants.opaques.clone(), false);
+    let (opaques, mut limit, mut next_count) = (variants.opaques.clone(), None, options.max_states);
     path::each_start((start, options.timing, &opaques), |_, mut explorer| {
         variants.admit(&mut explorer)?;
         let state = explorer.save();
@@ -107,8 +114,15 @@ pub fn search(start: Start<'_>, options: &Options<'_>) -> Result<Findings, Error
         starts += 1_u64;
         // A variant is kept as a whole system.
         let needed = starts * 256 + variants.len() * (4096 + 64 * state.len() as u64);
-        is_short = starts.is_power_of_two() && !has_room(needed);
-        Ok(starts <= options.max_states && !is_short && (options.progress)(0, 0))
+        limit = (starts.is_power_of_two() && !has_room(needed)).then_some(End::OutOfMemory);
+        // Different draws can lead to one state.
+        if starts > next_count {
+            next_count = starts * 2;
+            let is_over = Batch::distinct(&batches) > options.max_states || starts > max_successors(options.max_states);
+            limit = limit.or(is_over.then_some(End::StateLimit));
+        }
+        limit = limit.or_else(|| (!(options.progress)(0, 0)).then_some(End::Interrupted));
+        Ok(limit.is_none())
     })?;
     let initial = variants.first();
     let modes: Vec<Mode> = initial.system.core().model.properties.iter().map(|property| property.mode).collect();
@@ -129,17 +143,12 @@ pub fn search(start: Start<'_>, options: &Options<'_>) -> Result<Findings, Error
         checked_memory: 0,
     };
     search.expanders[0].batches = batches;
-    let cut_short = search.store_batches(false, Phase::Steps).or(match () {
-        () if starts > options.max_states => Some(End::StateLimit),
-        () => is_short.then_some(End::OutOfMemory),
-    });
+    let cut_short = search.store_batches(false, Phase::Steps).or(limit);
     let roots = search.level(&mut [0; SHARDS]);
     let end = cut_short.unwrap_or_else(|| search.run().err().unwrap_or(End::Complete));
     let (verdicts, error) = search.conclude(end, &roots, start);
     let Search { store, transitions, quiescent, cut_off, variants, .. } = search;
-    let is_cut_off = !cut_off.is_empty();
-    let states = store.len();
-    Ok(Findings { end, is_cut_off, states, transitions, verdicts, error, quiescent, cut_off, store, variants })
+    Ok(Findings { end, states: store.len(), transitions, verdicts, error, quiescent, cut_off, store, variants })
 }
 
 impl Search<'_> {

@@ -51,6 +51,12 @@ impl Batch {
         batch.entries.push((hash, parent, state.len() as u32));
     }
 
+    /// At least so many of the states differ.
+    pub fn distinct(batches: &[Self; SHARDS]) -> u64 {
+        let hashes = |batch: &Self| rustc_hash::FxHashSet::from_iter(batch.entries.iter().map(|&(hash, ..)| hash));
+        batches.iter().map(|batch| hashes(batch).len() as u64).sum()
+    }
+
     pub fn clear(&mut self) {
         self.bytes.clear();
         self.entries.clear();

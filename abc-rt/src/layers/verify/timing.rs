@@ -12,6 +12,8 @@ pub struct Timing {
     pub until: Option<Time>,
     /// The random delay that makes the search untimed.
     pub cause: Option<Site>,
+    /// See [`Searchable::DRAWS_DELAY`].
+    pub draws_delay: bool,
 }
 
 impl Timing {
@@ -31,13 +33,16 @@ impl Timing {
                 refuse(site, format!("{message}; draw with `rand_int`, `pick` or `chance`"))
             }
             _ if !P::TIMED => Ok(Self::default()),
-            (_, site @ Some(_), _) if untimed => refuse(site, format!("`now` has no value to verify: {is_untimed}")),
-            (.., Some(_)) if untimed => refuse(None, format!("there can be no limit on time: {is_untimed}")),
+            (_, site @ Some(_), _) if untimed => refuse(site, format!("{is_untimed}, so `now` has no value")),
+            (.., Some(_)) if untimed => refuse(
+                P::RANDOM_DELAY,
+                "a random delay makes the search untimed, so it cannot stop at a time".to_owned(),
+            ),
             (_, site @ Some(_), None) => {
                 let message = "a model that reads `now` can be verified only up to some time";
                 refuse(site, format!("{message}; give one with `--until`, or in Rust with `verify_until`"))
             }
-            _ => Ok(Self { untimed, until, cause: P::RANDOM_DELAY }),
+            _ => Ok(Self { untimed, until, cause: P::RANDOM_DELAY, draws_delay: P::DRAWS_DELAY }),
         }
     }
 }

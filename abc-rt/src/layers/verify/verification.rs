@@ -86,10 +86,10 @@ impl<S: Definition<Program: Searchable>> Builder<S> {
     /// Like [`Self::verify`], for all that happens up to and including `time`. The model may read `now`.
     ///
     /// # Errors
-    /// [`ErrorKind::Unsearchable`] if the model draws a float or has a `rate`, or if no run can reach `time`;
-    /// a run-time error in building the system.
+    /// [`ErrorKind::Unsearchable`] if the model draws a float or has a `rate`; [`ErrorKind::Time`] if no run can
+    /// reach `time`; a run-time error in building the system.
     pub fn verify_until(&self, time: f64, max_states: u64) -> Result<Verification<S>, Error> {
-        let wrong = |problem| Error::new(ErrorKind::Unsearchable, format!("the time {problem}"), None);
+        let wrong = |problem| Error::new(ErrorKind::Time, format!("the time {problem}"), None);
         self.search(Timing::of::<S::Program>(false, Some(Time::from_units(time).map_err(wrong)?))?, max_states)
     }
 
@@ -127,14 +127,10 @@ impl<S: Definition> Verification<S> {
         self.findings.states
     }
 
-    /// Whether every reachable state was searched. It is not after a limit or a run-time error.
+    /// Whether every reachable state was searched, as far as the time that [`Builder::verify_until`] was given. It is
+    /// not after a limit on states or a run-time error.
     pub fn is_complete(&self) -> bool {
-        self.findings.end == End::Complete && !self.findings.is_cut_off
-    }
-
-    /// Whether some run goes on past the time that [`Builder::verify_until`] was given.
-    pub fn reached_time_limit(&self) -> bool {
-        self.findings.is_cut_off
+        self.findings.end == End::Complete
     }
 
     /// Whether any running clock was let fall due at any moment, so that a run may be one that the delays rule out.
