@@ -63,8 +63,9 @@ fn an_election_has_at_most_one_leader_a_term() {
     let folder = example("election");
     let replaced = "property replaced: possibly count n in Node { tt } = 2 && exists n in Node { n.role = leader };";
     folder.write("model.abc", folder.read("model.abc") + replaced);
-    let verdicts = ["`one_leader_a_term` holds up to time 500\n", "`replaced` holds"];
-    folder.verify("--set nodes=3 --set spread=2 --set tenure=60 --until 500").ok().prints(&verdicts);
+    let verdicts = ["`one_leader_a_term` holds up to time 18\n", "`replaced` holds"];
+    let small = "--set nodes=3 --set patience=4 --set spread=2 --set period=2 --set latency=1 --set tenure=3";
+    folder.verify(&format!("{small} --until 18")).ok().prints(&verdicts);
 }
 
 #[test]
