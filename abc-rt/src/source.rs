@@ -91,6 +91,7 @@ pub static FILES: &[(&str, &str)] = files![
     "src/engine/scopes.rs",
     "src/engine/scratch.rs",
     "src/engine/script.rs",
+    "src/engine/seniority.rs",
     "src/engine/site.rs",
     "src/engine/stall.rs",
     "src/engine/stepping.rs",

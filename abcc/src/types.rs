@@ -72,6 +72,16 @@ impl Type {
         matches!(self, Self::Int | Self::Float)
     }
 
+    /// A number, or a vector of numbers.
+    pub fn is_numeric(&self) -> bool {
+        if let Self::Tuple(parts) = self { parts.iter().all(Self::is_number) } else { self.is_number() }
+    }
+
+    /// The number or the vector that is like this one, with parts of the type `part`.
+    pub fn with_parts(&self, part: &Self) -> Self {
+        if let Self::Tuple(parts) = self { Self::Tuple(vec![part.clone(); parts.len()].into()) } else { part.clone() }
+    }
+
     pub fn is_copy(&self) -> bool {
         match self {
             Self::Int | Self::Float | Self::Bool | Self::Name | Self::Component(_) => true,

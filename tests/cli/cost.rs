@@ -166,3 +166,28 @@ fn a_long_if_that_every_state_returns_to_is_written_once() {
     let attributes = Folder::with_model(dispatcher(20)).run("--format=json").attributes();
     assert_eq!(attributes[1..], [json!({"all": Vec::from_iter(0..20)})]);
 }
+
+#[test]
+fn an_update_is_not_copied_for_a_query_that_cannot_see_it() {
+    let model = |test: &str| {
+        format!(
+            "process S = after(1) [log := log + [1]] (count a in A {{ {test} }})@ff . S;
+             component A {{ log: list<int> = [], k = 0 }} : S;
+             system Main = A {{}};"
+        )
+    };
+    assert!(!emit(&model("a.k = 0")).contains("log.clone()"));
+    assert!(emit(&model("len(a.log) = 0")).contains("log.clone()"));
+}
+
+#[test]
+fn only_the_pooled_threads_whose_clocks_read_an_attribute_are_wound_when_it_changes() {
+    let model = "process Serve = (tt)(x) with [jobs := jobs + 1] . (Serve | after(100) do [done := done + 1]);
+                 component Server { jobs = 0, done = 0, full_at = 0.0 } : Serve | <jobs = 30> after(0.5) do [full_at := now];
+                 process Client(k) = <k > 0> after(1) (k)@tt . Client(k - 1);
+                 system Main = Server {} || {} : Client(40);";
+    let rust = emit(model);
+    assert_eq!(rust.split("fn clocks_read").nth(1).unwrap().split("_ => 0").next().unwrap().matches("=>").count(), 1);
+    let server = &Folder::with_model(model).run("--format=json").attributes()[0];
+    assert_eq!(*server, json!({"jobs": 40, "done": 40, "full_at": 30.5}));
+}

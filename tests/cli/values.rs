@@ -89,3 +89,12 @@ fn a_search_tries_every_result_of_a_draw() {
     let replayed = model.run("--replay model.unlucky.jsonl --format json").attributes();
     assert_eq!(replayed, [json!({"a": [2, 0, 1], "b": 5, "c": true})]);
 }
+
+#[test]
+fn an_any_times_a_float_is_a_float_whatever_else_the_program_holds() {
+    let model = "component A { v: any = 3, c = ff, out = 0.0, pair = (1, 2), flag: any = tt }
+                     : do [out := (if c { v * 0.5 } else { 1 }) / 2];
+                 system Main = A {} as a;
+                 measure out = a.out; measure flag = a.flag; measure whole = a.v;";
+    Folder::with_model(model).run("--format=summary").ok().prints(&[r#"{"out":0.5,"flag":true,"whole":3}"#]);
+}

@@ -41,7 +41,10 @@ fn run<S: Definition>(builder: Builder<S>) -> Vec<Value> {
 
 fn search<S: Definition<Program: abc_rt::verify::Searchable>>(builder: &Builder<S>, case: &str) {
     // A case that reads `now` needs a limit on time, which none comes near.
-    let found = builder.verify(10_000).or_else(|_| builder.verify_until(1000.0, 10_000)).unwrap();
+    let found = match builder.verify(10_000) {
+        Err(error) if error.kind() == abc_rt::ErrorKind::Unsearchable => builder.verify_until(1000.0, 10_000).unwrap(),
+        other => other.unwrap(),
+    };
     let as_run = |state: Snapshot| json!({ "components": components(state) });
     assert!(found.is_complete());
     assert_eq!(
@@ -57,7 +60,7 @@ fn check<S: Definition>(builder: Builder<S>, path: &str) {
             abcc(&["run", &path, "--format=json", "--trace-format=json", "--runs", &runs, "--scheduler", flag]);
         let ours: Vec<Value> =
             (0..SEEDS).flat_map(|seed| run(builder.clone().seed(seed).scheduler(scheduler))).collect();
-        // The trace of a run with no steps has a line of its own.
+        // The trace of a timed run with no steps has a line of its own.
         let theirs: Vec<Value> = printed.ok().lines().iter().filter(|line| line["step"] != 0).map(essence).collect();
         assert_eq!(ours, theirs);
     }

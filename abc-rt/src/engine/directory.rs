@@ -74,6 +74,8 @@ pub struct Directory {
     pub(super) has_found_many: bool,
     /// For a kind with an input under an update, how each of `found` receives.
     pub(super) ways: Vec<Way>,
+    /// How many components all its scans have listed.
+    pub(super) scanned: u64,
 }
 
 impl Directory {
@@ -151,6 +153,7 @@ impl Directory {
     pub(super) fn take_list(&mut self, population: usize) -> Vec<u32> {
         if std::mem::take(&mut self.everyone) {
             self.found.list_all(population);
+            self.scanned += population as u64;
         }
         std::mem::take(&mut self.found.slots)
     }

@@ -32,6 +32,7 @@ mod schedule;
 pub(crate) mod scopes;
 mod scratch;
 mod script;
+mod seniority;
 mod site;
 mod stall;
 mod stepping;

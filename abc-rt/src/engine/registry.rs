@@ -1,5 +1,6 @@
 //! Who is who: what the runtime knows about each component besides its attributes and threads.
 
+use super::seniority::Seniority;
 use super::{Id, Model};
 
 /// Where a component stands in the system's tree.
@@ -49,14 +50,14 @@ enum Entries {
         stride: u64,
         len: u32,
     },
-    Listed(Vec<Entry>),
+    Listed(Vec<Entry>, Seniority),
 }
 
 impl Entries {
     fn len(&self) -> u32 {
         match self {
             Self::Regular { len, .. } => *len,
-            Self::Listed(entries) => entries.len() as u32,
+            Self::Listed(entries, _) => entries.len() as u32,
         }
     }
 
@@ -67,24 +68,24 @@ impl Entries {
                 let life = Life::Live { order: first + u64::from(slot) * stride, number: skipped + u64::from(slot) };
                 Entry { life, place: Place::default(), label: None }
             }
-            Self::Listed(entries) => entries[slot as usize],
+            Self::Listed(entries, _) => entries[slot as usize],
         }
     }
 
     #[inline(always)]
-    fn listed(&mut self) -> &mut Vec<Entry> {
+    fn listed(&mut self) -> (&mut Vec<Entry>, &mut Seniority) {
         if let Self::Regular { .. } = self {
             self.list();
         }
         match self {
-            Self::Listed(entries) => entries,
+            Self::Listed(entries, seniority) => (entries, seniority),
             Self::Regular { .. } => unreachable!("just listed"),
         }
     }
 
     #[cold]
     fn list(&mut self) {
-        *self = Self::Listed((0..self.len()).map(|slot| self.get(slot)).collect());
+        *self = Self::Listed((0..self.len()).map(|slot| self.get(slot)).collect(), Seniority::of(0..self.len()));
     }
 
     /// Appends an unlabelled component outside every scope, if that keeps the entries regular.
@@ -114,11 +115,12 @@ impl KindEntries {
     /// Adds an unlabelled component outside every scope, if the entries stay regular or have a vacancy.
     #[inline(always)]
     fn add_plain(&mut self, order: u64) -> Option<u32> {
-        let Entries::Listed(entries) = &mut self.entries else {
+        let Entries::Listed(entries, seniority) = &mut self.entries else {
             return self.entries.extend_regular(order, self.created);
         };
         let (slot, life) = (self.vacant.pop()?, Life::Live { order, number: self.created });
         entries[slot as usize] = Entry { life, place: Place::default(), label: None };
+        seniority.add(slot);
         Some(slot)
     }
 }
@@ -163,7 +165,7 @@ impl Registry {
 
     fn add_listed(&mut self, kind: u32, entry: Entry) -> Id {
         let of_kind = &mut self.kinds[kind as usize];
-        let entries = of_kind.entries.listed();
+        let (entries, _) = of_kind.entries.listed();
         let slot = of_kind.vacant.pop().unwrap_or_else(|| {
             entries.push(entry);
             entries.len() as u32 - 1
@@ -178,7 +180,9 @@ impl Registry {
 
     pub fn bring_to_life(&mut self, id: Id) {
         let of_kind = &mut self.kinds[id.kind as usize];
-        let entry = &mut of_kind.entries.listed()[id.slot as usize];
+        let (entries, seniority) = of_kind.entries.listed();
+        seniority.add(id.slot);
+        let entry = &mut entries[id.slot as usize];
         let mut number = of_kind.created;
         if let Some(label) = entry.label {
             let (count, last) = &mut self.labels[label as usize];
@@ -206,11 +210,15 @@ impl Registry {
     /// Ends a component's life. Its slot is not used again until it is [vacated](Self::vacate).
     #[inline(always)]
     pub(super) fn end_life(&mut self, id: Id) {
-        let entry = &mut self.kinds[id.kind as usize].entries.listed()[id.slot as usize];
+        let (entries, seniority) = self.kinds[id.kind as usize].entries.listed();
+        let entry = &mut entries[id.slot as usize];
         if let Some(label) = entry.label {
             self.labels[label as usize].1.take_if(|last| *last == id);
         }
-        self.removed += u64::from(entry.order().is_some());
+        if entry.order().is_some() {
+            seniority.remove(id.slot);
+            self.removed += 1;
+        }
         entry.life = Life::Vacant;
     }
 
@@ -245,9 +253,16 @@ impl Registry {
     /// Changes a living component's place in the order of creation. Newcomers still come after it.
     #[cfg(feature = "verify")]
     pub(crate) fn set_order(&mut self, id: Id, rank: u64) {
-        if let Life::Live { order, .. } = &mut self.kinds[id.kind as usize].entries.listed()[id.slot as usize].life {
+        if let Life::Live { order, .. } = &mut self.kinds[id.kind as usize].entries.listed().0[id.slot as usize].life {
             *order = rank;
         }
+    }
+
+    /// Comes after [`Self::set_order`].
+    #[cfg(feature = "verify")]
+    pub(crate) fn reorder(&mut self, kind: u32) {
+        let oldest_first = self.in_creation_order(kind..kind + 1);
+        *self.kinds[kind as usize].entries.listed().1 = Seniority::of(oldest_first.into_iter().map(|id| id.slot));
     }
 
     #[inline]
@@ -282,6 +297,21 @@ impl Registry {
     pub fn live(&self, kind: u32) -> impl Iterator<Item = u32> {
         let entries = &self.kinds[kind as usize].entries;
         (0..entries.len()).filter(|&slot| entries.get(slot).order().is_some())
+    }
+
+    /// The slot of the component that is the next younger than that in `slot`, or the oldest of its kind.
+    #[inline(always)]
+    pub(super) fn younger(&self, kind: u32, slot: Option<u32>) -> Option<u32> {
+        match &self.kinds[kind as usize].entries {
+            Entries::Regular { len, .. } => Some(slot.map_or(0, |slot| slot + 1)).filter(|next| next < len),
+            Entries::Listed(_, seniority) => seniority.after(slot),
+        }
+    }
+
+    /// The slots of a kind's components. It takes as long as they are many, whatever the number of vacancies.
+    #[inline]
+    pub(super) fn oldest_first(&self, kind: u32) -> impl Iterator<Item = u32> {
+        std::iter::successors(self.younger(kind, None), move |&slot| self.younger(kind, Some(slot)))
     }
 
     /// The components of these kinds, oldest first.

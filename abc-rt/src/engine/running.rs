@@ -61,9 +61,13 @@ impl dyn Running + '_ {
         if !self.force_all_due(due)? {
             return Ok(None);
         }
-        while self.core().is_timed() && !self.core().is_untimed && !self.can_step() && self.pass_time()? {}
-        let turn = ways.first().map(|&(component, way)| Turn { component, thread: way.thread });
-        let Some(turn) = turn.filter(|&turn| self.can_send(turn)) else { return Ok(None) };
+        let Some(&(component, way)) = ways.first() else { return Ok(None) };
+        let turn = Turn { component, thread: way.thread };
+        while !self.can_send(turn) {
+            if self.core().is_untimed || self.can_step() || !self.pass_time()? {
+                return Ok(None);
+            }
+        }
         self.core_mut().schedule.force(turn, false);
         self.step(detail)
     }

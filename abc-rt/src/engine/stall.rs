@@ -11,6 +11,10 @@ const STEPS_EACH: u64 = 1000;
 const DELIVERIES: u64 = 2_000_000_000;
 const BROADCASTS_EACH: u64 = 4;
 
+/// The same for steps that only look at many components.
+const LOOKS: u64 = 10_000_000_000;
+const SCANS_EACH: u64 = 32;
+
 /// The steps between two looks at the counts, and those watched to find the busiest action.
 const STRETCH: u64 = 4096;
 
@@ -19,6 +23,8 @@ const STRETCH: u64 = 4096;
 pub(super) struct Work {
     pub steps: u64,
     pub deliveries: u64,
+    /// Roughly, how many components its queries and scans have gone through.
+    pub looks: u64,
     pub population: u64,
 }
 
@@ -54,6 +60,7 @@ impl Stall {
         let (steps, deliveries) = (work.steps - began.steps, work.deliveries - began.deliveries);
         if steps <= STEPS + STEPS_EACH * began.population
             && (deliveries <= DELIVERIES || steps <= BROADCASTS_EACH * began.population)
+            && (work.looks - began.looks <= LOOKS || steps <= SCANS_EACH * began.population)
         {
             self.next_look = work.steps + STRETCH;
             return None;
@@ -63,10 +70,33 @@ impl Stall {
         (self.outputs.values().sum::<u64>() >= STRETCH).then(|| {
             let message = format!(
                 "time stands still at {now}: more than {} steps had no delay between them, and this action is the \
-                 busiest; put an `after` or a `rate` in its loop",
+                 busiest; put a `rate`, or an `after` of at least a billionth, in its loop",
                 grouped(steps)
             );
             Fault::new(model.actions.get(busiest as usize).map(|action| action.site), message)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// After how many steps of one instant it fails, if each looks at so many of 10,000 components.
+    fn steps_allowed(looks_each: u64) -> u64 {
+        let (mut stall, mut steps) = (Stall::default(), 0);
+        loop {
+            let work = Work { steps, deliveries: 0, looks: looks_each * steps, population: 10_000 };
+            if stall.look(work, &|| Some(0), (&Model::EMPTY, Time::ZERO)).is_some() {
+                return steps;
+            }
+            steps = stall.next_look.max(steps + 1);
+        }
+    }
+
+    #[test]
+    fn a_loop_of_scans_is_stopped_after_fewer_steps() {
+        assert!((20_000_000..20_010_000).contains(&steps_allowed(0)));
+        assert!((1_000_000..1_010_000).contains(&steps_allowed(10_000)));
     }
 }

@@ -102,7 +102,8 @@ pub(super) fn look_for_stall(program: &impl Program, core: &mut Core, turn: Turn
         core.stall.restart(core.steps);
         return Ok(());
     }
-    let work = Work { steps: core.steps, deliveries: core.deliveries, population: core.registry.population() };
+    let looks = core.scratch.work + core.directories.iter().map(|directory| directory.scanned).sum::<u64>();
+    let work = Work { steps: core.steps, deliveries: core.deliveries, looks, population: core.registry.population() };
     let output = || program.members(turn.component.kind)?.first_output(turn);
     core.stall.look(work, &output, (core.model, core.schedule.now)).map_or(Ok(()), Err)
 }

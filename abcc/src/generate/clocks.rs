@@ -33,7 +33,18 @@ impl<'a> Generator<'a> {
             }
         };
         let both = [(quote!(clocks), quote!(&)), (quote!(clocks_mut), quote!(&mut))];
-        both.into_iter().filter(|_| self.machine(kind).is_timed()).map(accessor).collect()
+        both.into_iter().filter(|_| self.machine(kind).is_timed()).map(accessor).chain(self.clocks_read(kind)).collect()
+    }
+
+    fn clocks_read(&self, kind: KindId) -> Option<TokenStream> {
+        let reads = |state: StateId| {
+            let reads =
+                self.program.kinds[kind].mask(self.machine(kind).states[state].clocks.iter().flat_map(Clock::reads));
+            let (variant, bits) = (self.variant(kind, state), proc_macro2::Literal::u64_unsuffixed(reads));
+            (reads != 0).then(|| quote!(#variant { .. } => #bits))
+        };
+        let arms = Vec::from_iter(self.timed_states(kind).filter_map(reads));
+        (!arms.is_empty()).then(|| quote!(#[inline(always)] fn clocks_read(state: &Self::State) -> u64 { match state { #(#arms,)* _ => 0 } }))
     }
 
     pub fn winding(&self, kind: KindId) -> TokenStream {

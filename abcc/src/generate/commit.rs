@@ -5,7 +5,7 @@ use super::context::{Generator, bug, count, mask};
 use super::names::snake_case;
 use super::scope::{Attributes, Scope};
 use crate::ids::*;
-use crate::ir::{Birth, Typed, Update};
+use crate::ir::{Birth, Op, Typed, Update};
 use crate::lower::{Branch, Entry, Settled, Stage, Threads, moves};
 use crate::rust::*;
 use crate::types::Type;
@@ -88,7 +88,7 @@ impl<'s, 'a> Commit<'s, 'a> {
     /// What stands before the action.
     pub fn path(&mut self, path: &[Stage]) -> Code {
         let updated = path.iter().position(|stage| matches!(stage, Stage::Update(_))).unwrap_or(path.len());
-        if self.queries(path[updated..].iter().flat_map(Stage::exprs)) {
+        if self.could_see_updates(&path[updated..]) {
             return self.path_on_copies(path);
         }
         let each = |stage: &Stage| match stage {
@@ -97,6 +97,17 @@ impl<'s, 'a> Commit<'s, 'a> {
             Stage::Update(update) => self.update(update),
         };
         statements(path.iter().map(each).collect::<Vec<_>>())
+    }
+
+    /// Whether a query among the stages could read an attribute that one of them assigns.
+    fn could_see_updates(&self, stages: &[Stage]) -> bool {
+        let exprs = || stages.iter().flat_map(Stage::exprs);
+        let is_queried = |attribute: AttrId| {
+            let functions = self.scope.generator.typing.functions.all().iter().flatten();
+            exprs().chain(functions).any(|expr| expr.has(|op| *op == Op::Attribute(attribute)))
+        };
+        self.queries(exprs())
+            && stages.iter().any(|stage| matches!(stage, Stage::Update(update) if update.targets().any(is_queried)))
     }
 
     /// A query reads the state before the step, so the updates are kept from it until the last one is done.

@@ -5,6 +5,7 @@ use super::scope::{Inspection, Scope};
 use crate::ids::*;
 use crate::ir::{Op, Quantifier, Typed};
 use crate::rust::*;
+use crate::types::Type;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
@@ -191,7 +192,10 @@ impl<'a> Generator<'a> {
         let evaluate = |(at, (measure, value)): (usize, (&crate::ir::Measure, &Typed))| {
             let mut scope = self.inspecting(&check, Vec::new());
             // Something absent can be read at any depth, also in a function or a comprehension.
-            let boxed = ok(self.boxed(scope.expr(value), &value.ty));
+            let boxed = match value.ty {
+                Type::Any => call("any::measured", [scope.owned(value), self.at(value.span)]),
+                _ => ok(self.boxed(scope.expr(value), &value.ty)),
+            };
             let body = call("present", [call("attempt", [closure([], boxed)])]);
             guarded_arm(self.quote_line(measure.head.span), Pattern::exact(number(at)), boolean(true), body)
         };

@@ -93,10 +93,10 @@ impl Typer<'_> {
         };
         let ty = match &element {
             Never if builtin == Builtin::Sum => Int,
-            Int | Float | Tuple(_) if builtin == Builtin::Mean => vectors::with_parts(&element, &Float),
+            Int | Float | Tuple(_) if builtin == Builtin::Mean => element.with_parts(&Float),
             _ => element.clone(),
         };
-        if vectors::is_native(&element) {
+        if element.is_numeric() {
             return Typed::typed(Op::Builtin(builtin), args, span, ty);
         }
         convert(boxed(Op::Builtin(builtin), args, span, Any), &ty)

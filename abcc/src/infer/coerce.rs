@@ -1,7 +1,6 @@
 //! Using a value where a type is needed.
 
 use super::expr::Typer;
-use super::vectors::{is_native, with_parts};
 use crate::ir::{Arith, Literal, Op, Typed};
 use crate::source::Span;
 use crate::types::Type;
@@ -80,7 +79,7 @@ impl Typer<'_> {
             (Type::Float, Type::Int) => {
                 error.help("`floor` makes an int of a float; a field that holds floats starts at `0.0`, say, not `0`")
             }
-            (Type::Tuple(_), Type::Tuple(_)) if is_native(ty) && with_parts(ty, &Type::Float) == value.ty => {
+            (Type::Tuple(_), Type::Tuple(_)) if ty.is_numeric() && ty.with_parts(&Type::Float) == value.ty => {
                 error.help("a field that holds a vector of floats starts with floats, such as `(0.0, 0.0)`")
             }
             (Type::Set(element), _) if value.op == Op::Set && value.args.len() == 1 && element.fits(ty) => {

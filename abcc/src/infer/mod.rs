@@ -44,8 +44,6 @@ pub struct Types {
     /// An attribute's type in every kind that has it, or `any`.
     attributes: Table<AttrId, Type>,
     pub flow: Flow,
-    /// Whether an `any` may be a vector, so that its product with a float need not be a float.
-    may_have_vectors: bool,
     /// Where an attribute is among a kind's fields, if they are not few.
     positions: FxHashMap<(KindId, AttrId), usize>,
     attribute_named: FxHashMap<String, AttrId>,

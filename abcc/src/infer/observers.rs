@@ -10,14 +10,14 @@ fn is_vector(ty: &Type) -> bool {
 }
 
 impl Typer<'_> {
-    /// An `int`, a `float` or a `bool`, which may be absent.
+    /// An `int`, a `float` or a `bool`, which may be absent, or an `any` that holds one.
     pub fn measure(&mut self, value: &Expr) -> Typed {
         self.in_predicate = true;
         let value = self.expr(value);
         self.in_predicate = false;
         match value.ty {
-            Type::Int | Type::Float | Type::Bool => value,
-            Type::Any | Type::Never => self.coerce(value, &Type::Float),
+            Type::Int | Type::Float | Type::Bool | Type::Any => value,
+            Type::Never => self.coerce(value, &Type::Float),
             _ => {
                 let error = self.mismatch_error(&value, "a number or a bool");
                 self.fail(match value.ty {

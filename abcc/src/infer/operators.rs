@@ -74,9 +74,6 @@ impl Typer<'_> {
         }
         let ty = match (operator, left, right) {
             (_, Int, Int) => Int,
-            (Arith::Mul, Float, Any) | (Arith::Mul | Arith::Div, Any, Float) if self.types.may_have_vectors => {
-                return boxed(op, args, span, Any);
-            }
             (_, Int | Float, Int | Float) | (_, Float, Any) | (_, Any, Float) => Float,
             (Arith::Add, Str, Str | Any) | (Arith::Add, Any, Str) => Str,
             (_, Any, other) | (_, other, Any) if may_take(other) => return boxed(op, args, span, Any),

@@ -41,7 +41,6 @@ pub fn solve(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> (Types, Ve
             .flat_map(|(id, kind)| (0..).zip(&kind.fields).map(move |(at, field)| ((id, field.attribute), at)))
             .collect(),
         attribute_named: program.attributes.iter().map(|(id, attribute)| (attribute.name.clone(), id)).collect(),
-        may_have_vectors: super::vectors::may_occur(program),
         ..Types::default()
     };
     let units = units(program).unwrap_or_else(|error| {

@@ -2,37 +2,9 @@
 
 use super::coerce::{boxed, convert};
 use super::expr::Typer;
-use crate::ir::{Builtin, Expr, Op, Program, System, Term, Typed};
+use crate::ir::{Builtin, Op, Typed};
 use crate::source::Span;
 use crate::types::Type::{self, *};
-
-/// Whether the program has any way to make or to use a vector.
-pub fn may_occur(program: &Program) -> bool {
-    let fields = || program.kinds.all().iter().flat_map(|kind| &kind.fields);
-    let mut annotations = (program.variables.all().iter().flat_map(|variable| &variable.annotation))
-        .chain(program.globals.all().iter().flat_map(|global| &global.annotation))
-        .chain(program.functions.all().iter().map(|function| &function.result))
-        .chain(program.attributes.all().iter().flat_map(|attribute| &attribute.declared))
-        .chain(fields().flat_map(|field| &field.annotation));
-    let terms =
-        program.processes.all().iter().map(|it| &it.body).chain(program.kinds.all().iter().map(|it| &it.process));
-    let in_systems = program.systems.all().iter().flat_map(|system| system.body.walk()).flat_map(|part| match part {
-        System::Instance { given, .. } => given.iter().flatten().collect(),
-        System::For { domain, .. } => vec![domain],
-        _ => Vec::new(),
-    });
-    let mut exprs = (terms.flat_map(Term::walk).flat_map(Term::written).chain(in_systems))
-        .chain(fields().flat_map(|field| &field.default))
-        .chain(program.globals.all().iter().map(|global| &global.value))
-        .chain(program.functions.all().iter().flat_map(|function| &function.body))
-        .chain(program.properties.iter().map(|property| &property.condition))
-        .chain(program.measures.iter().map(|measure| &measure.value));
-    let is_sign = |op: &Op| {
-        use Builtin::{Dist, Dot, Norm, Offset, Wrap};
-        matches!(op, Op::Tuple | Op::Part(_) | Op::Unpack(_) | Op::Builtin(Norm | Dot | Dist | Wrap | Offset))
-    };
-    annotations.any(|ty| ty.has(&|part| matches!(part, Tuple(_)))) || exprs.any(|expr: &Expr| expr.has(is_sign))
-}
 
 /// The parts of a vector, or a number as its one part.
 fn parts(ty: &Type) -> &[Type] {
@@ -42,15 +14,6 @@ fn parts(ty: &Type) -> &[Type] {
 /// Whether some value of the type is a number or a vector.
 pub fn may_be_vector(ty: &Type) -> bool {
     parts(ty).iter().all(|part| matches!(part, Int | Float | Any | Never))
-}
-
-pub fn is_native(ty: &Type) -> bool {
-    parts(ty).iter().all(Type::is_number)
-}
-
-/// The number or the vector that is like `ty`, with parts of the type `part`.
-pub fn with_parts(ty: &Type, part: &Type) -> Type {
-    if let Tuple(parts) = ty { Tuple(vec![part.clone(); parts.len()].into()) } else { part.clone() }
 }
 
 /// What arithmetic makes of numbers of these types.
@@ -93,7 +56,7 @@ impl Typer<'_> {
     /// `op`, on operands that are converted to the parts of `ty` where that gives native types, and else boxed.
     pub fn by_parts(&mut self, op: Op, args: Vec<Typed>, roles: &[Role], ty: &Type, span: Span) -> Typed {
         let is_open = |(arg, role): (&Typed, &Role)| arg.ty == Any && *role == Role::Either && matches!(ty, Tuple(_));
-        if !is_native(ty) || args.iter().zip(roles).any(is_open) {
+        if !ty.is_numeric() || args.iter().zip(roles).any(is_open) {
             return convert(boxed(op, args, span, Any), ty);
         }
         let operand = |(arg, role): (Typed, &Role)| match (role, &arg.ty) {
@@ -127,6 +90,6 @@ impl Typer<'_> {
             let given = if builtin == Builtin::Dot { Any } else { Float };
             return convert(boxed(op, args, span, given), &number);
         }
-        Typed { ty: number.clone(), ..self.by_parts(op, args, &roles, &with_parts(&ty, &number), span) }
+        Typed { ty: number.clone(), ..self.by_parts(op, args, &roles, &ty.with_parts(&number), span) }
     }
 }

@@ -214,7 +214,7 @@ impl Typed {
             Op::Own(_) | Op::SenderPart(_) => unset(&self.op),
             Op::Global(_) => self.ty.has_extern(),
             Op::Part(_) => self.args[0].ty == Type::Any,
-            Op::Builtin(Builtin::Head | Builtin::Tail | Builtin::Last) => true,
+            Op::Builtin(Builtin::Head | Builtin::Tail | Builtin::Last | Builtin::Pick) => true,
             Op::Builtin(Builtin::Min | Builtin::Max | Builtin::Mean) => true,
             Op::Other(_) | Op::Sender(_) | Op::Received(_) | Op::Labelled(..) | Op::Attribute(_) => true,
             Op::Index | Op::Call(_) | Op::Absent => true,

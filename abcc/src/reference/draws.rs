@@ -68,7 +68,9 @@ impl Interpreter<'_> {
                 (low, high) => failed(format!("rand_int({low}, {high}) draws from an empty range")),
             },
             Builtin::Pick => match elements()? {
-                all if all.is_empty() => failed("`pick` draws from an empty collection".into()),
+                all if all.is_empty() => {
+                    Err(Error::new(Cause::Absent, span, "`pick` draws from an empty collection".to_owned()))
+                }
                 mut all => Ok(self.take_any(&mut all)),
             },
             Builtin::Shuffled => {

@@ -67,6 +67,9 @@ impl<K: Behaviour> Acting<'_, K> {
             if !clocks.is_empty() {
                 self.core.clocks.unwound.push(Winding { turn, written: 0 });
             }
+            if K::clocks_read(self.threads.state(turn.thread)) != 0 {
+                self.threads.mark_rewinding(turn.thread);
+            }
         }
     }
 
@@ -95,11 +98,12 @@ impl<K: Behaviour> Acting<'_, K> {
     #[inline]
     pub fn rewind(&mut self, written: u64) {
         let component = self.id();
-        for (thread, state) in (0..).zip(self.threads.states()) {
-            if !K::clocks(state).is_empty() {
+        self.threads.each_rewinding(|thread, state| {
+            if K::clocks_read(state) & written != 0 {
                 self.core.clocks.unwound.push(Winding { turn: Turn { component, thread }, written });
             }
-        }
+            K::clocks_read(state) != 0
+        });
     }
 
     /// A receiver's `spawn`, with the fields that it gives.

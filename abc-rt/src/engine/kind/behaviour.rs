@@ -60,6 +60,11 @@ pub trait Behaviour: Clone + Send + Sync + 'static {
         &mut []
     }
 
+    /// A bit for each attribute that decides whether the thread's clocks run, or at which rates.
+    fn clocks_read(state: &Self::State) -> u64 {
+        0
+    }
+
     /// The keys of a pooled thread, for the messages that it waits for.
     fn watch_inputs(state: &Self::State, globals: &Self::Globals, entries: &mut Entries<'_>) {}
 

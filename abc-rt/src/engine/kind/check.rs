@@ -229,13 +229,20 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
     /// The first slot for which `test` holds.
     #[inline(always)]
     fn find(&mut self, mut test: impl FnMut(Member<'m, K>) -> Fallible<bool>) -> Fallible<Option<u32>> {
-        for member in self.selection().iter() {
-            let slot = member.slot;
-            if test(member)? {
-                return Ok(Some(slot));
+        let (members, registry) = (self.members, &self.check.core.registry);
+        let listed = self.candidates.take().and_then(|slots| living(registry, K::KIND, Some(slots), self.is_ordered));
+        // The copies of a `!` have always been gone through by their slots, which decides who is reported.
+        let (mut listed, mut slots, mut last) = (listed.map(Vec::into_iter), registry.live(K::KIND), None);
+        loop {
+            last = match &mut listed {
+                Some(listed) => listed.next(),
+                None if K::COPIED && !self.is_ordered => slots.next(),
+                None => registry.younger(K::KIND, last),
+            };
+            if last.map_or(Ok(true), |slot| test(members.member(slot)))? {
+                return Ok(last);
             }
         }
-        Ok(None)
     }
 
     #[inline]
@@ -274,7 +281,7 @@ fn living(registry: &Registry, kind: u32, candidates: Option<Vec<u32>>, is_order
     if registry.is_regular(kind) {
         return candidates;
     }
-    let mut slots = candidates.unwrap_or_else(|| registry.live(kind).collect());
+    let Some(mut slots) = candidates else { return Some(registry.oldest_first(kind).collect()) };
     slots.retain(|&slot| registry.is_live(Id { kind, slot }));
     if is_ordered {
         slots.sort_unstable_by_key(|&slot| registry.entry(Id { kind, slot }).order());

@@ -53,6 +53,7 @@ impl<K: Behaviour> Population<K> {
             return self.deliver_outlined(core, message);
         }
         let (own, len) = (core.own_slot(K::KIND), self.slots() as u32);
+        core.directories[K::KIND as usize].scanned += u64::from(len);
         self.deliver_in(core, 0..own.min(len), message)?;
         if K::SENDS && own < len { self.deliver_in(core, own + 1..len, message) } else { Ok(()) }
     }

@@ -1,6 +1,7 @@
 //! The threads of one component: inline when their number is bounded, in a pool when not.
 
 use crate::engine::{Entries, Fallible, Filing, Id, PoolQuestion, PoolSearch, Schedule, Store, Structure, Turn};
+use std::collections::BTreeSet;
 
 /// What a pool files its threads by.
 #[derive(Clone, Copy)]
@@ -59,6 +60,10 @@ pub trait Threads<S>: Clone + Default + Send + Sync {
     fn dequeue(&mut self, queued: &mut u8, thread: u32);
     /// `thread` cannot send until an attribute changes.
     fn park(&mut self, owner: &impl Owner<S>, thread: u32);
+    /// `thread` has clocks that depend on attributes.
+    fn mark_rewinding(&mut self, thread: u32);
+    /// Visits at least the threads that were marked. `visit` tells whether one still needs to be.
+    fn each_rewinding(&mut self, visit: impl FnMut(u32, &S) -> bool);
     /// Visits the threads that may accept a message. In a pool, `find` asks for them.
     fn listeners(
         &self,
@@ -148,6 +153,14 @@ impl<S: Clone + Default + Send + Sync, const N: usize> Threads<S> for Inline<S, 
     fn park(&mut self, _: &impl Owner<S>, _: u32) {}
 
     #[inline(always)]
+    fn mark_rewinding(&mut self, _: u32) {}
+
+    #[inline(always)]
+    fn each_rewinding(&mut self, mut visit: impl FnMut(u32, &S) -> bool) {
+        (0..).zip(&self.0).for_each(|(thread, state)| _ = visit(thread, state));
+    }
+
+    #[inline(always)]
     fn listeners(
         &self,
         _: &mut PoolSearch,
@@ -176,11 +189,13 @@ pub struct Pool<S> {
     unused: Vec<u32>,
     /// Finds a thread by what it waits for, so that nothing walks the pool.
     index: Store,
+    rewinding: BTreeSet<u32>,
 }
 
 impl<S> Default for Pool<S> {
     fn default() -> Self {
-        Self { states: Vec::new(), status: Vec::new(), unused: Vec::new(), index: Store::new(Structure::Ordered, 0) }
+        let (states, status, unused, rewinding) = Default::default();
+        Self { states, status, unused, index: Store::new(Structure::Ordered, 0), rewinding }
     }
 }
 
@@ -273,6 +288,14 @@ impl<S: Clone + Default + Send + Sync> Threads<S> for Pool<S> {
 
     fn park(&mut self, owner: &impl Owner<S>, thread: u32) {
         self.park_if_waiting(owner, thread);
+    }
+
+    fn mark_rewinding(&mut self, thread: u32) {
+        self.rewinding.insert(thread);
+    }
+
+    fn each_rewinding(&mut self, mut visit: impl FnMut(u32, &S) -> bool) {
+        self.rewinding.retain(|&thread| visit(thread, &self.states[thread as usize]));
     }
 
     fn listeners(

@@ -68,6 +68,15 @@ pub fn rem(left: Value, right: &Value, at: Site) -> Fallible<Value> {
     arithmetic((&left, "%", right), at, ops::rem, |a, b| a % b)
 }
 
+/// What a measure may be.
+pub fn measured(value: Value, at: Site) -> Fallible<Value> {
+    if matches!(value, Int(_) | Float(_) | Value::Bool(_)) {
+        Ok(value)
+    } else {
+        Err(Fault::wrong_type(at, "a number or a bool", &value))
+    }
+}
+
 pub fn neg(value: &Value, at: Site) -> Fallible<Value> {
     match *value {
         Int(int) => ops::neg(int, at).map(Int),

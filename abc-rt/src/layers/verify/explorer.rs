@@ -304,6 +304,7 @@ impl Explorer {
         }
         let core = system.core_mut();
         core.place = Place::default();
+        self.order.end_loading(&mut core.registry);
         core.record.iter_mut().for_each(|record| record.born.clear());
         core.scopes.load_names(&mut input);
         Ok(())

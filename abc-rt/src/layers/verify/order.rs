@@ -38,6 +38,11 @@ impl Order {
         }
     }
 
+    /// Comes after all the components of a state are loaded.
+    pub fn end_loading(&self, registry: &mut Registry) {
+        (0..).zip(&self.groups).filter(|(_, group)| group.is_some()).for_each(|(kind, _)| registry.reorder(kind));
+    }
+
     /// The component must live already, unless it is a spare.
     pub fn load(&self, registry: &mut Registry, id: Id, input: &mut Reader<'_>) {
         if self.key(registry, id).is_some() {

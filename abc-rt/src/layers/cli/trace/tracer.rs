@@ -145,7 +145,7 @@ impl Tracer {
         self.lines.add(write, dictated, self.file.as_mut().map_or(stdout, |file| file))
     }
 
-    /// In JSON, makes sure that the run has a line, and adds to the last when and why a timed run stopped, since time
+    /// In JSON, makes sure that a timed run has a line, and adds to the last when and why it stopped, since time
     /// may have passed after its last step. A run that failed has no `stop`.
     pub fn write_end(
         &mut self,
@@ -154,8 +154,11 @@ impl Tracer {
         dictated: Dictated<'_>,
         stdout: &mut dyn Write,
     ) -> io::Result<()> {
+        if !core.is_timed() {
+            return Ok(());
+        }
         self.write_last(core, None, Dictated::default(), stdout)?;
-        let Some(stop) = stop.filter(|_| core.is_timed() && self.lines.is_open) else { return Ok(()) };
+        let Some(stop) = stop.filter(|_| self.lines.is_open) else { return Ok(()) };
         let out = self.file.as_mut().map_or(stdout, |file| file);
         write!(out, r#","end":{{"stop":"{}""#, stop.key())?;
         core.shown_time().iter().try_for_each(|time| write!(out, r#","time":{time}"#))?;

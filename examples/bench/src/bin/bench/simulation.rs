@@ -30,10 +30,11 @@ pub fn against_agents(bench: &Bench) -> Outcome<()> {
         let ours =
             bench.built(&format!("../{name}"))?.with(&format!("--scheduler random --until {until} --runs {runs}"));
         let lines = [ours, bench.agents.with(&format!("{name} {runs}"))].map(|line| one_core.then(&line));
-        let mut results = Vec::new();
-        for ((measure, mean, error), theirs) in
-            means(&lines[0].run()?.stdout)?.iter().zip(lines[1].run()?.stdout.split(' '))
-        {
+        let (ours, theirs, mut results) = (means(&lines[0].run()?.stdout)?, lines[1].run()?.stdout, Vec::new());
+        if ours.len() != theirs.split_whitespace().count() {
+            return Err(format!("{name}: the measures are not those of the baseline").into());
+        }
+        for ((measure, mean, error), theirs) in ours.iter().zip(theirs.split_whitespace()) {
             let theirs: f64 = theirs.parse()?;
             if (mean - theirs).abs() > 4.0 * 2_f64.sqrt() * error {
                 return Err(format!("{name}: {measure} is {mean} ± {error}, and {theirs} by hand").into());
