@@ -116,6 +116,7 @@ pub static FILES: &[(&str, &str)] = files![
     "src/layers/cli/instances.rs",
     "src/layers/cli/job.rs",
     "src/layers/cli/json.rs",
+    "src/layers/cli/measuring.rs",
     "src/layers/cli/mod.rs",
     "src/layers/cli/node.rs",
     "src/layers/cli/progress.rs",

@@ -98,3 +98,12 @@ fn an_any_times_a_float_is_a_float_whatever_else_the_program_holds() {
                  measure out = a.out; measure flag = a.flag; measure whole = a.v;";
     Folder::with_model(model).run("--format=summary").ok().prints(&[r#"{"out":0.5,"flag":true,"whole":3}"#]);
 }
+
+#[test]
+fn a_measure_that_fails_has_no_value_and_spoils_nothing_else() {
+    let model = "component A {} : if chance(0.5) { exit }; system Main = A {};
+                 measure left = count a in A { tt }; measure share = 1 / count a in A { tt };";
+    let ran = Folder::with_model(model).run("--runs=20 --format=summary").ok();
+    let ran = ran.prints(&[r#"{"left":0,"share":null}"#, r#"{"left":1,"share":1}"#]).says(&["division by zero"]);
+    assert_eq!(ran.stderr.matches("the measure `share` has no value").count(), 1);
+}

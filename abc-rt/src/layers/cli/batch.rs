@@ -4,6 +4,7 @@ use super::check::{Checker, Verdicts};
 use super::dispatch::STACK;
 use super::finished::Finished;
 use super::job::{Format, Job};
+use super::measuring::Mishaps;
 use super::progress::Progress;
 use super::report::{self, Outcome, Tally};
 use super::run::run;
@@ -20,6 +21,7 @@ struct Report {
     text: Vec<u8>,
     outcome: Option<Outcome>,
     checker: Checker,
+    mishaps: Mishaps,
 }
 
 struct Reporter<'a> {
@@ -28,6 +30,7 @@ struct Reporter<'a> {
     out: &'a mut dyn Write,
     tally: Tally,
     verdicts: Verdicts,
+    mishaps: Mishaps,
 }
 
 impl Reporter<'_> {
@@ -37,6 +40,7 @@ impl Reporter<'_> {
         }
         self.tally.extend(report.outcome);
         self.verdicts.add(report.checker);
+        self.mishaps.add(report.mishaps);
         self.progress.finish_run();
         Ok(())
     }
@@ -66,6 +70,7 @@ impl Reporter<'_> {
         self.progress.end();
         report::write(self.job, &finished, self.out)?;
         self.verdicts.add(finished.checker);
+        self.mishaps = finished.mishaps;
         // The process is about to end, and freeing millions of values one by one takes time.
         std::mem::forget(finished.system);
         Ok(())
@@ -124,12 +129,13 @@ fn summarise(job: &Job, finished: Finished) -> Result<Report, Failure> {
     } else {
         report::write(job, &finished, &mut text)?;
     }
-    Ok(Report { text, outcome, checker: finished.checker })
+    Ok(Report { text, outcome, checker: finished.checker, mishaps: finished.mishaps })
 }
 
 pub fn run_all(job: &Job, out: &mut dyn Write) -> Result<Status, Failure> {
     let progress = &Progress::start(job);
-    let mut reporter = Reporter { job, progress, out, tally: Tally::default(), verdicts: Verdicts::new(job) };
+    let (tally, mishaps) = Default::default();
+    let mut reporter = Reporter { job, progress, out, tally, verdicts: Verdicts::new(job), mishaps };
     let several = job.seeds.start() < job.seeds.end() && job.trace.is_none();
     let result = match several.then(std::thread::available_parallelism) {
         Some(Ok(cores)) if cores.get() > 1 => reporter.on_all_cores(cores.get()),
@@ -139,5 +145,6 @@ pub fn run_all(job: &Job, out: &mut dyn Write) -> Result<Status, Failure> {
     result?;
     reporter.tally.write(job.model, reporter.out)?;
     reporter.out.flush()?;
+    reporter.mishaps.tell(job.model);
     Ok(reporter.verdicts.tell())
 }

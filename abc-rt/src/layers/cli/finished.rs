@@ -1,6 +1,7 @@
 //! A run that has ended, as the reports read it.
 
 use super::check::Checker;
+use super::measuring::Mishaps;
 use super::stop::Stop;
 use crate::Value;
 use crate::engine::Running;
@@ -11,6 +12,7 @@ pub struct Finished {
     pub checker: Checker,
     /// Their final values, where they are to be shown.
     pub measures: Vec<Option<Value>>,
+    pub mishaps: Mishaps,
     pub node: Option<NodeSummary>,
 }
 

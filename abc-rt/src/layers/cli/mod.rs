@@ -11,6 +11,7 @@ mod flags;
 mod instances;
 mod job;
 mod json;
+mod measuring;
 #[cfg(feature = "cluster")]
 mod node;
 mod progress;

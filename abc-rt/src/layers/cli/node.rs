@@ -104,7 +104,8 @@ fn run(job: &Job, start: Start<dyn Member>, flags: &ArgMatches, out: &mut dyn Wr
     let stop = stop?;
     let node = Some(NodeSummary { number, nodes, run_steps: participant.steps() });
     // A measure is of the whole system, which no node has.
-    let finished = Finished { system, stop, checker: Checker::new(job), measures: Vec::new(), node };
+    let (measures, mishaps) = Default::default();
+    let finished = Finished { system, stop, checker: Checker::new(job), measures, mishaps, node };
     report::write(job, &finished, out)?;
     // The process is about to end, and freeing millions of values one by one takes time.
     std::mem::forget(finished);

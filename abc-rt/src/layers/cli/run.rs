@@ -3,6 +3,7 @@
 use super::check::Checker;
 use super::finished::Finished;
 use super::job::{Format, Job};
+use super::measuring::Mishaps;
 use super::progress::Progress;
 use super::status::Failure;
 use super::stop::Stop;
@@ -48,9 +49,9 @@ pub fn run(job: &Job, seed: u64, progress: &Progress, mut trace: Tracing<'_>) ->
     }
     let stop = stop?;
     checker.test_end(&*system, stop)?;
-    let shown = if matches!(job.format, None | Some(Format::Csv)) { 0 } else { job.model.measures.len() as u32 };
-    let measures = (0..shown).map(|number| system.measure(number)).collect::<Result<_, _>>()?;
-    Ok(Finished { system, stop, checker, measures, node: None })
+    let (mut mishaps, is_shown) = (Mishaps::default(), !matches!(job.format, None | Some(Format::Csv)));
+    let measures = if is_shown { mishaps.read(&*system).collect() } else { Vec::new() };
+    Ok(Finished { system, stop, checker, measures, mishaps, node: None })
 }
 
 impl<'a> Run<'a, '_> {
