@@ -27,8 +27,8 @@ prelude! {
         tail, tail_call, unite
     ];
     crate::engine::ops => [Turns];
-    crate::engine => [draws];
-    crate::engine::ops => [Gather, counted, keep_greatest, keep_least];
+    crate::engine => [Window, draws];
+    crate::engine::ops => [Deferred, Gather, counted, keep_greatest, keep_least];
     crate::engine::ops => [ceil, exp, ln, pow, pow_ints, reversed, round, sorted, tan, text_of, truncate, vector];
     crate::host => [Hosted, HostedProgram, Shown, Shows];
     std::any => [Any];

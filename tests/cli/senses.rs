@@ -1,6 +1,6 @@
 //! Queries and distances: which index serves each, and that no index changes a result.
 
-use abc_tests::{Folder, abcc};
+use abc_tests::{Folder, Ran, abcc};
 
 const MODEL: &str = "tests/programs/senses.abc";
 
@@ -87,7 +87,7 @@ const TURNOVER: &str = "
 fn tallies_follow_births_and_exits() {
     let folder = Folder::with_model(TURNOVER);
     folder.run("--system Twin --check").exits(1).says(&[
-        "`unique` fails on this run: after 402 steps, with seed 0, for a = Cell[5]",
+        "`unique` fails on this run: after 402 steps, at time 300, with seed 0, for a = Cell[5]",
         "`called` fails on this run: after 402 steps",
         "`needed` holds",
         "`few` holds",
@@ -97,4 +97,88 @@ fn tallies_follow_births_and_exits() {
         .run("--system Orphan --check")
         .exits(1)
         .says(&["`unique` holds", "`needed` fails on this run: after 402 steps"]);
+}
+
+const EDGES: &str = "tests/programs/edges_of_space.abc";
+
+fn run_at_edge(settings: &str, flags: &str) -> Ran {
+    let settings = settings.split_whitespace().map(|setting| format!("--set={setting}"));
+    let flags = Vec::from_iter(settings.chain(flags.split(' ').map(String::from)));
+    abcc(
+        &[&["run", EDGES, "--until=10", "--format=json"], &Vec::from_iter(flags.iter().map(|it| &it[..]))[..]].concat(),
+    )
+}
+
+#[test]
+fn no_index_changes_a_result_at_the_edges() {
+    let cases = [
+        "",
+        // The radius is half the torus, more than that, more than all of it, nothing, and less.
+        "r=4 reach=4.0",
+        "side=7 r=4 reach=3.6",
+        "side=3 r=9 reach=1e300",
+        "r=0 reach=0.0",
+        "r=-1 reach=-1.0",
+        "side=1",
+        "side=30 r=11 reach=5.0 n=120",
+        // Places off the torus, far from the origin, and far apart.
+        "shift=-21",
+        "shift=1000000000001",
+        "shift=-9007199254740993",
+        "spread=1000003 stride=3",
+        "far=1e18",
+        // All start at one place, and stay there or rush off.
+        "spread=0 stride=0 n=90",
+        "spread=0 stride=4 n=90",
+    ];
+    for (seed, settings) in cases.into_iter().enumerate() {
+        let [on, off] = ["on", "off"].map(|it| run_at_edge(settings, &format!("--seed={seed} --indexes={it}")).ok());
+        assert!(on.stdout == off.stdout, "{settings}");
+        assert!(on.lines()[0]["measures"]["digest"].as_i64() > Some(0), "{settings}");
+    }
+}
+
+#[test]
+fn no_index_hides_a_place_that_is_nowhere_or_a_torus_with_no_size() {
+    for (settings, error) in [("far=1e308", "the result is not a number"), ("period=0", "must be positive")] {
+        let [on, off] =
+            ["on", "off"].map(|it| run_at_edge(settings, &format!("--system=Lost --seed=1 --indexes={it}")));
+        assert_eq!(on.exits(3).says(&[error]).stderr, off.stderr);
+    }
+}
+
+#[test]
+fn ints_in_a_box_or_a_ball_are_counted_by_their_index() {
+    let cases = [
+        ("k != this && abs(k.p.0 - p.0) <= 1 && abs(k.p.1 - p.1) < 2", true),
+        ("k.x = x && max(abs(k.p.0 - p.0), abs(k.p.1 - p.1)) <= x", true),
+        ("dist(k.p, p) <= 1.5", true),
+        ("x > dist(p, k.p, 9)", true),
+        ("norm(k.p - p) < 2", true),
+        ("dist(k.p, p) <= 1.5 && k.p != p", false),
+        ("dist(k.p, p) <= 1.5 && k.p.0 < p.0", false),
+        ("abs(offset(k.p.0, p.0, 9.5)) < x", false),
+        ("dist(k.p, (0.5, 0.5) + p) <= 2", false),
+        ("dist((k.p.0, k.p.1, k.x, k.x), (p.0, p.1, x, x)) <= 2", false),
+        ("abs(k.p.0 - p.0) + abs(k.p.1 - p.1) <= 1", false),
+    ];
+    for (condition, is_counted) in cases {
+        let source = format!("component K {{ x = 1, p = (0, 0) }} : do [x := count k in K {{ {condition} }}];");
+        let plan = Folder::with_model(source).abcc(&["emit", "--plan", "model.abc"]).ok().prints(&["spatial index"]);
+        assert_eq!(plan.stdout.contains("which counts them"), is_counted, "{condition}");
+    }
+    let plan =
+        abcc(&["emit", "--plan", EDGES]).ok().prints(&["of Mote: radius index on `id`, `at` and `sight`, on a torus"]);
+    assert_eq!(plan.stdout.matches("which counts them").count(), 12, "{}", plan.stdout);
+}
+
+#[test]
+fn a_list_that_is_only_folded_is_not_built_and_gives_the_same() {
+    let rust = abcc(&["emit", EDGES]).ok().stdout;
+    assert!(rust.contains("let kept = {") && !rust.contains("let near = {"));
+    let run = run_at_edge("", "--system=Folds --seed=1").ok();
+    let measures = &run.lines()[0]["measures"];
+    assert!(measures["agree"] == true && measures["crowded"].as_i64() > Some(50), "{measures}");
+    // A fold fails only where it is reached.
+    run_at_edge("r=-1", "--system=Folds --seed=1").exits(3).says(&["division by zero", "1 / (id - id)"]);
 }

@@ -138,23 +138,34 @@ fn send_from_cell(world: &mut World, core: &mut Core, turn: Turn) -> Fallible<bo
         // line 4: if count c in Cell { dist(pos, c.pos) <= 2 } < 3 { spawn Cell { pos = pos + (1, 0) } . Live }
         Some((CellState::Live { .. }, _)) => {
             let this = world.cell.sender(turn);
-            if world.cell
-                .each(core)
-                .search(|finder| {
-                    finder.ask(&CELL_BY_POS_2, |index| {
-                        index.find_in_ball(
-                            0,
-                            &[
-                                ranks_near(vector::floats(this.pos).0, 2.0),
-                                ranks_near(vector::floats(this.pos).1, 2.0),
-                            ],
-                            None,
-                        )
+            if ({
+                let pos = this.pos;
+                world.cell
+                    .each(core)
+                    .counting(
+                        &CELL_BY_POS_2,
+                        Id::OUTSIDE,
+                        || Ok(Window::of(0).ball(&[this.pos.0, this.pos.1], 2f64, false)),
+                    )
+                    .search(|finder| {
+                        finder.ask(&CELL_BY_POS_2, |index| {
+                            index.find_in_ball(
+                                0,
+                                &[ranks_near(this.pos.0 as f64, 2.0), ranks_near(this.pos.1 as f64, 2.0)],
+                                None,
+                            )
+                        })
                     })
-                })
-                .count(|c, _| Ok(
-                    vector::dist(vector::floats(this.pos), vector::floats(c.pos), at(4, 46, 16))? <= 2.0,
-                ))? < 3
+                    .count(|c, _| Ok(
+                        vector::compare_dist(
+                            vector::floats(pos),
+                            vector::floats(c.pos),
+                            2f64,
+                            at(4, 46, 16),
+                            )?
+                            .is_le(),
+                    ))?
+            }) < 3
             {
                 let this = world.cell.sender(turn);
                 add_cell(

@@ -1,5 +1,6 @@
 //! The lists of slots that queries go through, and putting one in order of creation.
 
+use super::sorter::Sorter;
 use super::{Id, Registry};
 
 /// Memory that one query leaves to the next.
@@ -7,8 +8,7 @@ use super::{Id, Registry};
 pub struct Scratch {
     /// Queries nest, so several can be in use.
     lists: Vec<Vec<u32>>,
-    /// A bit for each slot. All are clear between sorts.
-    marks: Vec<u64>,
+    sorter: Sorter,
     pub(super) work: u64,
 }
 
@@ -35,29 +35,12 @@ impl Scratch {
         &mut self,
         registry: &Registry,
         (kind, population): (u32, usize),
-        slots: &mut [u32],
+        slots: &mut Vec<u32>,
     ) {
-        if !registry.is_regular(kind) {
-            slots.sort_unstable_by_key(|&slot| registry.entry(Id { kind, slot }).order());
-        } else if population / 64 <= 2 * slots.len() {
-            self.sort_by_marking(population, slots);
+        if registry.is_regular(kind) {
+            self.sorter.sort(slots, population);
         } else {
-            slots.sort_unstable();
-        }
-    }
-
-    fn sort_by_marking(&mut self, population: usize, slots: &mut [u32]) {
-        let words = population.div_ceil(64);
-        if self.marks.len() < words {
-            self.marks.resize(words, 0);
-        }
-        let (marks, mut next) = (&mut self.marks[..words], 0);
-        slots.iter().for_each(|&slot| marks[slot as usize / 64] |= 1 << (slot % 64));
-        for (at, word) in marks.iter_mut().enumerate() {
-            while *word != 0 {
-                slots[next] = 64 * at as u32 + word.trailing_zeros();
-                (next, *word) = (next + 1, *word & (*word - 1));
-            }
+            self.sorter.sort_by_key(slots, |slot| registry.entry(Id { kind, slot }).order().unwrap_or(0));
         }
     }
 }

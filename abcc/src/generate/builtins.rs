@@ -11,7 +11,7 @@ use quote::quote;
 impl Scope<'_> {
     pub fn builtin(&mut self, builtin: Builtin, expr: &Typed) -> Code {
         let Some(first) = expr.args.first() else { return self.rand() };
-        if let Some(folded) = self.folded(builtin, expr) {
+        if let Some(folded) = self.folded(expr) {
             return folded;
         }
         match (builtin, &first.ty) {

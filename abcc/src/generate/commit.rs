@@ -4,6 +4,7 @@ use super::branch::entry_reads;
 use super::context::{Generator, bug, count, mask};
 use super::names::snake_case;
 use super::scope::{Attributes, Scope};
+use super::streams::Sequel;
 use crate::ids::*;
 use crate::ir::{Birth, Op, Typed, Update};
 use crate::lower::{Branch, Entry, Settled, Stage, Threads, moves};
@@ -77,10 +78,19 @@ impl<'s, 'a> Commit<'s, 'a> {
         Code::new(Form::Let(self.scope.pattern(self.kind, state, true), Binding::View), [place, bug()])
     }
 
-    fn lets<'e>(&mut self, lets: impl Iterator<Item = (VarId, &'e Typed)> + Clone) -> Code {
+    /// `then` is evaluated next, with the attributes still as they are.
+    fn lets<'e>(&mut self, lets: impl Iterator<Item = (VarId, &'e Typed)> + Clone, then: &[&'e Typed]) -> Code {
         let queries = self.queries(lets.clone().map(|(_, value)| value));
         let mut body = vec![if queries { self.look_around() } else { self.revisit() }];
-        body.extend(lets.map(|(variable, value)| self.scope.bind(variable, value)));
+        for (at, (variable, value)) in lets.clone().enumerate() {
+            let streamed = matches!(value.op, Op::Collect(_)).then(|| {
+                let (variables, mut exprs): (Vec<_>, Vec<_>) = lets.clone().skip(at + 1).unzip();
+                exprs.extend(then);
+                let reads = self.scope.reads.iter().filter(|&&read| read == variable).count();
+                self.scope.stream(variable, value, &Sequel { exprs, variables, reads })
+            });
+            body.push(streamed.flatten().unwrap_or_else(|| self.scope.bind(variable, value)));
+        }
         body.extend(queries.then(|| self.take_hold()));
         statements(body)
     }
@@ -93,7 +103,7 @@ impl<'s, 'a> Commit<'s, 'a> {
         }
         let each = |stage: &Stage| match stage {
             Stage::Guard(_) | Stage::Delay(..) => unit(),
-            Stage::Let(variable, value) => self.lets([(*variable, value)].into_iter()),
+            Stage::Let(variable, value) => self.lets([(*variable, value)].into_iter(), &[]),
             Stage::Update(update) => self.update(update),
         };
         statements(path.iter().map(each).collect::<Vec<_>>())
@@ -139,7 +149,8 @@ impl<'s, 'a> Commit<'s, 'a> {
     }
 
     fn update(&mut self, update: &Update<Type>) -> Code {
-        let lets = self.lets(update.lets.iter().map(|(variable, value)| (*variable, value)));
+        let values: Vec<&Typed> = update.assignments.iter().map(|assignment| &assignment.value).collect();
+        let lets = self.lets(update.lets.iter().map(|(variable, value)| (*variable, value)), &values);
         if update.assignments.is_empty() {
             return lets;
         }
@@ -175,7 +186,7 @@ impl<'s, 'a> Commit<'s, 'a> {
 
     fn arguments(&mut self, entry: &Entry) -> Code {
         let order = moves::argument_order(self.scope.generator.program, &entry.lets);
-        self.lets(order.iter().map(|&at| (entry.lets[at].0, &entry.lets[at].1)))
+        self.lets(order.iter().map(|&at| (entry.lets[at].0, &entry.lets[at].1)), &[])
     }
 
     fn settle(&mut self, all: &[Settled]) -> Code {

@@ -98,9 +98,11 @@ impl Scope<'_> {
         let args = &expr.args[..];
         match expr.op {
             _ if self.generator.skeleton => self.strictly(|scope| scope.absent(&expr.ty)),
+            _ if self.streamed.contains_key(&std::ptr::from_ref(expr)) => self.end_stream(expr),
             Op::Error | Op::Population(_) | Op::Absent => self.absent(&expr.ty),
             Op::Literal(ref value) => literal(value, self.generator.program),
             Op::Var(variable) => self.variable(variable),
+            Op::Global(_) | Op::Own(_) if self.can_hold(expr) => self.hold(expr),
             Op::Global(global) => self.global(global),
             Op::Own(attribute) => self.own(attribute, expr),
             Op::Other(attribute) => self.by_name(attribute),
@@ -117,8 +119,9 @@ impl Scope<'_> {
             Op::Not => self.expr(&args[0]).negated(),
             Op::And | Op::Or => self.connective(expr),
             Op::If => self.conditional(args, &mut Self::owned),
-            Op::Quantify(quantifier, variable) => (self.quantified_in_passing(quantifier, variable, expr))
-                .unwrap_or_else(|| self.quantified(quantifier, variable, expr)),
+            Op::Quantify(quantifier, variable) => {
+                self.folded(expr).unwrap_or_else(|| self.quantified(quantifier, variable, expr))
+            }
             Op::Call(function) => self.call(function, expr),
             Op::Builtin(builtin) => self.builtin(builtin, expr),
             Op::Coerce => self.coerce(&args[0], &expr.ty),
@@ -146,7 +149,9 @@ impl Scope<'_> {
     /// The statement that gives `variable` its value in `rest`. What is stored is borrowed, if it stays there meanwhile.
     pub fn name(&mut self, variable: VarId, value: &Typed, rest: &Typed) -> Code {
         let value = unconverted(value);
-        if let Some(moved) = self.if_moved(value) {
+        if let Some(streamed) = self.stream_into(variable, value, rest) {
+            return streamed;
+        } else if let Some(moved) = self.if_moved(value) {
             return self.declare(variable).be(moved);
         }
         let is_taken = |stored: &Typed| {

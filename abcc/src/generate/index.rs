@@ -258,21 +258,39 @@ impl<'a> Generator<'a> {
         let is_stored = |key: &Typed| key.walk().all(|it| matches!(it.op, Op::Own(_) | Op::Part(_)) && is_there(it));
         let own = self.affected(kind, written).into_iter().map(|(name, index)| match &index.filed {
             // This works the key out even while the index does not exist.
-            Filed::Attributes(Key { each: None, equal, .. })
+            Filed::Attributes(key @ Key { each: None, equal, .. })
                 if index.structure == Structure::Hash && equal.iter().all(is_cheap) =>
             {
                 let old_key = Local::new("old_key");
-                [old_key.be(me.get().method("key", [name.clone()])), me.get().method("refile", [name, old_key.get()])]
+                let before = old_key.be(me.get().method("key", [name.clone()]));
+                let refile = [before, me.get().method("refile", [name, old_key.get()])];
+                // Elsewhere, to be filed again changes the order of receivers.
+                let can_stay = self.plan.sorts_receivers && equal.iter().all(is_stored);
+                if can_stay { self.if_changed(&(&reads(key) & written), me, refile) } else { refile }
             }
             // To file a point moves it.
-            Filed::Attributes(key) if index.structure == Structure::Space && key.exprs().all(is_stored) => {
-                [unit(), me.get().method("file", [name])]
+            Filed::Attributes(key)
+                if matches!(index.structure, Structure::Space | Structure::Radius)
+                    && key.exprs().all(|it| is_stored(it) && is_cheap(it)) =>
+            {
+                self.if_changed(&(&reads(key) & written), me, [unit(), me.get().method("file", [name])])
             }
             _ => call(["unfile", "file"], name),
         });
         let shared = self.affected_shared(kind, written).map(|numbers| call(["unfile_shared", "file_shared"], numbers));
         let (before, after): (Vec<_>, Vec<_>) = own.chain(shared).map(<(Code, Code)>::from).unzip();
         [before, after].map(statements)
+    }
+
+    /// The statements before and after an update, where the latter are needed only if it changes one of `attributes`.
+    fn if_changed(&self, attributes: &BTreeSet<AttrId>, me: &Local, [before, after]: [Code; 2]) -> [Code; 2] {
+        let watch = |&attribute: &AttrId| {
+            let old = Local::new(&format!("old_{}", snake_case(&self.program.attributes[attribute].name)));
+            let value = me.get().field("this").member(self.attribute(attribute));
+            (old.be(value.clone()), value.infix("!=", old.get()))
+        };
+        let (copies, changes): (Vec<Code>, Vec<Code>) = attributes.iter().map(watch).unzip();
+        [statements(copies.into_iter().chain([before])), when(any(changes), statements([after]))]
     }
 
     fn index_value(&self, (number, layout): (usize, Structure), on_attributes: Option<&Key>, key: Code) -> Code {
@@ -288,7 +306,7 @@ impl<'a> Generator<'a> {
             Structure::Grid if axes == 2 => "Structure::Grid2",
             Structure::Grid => "Structure::Grid3",
             Structure::Spans => "Structure::Spans",
-            Structure::Radius => "Structure::Radius",
+            Structure::Radius => ["Structure::Radius1", "Structure::Radius2", "Structure::Radius3"][axes - 2],
             Structure::Space => ["Structure::Space1", "Structure::Space2", "Structure::Space3"][axes - 1],
         });
         let fields = [("number", count(number)), ("structure", layout), ("key", key)];

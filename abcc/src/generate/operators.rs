@@ -4,7 +4,7 @@ use super::context::{count, number, text};
 use super::expr::between;
 use super::scope::Scope;
 use super::types::Fit;
-use crate::ir::{Arith, Compare, Literal, Op, Typed};
+use crate::ir::{Arith, Builtin, Compare, Literal, Op, Typed};
 use crate::lower::moves::{Chain, changes_in_place};
 use crate::rust::*;
 use crate::types::Type;
@@ -86,6 +86,11 @@ impl Scope<'_> {
             Compare::Gt => (">", "is_gt"),
             Compare::Ge => (">=", "is_ge"),
         };
+        if let Some(order) = self.compared_distance(left, right) {
+            return order.method(method, []);
+        } else if let Some(order) = self.compared_distance(right, left) {
+            return order.method("reverse", []).method(method, []);
+        }
         let mut side = |operand: &Typed| match &operand.op {
             Op::Literal(Literal::Str(string)) => text(string),
             _ if operand.ty == Type::Str && !compare.is_equality() => self.expr(operand).method("as_str", []),
@@ -102,6 +107,27 @@ impl Scope<'_> {
             }
             _ => between(a, symbol, b),
         }
+    }
+
+    /// The `Ordering` of a distance and a plain bound, for which its square is mostly enough.
+    fn compared_distance(&mut self, distance: &Typed, bound: &Typed) -> Option<Code> {
+        let is_plain = |part: &Typed| match part.op {
+            Op::Literal(_) | Op::Var(_) | Op::Global(_) | Op::Part(_) | Op::Coerce => part.ty != Type::Any,
+            Op::Own(_) => part.ty != Type::Any && self.kind().is_some_and(|kind| !kind.is_optional(&part.op)),
+            _ => false,
+        };
+        let function = match (&distance.op, distance.args.len()) {
+            (Op::Builtin(Builtin::Norm), _) => "vector::compare_norm",
+            (Op::Builtin(Builtin::Dist), 2) => "vector::compare_dist",
+            (Op::Builtin(Builtin::Dist), _) => "vector::compare_dist_on_torus",
+            _ => return None,
+        };
+        let is_native = distance.args.iter().all(|arg| arg.ty != Type::Any);
+        (is_native && bound.ty.is_number() && bound.walk().all(is_plain)).then(|| {
+            let mut args = self.all_owned(&distance.args);
+            args.push(self.expr(bound));
+            self.on_generic(function, args, distance)
+        })
     }
 
     /// `with` of a reference to `sought` as an element of `all`, or `otherwise` if it is a boxed value that

@@ -2,7 +2,7 @@
 
 use super::context::Generator;
 use crate::ids::*;
-use crate::ir::{Kind, Typed};
+use crate::ir::{Kind, Op, Typed};
 use crate::lower::moves::{Moves, Read, Setting};
 use crate::plan::{Envelope, SenderPartType};
 use crate::rust::*;
@@ -44,6 +44,14 @@ pub struct Inspection {
     pub witnesses: Vec<VarId>,
 }
 
+/// A fold that has been worked out ahead of its place.
+#[derive(Clone)]
+pub struct Streamed {
+    pub result: Local,
+    /// A `Deferred`, if it can fail.
+    pub fault: Option<Local>,
+}
+
 struct Escape {
     label: Local,
     fallback: Code,
@@ -76,6 +84,11 @@ pub struct Scope<'a> {
     pub heard: Code,
     pub variables: FxHashMap<VarId, Variable>,
     pub moves: Moves,
+    /// Each read of a variable in the branch.
+    pub reads: Vec<VarId>,
+    /// In a loop over a kind, the constants and attributes that are copied before it.
+    pub held: Option<Vec<(Op, Local, Code)>>,
+    pub streamed: FxHashMap<*const Typed, Streamed>,
     /// A reference to the message.
     pub message: Option<(Envelope, Code)>,
     pub sender_parts: SenderParts<'a>,
@@ -104,6 +117,9 @@ impl<'a> Generator<'a> {
             heard: unit(),
             variables: FxHashMap::default(),
             moves: Moves::default(),
+            reads: Vec::new(),
+            held: None,
+            streamed: FxHashMap::default(),
             message: None,
             sender_parts: SenderParts::Known(&[]),
             function: None,
@@ -127,6 +143,7 @@ impl<'a> Scope<'a> {
     /// Lets the last reads among `reads` move the variables that are owned.
     pub fn allow_moves(&mut self, reads: &[Read<'_>]) {
         self.moves.extend(self.setting().last_uses(reads));
+        self.reads.extend(reads.iter().flat_map(|(expr, _)| expr.variables()));
     }
 
     /// A new local that owns the variable.

@@ -30,7 +30,7 @@ pub fn coding(structure: Structure, key: &Key) -> &'static str {
     if structure == Structure::Hash && key.is_place() { "place" } else { "code" }
 }
 
-fn coding_of(index: &Index) -> &'static str {
+pub fn coding_of(index: &Index) -> &'static str {
     if let Filed::Attributes(key) = &index.filed { coding(index.structure, key) } else { "code" }
 }
 
@@ -160,12 +160,13 @@ impl Scope<'_> {
         codes.extend(is_repeated.then(|| element.get().method(coding_of(index), [])));
         let mut ask = match combined(in_pool, codes) {
             code if axes.is_empty() => asked.clone().method("find", [code]),
-            code if index.structure == Structure::Space => {
+            code if is_radius || index.structure == Structure::Space => {
                 let periods = if periods.is_empty() { word("None") } else { some(slice(periods)) };
-                let method = if probe.is_round() { "find_in_ball" } else { "find_in_box" };
+                let shape = if probe.is_round() { "find_in_ball" } else { "find_in_box" };
+                let method = if is_radius { "find_reaching" } else { shape };
                 asked.clone().method(method, [code, slice(axes), periods])
             }
-            code => asked.clone().method(if is_radius { "find_reaching" } else { "find_within" }, [code, slice(axes)]),
+            code => asked.clone().method("find_within", [code, slice(axes)]),
         };
         let mut failing = None;
         if let Some((wanted, mut iterator)) = each {

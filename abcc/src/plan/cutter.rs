@@ -1,6 +1,7 @@
 //! Turns the condition of a query into a predicate on its component, with sender's parts for what is known outside.
 
 use super::Plan;
+use super::distances::unconverted;
 use crate::ids::*;
 use crate::infer::Typing;
 use crate::ir::{Arith, Builtin, Literal, Op, Program, Typed};
@@ -28,6 +29,11 @@ fn is_partial(expr: &Typed, functions: &Table<FnId, bool>) -> bool {
         Op::Call(function) => functions[function],
         _ => false,
     }
+}
+
+/// Whether it makes floats of ints.
+fn is_conversion(expr: &Typed) -> bool {
+    expr.ty != Type::Any && !std::ptr::eq(unconverted(expr), expr)
 }
 
 pub fn partial_functions(typing: &Typing) -> Table<FnId, bool> {
@@ -96,6 +102,9 @@ impl<'a> Cutter<'a> {
                 _ if queried(part).is_some() || (self.has_had_effect && !is_logic) => leaf(Op::Var(self.variable)),
                 Op::Attribute(attribute) if part.args[0].op == Op::Var(self.variable) => leaf(Op::Own(attribute)),
                 Op::And | Op::Or | Op::Not | Op::Test | Op::Range => None,
+                // An index may go by the ints themselves.
+                Op::Coerce if is_conversion(part) => None,
+                Op::Tuple if part.args.iter().any(is_conversion) => None,
                 _ if self.is_known(part) => {
                     let at = self.known.iter().position(|known| known == part).unwrap_or(self.known.len());
                     self.known.extend((at == self.known.len()).then(|| part.clone()));

@@ -21,7 +21,7 @@ fn converted(value: Typed, ty: &Type) -> Typed {
 }
 
 /// How many parts a vector has, if that is known. A number has one.
-fn dimensions(vector: &Typed) -> Option<usize> {
+pub fn dimensions(vector: &Typed) -> Option<usize> {
     let vector = unconverted(vector);
     match (&vector.ty, &vector.op) {
         (Type::Tuple(parts), _) => Some(parts.len()),

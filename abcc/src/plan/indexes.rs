@@ -92,8 +92,7 @@ impl Indexes {
         let Some(reach) = goal.own_reach(&conjuncts) else { return Search::All };
         let atoms: Vec<Atom> = conjuncts.iter().flat_map(|conjunct| goal.atoms(conjunct)).collect();
         let equal = equalities(&Vec::from_iter(atoms.iter().filter(|atom| atom.side == Side::Attributes)));
-        let axes: Vec<Axis> = reach.axes.into_iter().map(|(own, known)| (own, vec![Limit::AtLeast(known)])).collect();
-        let mut access = equal.along(Structure::Radius, &axes);
+        let mut access = equal.along(Structure::Radius, &reach.axes);
         access.key.axes.push(reach.radius);
         self.of_attributes(access)
     }

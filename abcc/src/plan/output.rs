@@ -1,5 +1,6 @@
 //! What the planner decides.
 
+use super::Limit;
 use super::{Indexes, Search, SenderPartType};
 use crate::ids::*;
 use crate::ir::{Expr, Typed};
@@ -148,11 +149,14 @@ pub struct Sought {
     pub counting: Option<Counting>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Counting {
-    All,
-    /// But for the component that asks.
-    Others,
+/// All that the condition of a query asks, where that is for ints in a box or a ball.
+pub struct Counting {
+    /// The component that asks is left out.
+    pub is_of_others: bool,
+    /// By axis of the index.
+    pub limits: Vec<Vec<Limit>>,
+    /// A ball leaves out the places at just its radius.
+    pub is_open: bool,
 }
 
 impl Plan {

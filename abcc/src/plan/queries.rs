@@ -2,7 +2,7 @@
 
 use super::cutter::{Cutter, partial_functions, queried};
 use super::goal::{Goal, Home};
-use super::{Indexes, Plan, Query, Search, SenderPartType, Sought, counting};
+use super::{Indexes, Plan, Probe, Query, Search, SenderPartType, Sought, counting};
 use crate::ids::*;
 use crate::infer::Typing;
 use crate::ir::{Mode, Op, Program, Property, Quantifier, Role, Typed};
@@ -145,7 +145,14 @@ impl Planner<'_> {
         // A `forall` is decided by the components for which its body fails.
         let condition = goal.normal(&condition, !matches!(query.op, Op::Quantify(Quantifier::Forall, _)));
         let search = Some(indexes.search(&goal, &[&condition])).filter(|search| !search.probes().is_empty());
-        let search = search.unwrap_or_else(|| indexes.by_own_radius(&goal, &[&condition]));
+        let is_by_equalities =
+            |it: &Search| matches!(it, Search::Probe(Probe { each: None, limits, .. }) if limits.is_empty());
+        let search = match (search, indexes.by_own_radius(&goal, &[&condition])) {
+            (Some(search), Search::All) => search,
+            (Some(search), by_radius) if !is_by_equalities(&search) => Search::race(vec![by_radius, search]),
+            // It goes by the equalities too.
+            (_, by_radius) => by_radius,
+        };
         let counts = matches!(query.op, Op::Quantify(Quantifier::Count | Quantifier::Exists, _));
         let counting = counts.then(|| counting::of(&goal, &condition, &cutter.known, (&search, indexes))).flatten();
         Sought { search, counting, has_effect: cutter.has_had_effect, partial: cutter.partial(), known: cutter.known }

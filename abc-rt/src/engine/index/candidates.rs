@@ -36,17 +36,13 @@ pub struct Candidates {
     pub(in crate::engine) wanted: Option<Vec<u32>>,
     /// How many slots were ever paid for, and left out as not wanted.
     pub(super) passed_over: usize,
-    /// If present, it is enough to know how many are found besides this slot. An index that is exact may then
-    /// give that in `counted`, and list none.
-    pub(in crate::engine) counting: Option<u32>,
-    pub(in crate::engine) counted: Option<usize>,
 }
 
 impl Candidates {
     /// It uses the memory of `slots`.
     #[inline(always)]
     pub(in crate::engine) fn within(slots: Vec<u32>) -> Self {
-        Self { slots, budget: 0, wanted: None, passed_over: 0, counting: None, counted: None }
+        Self { slots, budget: 0, wanted: None, passed_over: 0 }
     }
 
     #[inline]

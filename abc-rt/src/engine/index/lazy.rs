@@ -1,4 +1,4 @@
-use super::{Candidates, Entries, Filing, Found, Question, Store, Structure, most_listed};
+use super::{Candidates, Entries, Filing, Found, Question, Store, Structure, Window, most_listed};
 
 /// An index that exists only while it pays for itself.
 ///
@@ -102,6 +102,14 @@ impl Lazy {
             earn(&mut self.balance, self.full_credit, population, found.count() - before);
         }
         finished
+    }
+
+    /// See [`super::SpaceIndex::count`].
+    #[inline(always)]
+    pub fn count(&mut self, structure: Structure, population: usize, window: &Window, except: u32) -> Option<usize> {
+        let count = self.store.as_mut()?.count(structure, window, except)?;
+        earn(&mut self.balance, self.full_credit, population, 0);
+        Some(count)
     }
 
     /// A probe of a hash index that needs no list, if it finds some but not [too many](most_listed).

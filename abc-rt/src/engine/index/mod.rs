@@ -31,6 +31,7 @@ use ordered::OrderedIndex;
 pub use places::Placed;
 pub use pool::{PoolQuestion, PoolSearch};
 use radius::RadiusIndex;
+pub use space::Window;
 use space::{Region, SpaceIndex};
 use spans::SpanIndex;
 pub use store::{Entries, Question, Store, Structure};

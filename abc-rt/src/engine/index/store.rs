@@ -1,7 +1,8 @@
 //! An index of any structure, and how generated code files in one and asks one.
 
 use super::{Batched, Candidates, Filing, GridIndex, HashIndex, Interval, OrderedIndex, RadiusIndex, SpanIndex};
-use super::{ChainIndex, Region, SpaceIndex};
+use super::{ChainIndex, Region, SpaceIndex, Window};
+use std::array::from_fn;
 
 #[derive(Clone, Copy)]
 pub enum Structure {
@@ -14,7 +15,9 @@ pub enum Structure {
     Grid2,
     Grid3,
     Spans,
-    Radius,
+    Radius1,
+    Radius2,
+    Radius3,
     Space1,
     Space2,
     Space3,
@@ -22,11 +25,12 @@ pub enum Structure {
 
 impl Structure {
     /// Roughly, how many components a scan passes in the time of one filing.
+    #[inline(always)]
     pub(super) const fn upkeep(self) -> i64 {
         match self {
             Self::Hash | Self::Places | Self::Chains => 2,
             Self::Grid2 | Self::Grid3 | Self::Space1 | Self::Space2 | Self::Space3 => 4,
-            Self::Radius => 8,
+            Self::Radius1 | Self::Radius2 | Self::Radius3 => 8,
             Self::Ordered | Self::Spans => 32,
         }
     }
@@ -40,7 +44,9 @@ pub enum Store {
     Grid2(Box<GridIndex<2>>),
     Grid3(Box<GridIndex<3>>),
     Spans(Box<SpanIndex>),
-    Radius(Box<RadiusIndex>),
+    Radius1(Box<RadiusIndex<1>>),
+    Radius2(Box<RadiusIndex<2>>),
+    Radius3(Box<RadiusIndex<3>>),
     Space1(Box<SpaceIndex<1>>),
     Space2(Box<SpaceIndex<2>>),
     Space3(Box<SpaceIndex<3>>),
@@ -61,7 +67,9 @@ impl Store {
             Structure::Grid2 => Self::Grid2(Box::default()),
             Structure::Grid3 => Self::Grid3(Box::default()),
             Structure::Spans => Self::Spans(Box::default()),
-            Structure::Radius => Self::Radius(Box::default()),
+            Structure::Radius1 => Self::Radius1(Box::default()),
+            Structure::Radius2 => Self::Radius2(Box::default()),
+            Structure::Radius3 => Self::Radius3(Box::default()),
             Structure::Space1 => Self::Space1(Box::default()),
             Structure::Space2 => Self::Space2(Box::default()),
             Structure::Space3 => Self::Space3(Box::default()),
@@ -96,12 +104,25 @@ impl Store {
             (Self::Grid2(index), &[x, y]) => index.file(filing, key, [x, y], slot),
             (Self::Grid3(index), &[x, y, z]) => index.file(filing, key, [x, y, z], slot),
             (Self::Spans(index), &[start, end]) => index.file(filing, key, [start, end], slot),
-            (Self::Radius(index), [centre @ .., radius]) => index.file(filing, key, (centre, *radius), slot),
+            (Self::Radius1(index), &[x, radius]) => index.file(filing, key, ([x], radius), slot),
+            (Self::Radius2(index), &[x, y, radius]) => index.file(filing, key, ([x, y], radius), slot),
+            (Self::Radius3(index), &[x, y, z, radius]) => index.file(filing, key, ([x, y, z], radius), slot),
             (Self::Space1(index), &[x]) => index.file(filing, key, [x], slot),
             (Self::Space2(index), &[x, y]) => index.file(filing, key, [x, y], slot),
             (Self::Space3(index), &[x, y, z]) => index.file(filing, key, [x, y, z], slot),
             (Self::Keys(keys), _) => keys.push(key),
             _ => unreachable!("the key fits its index"),
+        }
+    }
+
+    /// `structure` is a constant, so only one arm is compiled.
+    #[inline(always)]
+    pub(super) fn count(&mut self, structure: Structure, window: &Window, except: u32) -> Option<usize> {
+        match (structure, self) {
+            (Structure::Space1, Self::Space1(index)) => index.count(window, except),
+            (Structure::Space2, Self::Space2(index)) => index.count(window, except),
+            (Structure::Space3, Self::Space3(index)) => index.count(window, except),
+            _ => None,
         }
     }
 
@@ -177,6 +198,11 @@ impl<'a> Entries<'a> {
     }
 }
 
+#[inline(always)]
+fn sizes<const D: usize>(periods: Option<&[f64]>) -> [f64; D] {
+    from_fn(|axis| periods.map_or(f64::INFINITY, |it| it[axis]))
+}
+
 /// Asks an index. Each method tells whether it finished within the budget.
 pub struct Question<'a> {
     pub(in crate::engine) store: &'a mut Store,
@@ -215,11 +241,7 @@ impl Question<'_> {
     fn find_in(&mut self, key: u64, bounds: &[Interval], periods: Option<&[f64]>, is_round: bool) -> bool {
         #[inline(always)]
         fn region<const D: usize>(bounds: [Interval; D], periods: Option<&[f64]>, is_round: bool) -> Region<D> {
-            Region {
-                bounds,
-                periods: std::array::from_fn(|axis| periods.map_or(f64::INFINITY, |it| it[axis])),
-                is_round,
-            }
+            Region { bounds, periods: sizes(periods), is_round }
         }
         let Self { store, found } = self;
         match (store, bounds) {
@@ -232,10 +254,12 @@ impl Question<'_> {
         }
     }
 
-    pub fn find_reaching(&mut self, key: u64, point: &[f64]) -> bool {
-        match &mut *self.store {
-            Store::Radius(index) => index.probe(key, point, self.found),
-            other => other.note(key),
+    pub fn find_reaching(&mut self, key: u64, point: &[f64], periods: Option<&[f64]>) -> bool {
+        match (&mut *self.store, point) {
+            (Store::Radius1(index), &[x]) => index.probe(key, [x], sizes(periods), self.found),
+            (Store::Radius2(index), &[x, y]) => index.probe(key, [x, y], sizes(periods), self.found),
+            (Store::Radius3(index), &[x, y, z]) => index.probe(key, [x, y, z], sizes(periods), self.found),
+            (other, _) => other.note(key),
         }
     }
 

@@ -214,7 +214,7 @@ impl<'m, K: Behaviour> Domain<'_, 'm, K> {
     #[inline(always)]
     fn selection(&mut self) -> Selection<'m, K> {
         let slots = living(&self.check.core.registry, K::KIND, self.candidates.take(), self.is_ordered);
-        Selection { members: self.members, slots }
+        Selection::new(self.members, slots)
     }
 
     /// For a loop.

@@ -2,7 +2,7 @@
 
 use super::{Behaviour, Population, Storage};
 use crate::engine::{Fallible, Fault, Id, Site};
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 
 /// What the variable of a query stands for.
 pub struct Member<'a, K: Behaviour> {
@@ -56,19 +56,27 @@ pub fn is_there<T>(labelled: Option<T>, label: &str, at: Site) -> Fallible<T> {
 /// The living components that a query goes through.
 pub struct Selection<'a, K: Behaviour> {
     pub(super) members: &'a Population<K>,
-    /// `None` stands for every slot.
     pub(super) slots: Option<Vec<u32>>,
+    /// Without a list, the slots.
+    pub(super) span: Range<u32>,
 }
 
 impl<'a, K: Behaviour> Selection<'a, K> {
+    /// `None` stands for every slot.
+    #[inline(always)]
+    pub(super) fn new(members: &'a Population<K>, slots: Option<Vec<u32>>) -> Self {
+        Self { members, span: 0..if slots.is_some() { 0 } else { members.slots() as u32 }, slots }
+    }
+
     #[inline(always)]
     pub(super) fn len(&self) -> usize {
-        self.slots.as_ref().map_or(self.members.slots(), Vec::len)
+        self.slots.as_ref().map_or(self.span.len(), Vec::len)
     }
 
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = Member<'a, K>> {
-        let (members, slots) = (self.members, self.slots.as_deref());
-        (0..self.len()).map(move |at| members.member(slots.map_or(at as u32, |slots| slots[at])))
+        let (members, mut span) = (self.members, self.span.clone());
+        let mut listed = self.slots.as_deref().unwrap_or_default().iter();
+        std::iter::from_fn(move || Some(members.member(listed.next().copied().or_else(|| span.next())?)))
     }
 }

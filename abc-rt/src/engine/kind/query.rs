@@ -1,11 +1,20 @@
 //! Queries: going through the living components of a kind, or those of them that an index finds.
 
 use super::member::{Member, Selection};
-use super::{Behaviour, Finder, Population};
-use crate::engine::{Candidates, Core, Directory, FEW, Fallible, Id, Indexing, Probes, Registry, Scratch, most_listed};
+use super::storage::read_ahead;
+use super::{Behaviour, Finder, Population, Storage};
+use crate::engine::schedule::CACHED;
+use crate::engine::{
+    Candidates, Core, Directory, FEW, Fallible, Found, Id, Index, Indexing, Lazy, Probes, Registry, Scratch, Window,
+    most_listed,
+};
+use std::ops::Range;
 
 /// Below this many components, a scan is quicker than a probe.
 const WORTH_PROBING: usize = 8;
+
+/// How many of the components that an index finds are read ahead, in a large population.
+const AHEAD: usize = 128;
 
 /// What a query needs besides the components: a step's [`Core`], or a property's [`Onlooker`].
 pub trait Senses: Send {
@@ -64,9 +73,10 @@ pub struct Query<'m, 's, K: Behaviour, S> {
     /// What an index found, if one did.
     found: Option<Vec<u32>>,
     is_ordered: bool,
-    /// See [`Self::counting`].
-    except: Option<u32>,
-    counted: Option<usize>,
+    /// Without a list, the slots to go through, once they are known.
+    span: Option<Range<u32>>,
+    /// How many an index has counted, in place of finding them.
+    counted: usize,
 }
 
 impl<K: Behaviour> Population<K> {
@@ -78,8 +88,8 @@ impl<K: Behaviour> Population<K> {
             probes: Probes::default(),
             found: None,
             is_ordered: false,
-            except: None,
-            counted: None,
+            span: None,
+            counted: 0,
         }
     }
 }
@@ -99,11 +109,51 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
         self
     }
 
-    /// The body holds of just those in the box that the search asks for, apart from `except`. So the index may count them.
+    /// The index, if it has been built and holds only the living.
     #[inline(always)]
-    pub fn counting(self, except: Id) -> Self {
-        let slot = if except.kind == K::KIND { except.slot } else { u32::MAX };
-        Self { except: (!K::COPIED).then_some(slot), ..self }
+    fn built(&mut self, index: &Index<K, K::Globals>) -> Option<(&mut Lazy, &mut Scratch)> {
+        let is_usable = !K::COPIED && self.senses.uses_indexes(self.members.slots());
+        let (_, directories, scratch) = self.senses.parts();
+        Some((directories[K::KIND as usize].indexes.own.get_mut(index.number).filter(|_| is_usable)?, scratch))
+    }
+
+    /// The body holds of just those in the window, apart from `except`. If the index can count them, there is no search.
+    #[inline(always)]
+    pub fn counting(
+        mut self,
+        index: &Index<K, K::Globals>,
+        except: Id,
+        window: impl FnOnce() -> Fallible<Window>,
+    ) -> Self {
+        let (population, except) = (self.members.slots(), if except.kind == K::KIND { except.slot } else { u32::MAX });
+        if let Some((lazy, _)) = self.built(index)
+            && let Ok(window) = window()
+            && let Some(count) = lazy.count(index.structure, population, &window, except)
+        {
+            (self.span, self.counted) = (Some(0..0), count);
+        }
+        self
+    }
+
+    /// Only those with this key in a hash index can change the result. Once it is built, there is no search.
+    #[inline(always)]
+    pub fn keyed(mut self, index: &Index<K, K::Globals>, key: impl FnOnce() -> Fallible<u64>) -> Self {
+        let population = self.members.slots();
+        if let Some((lazy, scratch)) = self.built(index)
+            && let Ok(key) = key()
+        {
+            match lazy.find(index.structure, population, key) {
+                Some(Found::Only(slot)) => self.span = Some(slot..slot + 1),
+                Some(Found::LastFirst([])) => self.span = Some(0..0),
+                Some(Found::LastFirst(slots)) => {
+                    let mut list = scratch.list();
+                    slots.clone_into(&mut list);
+                    self.found = Some(list);
+                }
+                None => {}
+            }
+        }
+        self
     }
 
     /// The order can show, so it must be that of creation.
@@ -116,20 +166,19 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
     #[inline(always)]
     pub fn search(mut self, mut probe: impl FnMut(&mut Finder<'_, Population<K>>) -> bool) -> Self {
         let (members, population) = (self.members, self.members.slots());
-        if !self.senses.uses_indexes(population) {
+        if self.span.is_some() || self.found.is_some() || !self.senses.uses_indexes(population) {
             return self;
         }
         let (registry, directories, scratch) = self.senses.parts();
         let (indexes, most) = (&mut directories[K::KIND as usize].indexes, most_listed(population));
         let (mut found, mut budget) = (Candidates::within(scratch.list()), if self.probes.race { FEW } else { most });
-        found.counting = self.except;
         loop {
             found.restart(budget);
             if probe(&mut Finder { members, population, registry, indexes, found: &mut found }) {
                 if self.probes.repeat {
                     found.deduplicate();
                 }
-                (self.found, self.counted) = (Some(found.slots), found.counted.filter(|_| self.except.is_some()));
+                self.found = Some(found.slots);
                 return self;
             } else if budget >= most {
                 scratch.recycle(found.slots);
@@ -141,18 +190,26 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
 
     #[inline(always)]
     fn select(self) -> (Selection<'m, K>, &'s mut S) {
-        let Self { members, senses, mut found, is_ordered, .. } = self;
+        let Self { members, senses, mut found, is_ordered, span, .. } = self;
         let (registry, _, scratch) = senses.parts();
+        if let Some(span) = span {
+            scratch.work += FEW as u64;
+            return (Selection { members, slots: None, span }, senses);
+        }
         match &mut found {
             // An index holds the spare of a `!` too.
             Some(slots) if K::COPIED => slots.retain(|&slot| registry.is_live(Id { kind: K::KIND, slot })),
             None if !registry.is_regular(K::KIND) => found = Some(scratch.living(registry, K::KIND)),
             _ => {}
         }
+        if let Some(slots) = found.as_ref().filter(|_| members.slots() > CACHED) {
+            // In a loop that only reads, the waits for memory overlap.
+            slots.iter().take(AHEAD).for_each(|&slot| read_ahead::<K>(&members.attributes.read(slot)));
+        }
         if let Some(slots) = found.as_mut().filter(|slots| is_ordered && slots.len() > 1) {
             scratch.sort_by_creation(registry, (K::KIND, members.slots()), slots);
         }
-        let selection = Selection { members, slots: found };
+        let selection = Selection::new(members, found);
         scratch.work += (FEW + selection.len()) as u64;
         (selection, senses)
     }
@@ -165,7 +222,7 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
 
     #[inline(always)]
     pub fn exists(self, mut body: impl FnMut(Member<'m, K>, &mut S) -> Fallible<bool>) -> Fallible<bool> {
-        let (mut exists, (selection, senses)) = (self.counted.is_some_and(|count| count > 0), self.select());
+        let (mut exists, (selection, senses)) = (self.counted > 0, self.select());
         for member in selection.iter() {
             if body(member, senses)? {
                 exists = true;
@@ -183,7 +240,7 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
 
     #[inline(always)]
     pub fn count(self, mut body: impl FnMut(Member<'m, K>, &mut S) -> Fallible<bool>) -> Fallible<i64> {
-        let (mut count, (selection, senses)) = (self.counted.unwrap_or(0) as i64, self.select());
+        let (mut count, (selection, senses)) = (self.counted as i64, self.select());
         for member in selection.iter() {
             count += i64::from(body(member, senses)?);
         }

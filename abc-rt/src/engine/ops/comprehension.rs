@@ -81,3 +81,26 @@ pub fn keep_greatest<T: Data>(best: &mut Option<T>, next: T) {
         *best = Some(next);
     }
 }
+
+/// The first fault of a fold that is worked out before its value is needed.
+pub struct Deferred(Option<Fault>);
+
+impl Deferred {
+    pub const NONE: Self = Self(None);
+
+    #[inline(always)]
+    pub fn attempt(&mut self, step: impl FnOnce() -> Fallible<()>) {
+        #[cold]
+        fn first(earlier: Option<Fault>, fault: Fault) -> Fault {
+            earlier.unwrap_or(fault)
+        }
+        if let Err(fault) = step() {
+            self.0 = Some(first(self.0.take(), fault));
+        }
+    }
+
+    #[inline(always)]
+    pub fn raise(&mut self) -> Fallible<()> {
+        self.0.take().map_or(Ok(()), Err)
+    }
+}

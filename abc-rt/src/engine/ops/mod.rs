@@ -15,7 +15,7 @@ pub mod vector;
 
 pub use checked::*;
 pub use collections::*;
-pub use comprehension::{Gather, counted, keep_greatest, keep_least};
+pub use comprehension::{Deferred, Gather, counted, keep_greatest, keep_least};
 pub use externs::{Calls, Fits, Pass, pass};
 pub use numbers::*;
 pub use overflow::Overflow;

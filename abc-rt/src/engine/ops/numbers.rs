@@ -129,17 +129,14 @@ pub(super) fn offset_int(from: i64, to: i64, size: i64, at: Site) -> Fallible<i6
 
 #[inline(always)]
 pub(super) fn offset_float(from: f64, to: f64, size: f64, at: Site) -> Fallible<f64> {
-    #[inline(always)]
-    fn shorter(way: f64, size: f64) -> f64 {
-        if way.abs() > size / 2.0 { way - size.copysign(way) } else { way }
-    }
     #[cold]
-    fn far(from: f64, to: f64, size: f64, at: Site) -> Fallible<f64> {
+    fn round_the_edge(way: f64, size: f64, at: Site) -> Fallible<f64> {
         check_size(size, at)?;
-        number(shorter((to - from) % size, size), at)
+        let way = if way.abs() < size { way } else { way % size };
+        number(if way.abs() > size / 2.0 { way - size.copysign(way) } else { way }, at)
     }
     // One test also rules out a NaN, and a size that is not positive.
-    if (to - from).abs() < size { Ok(shorter(to - from, size)) } else { far(from, to, size, at) }
+    if (to - from).abs() < size / 2.0 { Ok(to - from) } else { round_the_edge(to - from, size, at) }
 }
 
 /// The Euclidean length of a vector.

@@ -108,3 +108,21 @@ fn float_draws_have_their_distributions() {
     check(Rng::exponential, [(0.0, 0.0), (1.0, 0.632_121), (4.0, 0.981_684)]);
     check(Rng::normal, [(-2.0, 0.022_750), (0.0, 0.5), (1.0, 0.841_345)]);
 }
+
+#[test]
+fn a_distance_compares_as_its_value_does() {
+    use super::vector::{compare_dist, compare_dist_on_torus, dist, dist_on_torus};
+    let (at, mut rng) = (AT, Rng::new(1));
+    for round in 0..4000 {
+        let scale = [1.0, 1e-160, 1e-320, 1e154, 1e300][round % 5];
+        let mut point =
+            || [(); 2].map(|()| scale * (rng.below(9) as f64 - 4.0 + rng.below(2) as f64 * rng.rand())).into();
+        let (from, to, size): ((f64, f64), _, _) = (point(), point(), 5.0 * scale);
+        let (plain, round) = (dist(from, to, at).ok().unwrap(), dist_on_torus(from, to, size, at).ok().unwrap());
+        let near = [plain, round].map(|it| [it, it.next_up(), it.next_down(), -it, 2.0 * it, it / 2.0]);
+        for bound in near.into_iter().flatten().chain([0.0, f64::INFINITY, f64::NEG_INFINITY]) {
+            assert_eq!(compare_dist(from, to, bound, at).ok(), plain.partial_cmp(&bound));
+            assert_eq!(compare_dist_on_torus(from, to, size, bound, at).ok(), round.partial_cmp(&bound));
+        }
+    }
+}

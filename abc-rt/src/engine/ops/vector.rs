@@ -2,7 +2,9 @@
 
 use super::checked::{self, number};
 use super::numbers;
-use crate::engine::{Fallible, Site};
+use crate::Data;
+use crate::engine::{Fallible, Site, compare_numbers};
+use std::cmp::Ordering;
 
 /// What an operation does to three ints or floats. One with fewer operands ignores the rest.
 pub trait OnParts<T>: Fn(T, T, T, Site) -> Fallible<T> + Copy {}
@@ -200,9 +202,104 @@ pub fn dist_on_torus<V: Uniform<Part = f64>>(from: V, to: V, size: impl Spread<V
     norm(offset(from, to, size, at)?, at)
 }
 
+/// Compares a norm with `bound`, and takes a root only if the two are close.
+#[inline(always)]
+pub fn compare_norm(vector: impl Uniform<Part = f64>, bound: impl Bound, at: Site) -> Fallible<Ordering> {
+    #[cold]
+    fn close(vector: impl Uniform<Part = f64>, bound: impl Bound, at: Site) -> Fallible<Ordering> {
+        Ok(bound.order_of(norm(vector, at)?))
+    }
+    let (square, (below, above)) = (square(vector), squares_round(bound.floats()));
+    if square < below {
+        Ok(Ordering::Less)
+    } else if square > above {
+        Ok(Ordering::Greater)
+    } else {
+        close(vector, bound, at)
+    }
+}
+
+#[inline(always)]
+pub fn compare_dist<V: Uniform<Part = f64> + Spread<V>>(
+    from: V,
+    to: V,
+    bound: impl Bound,
+    at: Site,
+) -> Fallible<Ordering> {
+    if square(unchecked(to, from, |a, b| a - b, at)) < squares_round(bound.floats()).0 {
+        return Ok(Ordering::Less);
+    }
+    compare_norm(sub(to, from, at)?, bound, at)
+}
+
+#[inline(always)]
+pub fn compare_dist_on_torus<V: Uniform<Part = f64> + Spread<V>>(
+    from: V,
+    to: V,
+    size: impl Spread<V>,
+    bound: impl Bound,
+    at: Site,
+) -> Fallible<Ordering> {
+    let size = size.spread();
+    // Most of what an index finds is near without going round, and going round never makes a way longer.
+    let has_size = size.parts().as_ref().iter().fold(true, |all, &part| all & (part > 0.0));
+    let below = if has_size { squares_round(bound.floats()).0 } else { 0.0 };
+    if square(unchecked(to, from, |a, b| a - b, at)) < below {
+        return Ok(Ordering::Less);
+    }
+    compare_norm(offset(from, to, size, at)?, bound, at)
+}
+
+#[inline(always)]
+fn square(vector: impl Uniform<Part = f64>) -> f64 {
+    vector.parts().as_ref().iter().fold(-0.0, |sum, part| sum + part * part)
+}
+
+/// A square below the first or above the second is so whatever rounding and underflow have done to it.
+#[inline(always)]
+fn squares_round(length: f64) -> (f64, f64) {
+    let square = length * length.abs();
+    (square * (1.0 - 1e-14) - 1e-300, square * (1.0 + 1e-14) + 1e-300)
+}
+
+/// What a distance is compared with.
+pub trait Bound: Vector<Floats = f64> {
+    fn order_of(self, length: f64) -> Ordering;
+}
+
+impl Bound for f64 {
+    #[inline]
+    fn order_of(self, length: f64) -> Ordering {
+        length.order(&self)
+    }
+}
+
+impl Bound for i64 {
+    #[inline]
+    fn order_of(self, length: f64) -> Ordering {
+        compare_numbers(self, length).reverse()
+    }
+}
+
 #[inline(always)]
 pub fn dot<V: Uniform<Part: Spread<V::Part>> + Spread<V>>(left: V, right: V, at: Site) -> Fallible<V::Part> {
     sum(mul(left, right, at)?.parts().as_ref().iter().copied(), at)
+}
+
+/// [`add`] that lets a NaN through. It stays in a sum, for [`without_nan`] to refuse at the end.
+#[inline(always)]
+pub fn add_floats<V: Uniform<Part = f64>>(left: V, right: V, at: Site) -> V {
+    unchecked(left, right, |a, b| a + b, at)
+}
+
+#[inline(always)]
+fn unchecked<V: Uniform<Part = f64>>(left: V, right: V, operator: impl Fn(f64, f64) -> f64 + Copy, at: Site) -> V {
+    V::by_parts([left, right, left], |int, _, _, _| Ok(int), move |a, b, _, _| Ok(operator(a, b)), at).unwrap_or(left)
+}
+
+#[inline(always)]
+pub fn without_nan<V: Uniform<Part = f64>>(vector: V, at: Site) -> Fallible<V> {
+    V::by_parts([vector; 3], |int, _, _, _| Ok(int), |float, _, _, at| number(float, at), at)
 }
 
 #[inline]

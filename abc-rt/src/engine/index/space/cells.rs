@@ -3,6 +3,7 @@
 use super::Effort;
 use super::region::{Census, Point, Region, for_each_row, is_within};
 use crate::engine::index::{Candidates, Interval};
+use crate::engine::schedule::CACHED;
 use std::array::from_fn;
 
 /// Cells are numbered row by row, and a cell's bucket is its number modulo the number of buckets. So the
@@ -40,17 +41,14 @@ struct Entry<const D: usize> {
 
 const NOWHERE: u32 = u32::MAX;
 
-/// Beyond this many points the buckets are not in the nearest caches.
-const CACHED: usize = 1 << 14;
-
 impl<const D: usize> Cells<D> {
     pub fn for_points(census: &Census<D>, region: &Region<D>) -> Self {
         let keys = census.keys.len().max(1);
         let share = |axis| (region.width(axis) / 2.0 / census.width(axis)).min(1.0);
         let per_cell = (0..D).map(share).product::<f64>() * census.count as f64 / keys as f64;
-        // A box meets three cells along each axis, or two where those would be nearly empty. The factors are not round,
+        // A box meets three cells along each axis, or two where those would hold few. The factors are not round,
         // so that evenly spaced points do not fall into a few buckets.
-        let factor = if per_cell < 2.0 { 1.013 } else { 0.503 };
+        let factor = if per_cell < 5.0 { 1.013 } else { 0.503 };
         let least = |axis: usize| region.bounds[axis].0.abs().min(census.width(axis)).max(1e-100) * 1.013e-12;
         let sides: [f64; D] = from_fn(|axis| (region.width(axis) * factor).clamp(least(axis).min(1e300), 1e300));
         // Five more than a multiple of eight spreads rows, columns and diagonals alike.
@@ -81,6 +79,16 @@ impl<const D: usize> Cells<D> {
             expected: census.count,
             passed: vec![0],
         }
+    }
+
+    /// Makes room for these points bucket after bucket, so that cells that are neighbours are so in memory too.
+    pub fn reserve(&mut self, points: impl Iterator<Item = Point<D>>) {
+        let mut lens = vec![0_usize; self.buckets.len()];
+        for Point { key, at } in points.filter(Point::exists) {
+            lens[self.number(key, from_fn(|axis| self.along(axis, at[axis]))) & (self.buckets.len() - 1)] += 1;
+        }
+        let used = self.buckets.iter_mut().zip(lens).filter(|&(_, len)| len > 0);
+        used.for_each(|(bucket, len)| bucket.reserve_exact(len + len / 2 + 3));
     }
 
     #[inline(always)]
@@ -153,11 +161,17 @@ impl<const D: usize> Cells<D> {
         region.for_each_box(
             #[inline(always)]
             |bounds| match square {
-                None => self.sift(key, &bounds, &mut tally, |at| is_within(at, &bounds)),
+                None => self.sift(key, &bounds, &mut tally, |at| u64::from(!is_within(at, &bounds)), 0),
                 Some(square) => {
                     let centre = bounds.map(|(low, high)| 0.5 * low + 0.5 * high);
                     let squares = |at: &[f64; D]| from_fn::<_, D, _>(|axis| (at[axis] - centre[axis]).powi(2));
-                    self.sift(key, &bounds, &mut tally, |at| squares(at).iter().sum::<f64>() <= square)
+                    self.sift(
+                        key,
+                        &bounds,
+                        &mut tally,
+                        |at| squares(at).iter().sum::<f64>().to_bits(),
+                        square.to_bits(),
+                    )
                 }
             },
         );
@@ -171,8 +185,16 @@ impl<const D: usize> Cells<D> {
         (!gave_up).then_some(Effort { spent, wasted })
     }
 
+    /// A point passes if its `measure` is at most `most`. Floats that are not negative compare as their bits do.
     #[inline(always)]
-    fn sift(&self, key: u64, bounds: &[Interval; D], tally: &mut Tally<'_>, test: impl Fn(&[f64; D]) -> bool) {
+    fn sift(
+        &self,
+        key: u64,
+        bounds: &[Interval; D],
+        tally: &mut Tally<'_>,
+        measure: impl Fn(&[f64; D]) -> u64,
+        most: u64,
+    ) {
         let first: [i64; D] = from_fn(|axis| self.along(axis, bounds[axis].0).max(self.used[axis].0));
         let last: [i64; D] = from_fn(|axis| self.along(axis, bounds[axis].1).min(self.used[axis].1));
         if (0..D).any(|axis| first[axis] > last[axis]) {
@@ -206,7 +228,7 @@ impl<const D: usize> Cells<D> {
                     // Each slot is written, and kept only if it passes, so there is no branch to guess.
                     for entry in bucket {
                         passed[count] = entry.slot;
-                        count += usize::from(test(&entry.at) & (entry.cell == cell as u32));
+                        count += usize::from(measure(&entry.at) < if entry.cell == cell as u32 { most + 1 } else { 0 });
                     }
                 }
             },

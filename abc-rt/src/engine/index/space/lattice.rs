@@ -1,7 +1,9 @@
 //! An array with a cell for each place, for points with whole coordinates that lie close together.
 
 use super::Effort;
-use super::region::{Census, Point, Region, for_each_row, is_within};
+use super::counts::Counts;
+use super::region::{Census, MAX_RANK, Point, Region, for_each_row, is_within};
+use super::window::Window;
 use crate::engine::index::{Candidates, Interval};
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
@@ -21,9 +23,7 @@ pub struct Lattice<const D: usize> {
     max_area: f64,
     /// By cell, the first of a chain of slots.
     heads: Vec<u32>,
-    /// By cell, while none has more than [`MAX_COUNT`].
-    counts: Vec<u8>,
-    can_count: bool,
+    counts: Counts<D>,
     links: Vec<Link>,
     /// The points that have no cell.
     strays: FxHashMap<u32, Point<D>>,
@@ -39,12 +39,6 @@ struct Link {
 }
 
 const NONE: u32 = u32::MAX;
-
-/// Eight counts are added within a byte.
-const MAX_COUNT: u8 = 31;
-
-/// Up to here, the slack in a bound is well below one.
-pub const MAX_RANK: f64 = (1_u64 << 40) as f64;
 
 impl<const D: usize> Lattice<D> {
     /// `None` unless it would be better than cells.
@@ -66,17 +60,19 @@ impl<const D: usize> Lattice<D> {
         }
         let mut keys = Vec::from_iter(census.keys.iter().copied().filter(|_| small_keys == 0));
         keys.sort_unstable();
+        let origin: [f64; D] = from_fn(|axis| census.extent[axis].0 - margin(axis));
+        let strides = from_fn(|axis| sides[..axis].iter().product::<f64>() as usize);
+        let extent = from_fn(|axis| (origin[axis] as i64, (origin[axis] + sides[axis]) as i64 - 1));
         Some(Self {
-            origin: from_fn(|axis| census.extent[axis].0 - margin(axis)),
+            origin,
             sides,
-            strides: from_fn(|axis| sides[..axis].iter().product::<f64>() as usize),
+            strides,
             volume: volume as usize,
             small_keys,
             planes: keys.into_iter().zip(0..).collect(),
             max_area,
             heads: vec![NONE; cells as usize],
-            counts: vec![0; cells as usize + 8],
-            can_count: true,
+            counts: Counts::new(extent, strides, cells as usize),
             links: Vec::new(),
             strays: FxHashMap::default(),
             crowded: 0,
@@ -119,11 +115,10 @@ impl<const D: usize> Lattice<D> {
         };
         let next = std::mem::replace(&mut self.heads[cell], slot);
         self.links[slot as usize] = Link { cell: cell as u32, previous: NONE, next };
-        self.counts[cell] = self.counts[cell].wrapping_add(1);
+        self.counts.add(cell);
         if next != NONE {
             self.links[next as usize].previous = slot;
             self.crowded += 1;
-            self.can_count &= self.counts[cell] <= MAX_COUNT;
         }
     }
 
@@ -134,7 +129,7 @@ impl<const D: usize> Lattice<D> {
             return;
         }
         self.links[slot as usize].cell = NONE;
-        self.counts[cell as usize] = self.counts[cell as usize].wrapping_sub(1);
+        self.counts.remove(cell as usize);
         self.crowded -= usize::from(previous != NONE || next != NONE);
         *if previous == NONE { &mut self.heads[cell as usize] } else { &mut self.links[previous as usize].next } = next;
         if next != NONE {
@@ -161,49 +156,29 @@ impl<const D: usize> Lattice<D> {
     }
 
     #[inline(always)]
-    pub fn probe(&mut self, key: u64, region: &Region<D>, found: &mut Candidates) -> Effort {
-        let (plane, mut spent) = (self.plane(key), 0);
-        match found.counting {
-            Some(except) if self.can_count && self.strays.is_empty() => {
-                let mut count = 0;
-                region.for_each_box(
-                    #[inline(always)]
-                    |bounds| {
-                        if let Some((plane, (corner, spans))) = plane.zip(self.cover(&bounds)) {
-                            count += self.count(plane + corner, spans, except);
-                            spent += spans.iter().product::<usize>() / 8;
-                        }
-                    },
-                );
-                found.counted = Some(count);
-            }
-            _ => spent = self.list(key, region, &mut found.slots),
-        }
-        Effort { spent, wasted: if self.strays.is_empty() { 0 } else { self.strays.capacity() } }
+    pub fn probe(&self, key: u64, region: &Region<D>, found: &mut Candidates) -> Effort {
+        let spent = self.list(key, region, &mut found.slots);
+        Effort { spent, wasted: self.waste() }
+    }
+
+    /// What the strays cost each question.
+    #[inline(always)]
+    pub fn waste(&self) -> usize {
+        if self.strays.is_empty() { 0 } else { self.strays.capacity() }
     }
 
     #[inline(always)]
-    fn count(&self, corner: usize, spans: [usize; D], except: u32) -> usize {
-        const ONES: u64 = u64::MAX / 255;
+    pub fn count(&self, window: &Window, except: u32) -> Option<usize> {
         let own = self.links.get(except as usize).map_or(NONE, |link| link.cell) as usize;
-        let sum = |first: usize, mask: u64| {
-            let counts = self.counts[first..].first_chunk().map_or(0, |&counts| u64::from_le_bytes(counts));
-            ((counts & mask).wrapping_mul(ONES) >> 56) as usize
-        };
-        let (words, mask, mut count) = ((spans[0] - 1) / 8, u64::MAX >> (spans[0].wrapping_neg() % 8 * 8), 0);
-        for_each_row(
-            corner,
-            spans,
-            self.strides,
-            #[inline(always)]
-            |row| {
-                if words > 0 {
-                    count += (0..words).map(|word| sum(row + 8 * word, u64::MAX)).sum::<usize>();
-                }
-                count = count + sum(row + 8 * words, mask) - usize::from(own.wrapping_sub(row) < spans[0]);
-            },
-        );
-        count
+        let strays = if self.strays.is_empty() { 0 } else { self.count_strays(&{ *window }, except)? };
+        let Some(plane) = self.plane(window.key) else { return Some(strays) };
+        Some(strays + self.counts.within(plane, window, own, self.links.len() + 64)?)
+    }
+
+    #[inline(never)]
+    fn count_strays(&self, window: &Window, except: u32) -> Option<usize> {
+        let others = self.strays.iter().filter(|&(&slot, point)| slot != except && point.key == window.key);
+        others.map(|(_, point)| window.contains(point.at).map(usize::from)).sum()
     }
 
     /// Tells how many cells it looked at.

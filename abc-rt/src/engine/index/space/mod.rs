@@ -1,16 +1,19 @@
 //! Finds the points in a box or a ball, in one to three dimensions, on a torus or not.
 
 mod cells;
+mod counts;
 mod lattice;
 mod region;
 #[cfg(test)]
 mod tests;
+mod window;
 
 use super::{Candidates, Filing};
 use cells::Cells;
-use lattice::{Lattice, MAX_RANK};
+use lattice::Lattice;
 pub use region::Region;
-use region::{Census, Point};
+use region::{Census, MAX_RANK, Point};
+pub use window::Window;
 
 /// It keeps a layout for each size of region and of torus that it is often asked for. When questions have wasted
 /// as much work on an ill-fitting layout as a new one costs, it makes one to fit the latest.
@@ -66,9 +69,13 @@ impl<const D: usize> SpaceIndex<D> {
     #[inline(always)]
     pub fn file(&mut self, filing: Filing, key: u64, at: [f64; D], slot: u32) {
         let point = if filing == Filing::Insert { Point { key, at } } else { Point::NONE };
-        if self.points.get(slot as usize) != Some(&point) {
-            self.change(slot, point);
-        }
+        self.change(slot, point);
+    }
+
+    /// The key and the point of a slot.
+    pub fn point(&self, slot: u32) -> (u64, [f64; D]) {
+        let Point { key, at } = self.points.get(slot as usize).unwrap_or(&Point::NONE);
+        (*key, *at)
     }
 
     #[inline(never)]
@@ -89,8 +96,10 @@ impl<const D: usize> SpaceIndex<D> {
         } else if !region.bounds.iter().all(|(low, high)| low <= high) {
             return true;
         }
-        if found.counting.is_some() && region.magnitude() + self.largest >= MAX_RANK {
-            found.counting = None;
+        // An infinite coordinate is nowhere on a torus, which is an error for a scan to report.
+        if self.largest == f64::INFINITY && region.periods != [f64::INFINITY; D] {
+            self.measure();
+            return false;
         }
         region.allow_for_rounding(self.largest);
         let fitting = self.views.iter().position(|view| view.fits(&region));
@@ -119,6 +128,29 @@ impl<const D: usize> SpaceIndex<D> {
         effort.is_some() && found.spend(listed + 1)
     }
 
+    /// How many points are in the window, but for that of the slot `except`, if a lattice is there to tell.
+    #[inline(always)]
+    pub fn count(&mut self, window: &Window, except: u32) -> Option<usize> {
+        let is_exact = window.periods == [None; 3] || self.largest < MAX_RANK;
+        for view in &mut self.views {
+            if let Layout::Lattice(lattice) = &view.layout
+                && window.has_periods(&view.periods)
+                && is_exact
+            {
+                self.questions += 1;
+                view.used = self.questions;
+                self.wasted += lattice.waste();
+                return lattice.count(window, except).filter(|_| self.wasted <= 8 * self.points.len());
+            }
+        }
+        None
+    }
+
+    #[cold]
+    fn measure(&mut self) {
+        self.largest = self.points.iter().flat_map(|point| point.at).fold(0.0, |most, rank| most.max(rank.abs()));
+    }
+
     /// The view to ask, where none fits or much work has been wasted. `None` is for a scan.
     #[inline(never)]
     fn choose(&mut self, fitting: Option<usize>, region: &Region<D>) -> Option<usize> {
@@ -133,11 +165,16 @@ impl<const D: usize> SpaceIndex<D> {
         let oldest = (0..self.views.len()).min_by_key(|&at| self.views[at].used);
         let unwanted = oldest.filter(|&at| self.views.len() == MAX_VIEWS || self.views[at].used < lately);
         fitting.or(unwanted).map(|at| self.views.remove(at));
-        self.largest = self.points.iter().flat_map(|point| point.at).fold(0.0, |most, rank| most.max(rank.abs()));
-        let census = Census::of(self.points.iter().map(|point| point.wrapped(region.periods)), region.periods);
+        self.measure();
+        let points = || self.points.iter().map(|point| point.wrapped(region.periods));
+        let census = Census::of(points(), region.periods);
         let layout = match Lattice::for_points(&census, region) {
             Some(lattice) => Layout::Lattice(lattice),
-            None => Layout::Cells(Cells::for_points(&census, region)),
+            None => {
+                let mut cells = Cells::for_points(&census, region);
+                cells.reserve(points());
+                Layout::Cells(cells)
+            }
         };
         let mut view = View { periods: region.periods, layout, used: 0 };
         (0..).zip(&self.points).for_each(|(slot, &point)| view.place(slot, point));

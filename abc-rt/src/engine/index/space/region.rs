@@ -4,6 +4,9 @@ use crate::engine::index::{Interval, UNBOUNDED};
 use rustc_hash::FxHashSet;
 use std::array::from_fn;
 
+/// Up to here, the slack in a bound is well below one.
+pub const MAX_RANK: f64 = (1_u64 << 40) as f64;
+
 #[derive(Clone, Copy, PartialEq)]
 pub struct Point<const D: usize> {
     /// Only the points with the same hash key are looked for together.
@@ -54,13 +57,6 @@ impl<const D: usize> Region<D> {
     #[inline(always)]
     pub(super) fn width(&self, axis: usize) -> f64 {
         self.bounds[axis].1 - self.bounds[axis].0
-    }
-
-    /// No bound, and no size of the torus, is greater.
-    #[inline(always)]
-    pub(super) fn magnitude(&self) -> f64 {
-        let period = |axis: usize| if self.periods[axis] == f64::INFINITY { 0.0 } else { self.periods[axis] };
-        (0..D).map(|axis| self.bounds[axis].0.abs() + self.bounds[axis].1.abs() + period(axis)).sum()
     }
 
     /// On a torus, widens the box by what wrapping can lose, and moves its lower corner onto the torus.

@@ -30,7 +30,6 @@ fn agrees_with_a_scan<const D: usize>(seed: u64) -> usize {
         let (centre, key, is_round) = (draw(&mut rng), keys[rng.below(3) as usize], rng.below(2) == 0);
         let mut found = Candidates::default();
         found.restart(usize::MAX);
-        found.counting = (is_whole && !is_round).then_some(7);
         if !index.probe(key, Region { bounds: centre.map(|it| ranks_near(it, radius)), periods, is_round }, &mut found)
         {
             continue;
@@ -43,10 +42,15 @@ fn agrees_with_a_scan<const D: usize>(seed: u64) -> usize {
             point.key == key && distance <= radius
         };
         let wanted: Vec<u32> = (0..150).filter(|&slot| points[slot as usize].as_ref().is_some_and(is_wanted)).collect();
-        if let Some(count) = found.counted {
+        let mut window = Window::of(key);
+        for axis in 0..D {
+            window = if periods[axis].is_finite() { window.wrapping(axis, periods[axis]) } else { window };
+            window = if is_round { window } else { window.near(axis, centre[axis] as i64, radius as i64) };
+        }
+        window = if is_round { window.ball(&centre.map(|rank| rank as i64), radius, false) } else { window };
+        if let Some(count) = index.count(&window, 7) {
             assert_eq!(count, wanted.iter().filter(|&&slot| slot != 7).count(), "seed {seed}, round {round}");
             counted += 1;
-            continue;
         }
         found.slots.sort_unstable();
         assert!(found.slots.windows(2).all(|pair| pair[0] < pair[1]), "seed {seed}, round {round}");
