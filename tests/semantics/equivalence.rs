@@ -156,6 +156,7 @@ fn forms_that_need_time_or_the_whole_population_are_named() {
         ("{} : spawn K {}", "`spawn`", "spawn K {}"),
         ("{} : (tt)() . exit", "`exit`", "exit"),
         ("{ n = crowd() } : 0", "a query", "count k in K { tt }"),
+        ("{} : ([i for i in 0..2 for k in K])@tt", "a query", "[i for i in 0..2 for k in K]"),
         ("{} : (rand_exp(1))@tt", "`rand_exp()`", "rand_exp(1)"),
         ("0; const coin = pick([1, 2])", "a constant that draws", "pick([1, 2])"),
     ] {

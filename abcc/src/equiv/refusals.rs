@@ -44,10 +44,19 @@ fn of_expr(expr: &Expr) -> Option<(Span, &'static str)> {
     let reason = match expr.op {
         Op::Now => "`now` needs time, which bisimilarity leaves out",
         Op::Heard => "`heard` needs the whole population, which an open system does not have",
-        _ if expr.args.iter().any(|domain| matches!(domain.op, Op::Population(_))) => {
+        Op::Quantify(..) | Op::Collect(_) if ranges_over_a_kind(expr) => {
             "a query needs the whole population, which an open system does not have"
         }
         _ => return None,
     };
     Some((expr.span, reason))
+}
+
+/// The clauses of a comprehension count as its own, since they have no place to show.
+fn ranges_over_a_kind(expr: &Expr) -> bool {
+    expr.args.iter().any(|arg| match arg.op {
+        Op::Population(_) => true,
+        Op::For(_) | Op::Let(_) => ranges_over_a_kind(arg),
+        _ => false,
+    })
 }
