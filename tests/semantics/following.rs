@@ -77,7 +77,8 @@ impl<'a> Follower<'a> {
     fn after(&mut self, states: Vec<State<'a>>) -> Option<Next<'a>> {
         let (mut next, mut waiting, mut seen) = (Next::default(), Next { states, ..Next::default() }, BTreeSet::new());
         while let Some(state) = waiting.states.pop() {
-            if !seen.insert(self.interpreter.key(&state)) {
+            // A key leaves out the time unless the program reads it.
+            if !seen.insert((self.interpreter.key(&state), state.ambient.now)) {
                 continue;
             }
             let steps = Vec::from_iter(self.interpreter.steps(&state).into_iter().map(|step| Ok(step?.1)));
