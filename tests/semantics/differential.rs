@@ -119,6 +119,7 @@ fn agree(usual: Range<u64>, added: bool) {
     assert!(communicating > systems / 2 && failing + doubtful < systems / 2);
     if added && seeds.iter().copied().eq(SEEDS_WITH_ADDITIONS) {
         let missing = coverage.into_inner().unwrap().missing();
-        assert!(missing.is_empty() && followed_steps > 1000, "no program has {missing:?}");
+        assert!(missing.is_empty(), "no program has {missing:?}");
+        assert!(followed_steps > 20 * seeds.len());
     }
 }

@@ -3,6 +3,7 @@
 use super::additions::Population;
 use super::expr::Sort::{self, *};
 use super::process::Start;
+use super::values::CELL;
 use super::{Generator, Known, Scope, Source};
 
 impl Generator {
@@ -43,9 +44,13 @@ impl Generator {
         let sorts = [Int, Int, Bool, Float, List(&Int)];
         let mut queries = Vec::from_iter(sorts.into_iter().filter_map(|sort| self.query(sort, &scope, 1)));
         if attributes.iter().any(|(name, _)| *name == "pos") {
-            // With no other test, an index may count them.
             let radius = (attributes.contains(&("id", Int)) && self.chance(30)).then(|| "other.id".to_owned());
             queries.push(format!("count other in Member {{ {} }}", self.nearness("other.pos", radius, &scope)));
+        }
+        if attributes.contains(&("pos", CELL)) {
+            // An index can count those in a box of ints.
+            let across = if self.additions.births { "offset(other.pos.0, left, 4)" } else { "other.pos.0 - left" };
+            queries.push(format!("count other in Member {{ abs({across}) <= 1 && other.pos.1 in 1 - left..left }}"));
         }
         let (address, changes) = (self.address(&scope), self.update(&scope).join(", "));
         let with = format!("got := got + {{[left, {}]}}, {changes}", queries.join(", "));
