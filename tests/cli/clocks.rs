@@ -1,7 +1,8 @@
 //! What only a whole run shows of clocks, births and `@one`. The rules themselves have conformance cases.
 
-use abc_tests::{Ran, abcc};
+use abc_tests::{Folder, Ran, abcc};
 use serde_json::{Value, json};
+use std::collections::BTreeSet;
 
 fn run(flags: &str) -> Ran {
     abcc(&Vec::from_iter(["run", "tests/programs/clocks.abc", "--format=json"].into_iter().chain(flags.split(' '))))
@@ -70,4 +71,13 @@ fn one_receiver_is_chosen_with_equal_chances() {
 fn telling_of_discards_changes_no_receiver() {
     let end = |flags: &str| run(&format!("--system=Lottery{flags}")).ok().lines().pop();
     assert_eq!(end(" --trace-format=json --discards"), end(""));
+}
+
+#[test]
+fn runs_that_end_with_different_kinds_have_the_same_columns() {
+    let model = "component Egg { weight = 3 } : if chance(0.5) { spawn Chick {} . exit };
+                 component Chick { voice = 5 } : 0; system Main = Egg {};";
+    let csv = Folder::with_model(model).run("--runs=12 --format=csv").ok().stdout;
+    let rows = BTreeSet::from_iter(csv.lines().map(|line| line.split_once(',').unwrap().1));
+    assert_eq!(Vec::from_iter(rows), ["Chick,Chick[0],,5", "Egg,Egg[0],3,", "kind,label,weight,voice"]);
 }

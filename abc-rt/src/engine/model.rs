@@ -19,6 +19,10 @@ pub struct Model {
     pub systems: &'static [&'static str],
     /// The only system of `file`, where used files have more.
     pub own_system: Option<u32>,
+    /// It has an `after` or a `rate`.
+    pub is_timed: bool,
+    /// Which kinds are there can differ from run to run.
+    pub kinds_vary: bool,
     pub params: &'static [Field],
     pub properties: &'static [PropertyInfo],
     /// The properties that read `now`.
@@ -237,6 +241,8 @@ impl Model {
         names: &[],
         systems: &[],
         own_system: None,
+        is_timed: false,
+        kinds_vary: false,
         params: &[],
         properties: &[],
         reading_now: &[],

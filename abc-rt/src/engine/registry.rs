@@ -299,6 +299,15 @@ impl Registry {
         (0..entries.len()).filter(|&slot| entries.get(slot).order().is_some())
     }
 
+    /// How many components a kind has.
+    #[inline]
+    pub(super) fn living(&self, kind: u32) -> u32 {
+        match &self.kinds[kind as usize].entries {
+            Entries::Regular { len, .. } => *len,
+            Entries::Listed(_, seniority) => seniority.len,
+        }
+    }
+
     /// The slot of the component that is the next younger than that in `slot`, or the oldest of its kind.
     #[inline(always)]
     pub(super) fn younger(&self, kind: u32, slot: Option<u32>) -> Option<u32> {

@@ -23,10 +23,16 @@ impl Scratch {
         self.lists.push(list);
     }
 
-    pub(super) fn living(&mut self, registry: &Registry, kind: u32) -> Vec<u32> {
+    /// With `is_ordered`, the oldest comes first.
+    pub(super) fn living(&mut self, registry: &Registry, kind: u32, is_ordered: bool) -> Vec<u32> {
         let mut slots = self.list();
         slots.clear();
-        slots.extend(registry.live(kind));
+        // Memory is quickest to read in the order of the slots, unless most are vacant.
+        if is_ordered || registry.living(kind) < registry.slots(kind) / 4 {
+            slots.extend(registry.oldest_first(kind));
+        } else {
+            slots.extend(registry.live(kind));
+        }
         slots
     }
 

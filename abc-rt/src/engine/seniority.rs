@@ -2,7 +2,10 @@
 
 /// A doubly linked ring through the slots. A link is a slot plus one, and 0 is where the ring begins and ends.
 #[derive(Clone)]
-pub(super) struct Seniority(Vec<Links>);
+pub(super) struct Seniority {
+    links: Vec<Links>,
+    pub len: u32,
+}
 
 #[derive(Clone, Copy, Default)]
 struct Links {
@@ -12,38 +15,40 @@ struct Links {
 
 impl Seniority {
     pub fn of(oldest_first: impl IntoIterator<Item = u32>) -> Self {
-        let mut all = Self(vec![Links::default()]);
+        let mut all = Self { links: vec![Links::default()], len: 0 };
         oldest_first.into_iter().for_each(|slot| all.add(slot));
         all
     }
 
     #[inline(always)]
     pub fn add(&mut self, slot: u32) {
-        let (link, older) = (slot + 1, self.0[0].older);
-        if link as usize >= self.0.len() {
+        let (link, older) = (slot + 1, self.links[0].older);
+        if link as usize >= self.links.len() {
             self.make_room(link);
         }
-        self.0[link as usize] = Links { older, younger: 0 };
-        self.0[older as usize].younger = link;
-        self.0[0].older = link;
+        self.links[link as usize] = Links { older, younger: 0 };
+        self.links[older as usize].younger = link;
+        self.links[0].older = link;
+        self.len += 1;
     }
 
     #[cold]
     fn make_room(&mut self, link: u32) {
-        self.0.resize(link as usize + 1, Links::default());
+        self.links.resize(link as usize + 1, Links::default());
     }
 
     #[inline(always)]
     pub fn remove(&mut self, slot: u32) {
-        let Links { older, younger } = self.0[slot as usize + 1];
-        self.0[older as usize].younger = younger;
-        self.0[younger as usize].older = older;
+        let Links { older, younger } = self.links[slot as usize + 1];
+        self.links[older as usize].younger = younger;
+        self.links[younger as usize].older = older;
+        self.len -= 1;
     }
 
     /// The next younger than `slot`, or the oldest of all.
     #[inline(always)]
     pub fn after(&self, slot: Option<u32>) -> Option<u32> {
-        self.0[slot.map_or(0, |slot| slot as usize + 1)].younger.checked_sub(1)
+        self.links[slot.map_or(0, |slot| slot as usize + 1)].younger.checked_sub(1)
     }
 }
 

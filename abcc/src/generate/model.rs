@@ -84,9 +84,12 @@ impl Generator<'_> {
             "What reports, traces and errors are written from. `at` gives a line, a column and a length.{lines}"
         ));
         let own_system = self.own_system().map(number).into_iter();
+        let unusual =
+            [(program.timed, quote!(is_timed)), (self.plan.turns_over || self.has_variants(), quote!(kinds_vary))];
+        let unusual = unusual.into_iter().filter_map(|(applies, field)| applies.then_some(field));
         quote! {
             #note
-            static MODEL: Model = Model { #(#names: &[#(#rows),*],)* #(own_system: Some(#own_system),)* file: #file, #(first_line: #first_line,)* source: #text, ..Model::EMPTY };
+            static MODEL: Model = Model { #(#names: &[#(#rows),*],)* #(own_system: Some(#own_system),)* #(#unusual: true,)* file: #file, #(first_line: #first_line,)* source: #text, ..Model::EMPTY };
         }
     }
 

@@ -30,6 +30,10 @@ impl<'a> Scope<'a> {
     pub fn quantified_over_kind(&mut self, quantifier: Quantifier, method: &str, expr: &Typed) -> Code {
         let Some((variable, kind)) = queried(expr) else { return unit() };
         let (before, mut query) = self.query(expr, variable, kind);
+        let is_true = |part: &Typed| part.op == Op::Test || part.op == Op::TRUE;
+        if quantifier == Quantifier::Count && self.inspection.is_none() && expr.args[1].walk().all(is_true) {
+            return block([before], query.method("how_many", []));
+        }
         let (mut params, core) = (vec![self.declare(variable).pattern()], Local::new("core"));
         params.extend(self.inspection.is_none().then(|| core.pattern()));
         let outer = std::mem::replace(&mut self.core, core.get());

@@ -42,12 +42,9 @@ impl Generator<'_> {
             Some(quote!(const #name: Option<Site> = Some(#site);))
         });
         let constants = self.save_constants();
-        let mut systems = self.typing.systems.all().iter().flat_map(System::walk);
-        let has_variants = constants.is_some()
-            || systems.any(|part| matches!(part, System::For { domain, .. } if self.program.effects(domain).draws));
         let unusual = [
             (self.orders_names(), quote!(ORDERS_NAMES)),
-            (has_variants, quote!(HAS_VARIANTS)),
+            (self.has_variants(), quote!(HAS_VARIANTS)),
             (!self.survey.drawn_delays.is_empty(), quote!(DRAWS_DELAY)),
         ];
         let unusual = unusual.into_iter().filter_map(|(applies, constant)| applies.then_some(constant));
@@ -67,6 +64,13 @@ impl Generator<'_> {
             }
         };
         Some(if self.is_hosted() { quote!(::abc_rt::if_verify! { #items }) } else { items })
+    }
+
+    /// Whether a constant or the list of a `for` draws.
+    pub fn has_variants(&self) -> bool {
+        let mut systems = self.typing.systems.all().iter().flat_map(System::walk);
+        self.typing.globals.all().iter().any(|value| self.program.effects(value).draws)
+            || systems.any(|part| matches!(part, System::For { domain, .. } if self.program.effects(domain).draws))
     }
 
     /// The other constants follow from those that draw.

@@ -190,7 +190,7 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
 
     #[inline(always)]
     fn select(self) -> (Selection<'m, K>, &'s mut S) {
-        let Self { members, senses, mut found, is_ordered, span, .. } = self;
+        let Self { members, senses, mut found, mut is_ordered, span, .. } = self;
         let (registry, _, scratch) = senses.parts();
         if let Some(span) = span {
             scratch.work += FEW as u64;
@@ -199,7 +199,9 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
         match &mut found {
             // An index holds the spare of a `!` too.
             Some(slots) if K::COPIED => slots.retain(|&slot| registry.is_live(Id { kind: K::KIND, slot })),
-            None if !registry.is_regular(K::KIND) => found = Some(scratch.living(registry, K::KIND)),
+            None if !registry.is_regular(K::KIND) => {
+                found = Some(scratch.living(registry, K::KIND, std::mem::take(&mut is_ordered)));
+            }
             _ => {}
         }
         if let Some(slots) = found.as_ref().filter(|_| members.slots() > CACHED) {
@@ -222,6 +224,9 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
 
     #[inline(always)]
     pub fn exists(self, mut body: impl FnMut(Member<'m, K>, &mut S) -> Fallible<bool>) -> Fallible<bool> {
+        if self.span.is_none() && self.found.is_none() && !self.senses.parts().0.is_regular(K::KIND) {
+            return self.exists_among_all(body);
+        }
         let (mut exists, (selection, senses)) = (self.counted > 0, self.select());
         for member in selection.iter() {
             if body(member, senses)? {
@@ -231,6 +236,25 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
         }
         selection.finish(senses);
         Ok(exists)
+    }
+
+    /// Makes no list of the living, since the first few may settle it.
+    #[inline(never)]
+    fn exists_among_all(self, mut body: impl FnMut(Member<'m, K>, &mut S) -> Fallible<bool>) -> Fallible<bool> {
+        let mut last = None;
+        while let Some(slot) = self.senses.parts().0.younger(K::KIND, last) {
+            self.senses.parts().2.work += 1;
+            if body(self.members.member(slot), self.senses)? {
+                return Ok(true);
+            }
+            last = Some(slot);
+        }
+        Ok(false)
+    }
+
+    #[inline(always)]
+    pub fn how_many(self) -> i64 {
+        self.senses.parts().0.living(K::KIND).into()
     }
 
     #[inline(always)]

@@ -24,6 +24,7 @@ pub struct SpaceIndex<const D: usize> {
     /// The greatest magnitude of a coordinate so far, which bounds the rounding on a torus.
     largest: f64,
     views: Vec<View<D>>,
+    /// By the questions that no view fits.
     wasted: usize,
     questions: u64,
 }
@@ -36,6 +37,8 @@ struct View<const D: usize> {
     layout: Layout<D>,
     /// The number of the last question that it served.
     used: u64,
+    /// By the questions that it fits.
+    wasted: usize,
 }
 
 #[derive(Clone)]
@@ -103,9 +106,8 @@ impl<const D: usize> SpaceIndex<D> {
         }
         region.allow_for_rounding(self.largest);
         let fitting = self.views.iter().position(|view| view.fits(&region));
-        let is_due = self.wasted > 8 * self.points.len();
         let at = match fitting {
-            Some(at) if !is_due => at,
+            Some(at) if self.views[at].wasted <= 8 * self.points.len() => at,
             _ => match self.choose(fitting, &region) {
                 Some(at) => at,
                 None => return false,
@@ -120,7 +122,7 @@ impl<const D: usize> SpaceIndex<D> {
             Layout::Lattice(lattice) => Some(lattice.probe(key, &region, found)),
         };
         let listed = found.slots.len() - before;
-        self.wasted += match effort {
+        *if fitting.is_some() { &mut view.wasted } else { &mut self.wasted } += match effort {
             None => self.points.len(),
             Some(Effort { wasted, .. }) if fitting.is_some() => wasted,
             Some(Effort { spent, .. }) => spent.saturating_sub(8 * listed + 16),
@@ -139,8 +141,8 @@ impl<const D: usize> SpaceIndex<D> {
             {
                 self.questions += 1;
                 view.used = self.questions;
-                self.wasted += lattice.waste();
-                return lattice.count(window, except).filter(|_| self.wasted <= 8 * self.points.len());
+                view.wasted += lattice.waste();
+                return lattice.count(window, except).filter(|_| view.wasted <= 8 * self.points.len());
             }
         }
         None
@@ -154,7 +156,7 @@ impl<const D: usize> SpaceIndex<D> {
     /// The view to ask, where none fits or much work has been wasted. `None` is for a scan.
     #[inline(never)]
     fn choose(&mut self, fitting: Option<usize>, region: &Region<D>) -> Option<usize> {
-        if self.wasted <= 8 * self.points.len() && !self.views.is_empty() {
+        if fitting.is_none() && self.wasted <= 8 * self.points.len() && !self.views.is_empty() {
             let alike = (0..self.views.len()).filter(|&at| self.views[at].periods == region.periods);
             let latest = alike.max_by_key(|&at| self.views[at].used);
             self.wasted += if latest.is_none() { self.points.len() } else { 0 };
@@ -176,10 +178,12 @@ impl<const D: usize> SpaceIndex<D> {
                 Layout::Cells(cells)
             }
         };
-        let mut view = View { periods: region.periods, layout, used: 0 };
+        let mut view = View { periods: region.periods, layout, used: 0, wasted: 0 };
         (0..).zip(&self.points).for_each(|(slot, &point)| view.place(slot, point));
         self.views.push(view);
-        self.wasted = 0;
+        if fitting.is_none() {
+            self.wasted = 0;
+        }
         Some(self.views.len() - 1)
     }
 }

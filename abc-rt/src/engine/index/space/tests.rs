@@ -87,3 +87,15 @@ fn far_and_infinite_points_hide_no_other() {
     // A region of so many cells may be left to a scan.
     assert!(found_in([(1e16, f64::INFINITY), (-1.0, 1.0)]).is_none_or(|slots| slots == [400]));
 }
+
+#[test]
+fn questions_on_a_torus_and_off_it_each_get_a_view() {
+    let (mut rng, mut index, mut found) = (Rng::new(1), SpaceIndex::<2>::default(), Candidates::default());
+    (0..900).for_each(|slot| index.file(Filing::Insert, 0, from_fn(|_| 30.0 * rng.rand()), slot));
+    let answered = (0..200).filter(|round| {
+        let periods = [if round % 2 == 0 { f64::INFINITY } else { 30.0 }; 2];
+        found.restart(usize::MAX);
+        index.probe(0, Region { bounds: [ranks_near(10.0, 1.0); 2], periods, is_round: true }, &mut found)
+    });
+    assert!(answered.count() > 180);
+}

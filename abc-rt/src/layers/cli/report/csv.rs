@@ -17,8 +17,10 @@ pub fn write(job: &Job, Finished { system, node, .. }: &Finished, out: &mut dyn 
         })
     };
     let mut columns = vec![Vec::new(); core.model.kinds.len()];
-    // The next copy of a `!` counts too, so every run has the same columns. Nodes agree by having all.
-    let has_columns = |kind| node.is_some() || core.registry.occupied(kind).next().is_some();
+    // The next copy of a `!` counts too, so every run has the same columns. Nodes agree by having all, and so
+    // do runs whose kinds can differ.
+    let has_columns =
+        |kind| node.is_some() || job.tally && core.model.kinds_vary || core.registry.occupied(kind).next().is_some();
     for (at, kind) in (0..).zip(core.model.kinds).filter(|&(at, _)| has_columns(at)) {
         columns[at as usize] = kind.fields.iter().map(|field| column_of(field.name)).collect();
     }
