@@ -9,6 +9,7 @@ mod legality;
 mod nodes;
 mod populations;
 mod proxy;
+#[allow(dead_code, reason = "nodes refuse most of the forms that it can add")]
 #[path = "../semantics/random/mod.rs"]
 mod random;
 mod recovery;
