@@ -73,7 +73,9 @@ pub use engine::Scheduler;
 #[doc(inline)]
 pub use engine::{Error, ErrorKind};
 #[doc(inline)]
-pub use host::{AnyHandle, Builder, Definition, Handle, Instance, Kind, Message, Param, Property, Step, Stop, System};
+pub use host::{
+    AnyHandle, Builder, Definition, Handle, Instance, Kind, Measure, Message, Param, Property, Step, Stop, System,
+};
 pub use values::{Data, ExternType, Map, Name, Opaque, Set, Value, iter};
 #[cfg(feature = "verify")]
 #[doc(inline)]

@@ -19,6 +19,13 @@ fn at<S: Definition>(time: f64, builder: Builder<S>) -> System<S> {
 }
 
 #[test]
+fn a_measure_has_its_type_and_may_be_absent() {
+    let arrival = |time| at(time, rescue::Main::builder().seed(3)).measure(rescue::measures::last_arrival).unwrap();
+    assert_eq!(arrival(0.0), None);
+    assert!(arrival(1000.0).is_some_and(|time: f64| (1.0..1000.0).contains(&time)));
+}
+
+#[test]
 fn four_robots_gather_at_the_victim_and_none_overlap() {
     for seed in 1..6 {
         let system = at(1000.0, rescue::Main::builder().seed(seed));
@@ -88,6 +95,7 @@ fn the_gradient_heals_after_sensors_fail() {
         system.run_to(100.0).unwrap();
         let after = estimates(&system);
         assert_eq!(after, true_hops(&system));
+        assert_eq!(system.measure(gradient::measures::alive).unwrap(), Some(after.len() as i64));
         assert!(after.len() < 250 && after.iter().sum::<i64>() * 300 > before.iter().sum::<i64>() * after.len() as i64);
     }
 }

@@ -139,3 +139,30 @@ impl<P: Program> fmt::Debug for Property<P> {
         f.write_str(P::MODEL.properties[self.index as usize].name)
     }
 }
+
+/// A `measure`, from the `measures` module of a block. `T` is its type in Rust.
+pub struct Measure<P, T> {
+    pub(crate) index: u32,
+    types: PhantomData<fn() -> (P, T)>,
+}
+
+impl<P, T> Measure<P, T> {
+    #[doc(hidden)]
+    pub const fn new(index: u32) -> Self {
+        Self { index, types: PhantomData }
+    }
+}
+
+impl<P, T> Clone for Measure<P, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<P, T> Copy for Measure<P, T> {}
+
+impl<P: Program, T> fmt::Debug for Measure<P, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(P::MODEL.measures[self.index as usize])
+    }
+}

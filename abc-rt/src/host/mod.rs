@@ -10,7 +10,7 @@ mod system;
 pub use builder::Builder;
 pub use handle::{AnyHandle, Handle};
 pub use hosted::{Hosted, HostedProgram, Shown, Shows};
-pub use items::{Definition, Instance, Kind, Message, Param, Property};
+pub use items::{Definition, Instance, Kind, Measure, Message, Param, Property};
 pub use step::Step;
 #[cfg(feature = "verify")]
 pub(crate) use system::snapshot_of;

@@ -1,4 +1,4 @@
-use super::{AnyHandle, Definition, Handle, HostedProgram, Instance, Kind, Message, Property, Shows, Step};
+use super::{AnyHandle, Definition, Handle, HostedProgram, Instance, Kind, Measure, Message, Property, Shows, Step};
 use crate::engine::{Behaviour, Core, Detail, Engine, Entry, Fallible, Id, Members, Parcel, Program, Reached};
 use crate::engine::{Running, Sharer, Time, replication};
 use crate::{Error, ErrorKind, Value};
@@ -208,6 +208,14 @@ impl<S: Definition> System<S> {
     /// A run-time error in the condition. The system is unharmed.
     pub fn holds(&self, property: Property<S::Program>) -> Result<bool, Error> {
         self.engine.holds(property.index, &mut Vec::new())
+    }
+
+    /// The value of a measure in the present state, or `None` if it reads something absent.
+    ///
+    /// # Errors
+    /// A run-time error in the measure. The system is unharmed.
+    pub fn measure<T: crate::Data>(&self, measure: Measure<S::Program, T>) -> Result<Option<T>, Error> {
+        Ok(self.engine.measure(measure.index)?.and_then(|value| value.get()))
     }
 }
 

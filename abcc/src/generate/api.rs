@@ -142,6 +142,20 @@ impl Generator<'_> {
                 (documented(head, format!("The property `{}`.", head.name)), public_ident(&head.name), number(index));
             quote!(#docs pub const #name: ::abc_rt::Property<super::machine::World> = ::abc_rt::Property::new(#index);)
         });
+        let measures = program.measures.iter().zip(&self.typing.measures).enumerate().map(|(index, (measure, value))| {
+            let (docs, name) = (documented(&measure.head, format!("The measure `{}`.", measure.head.name)), public_ident(&measure.head.name));
+            let (rust, index) = (types::public(&value.ty, 2), number(index));
+            quote!(#docs pub const #name: ::abc_rt::Measure<super::machine::World, #rust> = ::abc_rt::Measure::new(#index);)
+        });
+        let measures = (!program.measures.is_empty()).then(|| {
+            let (kinds, systems) = (program.kinds.all().iter(), program.systems.all().iter());
+            let is_taken = kinds.map(|it| &it.head).chain(systems.map(|it| &it.head)).any(|it| it.name == "measures");
+            let module = if is_taken { quote!(measures_) } else { quote!(measures) };
+            quote! {
+                /// The measures, for `System::measure`.
+                pub mod #module { #(#measures)* }
+            }
+        });
         quote! {
             #(#constructors)*
             #(#systems)*
@@ -149,6 +163,7 @@ impl Generator<'_> {
             pub mod params { #(#params)* }
             /// The properties, for `System::holds`.
             pub mod properties { #(#properties)* }
+            #measures
         }
     }
 }

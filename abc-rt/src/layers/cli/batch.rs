@@ -1,150 +1,167 @@
-//! All the runs of a command, reported in seed order.
+//! All the runs of a command, reported in the order of their points and seeds.
 
 use super::check::{Checker, Verdicts};
-use super::dispatch::STACK;
 use super::finished::Finished;
 use super::job::{Format, Job};
 use super::measuring::Mishaps;
 use super::progress::Progress;
-use super::report::{self, Outcome, Tally};
+use super::report::{self, Outcome, Readings, Results, Tally};
 use super::run::run;
 use super::status::{Failure, Status};
+use super::stop::Stop;
 use super::trace::Tracer;
-use std::collections::BTreeMap;
+use super::workers;
+use crate::layers::console::tell;
+use crate::text::{counted, grouped};
 use std::io::Write;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::ops::ControlFlow;
 
 /// What is left of a run once its system is dropped.
 struct Report {
+    point: u64,
+    stop: Stop,
     text: Vec<u8>,
+    series: Vec<u8>,
     outcome: Option<Outcome>,
+    readings: Readings,
     checker: Checker,
     mishaps: Mishaps,
+}
+
+impl Report {
+    /// A single run is printed straight from its system, which may be large.
+    fn of(job: &Job, tally: &Tally, run: Finished) -> Result<Self, Failure> {
+        let (mut text, mut series, mut outcome) = (Vec::new(), Vec::new(), None);
+        if job.tally && job.format == Some(Format::Table) {
+            outcome = Some(Outcome::of(&run, tally)?);
+        } else if job.tally {
+            report::write(job, &run, &mut text)?;
+        }
+        if job.experiment.series.is_some() {
+            report::write_series(job, &run, &mut series)?;
+        }
+        let Finished { system, point, stop, checker, measures, samples, mishaps, .. } = run;
+        if !job.tally {
+            // The process is about to end, and freeing millions of values one by one takes time.
+            std::mem::forget(system);
+        }
+        let readings =
+            Readings { last: measures, samples, is_quiescent: stop == Stop::Quiescent, held: checker.held.clone() };
+        Ok(Self { point, stop, text, series, outcome, readings, checker, mishaps })
+    }
 }
 
 struct Reporter<'a> {
     job: &'a Job,
     progress: &'a Progress,
     out: &'a mut dyn Write,
-    tally: Tally,
+    tally: &'a Tally,
+    results: Results<'a>,
     verdicts: Verdicts,
     mishaps: Mishaps,
 }
 
 impl Reporter<'_> {
-    fn add(&mut self, report: Report) -> Result<(), Failure> {
-        if !report.text.is_empty() {
-            self.progress.while_hidden(self.out, |out| out.write_all(&report.text))?;
-        }
+    /// Tells whether more may follow. After one that was cut short, those that happened to finish are the quicker ones.
+    fn add(&mut self, report: Report) -> Result<bool, Failure> {
+        let (job, results, is_whole) = (self.job, &mut self.results, report.stop != Stop::Interrupted);
+        let mut write = |out: &mut dyn Write| {
+            out.write_all(&report.text)?;
+            if is_whole || !job.tally {
+                results.add(report.point, &report.readings, &report.series, out)
+            } else {
+                Ok(())
+            }
+        };
+        if job.prints_each_run() { self.progress.while_hidden(self.out, write) } else { write(self.out) }?;
         self.tally.extend(report.outcome);
-        self.verdicts.add(report.checker);
+        self.verdicts.add(report.checker, || job.experiment.sweep.as_flags(report.point));
         self.mishaps.add(report.mishaps);
         self.progress.finish_run();
-        Ok(())
+        Ok(is_whole)
     }
 
     fn one_after_another(&mut self) -> Result<(), Failure> {
-        let origin = self.job.origin();
-        let mut tracer = self.job.trace.as_ref().map(|trace| Tracer::new(trace, &origin)).transpose()?;
-        for seed in self.job.seeds.clone() {
-            tracer.iter_mut().try_for_each(|tracer| tracer.begin_run(self.job.tally.then_some(seed), self.out))?;
+        let (job, origin) = (self.job, self.job.origin());
+        let mut tracer = job.trace.as_ref().map(|trace| Tracer::new(trace, &origin)).transpose()?;
+        for number in 0..job.runs() {
+            let (point, seed) = job.point_and_seed(number);
+            tracer.iter_mut().try_for_each(|tracer| tracer.begin_run(job.tally.then_some(seed), self.out))?;
             let trace = tracer.as_mut().map(|tracer| (tracer, &mut *self.out as &mut dyn Write));
-            let finished = run(self.job, seed, self.progress, trace);
-            tracer.iter_mut().try_for_each(|tracer| tracer.end_run(self.job.tally, self.out))?;
-            if self.job.tally {
-                self.add(summarise(self.job, finished?)?)?;
-            } else {
-                self.only(finished?)?;
+            let finished = run(job, (point, seed), self.progress, trace);
+            tracer.iter_mut().try_for_each(|tracer| tracer.end_run(job.tally, self.out))?;
+            let finished = finished?;
+            if !job.tally {
+                self.progress.end();
+                report::write(job, &finished, self.out)?;
             }
-            if self.progress.is_interrupted() {
+            if !self.add(Report::of(job, self.tally, finished)?)? || self.progress.is_interrupted() {
                 break;
             }
         }
-        Ok(())
-    }
-
-    /// Prints a single run straight from its system, which may be large.
-    fn only(&mut self, finished: Finished) -> Result<(), Failure> {
-        self.progress.end();
-        report::write(self.job, &finished, self.out)?;
-        self.verdicts.add(finished.checker);
-        self.mishaps = finished.mishaps;
-        // The process is about to end, and freeing millions of values one by one takes time.
-        std::mem::forget(finished.system);
         Ok(())
     }
 
     fn on_all_cores(&mut self, cores: usize) -> Result<(), Failure> {
-        let (job, progress, next) = (self.job, self.progress, &AtomicU64::new(0));
-        std::thread::scope(|scope| {
-            let (sender, receiver) = mpsc::sync_channel(4 * cores);
-            for _ in 0..cores {
-                let sender = sender.clone();
-                let worker = std::thread::Builder::new().stack_size(STACK);
-                worker.spawn_scoped(scope, move || work(job, progress, next, &sender))?;
+        let (job, progress, tally, mut result) = (self.job, self.progress, self.tally, Ok(true));
+        let task = |number| {
+            let report =
+                run(job, job.point_and_seed(number), progress, None).and_then(|run| Report::of(job, tally, run));
+            if report.is_err() || progress.is_interrupted() {
+                ControlFlow::Break(report)
+            } else {
+                ControlFlow::Continue(report)
             }
-            drop(sender);
-            let (mut early, mut expected) = (BTreeMap::new(), 0);
-            let mut collect = |(first, reports): Share| {
-                early.insert(first, reports);
-                while let Some(reports) = early.remove(&expected) {
-                    expected += reports.len() as u64;
-                    reports.into_iter().try_for_each(|report| self.add(report?))?;
-                }
-                Ok(())
-            };
-            receiver.iter().try_for_each(&mut collect).inspect_err(|_| progress.interrupt())
-        })
-    }
-}
-
-/// The reports of consecutive runs, after the number of the first.
-type Share = (u64, Vec<Result<Report, Failure>>);
-
-/// Takes runs in shares that grow until one is long enough to be worth a message.
-fn work(job: &Job, progress: &Progress, next: &AtomicU64, results: &mpsc::SyncSender<Share>) {
-    let mut size = 1;
-    while !progress.is_interrupted() {
-        let (first, began) = (next.fetch_add(size, Ordering::Relaxed), Instant::now());
-        let mut reports = Vec::new();
-        for seed in job.seeds.clone().skip(first as usize).take(size as usize) {
-            reports.push(run(job, seed, progress, None).and_then(|finished| summarise(job, finished)));
-            if progress.is_interrupted() || reports.last().is_some_and(Result::is_err) {
-                break;
+        };
+        workers::in_order((job.runs(), cores), &task, &mut |report| {
+            result = report.and_then(|report| self.add(report));
+            if matches!(result, Ok(true)) {
+                return ControlFlow::Continue(());
             }
-        }
-        if reports.is_empty() || results.send((first, reports)).is_err() {
-            return;
-        }
-        size = if began.elapsed() < Duration::from_millis(2) { size * 2 } else { size.div_ceil(2) };
+            progress.interrupt();
+            ControlFlow::Break(())
+        })?;
+        result.map(drop)
     }
-}
 
-fn summarise(job: &Job, finished: Finished) -> Result<Report, Failure> {
-    let (mut text, mut outcome) = (Vec::new(), None);
-    if job.format == Some(Format::Table) {
-        outcome = Some(Outcome::of(&finished)?);
-    } else {
-        report::write(job, &finished, &mut text)?;
+    fn conclude(self) -> Result<Status, Failure> {
+        let Self { job, out, results, .. } = self;
+        let (finished, summary) = (results.runs, results.finish(out)?);
+        if job.format == Some(Format::Table) {
+            self.tally.write_outcomes(out)?;
+            summary.write(out)?;
+            self.tally.write_total(job.experiment.sweep.points(), out)?;
+        } else {
+            out.flush()?;
+            summary.write(&mut std::io::stderr())?;
+        }
+        out.flush()?;
+        self.mishaps.tell(job.model);
+        if finished < job.runs() {
+            let kept = if finished == 0 && job.experiment.keeps_samples() { ", so no file was written" } else { "" };
+            tell(format_args!(
+                "Interrupted with {} of {} finished{kept}.",
+                grouped(finished),
+                counted(job.runs(), "run")
+            ));
+        }
+        Ok(self.verdicts.tell())
     }
-    Ok(Report { text, outcome, checker: finished.checker, mishaps: finished.mishaps })
 }
 
 pub fn run_all(job: &Job, out: &mut dyn Write) -> Result<Status, Failure> {
-    let progress = &Progress::start(job);
-    let (tally, mishaps) = Default::default();
-    let mut reporter = Reporter { job, progress, out, tally, verdicts: Verdicts::new(job), mishaps };
-    let several = job.seeds.start() < job.seeds.end() && job.trace.is_none();
-    let result = match several.then(std::thread::available_parallelism) {
+    let (progress, tally) = (&Progress::start(job), &Tally::new(job));
+    if job.experiment.keeps_samples() {
+        // Ctrl-C must not leave a draft behind.
+        progress.catch_interrupts();
+    }
+    let (results, verdicts) = (Results::open(job, out)?, Verdicts::new(job));
+    let mut reporter = Reporter { job, progress, out, tally, results, verdicts, mishaps: Mishaps::default() };
+    let result = match (job.runs() > 1 && job.trace.is_none()).then(std::thread::available_parallelism) {
         Some(Ok(cores)) if cores.get() > 1 => reporter.on_all_cores(cores.get()),
         _ => reporter.one_after_another(),
     };
     progress.end();
     result?;
-    reporter.tally.write(job.model, reporter.out)?;
-    reporter.out.flush()?;
-    reporter.mishaps.tell(job.model);
-    Ok(reporter.verdicts.tell())
+    reporter.conclude()
 }

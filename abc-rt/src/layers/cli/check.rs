@@ -1,4 +1,4 @@
-//! `--check`: the `always` and `finally` properties, on the runs that were made.
+//! The properties on the runs that were made: `always` and `finally` for `--check`, and all for `--estimate`.
 
 use super::job::Job;
 use super::status::Status;
@@ -17,12 +17,22 @@ enum Verdict {
     Fails(String),
 }
 
+impl Verdict {
+    fn failing(core: &Core, witness: &Witness) -> Self {
+        let when = core.shown_time().map(|time| format!(", at time {time}")).unwrap_or_default();
+        let (steps, who) = (counted(core.steps, "step"), for_whom(core, witness));
+        Self::Fails(format!("after {steps}{when}, with seed {}{who}", core.seed))
+    }
+}
+
 /// The verdicts on one run, by property.
 pub struct Checker {
     properties: &'static [PropertyInfo],
     verdicts: Vec<Verdict>,
     tallies: Tallies,
-    /// The `always` properties that read `now`, and their tallies, which hold only at this time.
+    /// For an estimate, by property, whether it has held. It is final once the run has ended.
+    pub held: Vec<bool>,
+    /// The properties that are tested on the way and read `now`, and their tallies, which hold only at this time.
     reading_now: Vec<u32>,
     of_instant: (Time, Tallies),
     /// In the replay of a counterexample to an `eventually` that has not held so far: its number, the
@@ -32,26 +42,38 @@ pub struct Checker {
 
 impl Checker {
     pub fn new(job: &Job) -> Self {
-        let properties = if job.check { job.model.properties } else { &[] };
+        let estimates = job.experiment.estimates;
+        let properties = if job.check || estimates { job.model.properties } else { &[] };
         let avoided = job.replay.as_ref().and_then(|replay| {
             let named = |property: &PropertyInfo| {
                 property.mode == Mode::Eventually && Some(property.name) == replay.origin.violates.as_deref()
             };
             Some((properties.iter().position(named)?, replay.steps.len() as u64, sequel(replay.origin.returns_to)))
         });
-        let is_always = |&at: &u32| properties.get(at as usize).is_some_and(|it| it.mode == Mode::Always);
+        let is_watched = |mode| mode == Mode::Always || estimates && mode != Mode::Finally;
+        let is_watched = |&at: &u32| properties.get(at as usize).is_some_and(|it| is_watched(it.mode));
         Self {
             properties,
             verdicts: properties.iter().map(|_| Verdict::Holds).collect(),
             tallies: Tallies::default(),
-            reading_now: job.model.reading_now.iter().copied().filter(is_always).collect(),
+            held: vec![false; if estimates { properties.len() } else { 0 }],
+            reading_now: job.model.reading_now.iter().copied().filter(is_watched).collect(),
             of_instant: Default::default(),
             avoided,
         }
     }
 
     pub fn tests_every_state(&self) -> bool {
-        self.properties.iter().any(|property| property.mode == Mode::Always)
+        (0..self.properties.len()).any(|at| self.is_open(at))
+    }
+
+    /// Whether the next state could decide the property.
+    fn is_open(&self, at: usize) -> bool {
+        match self.properties[at].mode {
+            Mode::Always => matches!(self.verdicts[at], Verdict::Holds),
+            Mode::Finally => false,
+            _ => self.held.get(at) == Some(&false),
+        }
     }
 
     /// Whether it must also be shown the system [whenever time has passed](Self::test_instant).
@@ -69,7 +91,7 @@ impl Checker {
     }
 
     pub fn test_instant(&mut self, system: &dyn Running) -> Result<(), Error> {
-        if self.tests_every_instant() { self.test(system, Mode::Always) } else { Ok(()) }
+        if self.tests_every_instant() { self.test_open(system) } else { Ok(()) }
     }
 
     pub fn test_state(&mut self, system: &dyn Running) -> Result<(), Error> {
@@ -81,36 +103,48 @@ impl Checker {
                     Verdict::Fails(format!("it has not held in {}, and {sequel}", counted(*steps, "step")));
             }
         }
-        self.test(system, Mode::Always)
+        self.test_open(system)
     }
 
+    /// For an estimate, the state in which a run was stopped counts as its last.
     pub fn test_end(&mut self, system: &dyn Running, stop: Stop) -> Result<(), Error> {
-        if stop == Stop::Quiescent {
-            return self.test(system, Mode::Finally);
+        for (at, property) in self.properties.iter().enumerate() {
+            let mut witness = Vec::new();
+            let held = match property.mode {
+                Mode::Always => matches!(self.verdicts[at], Verdict::Holds),
+                Mode::Finally => {
+                    let is_tested = stop == Stop::Quiescent || !self.held.is_empty();
+                    let holds = is_tested && system.holds(at as u32, &mut witness)?;
+                    self.verdicts[at] = match stop {
+                        Stop::Quiescent if holds => Verdict::Holds,
+                        Stop::Quiescent => Verdict::failing(system.core(), &witness),
+                        _ => Verdict::Untested,
+                    };
+                    holds
+                }
+                _ => continue,
+            };
+            self.held.get_mut(at).into_iter().for_each(|it| *it = held);
         }
-        let finals =
-            self.properties.iter().zip(&mut self.verdicts).filter(|(property, _)| property.mode == Mode::Finally);
-        finals.for_each(|(_, verdict)| *verdict = Verdict::Untested);
         Ok(())
     }
 
-    fn test(&mut self, system: &dyn Running, mode: Mode) -> Result<(), Error> {
+    fn test_open(&mut self, system: &dyn Running) -> Result<(), Error> {
         let core = system.core();
         if self.tests_every_instant() && self.of_instant.0 != core.time() {
             self.of_instant = (core.time(), Tallies::default());
         }
-        for (index, (property, verdict)) in (0..).zip(self.properties.iter().zip(&mut self.verdicts)) {
-            let tallies = if self.reading_now.contains(&index) { &mut self.of_instant.1 } else { &mut self.tallies };
-            let (mut witness, tallies) = (Vec::new(), (mode == Mode::Always).then_some(tallies));
-            if property.mode != mode
-                || !matches!(verdict, Verdict::Holds)
-                || system.check(index, &mut witness, tallies)?
-            {
+        for (at, property) in self.properties.iter().enumerate() {
+            if !self.is_open(at) {
                 continue;
             }
-            let when = core.shown_time().map(|time| format!(", at time {time}")).unwrap_or_default();
-            let (steps, who) = (counted(core.steps, "step"), for_whom(core, &witness));
-            *verdict = Verdict::Fails(format!("after {steps}{when}, with seed {}{who}", core.seed));
+            let (index, mut witness) = (at as u32, Vec::new());
+            let tallies = if self.reading_now.contains(&index) { &mut self.of_instant.1 } else { &mut self.tallies };
+            match (property.mode, system.check(index, &mut witness, Some(tallies))?) {
+                (Mode::Always, true) => {}
+                (Mode::Always, false) => self.verdicts[at] = Verdict::failing(core, &witness),
+                (_, holds) => self.held[at] = holds,
+            }
         }
         Ok(())
     }
@@ -151,7 +185,8 @@ impl Verdicts {
         }
     }
 
-    pub fn add(&mut self, checker: Checker) {
+    /// `swept` gives the flags for the run's point.
+    pub fn add(&mut self, checker: Checker, swept: impl Fn() -> String) {
         self.runs += 1;
         for (total, verdict) in self.totals.iter_mut().zip(checker.verdicts) {
             match verdict {
@@ -159,7 +194,9 @@ impl Verdicts {
                 Verdict::Untested => total.untested += 1,
                 Verdict::Fails(how) => {
                     total.failed += 1;
-                    total.first_failure.get_or_insert(how);
+                    let with_point =
+                        |swept: String| if swept.is_empty() { how } else { format!("{how}, under{swept}") };
+                    total.first_failure.get_or_insert_with(|| with_point(swept()));
                 }
             }
         }

@@ -1,6 +1,7 @@
 //! A run that has ended, as the reports read it.
 
 use super::check::Checker;
+use super::experiment::Samples;
 use super::measuring::Mishaps;
 use super::stop::Stop;
 use crate::Value;
@@ -8,10 +9,13 @@ use crate::engine::Running;
 
 pub struct Finished {
     pub system: Box<dyn Running>,
+    /// Of the sweep.
+    pub point: u64,
     pub stop: Stop,
     pub checker: Checker,
     /// Their final values, where they are to be shown.
     pub measures: Vec<Option<Value>>,
+    pub samples: Samples,
     pub mishaps: Mishaps,
     pub node: Option<NodeSummary>,
 }

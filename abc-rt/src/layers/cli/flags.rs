@@ -71,7 +71,7 @@ pub fn verify_flags() -> Vec<Arg> {
 
 /// The flags of `abcc run` and of a built binary.
 pub fn run_flags() -> Vec<Arg> {
-    with_setup([
+    let of_one_run = with_setup([
         number("seed", "The same seed gives the same run, on one machine").default_value("0"),
         option("scheduler", "WHICH", "How the next step is picked")
             .value_parser(["random", "round-robin"])
@@ -98,7 +98,36 @@ pub fn run_flags() -> Vec<Arg> {
         )
         .value_parser(["on", "sorted", "off"])
         .default_value("on"),
-    ])
+    ]);
+    of_one_run.into_iter().chain(experiment_flags().map(|flag| flag.help_heading("Experiments"))).collect()
+}
+
+fn experiment_flags() -> [Arg; 8] {
+    let file = |name, help| option(name, "FILE", help).value_parser(value_parser!(PathBuf));
+    [
+        option("every", "D", "Sample the measures at the times 0, D, 2D…, or without clocks every D steps")
+            .allow_hyphen_values(true),
+        file("series", "Write CSV with the measures of each run and sample; `-` is standard output"),
+        file("stats", "Write CSV with each measure's mean over the runs, and its 95% interval"),
+        Arg::new("sweep")
+            .long("sweep")
+            .value_name("NAME=a,b,c|FROM:TO:STEP")
+            .help("Make the runs with each of these values of a param; several multiply")
+            .action(ArgAction::Append)
+            .conflicts_with_all(["replay", "trace", "trace-format", "discards"]),
+        switch("estimate", "Give the share of the runs on which each property held, with an exact 95% interval"),
+        option("precision", "E", "Estimate, with enough runs for an interval within E of the share")
+            .allow_negative_numbers(true)
+            .value_parser(precision)
+            .conflicts_with_all(["runs", "replay"]),
+        file("plot", "Draw the measures as SVG, over time or against a swept param"),
+        file("plotter", "The abcc that draws the plot").hide(true),
+    ]
+}
+
+fn precision(text: &str) -> Result<f64, String> {
+    let precision = text.trim().parse().ok().filter(|precision| (0.0001..=0.5).contains(precision));
+    precision.ok_or_else(|| "expected a number from 0.0001 to 0.5, such as 0.01 for one percentage point".to_owned())
 }
 
 /// The flags of a node of a cluster. `abcc run` has them too.

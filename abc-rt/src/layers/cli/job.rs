@@ -1,6 +1,8 @@
 //! The run flags, checked against the model.
 
+use super::experiment::{Experiment, runs_for};
 use super::flags::until;
+use super::replacing::destination;
 use super::setup::{Setup, Start, Written};
 use super::status::Failure;
 use super::trace::{Origin, Replay, Trace, TraceFormat};
@@ -17,7 +19,8 @@ pub struct Job {
     pub setup: Setup,
     pub settings: Settings,
     pub seeds: RangeInclusive<u64>,
-    /// `--runs` was given, so a table shows outcomes and their counts.
+    pub experiment: Experiment,
+    /// There may be several runs, so a table sums them up.
     pub tally: bool,
     pub max_steps: u64,
     /// [`Time::BEYOND`] if there is no limit.
@@ -25,7 +28,7 @@ pub struct Job {
     pub check: bool,
     pub trace: Option<Trace>,
     pub replay: Option<Replay>,
-    /// `None` where the result would spoil a diagram on standard output.
+    /// `None` where the result would spoil a diagram or a CSV file on standard output.
     pub format: Option<Format>,
 }
 
@@ -44,7 +47,8 @@ impl Job {
         let chosen_seed = number("seed").filter(|_| flags.value_source("seed") == Some(ValueSource::CommandLine));
         let replay = word("replay").map(|path| Replay::read(path, chosen_seed)).transpose().map_err(Failure::Usage)?;
         let seed = replay.as_ref().map(|replay| replay.seed).or(chosen_seed).unwrap_or(0);
-        let last_seed = seed.checked_add(number("runs").unwrap_or(1) - 1);
+        let runs = number("runs").or(flags.get_one::<f64>("precision").map(|&precision| runs_for(precision)));
+        let last_seed = seed.checked_add(runs.unwrap_or(1) - 1);
         let last_seed = last_seed.ok_or_else(|| Failure::Usage(format!("the seeds would pass {}", u64::MAX)))?;
         let origin = replay.as_ref().map(|replay| &replay.origin);
         let settings = Settings {
@@ -58,11 +62,14 @@ impl Job {
             return Err(Failure::Usage("--until needs times, and this trace is from an untimed search".to_owned()));
         }
         let written = origin.map_or_else(Written::default, |origin| origin.written.clone()).with(flags);
+        let experiment = Experiment::new(model, flags, &written.set).map_err(Failure::Usage)?;
+        if runs.unwrap_or(1).checked_mul(experiment.sweep.points()).is_none() {
+            return Err(Failure::Usage(format!("there would be more than {} runs", u64::MAX)));
+        }
         let setup = if word("nats").is_some() { Setup::without_records } else { Setup::new }(model, written)?;
         let trace = trace(flags);
-        if let Some(file) = trace.as_ref().and_then(|trace| trace.file.as_deref()) {
-            refuse_to_overwrite(file, setup.sources.paths().chain(model.files()).chain(word("replay")))?;
-        }
+        let inputs = Vec::from_iter(setup.sources.paths().chain(model.files()).chain(word("replay")));
+        let has_own_output = refuse_clashes(flags, trace.as_ref(), &inputs).map_err(Failure::Usage)?;
         let diagram = trace.as_ref().is_some_and(|trace| trace.file.is_none() && trace.format == TraceFormat::Mermaid);
         Ok(Self {
             model,
@@ -70,7 +77,8 @@ impl Job {
             setup,
             settings,
             seeds: seed..=last_seed,
-            tally: number("runs").is_some(),
+            tally: runs.is_some() || !experiment.sweep.is_empty(),
+            experiment,
             max_steps: number("max-steps").unwrap_or(u64::MAX),
             until: until(flags).unwrap_or(Time::BEYOND),
             check: flags.get_flag("check"),
@@ -80,7 +88,7 @@ impl Job {
                 Some("json") => Some(Format::Json),
                 Some("csv") => Some(Format::Csv),
                 Some("summary") => Some(Format::Summary),
-                None if diagram => None,
+                None if diagram || has_own_output => None,
                 _ => Some(Format::Table),
             },
         })
@@ -92,26 +100,69 @@ impl Job {
         Origin { written: self.setup.written.clone(), indexing, draws, untimed, ..Origin::default() }
     }
 
-    /// Builds the system for one seed.
-    pub fn start(&self, seed: u64) -> Result<Box<dyn Running>, crate::Error> {
-        self.setup.build(self.start, Settings { seed, ..self.settings.clone() })
+    /// At all points together.
+    pub fn runs(&self) -> u64 {
+        (self.seeds.end() - self.seeds.start() + 1) * self.experiment.sweep.points()
     }
+
+    pub fn point_and_seed(&self, run: u64) -> (u64, u64) {
+        let each = self.seeds.end() - self.seeds.start() + 1;
+        (run / each, self.seeds.start() + run % each)
+    }
+
+    /// Whether anything goes to standard output before the last run has ended.
+    pub fn prints_each_run(&self) -> bool {
+        self.format != Some(Format::Table)
+    }
+
+    /// Builds the system for one run.
+    pub fn start(&self, (point, seed): (u64, u64)) -> Result<Box<dyn Running>, crate::Error> {
+        let mut params = vec![None; self.model.params.len()];
+        self.experiment.sweep.at(point).for_each(|swept| params[swept.param] = Some(swept.value.clone()));
+        self.setup.build(self.start, Settings { seed, params, ..self.settings.clone() })
+    }
+}
+
+pub fn is_standard_output(path: &Path) -> bool {
+    path == Path::new("-")
 }
 
 fn trace(flags: &ArgMatches) -> Option<Trace> {
     let (format, discards) = (flags.get_one::<String>("trace-format"), flags.get_flag("discards"));
     (flags.contains_id("trace") || format.is_some() || discards).then(|| Trace {
-        file: flags.get_one::<PathBuf>("trace").filter(|path| *path != Path::new("-")).cloned(),
+        file: flags.get_one::<PathBuf>("trace").filter(|path| !is_standard_output(path)).cloned(),
         format: TraceFormat::named(format),
         discards,
     })
 }
 
-fn refuse_to_overwrite<'a>(output: &Path, mut inputs: impl Iterator<Item = &'a str>) -> Result<(), Failure> {
+/// No output may overwrite an input, or mix with another. Tells whether a CSV file goes to standard output.
+fn refuse_clashes(flags: &ArgMatches, trace: Option<&Trace>, inputs: &[&str]) -> Result<bool, String> {
+    let given = |flag| Some((flag, flags.get_one::<PathBuf>(flag)?.as_path()));
+    let (printed, mut files): (Vec<_>, Vec<_>) =
+        ["series", "stats"].into_iter().filter_map(given).partition(|(_, path)| is_standard_output(path));
+    files.extend(given("plot").into_iter().chain(trace.and_then(|trace| Some(("trace", trace.file.as_deref()?)))));
+    let others = [("format", flags.contains_id("format")), ("trace", trace.is_some_and(|trace| trace.file.is_none()))];
+    let mut printing = printed.iter().map(|(flag, _)| *flag).chain(others.iter().filter(|it| it.1).map(|it| it.0));
+    if let (Some(first), Some(second), false) = (printing.next(), printing.next(), printed.is_empty()) {
+        return Err(format!("`--{first} -` and `--{second}` would both write to standard output; give one a file"));
+    }
+    for (at, &(flag, path)) in files.iter().enumerate() {
+        refuse_to_overwrite(flag, path, inputs)?;
+        let is_same =
+            |(_, other): &&(&str, &Path)| destination(other) == destination(path) && (path.is_file() || !path.exists());
+        if let Some((other, _)) = files[..at].iter().find(is_same) {
+            return Err(format!("--{other} and --{flag} name the same file, {}", path.display()));
+        }
+    }
+    Ok(!printed.is_empty())
+}
+
+fn refuse_to_overwrite(flag: &str, output: &Path, inputs: &[&str]) -> Result<(), String> {
     let Ok(existing) = output.canonicalize() else { return Ok(()) };
     let is_source = existing.extension().is_some_and(|extension| extension == "abc" || extension == "rs");
-    if is_source || inputs.any(|input| Path::new(input).canonicalize().is_ok_and(|input| input == existing)) {
-        return Err(Failure::Usage(format!("the trace would overwrite {}, which is an input", output.display())));
+    if is_source || inputs.iter().any(|input| Path::new(input).canonicalize().is_ok_and(|input| input == existing)) {
+        return Err(format!("the {flag} would overwrite {}, which is an input", output.display()));
     }
     Ok(())
 }

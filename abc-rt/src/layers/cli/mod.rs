@@ -5,6 +5,7 @@ mod check;
 #[cfg(feature = "cluster")]
 mod dealt;
 mod dispatch;
+mod experiment;
 mod fatal;
 mod finished;
 mod flags;
@@ -15,6 +16,7 @@ mod measuring;
 #[cfg(feature = "cluster")]
 mod node;
 mod progress;
+mod replacing;
 mod report;
 mod run;
 mod setup;
@@ -24,6 +26,7 @@ mod time;
 mod trace;
 mod verify;
 mod waits;
+mod workers;
 
 pub use super::console::tell;
 pub use flags::{cluster_flags, encoding, encoding_flag, matches, run_flags, verify_flags};

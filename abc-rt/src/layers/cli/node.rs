@@ -63,7 +63,10 @@ fn remove_run(flags: &ArgMatches) -> Result<Status, Failure> {
 }
 
 fn refuse_what_needs_one_machine(flags: &ArgMatches, job: &Job) -> Result<(), Failure> {
+    let is_given = |flag: &&str| flags.value_source(flag) == Some(clap::parser::ValueSource::CommandLine);
+    let of_experiment = super::experiment::FLAGS.into_iter().find(is_given).map(|flag| format!("--{flag}"));
     let (flag, why) = match () {
+        () if of_experiment.is_some() => (of_experiment.as_deref().unwrap_or(""), "no node has the whole system"),
         () if job.check => ("--check", "a property reads all components, and a node has only its own"),
         () if job.trace.as_ref().is_some_and(|trace| trace.format == TraceFormat::Json) => {
             ("--trace-format json", "that is for replays, and a node does not learn who else received a message")
@@ -104,8 +107,8 @@ fn run(job: &Job, start: Start<dyn Member>, flags: &ArgMatches, out: &mut dyn Wr
     let stop = stop?;
     let node = Some(NodeSummary { number, nodes, run_steps: participant.steps() });
     // A measure is of the whole system, which no node has.
-    let (measures, mishaps) = Default::default();
-    let finished = Finished { system, stop, checker: Checker::new(job), measures, mishaps, node };
+    let (point, measures, samples, mishaps) = Default::default();
+    let finished = Finished { system, point, stop, checker: Checker::new(job), measures, samples, mishaps, node };
     report::write(job, &finished, out)?;
     // The process is about to end, and freeing millions of values one by one takes time.
     std::mem::forget(finished);

@@ -40,6 +40,19 @@ impl LineState {
     }
 }
 
+/// A bar, and how much longer it will take at the pace so far.
+fn forecast(done: f64, elapsed: Duration) -> String {
+    const WIDTH: usize = 20;
+    let filled = ((done * WIDTH as f64) as usize).min(WIDTH);
+    let left = match (elapsed.as_secs_f64() * (1.0 - done) / done).ceil() {
+        _ if done == 0.0 => String::new(),
+        seconds @ ..120.0 => format!(", {seconds} s left"),
+        seconds @ ..7200.0 => format!(", {:.0} min left", seconds / 60.0),
+        seconds => format!(", {:.0} h left", seconds / 3600.0),
+    };
+    format!("[{}{}] {:.0}%{left}; ", "#".repeat(filled), "-".repeat(WIDTH - filled), (100.0 * done).floor())
+}
+
 impl Line {
     fn keep_drawing(&self, [step, plural]: [&str; 2], runs: Option<u64>, until: Time) {
         let began = Instant::now();
@@ -49,6 +62,11 @@ impl Line {
             if state.ended {
                 return;
             }
+            let done = runs.map(|all| self.runs.load(Relaxed) as f64 / all as f64).or_else(|| {
+                let time = self.time.load(Relaxed);
+                (time > 0 && until != Time::BEYOND).then(|| time as f64 / until.0 as f64)
+            });
+            let bar = done.map(|done| forecast(done, began.elapsed())).unwrap_or_default();
             let runs = runs.map(|all| format!("{} of {}, ", grouped(self.runs.load(Relaxed)), counted(all, "run")));
             let (steps, deliveries) = (counted(self.steps.load(Relaxed), step), grouped(self.deliveries.load(Relaxed)));
             let time = Some(Time(self.time.load(Relaxed))).filter(|&time| time > Time::ZERO).map(|time| {
@@ -57,8 +75,9 @@ impl Line {
             });
             let (runs, seconds) = (runs.or(time).unwrap_or_default(), began.elapsed().as_secs());
             // Wrapping is off meanwhile, since a wrapped line could not be erased.
-            let text =
-                format!("\r\x1b[?7l{seconds} s: {runs}{steps}, {deliveries} {plural} (Ctrl-C stops)\x1b[K\x1b[?7h");
+            let text = format!(
+                "\r\x1b[?7l{bar}{seconds} s: {runs}{steps}, {deliveries} {plural} (Ctrl-C stops)\x1b[K\x1b[?7h"
+            );
             state.drawn = io::stderr().write_all(text.as_bytes()).is_ok();
             drop(state);
             std::thread::sleep(Duration::from_millis(200));
@@ -69,12 +88,7 @@ impl Line {
 impl Progress {
     pub fn start(job: &Job) -> Self {
         let trace_scrolls = io::stdout().is_terminal() && job.trace.as_ref().is_some_and(|trace| trace.file.is_none());
-        Self::counting(
-            ["step", "deliveries"],
-            job.tally.then(|| job.seeds.end() - job.seeds.start() + 1),
-            job.until,
-            !trace_scrolls,
-        )
+        Self::counting(["step", "deliveries"], job.tally.then(|| job.runs()), job.until, !trace_scrolls)
     }
 
     pub fn of_search() -> Self {

@@ -1,6 +1,7 @@
 //! One run, from one seed.
 
 use super::check::Checker;
+use super::experiment::Samples;
 use super::finished::Finished;
 use super::job::{Format, Job};
 use super::measuring::Mishaps;
@@ -25,58 +26,83 @@ struct Run<'a, 't> {
     progress: &'a Progress,
     system: Box<dyn Running>,
     checker: Checker,
+    samples: Samples,
+    mishaps: Mishaps,
     describer: Describer,
     /// In a replay, what leads to the next step or to the end.
     dictated: Dictated<'a>,
     trace: Tracing<'t>,
 }
 
-pub fn run(job: &Job, seed: u64, progress: &Progress, mut trace: Tracing<'_>) -> Result<Finished, Failure> {
-    let system = job.start(seed);
+pub fn run(job: &Job, (point, seed): (u64, u64), progress: &Progress, trace: Tracing<'_>) -> Result<Finished, Failure> {
+    run_to_end(job, (point, seed), progress, trace).map_err(|failure| match failure {
+        Failure::Runtime(message) if !job.experiment.sweep.is_empty() => Failure::Runtime(format!(
+            "{message}\n  = in the run with --seed {seed}{}",
+            job.experiment.sweep.as_flags(point)
+        )),
+        other => other,
+    })
+}
+
+fn run_to_end(
+    job: &Job,
+    (point, seed): (u64, u64),
+    progress: &Progress,
+    mut trace: Tracing<'_>,
+) -> Result<Finished, Failure> {
+    let system = job.start((point, seed));
     if let (Err(error), Some((tracer, out))) = (&system, &mut trace) {
         tracer.write_unbuilt(seed, error, out)?;
     }
     let (system, checker, describer) = (system?, Checker::new(job), Describer::default());
-    let mut run = Run { job, progress, system, checker, describer, dictated: Dictated::default(), trace };
+    let (samples, mishaps) =
+        (Samples::new(job.experiment.every.filter(|_| job.experiment.keeps_samples())), Mishaps::default());
+    let mut run =
+        Run { job, progress, system, checker, samples, mishaps, describer, dictated: Dictated::default(), trace };
     progress.catch_interrupts();
-    let stop = run.checker.test_state(&*run.system).map_err(Failure::from).and_then(|()| match &job.replay {
+    let stop = run.look().and_then(|()| match &job.replay {
         Some(replay) => run.replay(replay),
         None => run.take_steps(),
     });
-    let Run { system, mut checker, dictated, trace, .. } = run;
+    let Run { system, mut checker, mut samples, mut mishaps, dictated, trace, .. } = run;
     if let Some((tracer, out)) = trace {
         tracer.write_end(system.core(), stop.as_ref().ok().copied(), dictated, out)?;
     }
     let stop = stop?;
     checker.test_end(&*system, stop)?;
-    let (mut mishaps, is_shown) = (Mishaps::default(), !matches!(job.format, None | Some(Format::Csv)));
+    samples.end_run(&*system, stop, &mut mishaps)?;
+    let is_shown = !matches!(job.format, None | Some(Format::Csv)) || job.experiment.keeps_samples();
     let measures = if is_shown { mishaps.read(&*system).collect() } else { Vec::new() };
-    Ok(Finished { system, stop, checker, measures, mishaps, node: None })
+    Ok(Finished { system, point, stop, checker, measures, samples, mishaps, node: None })
 }
 
 impl<'a> Run<'a, '_> {
     fn take_steps(&mut self) -> Result<Stop, Failure> {
         let (until, by_instants) = (self.job.until, self.checker.tests_every_instant());
-        self.system.core_mut().horizon = if by_instants { Time::ZERO } else { until };
-        let one_by_one = self.trace.is_some() || self.checker.tests_every_state();
         let (mut burst, mut last) = (1, Instant::now());
         loop {
             if let Some(stop) = self.cut_short()? {
                 return Ok(stop);
             }
-            let before = (self.system.core().steps, self.system.core().deliveries);
+            let core = self.system.core_mut();
+            core.horizon = if by_instants { core.time() } else { until.min(self.samples.next_time()) };
+            let (before, one_by_one) =
+                ((core.steps, core.deliveries), self.trace.is_some() || self.checker.tests_every_state());
             let going = if self.trace.is_some() {
                 let step = self.observed_step(None)?;
                 self.write(step.as_ref())?
             } else if one_by_one {
                 self.system.step(Detail::Touched)?.inspect(|step| self.checker.note(step)).is_some()
             } else {
-                self.system.run(burst.min(self.job.max_steps - before.0))?
+                self.system.run(burst.min(self.job.max_steps.min(self.samples.next_step()) - before.0))?
             };
             if going {
                 self.after_steps(before)?;
-            } else if !(by_instants && self.next_instant(until)?) {
-                return Ok(self.unless_quiescent(Stop::TimeLimit));
+            } else {
+                self.note_progress(before);
+                if !self.next_instant(until)? {
+                    return Ok(self.unless_quiescent(Stop::TimeLimit));
+                }
             }
             if !one_by_one {
                 let began = std::mem::replace(&mut last, Instant::now());
@@ -137,12 +163,22 @@ impl<'a> Run<'a, '_> {
         if self.system.is_quiescent() { Stop::Quiescent } else { stop }
     }
 
+    fn after_steps(&mut self, before: (u64, u64)) -> Result<(), Failure> {
+        self.note_progress(before);
+        self.look()
+    }
+
     /// `before` has the counts of steps and deliveries.
-    fn after_steps(&mut self, before: (u64, u64)) -> Result<(), Error> {
+    fn note_progress(&self, before: (u64, u64)) {
         let core = self.system.core();
         self.progress.advance(core.steps - before.0, core.deliveries - before.1);
         self.progress.reach(core);
-        self.checker.test_state(&*self.system)
+    }
+
+    /// Shows the present state to the properties and the samples.
+    fn look(&mut self) -> Result<(), Failure> {
+        self.checker.test_state(&*self.system)?;
+        self.samples.end_step(&*self.system, &mut self.mishaps)
     }
 
     /// Lets time pass while no output is enabled and a clock runs, and tells whether it got to `time`.
@@ -158,10 +194,11 @@ impl<'a> Run<'a, '_> {
         Ok(self.system.core().time() == time)
     }
 
-    /// Goes to the next deadline, or to `limit` if that is earlier, and stays there. Tells whether time passed.
+    /// Goes to the next deadline or sample, or to `limit` if that is earlier, and stays there. Tells whether time passed.
     fn next_instant(&mut self, limit: Time) -> Result<bool, Failure> {
         let before = self.system.core().time();
-        self.system.core_mut().horizon = limit;
+        self.samples.end_instant(&*self.system, &mut self.mishaps)?;
+        self.system.core_mut().horizon = limit.min(self.samples.next_time());
         let passed = self.system.pass_time().and_then(|_| self.checker.test_instant(&*self.system));
         self.traced(passed)?;
         let core = self.system.core_mut();

@@ -67,8 +67,11 @@ impl Setup {
         Ok(Self { written, system, params, sources, instances: Instances::none() })
     }
 
+    /// The params that `rest` gives are kept.
     pub fn settings(&self, rest: Settings) -> Settings {
-        Settings { system: self.system, params: self.params.clone(), ..rest }
+        let kept = rest.params.iter().chain(std::iter::repeat(&None));
+        let params = self.params.iter().zip(kept).map(|(set, kept)| kept.as_ref().or(set.as_ref()).cloned()).collect();
+        Settings { system: self.system, params, ..rest }
     }
 
     /// Builds the system with the rest of `settings`.
@@ -80,7 +83,7 @@ impl Setup {
     }
 }
 
-fn pairs<'a>(given: &'a [String], flag: &str, form: &str) -> Result<Vec<(&'a str, &'a str)>, String> {
+pub fn pairs<'a>(given: &'a [String], flag: &str, form: &str) -> Result<Vec<(&'a str, &'a str)>, String> {
     let split = |text: &'a String| match text.split_once('=') {
         Some((name, value)) => Ok((name.trim(), value)),
         None => Err(format!("`--{flag} {text}` has no `=`; write `--{flag} {form}`")),
@@ -100,13 +103,19 @@ fn system(model: &Model, wanted: Option<&str>) -> Result<u32, String> {
     }
 }
 
+/// The number of the param with this name.
+pub fn param(model: &Model, name: &str) -> Result<usize, String> {
+    let names = model.params.iter().map(|param| param.name);
+    names
+        .clone()
+        .position(|it| it == name)
+        .ok_or_else(|| format!("there is no param `{name}`{}", suggestion(name, names)))
+}
+
 fn params(model: &Model, given: &[(&str, &str)]) -> Result<Vec<Option<Value>>, String> {
     let mut values = vec![None; model.params.len()];
-    let names = model.params.iter().map(|param| param.name);
     for &(name, text) in given {
-        let Some(at) = names.clone().position(|param| param == name) else {
-            return Err(format!("there is no param `{name}`{}", suggestion(name, names)));
-        };
+        let at = param(model, name)?;
         let value = data::setting(text, model.params[at].ty);
         values[at] = Some(value.map_err(|problem| format!("--set {name}: {problem}"))?);
     }

@@ -116,6 +116,7 @@ pub fn command() -> Command {
                 .about("Say what a diagnostic means")
                 .arg(code)
                 .after_help("Example:\n  abcc explain W001"),
+            Command::new("draw").about("Draw the plot of a built program").hide(true),
             Command::new("completions")
                 .about("Print a completion script for a shell")
                 .arg(shell)
@@ -129,6 +130,12 @@ pub fn completions(flags: &ArgMatches) -> String {
         clap_complete::generate(shell, &mut command(), "abcc", &mut script);
     }
     String::from_utf8_lossy(&script).into_owned()
+}
+
+/// The flag that tells a built binary who draws its plot.
+pub fn plotter(flags: &ArgMatches) -> Vec<OsString> {
+    let own = flags.contains_id("plot").then(std::env::current_exe).and_then(Result::ok);
+    own.map(|path| vec!["--plotter".into(), path.into()]).unwrap_or_default()
 }
 
 /// Those of the `known` flags that were given, for the built binary.

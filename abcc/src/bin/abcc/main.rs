@@ -16,6 +16,7 @@ mod installation;
 mod layout;
 mod libraries;
 mod output;
+mod plot;
 mod rejection;
 mod report;
 mod runtime;
@@ -64,6 +65,7 @@ fn main() -> ExitCode {
 fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     match command {
         "explain" => return print(&explain(flags.get_one::<String>("code"))?),
+        "draw" => return print(&plot::draw()?),
         "completions" => return print(&args::completions(flags)),
         _ => {}
     }
@@ -110,7 +112,7 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
         }
         "run" => run(
             &build::binary(compiled, target(flags.contains_id("nats")), externs, &mut reporter)?,
-            args::forwarded([run_flags(), cluster_flags()].concat(), flags),
+            [args::plotter(flags), args::forwarded([run_flags(), cluster_flags()].concat(), flags)].concat(),
         ),
         "verify" => {
             let refusal = abcc::searchable::survey(&compiled.program, &compiled.typing).float_draw.map(|(span, draw)| {

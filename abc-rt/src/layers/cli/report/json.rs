@@ -2,11 +2,13 @@
 
 use crate::engine::Running;
 use crate::layers::cli::finished::{Finished, NodeSummary};
+use crate::layers::cli::job::Job;
 use crate::layers::cli::json::{Commas, Json};
 use std::io::{self, Write};
 
 pub fn write(
-    Finished { system, stop, measures, node, .. }: &Finished,
+    job: &Job,
+    Finished { system, point, stop, checker, measures, node, .. }: &Finished,
     with_components: bool,
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -17,12 +19,20 @@ pub fn write(
     if let Some(NodeSummary { number, nodes, run_steps }) = node {
         write!(out, r#","node":{number},"nodes":{nodes},"run_steps":{run_steps}"#)?;
     }
+    if !job.experiment.sweep.is_empty() {
+        let each = job.experiment.sweep.at(*point).map(|swept| format!(r#""{}":{}"#, swept.name, Json(swept.value)));
+        write!(out, r#","set":{{{}}}"#, Commas(each))?;
+    }
     if !measures.is_empty() {
         let each = core.model.measures.iter().zip(measures).map(|(name, value)| match value {
             Some(value) => format!(r#""{name}":{}"#, Json(value)),
             None => format!(r#""{name}":null"#),
         });
         write!(out, r#","measures":{{{}}}"#, Commas(each))?;
+    }
+    if job.experiment.estimates {
+        let each = core.model.properties.iter().zip(&checker.held).map(|(it, held)| format!(r#""{}":{held}"#, it.name));
+        write!(out, r#","properties":{{{}}}"#, Commas(each))?;
     }
     if with_components {
         write!(out, ",")?;

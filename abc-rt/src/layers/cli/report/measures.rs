@@ -1,44 +1,73 @@
-//! The measures for a person to read: their values after one run, and their means over several.
+//! The measures for a person to read: their values after one run, their means over several, and the estimates.
 
 use super::grid::lay_out;
-use super::sample::Sample;
+use super::point::Point;
+use super::sample::Quantiles;
 use crate::Value;
-use crate::text::grouped;
+use crate::layers::cli::job::{Format, Job};
+use crate::text::{grouped, shorten};
 use std::io::{self, Write};
 
 pub fn write_values(names: &[&str], values: &[Option<Value>], out: &mut dyn Write) -> io::Result<()> {
     let row = |(name, value): (&&str, &Option<Value>)| {
         vec![(*name).to_owned(), value.as_ref().map_or_else(|| "-".to_owned(), Value::to_string)]
     };
-    write_table(&["measure", "value"], names.iter().zip(values).map(row).collect(), out)
+    write_table(&["measure", "value"], 0, names.iter().zip(values).map(row).collect(), out)
 }
 
-/// By measure, the runs in which it had a value. A bool counts as 1 or 0.
-#[derive(Default)]
-pub struct Means(Vec<Sample>);
+/// The rows of two tables, with some for each point.
+pub struct Summary<'a> {
+    job: &'a Job,
+    means: Vec<Vec<String>>,
+    shares: Vec<Vec<String>>,
+    quantiles: Quantiles,
+}
 
-impl Means {
-    pub fn add(&mut self, values: &[Option<Value>]) {
-        self.0.resize(values.len(), Sample::default());
-        for (sample, value) in self.0.iter_mut().zip(values) {
-            match *value {
-                Some(Value::Int(int)) => sample.add(int as f64),
-                Some(Value::Float(float)) => sample.add(float),
-                Some(Value::Bool(flag)) => sample.add(f64::from(flag)),
-                _ => {}
-            }
+/// A number and its interval, as two cells.
+fn estimate(number: Option<f64>, interval: Option<[f64; 2]>) -> [String; 2] {
+    let show = |number| rounded(number, interval.map_or(0.0, |[low, high]| (high - low) / 2.0));
+    let interval = interval.map(|[low, high]| format!("{} to {}", show(low), show(high)));
+    [number.map(show), interval].map(|cell| cell.unwrap_or_else(|| "-".to_owned()))
+}
+
+impl<'a> Summary<'a> {
+    pub fn new(job: &'a Job) -> Self {
+        Self { job, means: Vec::new(), shares: Vec::new(), quantiles: Quantiles::default() }
+    }
+
+    pub fn add(&mut self, point: &Point) {
+        let (job, model) = (self.job, self.job.model);
+        let swept = || job.experiment.sweep.at(point.number).map(|swept| shorten(&swept.value.to_string(), 32));
+        for (name, sample) in
+            model.measures.iter().zip(&point.last).filter(|_| job.tally && job.format == Some(Format::Table))
+        {
+            let cells = estimate(sample.mean(), sample.interval(&mut self.quantiles));
+            self.means.push(swept().chain([(*name).to_owned(), grouped(sample.count)]).chain(cells).collect());
+        }
+        for (property, share) in model.properties.iter().zip(&point.shares) {
+            let counts = [property.name.to_owned(), grouped(share.runs), grouped(share.held)];
+            self.shares
+                .push(swept().chain(counts).chain(estimate(Some(share.value()), Some(share.interval()))).collect());
         }
     }
 
-    pub fn write(&self, names: &[&str], out: &mut dyn Write) -> io::Result<()> {
-        let row = |(name, sample): (&&str, &Sample)| {
-            let (mean, margin) = (sample.mean(), sample.margin());
-            let show = |number| rounded(number, margin.unwrap_or(0.0));
-            let interval = mean.zip(margin).map(|(mean, by)| format!("{} to {}", show(mean - by), show(mean + by)));
-            let [mean, interval] = [mean.map(show), interval].map(|cell| cell.unwrap_or_else(|| "-".to_owned()));
-            vec![(*name).to_owned(), grouped(sample.count), mean, interval]
-        };
-        write_table(&["measure", "runs", "mean", "95% interval"], names.iter().zip(&self.0).map(row).collect(), out)
+    pub fn write(self, out: &mut dyn Write) -> io::Result<()> {
+        let swept = Vec::from_iter(self.job.experiment.sweep.names());
+        write_table(
+            &[&swept[..], &["measure", "runs", "mean", "95% interval"]].concat(),
+            swept.len(),
+            self.means,
+            out,
+        )?;
+        if !self.shares.is_empty() && !self.job.tally && self.job.format == Some(Format::Table) {
+            writeln!(out)?;
+        }
+        write_table(
+            &[&swept[..], &["property", "runs", "held", "share", "95% interval"]].concat(),
+            swept.len(),
+            self.shares,
+            out,
+        )
     }
 }
 
@@ -50,10 +79,11 @@ fn rounded(number: f64, margin: f64) -> String {
     }
 }
 
-fn write_table(header: &[&str], mut rows: Vec<Vec<String>>, out: &mut dyn Write) -> io::Result<()> {
+/// The column at `names` aligns to the left.
+fn write_table(header: &[&str], names: usize, mut rows: Vec<Vec<String>>, out: &mut dyn Write) -> io::Result<()> {
     if rows.is_empty() {
         return Ok(());
     }
     rows.insert(0, header.iter().map(|&title| title.to_owned()).collect());
-    writeln!(out, "{}\n", lay_out(rows, |column| column > 0).join("\n"))
+    writeln!(out, "{}\n", lay_out(rows, |column| column != names).join("\n"))
 }
