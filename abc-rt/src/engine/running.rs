@@ -68,7 +68,7 @@ impl dyn Running + '_ {
                 return Ok(None);
             }
         }
-        self.core_mut().schedule.force(turn, false);
+        self.core_mut().schedule.force(turn);
         self.step(detail)
     }
 

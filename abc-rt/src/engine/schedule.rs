@@ -125,18 +125,24 @@ impl Schedule {
         if len > CACHED && len.is_multiple_of(AHEAD) { self.bag.last_chunk().copied() } else { None }
     }
 
-    /// Makes `turn` the next, and with `alone` the only one.
-    pub(crate) fn force(&mut self, turn: Turn, alone: bool) {
+    /// Makes `turn` the next.
+    pub(crate) fn force(&mut self, turn: Turn) {
         self.queue.extend(self.only.take().into_iter().chain(self.bag.drain(..)));
-        if alone {
-            self.queue.clear();
-        }
         self.queue.push_front(turn);
         self.scheduler = Scheduler::RoundRobin;
     }
 
+    /// Makes `turn` the only one.
+    #[cfg(feature = "verify")]
+    #[inline(always)]
+    pub(crate) fn force_alone(&mut self, turn: Turn) {
+        self.clear();
+        (self.only, self.scheduler) = (Some(turn), Scheduler::RoundRobin);
+    }
+
     /// Drops every turn.
     #[cfg(feature = "verify")]
+    #[inline(always)]
     pub(crate) fn clear(&mut self) {
         self.only = None;
         self.bag.clear();

@@ -40,11 +40,12 @@ impl Generator<'_> {
     /// Whether it has no state for a finished thread. A slot that can be vacant needs one, and so does an
     /// index, for the time in which the thread sends.
     pub fn is_endless(&self, kind: KindId) -> bool {
+        let is_removed_in_search = self.program.kinds[kind].spawned && matches!(self.target, Target::Search);
         self.machine(kind).is_endless()
             && !self.starts_in_world(kind)
             && !self.is_hosted()
             && !self.program.kinds[kind].copied
-            && !(self.program.kinds[kind].spawned && matches!(self.target, Target::Search))
+            && !is_removed_in_search
             && !self.files_threads(kind)
     }
 

@@ -96,8 +96,9 @@ impl dyn Explore + '_ {
 
 impl Core {
     /// Prepares a step of the search.
+    #[inline(always)]
     pub(super) fn offer_only(&mut self, turn: Turn) {
-        self.schedule.force(turn, true);
+        self.schedule.force_alone(turn);
         if let Some(record) = &mut self.record {
             record.parties.clear();
             record.left.clear();

@@ -116,7 +116,7 @@ impl Explorer {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn follow(&mut self, edge: Edge) -> Result<(), Error> {
         self.fallen.clear();
         self.is_patched = self.plain && matches!(edge, Edge::Step(_));
@@ -131,11 +131,11 @@ impl Explorer {
                 self.system.force_due(clock)?
             }
         };
-        self.hurry()
+        if self.timing.untimed { self.hurry() } else { Ok(()) }
     }
 
     /// In an untimed search, lets the clocks fall due that are not [awaited](super::Saved::awaited_clocks).
-    #[inline]
+    #[inline(never)]
     fn hurry(&mut self) -> Result<(), Error> {
         let mut done = self.fallen.len();
         while self.timing.untimed {
@@ -151,6 +151,7 @@ impl Explorer {
 
     /// The state after one edge from `before`, which was loaded. Where the components are independent, only those that
     /// took part in a step are written again.
+    #[inline(always)]
     pub fn save_after_edge(&mut self, before: &[u8]) -> &[u8] {
         if !self.is_patched {
             return self.save();
@@ -173,6 +174,7 @@ impl Explorer {
     }
 
     /// Takes back the edge that [`Self::save_after_edge`] saved.
+    #[inline(always)]
     pub fn undo(&mut self, before: &[u8]) -> Result<(), Error> {
         if !self.is_patched {
             return self.load(before);
