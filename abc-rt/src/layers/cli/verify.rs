@@ -253,6 +253,7 @@ impl Verifier<'_> {
         {
             tracer.write_last(system.core(), Some(error.insert(raised)), ending, out)?;
         }
+        tracer.write_last(system.core(), None, Dictated::default(), out)?;
         let stop = if system.is_quiescent() { Stop::Quiescent } else { Stop::EndOfTrace };
         tracer.write_end(system.core(), error.is_none().then_some(stop), ending, out)?;
         tracer.end_run(false, out)?;
