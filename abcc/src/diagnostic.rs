@@ -62,6 +62,10 @@ codes! {
     LooseModel "W009" "loose_model",
     TimelessLoop "W010" "timeless_loop",
     DeadDelay "W011" "dead_delay",
+    BlindQuery "W012" "blind_query",
+    IntDivision "W013" "int_division",
+    CertainChance "W014" "certain_chance",
+    LateLet "W015" "late_let",
 }
 
 impl Code {

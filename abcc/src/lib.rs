@@ -29,6 +29,7 @@ mod resolve;
 mod rust;
 pub mod searchable;
 mod shown;
+mod slips;
 pub mod source;
 pub mod syntax;
 pub mod types;
@@ -91,6 +92,9 @@ pub fn check(mut source: Source) -> Compiled {
     let lowered = lowered.and_then(|lowered| lowered.map_err(|error| diagnostics.push(*error)).ok());
     let machines = lowered.unwrap_or_else(|| lower::Machines::idle(&program));
     reach::check(&program, &typing.types, &machines, &mut diagnostics);
+    if !has_errors(&diagnostics) {
+        slips::warn(&program, &typing, &source, &mut diagnostics);
+    }
     let plan = plan::Plan::default();
     if !is_whole {
         // Any other error may be for want of what the missing file declares.

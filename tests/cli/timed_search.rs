@@ -181,6 +181,43 @@ fn a_limit_on_states_holds_within_the_successors_of_one_large_state() {
 }
 
 #[test]
+fn a_search_names_the_limit_on_successors() {
+    let limit = "one state has more than 1,048,576 successors";
+    searched().verify("--system Shuffles --max-states 1000").exits(4).prints(&[limit]);
+}
+
+#[test]
+fn a_verdict_says_that_time_never_passes() {
+    let (folder, stalled) = (searched(), "Time never passes");
+    folder.verify("--system Stalled").prints(&["`small` holds\n", stalled, "No run becomes quiescent"]);
+    for flags in ["--system Stalled --untimed", "--system Periodic", "--system Overtake --until 0"] {
+        assert!(!folder.verify(flags).stdout.contains(stalled), "{flags}");
+    }
+}
+
+#[test]
+fn only_what_the_system_reaches_steers_its_search() {
+    let folder = searched();
+    folder.write("noise.csv", "level\n0\n");
+    folder.write("walkers.csv", "x\n0\n");
+    for flags in ["--system Overtake", "--system Timeless"] {
+        assert!(!folder.verify(flags).ok().stdout.contains("untimed"), "{flags}");
+    }
+    for flags in ["--system Noisy", "--system Overtake --data Noise=noise.csv"] {
+        folder.verify(flags).exits(1).prints(&["untimed, because of the random delay"]);
+    }
+    folder.verify("--system Logged").exits(2).says(&["reads `now`"]);
+    for flags in ["--system Walks", "--system Overtake --data Walker=walkers.csv"] {
+        folder.verify(flags).exits(1).says(&["E014", "rand()"]);
+    }
+}
+
+#[test]
+fn a_fraction_for_an_int_param_is_told_how_to_declare_it() {
+    searched().verify("--system Overtake --set top=0.5").exits(2).says(&["as in `param top = 1.0;`"]);
+}
+
+#[test]
 fn now_needs_a_limit_and_every_drawn_constant_is_tried() {
     let folder = Folder::with_program("search-now");
     folder.verify("").exits(2).says(&["give one with `--until`", "model.abc:5:38", "[at := now]"]);

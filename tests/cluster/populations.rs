@@ -31,6 +31,7 @@ fn nodes_spawn_and_exit_and_refuse_what_needs_one_machine() {
         ("--system Races", "`after` and `rate` need one time", "17:34"),
         ("--system Founds", "put `()@ff .` before it", "18:22"),
         ("--system Draws", "each node would make this draw", "19:25"),
+        ("--system Reads", "each node would make this draw", "23:14"),
     ] {
         let refusal = colony.node(&url, "refused", "1/2", flags).finish().exits(2);
         refusal.says(&["cannot run on a cluster", reason, &format!("colony.abc:{place}")]);

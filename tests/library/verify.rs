@@ -53,6 +53,8 @@ fn a_search_is_timed_unless_it_is_told_otherwise_or_the_delays_are_random() {
     let random = rates::Main::builder().verify(100).unwrap();
     assert_eq!((random.is_untimed(), random.run(rates::properties::short).unwrap().times()), (true, &[0.0; 3][..]));
     assert_eq!(rates::Main::builder().verify_until(1.0, 100).unwrap_err().kind(), ErrorKind::Unsearchable);
+    let other = rates::Punctual::builder().verify(100).unwrap();
+    assert_eq!((other.is_untimed(), other.verdict(rates::properties::short)), (false, Verdict::Holds));
 }
 
 #[test]

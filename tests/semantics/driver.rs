@@ -22,10 +22,12 @@ const CROWDED_STEPS: u64 = 60;
 
 type Started = Result<Box<dyn Explore>, Error>;
 
+type Suit = fn(u32, &[u32], bool, Option<Time>) -> Result<Timing, Error>;
+
 struct Program {
     /// It is also given the value of the `param` named `crowd`.
     start: fn(Settings, Option<i64>) -> Started,
-    timing: fn(bool, Option<Time>) -> Result<Timing, Error>,
+    timing: Suit,
 }
 
 const fn program<P: Searchable>() -> Program {
@@ -158,6 +160,6 @@ fn main() {
     };
     print_findings(&limited, runs, horizon, indexed);
     if horizon.is_none() {
-        search(&|settings| start(settings, None), (program.timing)(flag("untimed").is_some(), until).unwrap());
+        search(&|settings| start(settings, None), (program.timing)(system, &[], flag("untimed").is_some(), until).unwrap());
     }
 }

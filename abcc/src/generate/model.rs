@@ -83,7 +83,7 @@ impl Generator<'_> {
         let note = self.note(&format!(
             "What reports, traces and errors are written from. `at` gives a line, a column and a length.{lines}"
         ));
-        let own_system = self.own_system().map(number).into_iter();
+        let own_system = program.own_system(source).map(number).into_iter();
         let unusual =
             [(program.timed, quote!(is_timed)), (self.plan.turns_over || self.has_variants(), quote!(kinds_vary))];
         let unusual = unusual.into_iter().filter_map(|(applies, field)| applies.then_some(field));
@@ -91,13 +91,6 @@ impl Generator<'_> {
             #note
             static MODEL: Model = Model { #(#names: &[#(#rows),*],)* #(own_system: Some(#own_system),)* #(#unusual: true,)* file: #file, #(first_line: #first_line,)* source: #text, ..Model::EMPTY };
         }
-    }
-
-    /// The first file's only system, where used files have more.
-    fn own_system(&self) -> Option<usize> {
-        let systems = self.program.systems.all();
-        let mut own = (0..systems.len()).filter(|&at| !self.source.file_at(systems[at].head.span.start).is_used());
-        own.next().filter(|_| own.next().is_none() && systems.len() > 1)
     }
 
     fn action_info(&self, Branch { action, path, .. }: &Branch) -> TokenStream {

@@ -6,6 +6,7 @@ use crate::ids::*;
 use crate::ir::{Field, System};
 use crate::lower::{Stage, State};
 use crate::rust::*;
+use crate::searchable::Forms;
 use crate::types::Type;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -32,21 +33,13 @@ impl Generator<'_> {
         let draws = self.typing.exprs().any(|expr| expr.op.is_draw());
         let orders = self.creation_orders();
         let saved = self.kinds().map(|kind| self.saved(kind, draws, orders[kind]));
+        let built_kinds = self.kinds().map(|kind| (kind.0, self.survey.of_kind[kind]));
         let sites = [
-            (quote!(FLOAT_DRAW), self.survey.float_draw.map(|(span, _)| span)),
-            (quote!(RANDOM_DELAY), self.survey.random_delay),
-            (quote!(NOW), self.survey.now),
+            self.table_of_forms(quote!(OF_SYSTEMS), self.survey.of_system.iter().map(|(id, &forms)| (id.0, forms))),
+            self.table_of_forms(quote!(OF_KINDS), built_kinds),
         ];
-        let sites = sites.into_iter().filter_map(|(name, span)| {
-            let site = self.tokens(self.at(span?));
-            Some(quote!(const #name: Option<Site> = Some(#site);))
-        });
         let constants = self.save_constants();
-        let unusual = [
-            (self.orders_names(), quote!(ORDERS_NAMES)),
-            (self.has_variants(), quote!(HAS_VARIANTS)),
-            (!self.survey.drawn_delays.is_empty(), quote!(DRAWS_DELAY)),
-        ];
+        let unusual = [(self.orders_names(), quote!(ORDERS_NAMES)), (self.has_variants(), quote!(HAS_VARIANTS))];
         let unusual = unusual.into_iter().filter_map(|(applies, constant)| applies.then_some(constant));
         let shelves = self.kind_accessors(
             &Vec::from_iter(self.kinds()),
@@ -71,6 +64,25 @@ impl Generator<'_> {
         let mut systems = self.typing.systems.all().iter().flat_map(System::walk);
         self.typing.globals.all().iter().any(|value| self.program.effects(value).draws)
             || systems.any(|part| matches!(part, System::For { domain, .. } if self.program.effects(domain).draws))
+    }
+
+    /// The constant `name`, unless it would be empty.
+    fn table_of_forms(&self, name: TokenStream, all: impl Iterator<Item = (u32, Forms)>) -> Option<TokenStream> {
+        let entries = |(owner, forms): (u32, Forms)| {
+            let each = [
+                (quote!(FloatDraw), forms.float_draw.map(|(span, _)| span)),
+                (quote!(Clock), forms.clock),
+                (quote!(RandomDelay), forms.random_delay),
+                (quote!(DrawnDelay), forms.drawn_delay),
+                (quote!(Now), forms.now),
+            ];
+            each.into_iter().filter_map(move |(form, span)| {
+                let (owner, site) = (super::context::number(owner), self.tokens(self.at(span?)));
+                Some(quote!((#owner, verify::Form::#form, #site)))
+            })
+        };
+        let entries: Vec<_> = all.flat_map(entries).collect();
+        (!entries.is_empty()).then(|| quote!(const #name: verify::Forms = &[#(#entries),*];))
     }
 
     /// The other constants follow from those that draw.

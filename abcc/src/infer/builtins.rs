@@ -23,6 +23,10 @@ impl Typer<'_> {
             (Builtin::Floor | Builtin::Ceil | Builtin::Round | Builtin::Int, Int | Float | Any) => (first, Int),
             (Builtin::Int, Bool) => (Bool, Int),
             (Builtin::Int, _) => return self.mismatch(&args[0], "a number or a bool"),
+            (Builtin::Abs | Builtin::Floor | Builtin::Ceil | Builtin::Round, Tuple(_)) => {
+                let help = format!("take the parts one by one, as in `({0}(v.0), {0}(v.1))`", builtin.name());
+                return self.fail(self.mismatch_error(&args[0], "a number").help(help));
+            }
             (Builtin::Abs | Builtin::Floor | Builtin::Ceil | Builtin::Round, _) => {
                 return self.mismatch(&args[0], "a number");
             }

@@ -79,7 +79,11 @@ impl Typer<'_> {
             (Type::Float, Type::Int) => {
                 error.help("`floor` makes an int of a float; a field that holds floats starts at `0.0`, say, not `0`")
             }
-            (Type::Tuple(_), Type::Tuple(_)) if ty.is_numeric() && ty.with_parts(&Type::Float) == value.ty => {
+            (Type::Tuple(_), Type::Tuple(_))
+                if ty.is_numeric()
+                    && value.ty.is_numeric()
+                    && ty.with_parts(&Type::Float) == value.ty.with_parts(&Type::Float) =>
+            {
                 error.help("a field that holds a vector of floats starts with floats, such as `(0.0, 0.0)`")
             }
             (Type::Set(element), _) if value.op == Op::Set && value.args.len() == 1 && element.fits(ty) => {

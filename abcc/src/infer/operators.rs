@@ -83,6 +83,9 @@ impl Typer<'_> {
                 let message = format!("`{}` cannot take `{left}` and `{right}`", operator.symbol());
                 let error = self.describe_operands(Diagnostic::new(Code::Mismatch, span, message), &args);
                 return self.fail(match left {
+                    Tuple(_) if operator == Arith::Rem => {
+                        error.help("to keep each part of a vector from 0 up to a size, write `wrap(v, size)`")
+                    }
                     _ if has_tuple => error.help(
                         "tuples of as many numbers have `+` and `-` with each other, and `*` and `/` by a number",
                     ),

@@ -11,7 +11,7 @@ pub use expr::{Builtin, Effects, Expr, Literal, Op, Typed};
 pub use term::{Action, Address, Assignment, Birth, Communication, Role, SenderPart, System, Term, TermKind, Update};
 
 use crate::ids::*;
-use crate::source::Span;
+use crate::source::{Source, Span};
 use crate::types::Type;
 
 #[derive(Default)]
@@ -48,6 +48,13 @@ impl Program {
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         let starts = self.kinds.all().iter().map(|kind| &kind.process);
         self.processes.all().iter().map(|process| &process.body).chain(starts).flat_map(Term::walk)
+    }
+
+    /// The first file's only system, where used files have more.
+    pub fn own_system(&self, source: &Source) -> Option<usize> {
+        let systems = self.systems.all();
+        let mut own = (0..systems.len()).filter(|&at| !source.file_at(systems[at].head.span.start).is_used());
+        own.next().filter(|_| own.next().is_none() && systems.len() > 1)
     }
 
     /// Those of the functions that it calls count too.

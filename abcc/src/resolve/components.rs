@@ -12,6 +12,13 @@ impl Resolver<'_> {
     /// The operands of `=` or `!=`, if both are components.
     pub(super) fn compared(&mut self, operands: [&ast::Expr; 2], reads: Reads<'_>) -> Option<Vec<Expr>> {
         let [left, right] = operands.map(|operand| self.component(operand, reads));
+        let other = operands[usize::from(left.is_some())];
+        if left.is_some() != right.is_some()
+            && matches!(&other.kind, ExprKind::Ident(name) if name.text == "self" && self.is_no_value("self"))
+        {
+            self.report(Diagnostic::new(Code::Unknown, other.span, "cannot find `self`").replace_with("this"));
+            return Some(operands.map(|operand| leaf(Op::Error, operand.span)).into());
+        }
         let both = vec![left?, right?];
         let (place, help) = match (both.iter().filter(|operand| operand.op == Op::This).count(), reads) {
             (2, _) => return None,

@@ -120,6 +120,9 @@ impl<'a> Resolver<'a> {
     }
 
     fn survey_system(&mut self, system: &ast::System) {
+        if let SystemKind::Instance { label, .. } | SystemKind::Anonymous { label, .. } = &system.kind {
+            self.declared.label_words.extend(label.iter().map(|label| label.text.clone()));
+        }
         match &system.kind {
             SystemKind::Anonymous { fields, process, .. } => self.survey_kind(fields, process),
             SystemKind::Parallel(parts) => parts.iter().for_each(|part| self.survey_system(part)),

@@ -83,7 +83,10 @@ impl Resolver<'_> {
             ExprKind::Ident(name) => (self.identifier(name, context), Vec::new()),
             ExprKind::This(name) => (self.attribute(name, Owner::This, span, context), Vec::new()),
             ExprKind::Sender(name) => (self.attribute(name, Owner::Sender, span, context), Vec::new()),
-            ExprKind::Call(name, args) => (self.callee(name, args.len(), span, context), self.exprs(args, context)),
+            ExprKind::Call(name, args) => match self.counted_kind(name, args, span) {
+                Some(error) => (self.fail(error), Vec::new()),
+                None => (self.callee(name, args.len(), span, context), self.exprs(args, context)),
+            },
             ExprKind::Paren(inner) => return self.expr_here(inner, context),
             ExprKind::Tuple(parts) => (
                 types::tuple_length_error(parts.len(), span).map_or(Op::Tuple, |error| self.fail(error)),
@@ -274,7 +277,7 @@ impl Resolver<'_> {
             };
         }
         let Some(&builtin) = Builtin::ALL.iter().find(|builtin| builtin.name() == text) else {
-            self.report_about(text, |this| this.unknown_function(name));
+            self.report_about(text, |this| this.unknown_function(name, given));
             return Op::Error;
         };
         match Op::Builtin(builtin) {
@@ -301,9 +304,12 @@ impl Resolver<'_> {
                     name.text,
                     counted(*wanted.end() as u64, "argument")
                 );
-                declaration.into_iter().fold(Diagnostic::new(Code::ArgumentCount, span, message), |error, span| {
-                    error.related(span, "declared here")
-                })
+                let error = Diagnostic::new(Code::ArgumentCount, span, message);
+                match declaration {
+                    Some(declaration) => error.related(declaration, "declared here"),
+                    None if name.text == "rand" => error.help(super::unknown::RAND_INT),
+                    None => error,
+                }
             });
         }
         wanted.contains(&given)

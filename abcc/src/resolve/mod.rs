@@ -6,6 +6,7 @@ mod contradictions;
 mod declare;
 mod expr;
 mod labels;
+mod late_lets;
 mod observed;
 mod outlook;
 mod places;
@@ -64,6 +65,8 @@ struct Declared {
     /// Of the `component` items.
     outlines: Table<KindId, Outline>,
     labels: FxHashMap<String, LabelId>,
+    /// The labels as they are written, which is known before the systems are resolved.
+    label_words: FxHashSet<String>,
     /// Where processes (`true`) and systems bind each word, in order, to explain a use outside its scope.
     variables: FxHashMap<String, Vec<(Span, bool)>>,
 }

@@ -6,7 +6,7 @@ use crate::ids::ActionId;
 use crate::ir::{Action, Address, Assignment, Birth, Communication, Ident, Op, Term, TermKind, Timing, Update};
 use crate::source::Span;
 use crate::syntax::ast::{self, Prefix, ProcessKind};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Resolver<'_> {
     /// `starts` tells that the term directly follows an action or a settled form, or starts a component,
@@ -143,7 +143,13 @@ impl Resolver<'_> {
     /// Leaves its variables in scope. Whether it may draw or query is checked once all processes are known.
     fn update(&mut self, update: &ast::Update, place: Place) -> Update {
         let (context, mut lets) = (Context::new(Reads::Own, place), Vec::new());
-        update.kind.lets.iter().for_each(|binding| self.binding(binding, context, true, &mut lets));
+        let mut hiding = FxHashSet::default();
+        for binding in &update.kind.lets {
+            let is_taken =
+                |word: &&Ident| self.variable(&word.text).is_some() || self.declared.values.contains_key(&word.text);
+            hiding.extend(binding.pattern.words().into_iter().filter(is_taken).map(|word| word.span));
+            self.binding(binding, context, true, &mut lets);
+        }
         let (mut assignments, mut firsts) = (Vec::<Assignment>::new(), FxHashMap::default());
         for ast::Assignment { attribute: name, keys, value } in &update.kind.assignments {
             let attribute = self.known_attribute(name);
@@ -164,6 +170,8 @@ impl Resolver<'_> {
             }
             assignments.push(Assignment { attribute, span: name.span, keys, value });
         }
-        Update { lets, assignments, span: update.span }
+        let update = Update { lets, assignments, span: update.span };
+        super::late_lets::warn(&update, &hiding, &self.program, self.diagnostics);
+        update
     }
 }

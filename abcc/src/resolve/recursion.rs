@@ -91,7 +91,8 @@ fn settled(program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
     let error = |path: &str, span| {
         let error = Diagnostic::new(Code::UnguardedRecursion, span, format!("recursion with no step in it: {path}"));
         error.help(
-            "`if` and `spawn` are settled as they are reached; put an action, a delay or a guard before one of these",
+            "`if` and `spawn` are settled as they are reached; put an action, a delay or a guard before one of these, \
+             as in `process Brood(k) = <k > 0> spawn B {} . Brood(k - 1);`",
         )
     };
     let first_kind = processes.len();

@@ -116,7 +116,7 @@ impl Checker<'_> {
         } else if let (Timing::Rate, Some(input)) = (timing, inner.waiting.input) {
             let error = Diagnostic::new(Code::Clock, value.span, "a rate cannot stand before an input")
                 .related(input, "this happens when a message is sent");
-            let help = "give the rate to the output; to start listening after such a time, write `after(rand_exp(r))`";
+            let help = "give the rate to the output; to start listening after such a time, write `after(rand_exp(r))`, with `r` above 0";
             self.diagnostics.push(error.help(help));
         }
         if !inner.waiting.can_act && !matches!(next_prefix(rest), TermKind::Update(..) | TermKind::Delay(..)) {

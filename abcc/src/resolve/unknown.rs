@@ -7,6 +7,9 @@ use crate::ir::{Builtin, Ident};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, ItemKind};
 
+pub const RAND_INT: &str =
+    "`rand_int(low, high)` draws an int from `low` up to but not including `high`; `rand()` a float below 1";
+
 /// A word that has a meaning, but not here.
 fn misplaced_word(name: &Ident) -> Option<Diagnostic> {
     let (code, message, help) = match name.text.as_str() {
@@ -42,7 +45,7 @@ impl Resolver<'_> {
         let variables = self.bound.iter().map(|&variable| &self.program.variables[variable].name);
         match text {
             "sender" | "self" => error.help("write `this.a` for an attribute of this component, which is `this`"),
-            "time" | "clock" | "tick" => error.fix("the time is `now`", name.span, "now"),
+            "time" | "clock" | "tick" | "ticks" => error.fix("the time is `now`", name.span, "now"),
             "None" | "null" | "nil" | "undefined" => {
                 error.help("there is no null; a field declared as `a?: int` starts unset")
             }
@@ -54,7 +57,7 @@ impl Resolver<'_> {
             }
             _ if declared.processes.contains_key(text) => error.help(format!("`{text}` is a process, not a value")),
             _ if declared.measures.contains_key(text) => {
-                error.help(format!("`{text}` is a measure; to use its value here too, put the expression in a `fn`"))
+                error.help(format!("`{text}` is a measure, which nothing can read; repeat its expression, or share it in a `fn` that is given what it needs of labels"))
             }
             _ if declared.labels.contains_key(text) && in_property => {
                 error.help(format!("`{text}` is a component; read one of its attributes, as in `{text}.a`"))
@@ -107,13 +110,14 @@ impl Resolver<'_> {
         })
     }
 
-    pub(super) fn unknown_function(&self, name: &Ident) -> Diagnostic {
+    pub(super) fn unknown_function(&self, name: &Ident, given: usize) -> Diagnostic {
         let text = name.text.as_str();
         let error = Diagnostic::new(Code::Unknown, name.span, format!("there is no function `{text}`"));
         let built_in = Builtin::ALL.iter().map(|builtin| builtin.name());
         match (text, closest(text, self.declared.functions.keys().map(String::as_str).chain(built_in))) {
             ("not", _) => Diagnostic::new(Code::Habit, name.span, "`not` is not an operator").replace_with("!"),
             ("size" | "length" | "count", _) => error.replace_with("len"),
+            ("random" | "randint" | "random_int" | "randrange", _) if given > 0 => error.help(RAND_INT),
             ("random", _) => error.replace_with("rand"),
             ("now", _) => error.help("`now` is a value, with no parentheses"),
             ("after" | "rate", _) => error.help(format!("`{text}(…)` stands before a process, not in an expression")),
@@ -170,23 +174,60 @@ impl Resolver<'_> {
 
     /// `base.name`, where `base` is no component.
     pub(super) fn bad_selection(&self, base: &ast::Expr, name: &Ident, span: Span, reads: Reads<'_>) -> Diagnostic {
-        let error = Diagnostic::new(Code::MisplacedRead, span, format!("cannot select `.{}` from this", name.text));
-        let owner = if let ExprKind::Ident(owner) = &base.kind { owner.text.as_str() } else { "" };
+        let error = Diagnostic::new(Code::MisplacedRead, span, format!("`.{}` needs a component before it", name.text));
+        let (text, owner) =
+            (&name.text, if let ExprKind::Ident(owner) = &base.kind { owner.text.as_str() } else { "" });
+        if let ExprKind::Call(function, args) = &base.kind
+            && let Some(kind) = self.only_kind(args)
+        {
+            let listed = format!("{}([c.{text} for c in {kind}])", function.text);
+            return error.help(format!("a component is not a value; list the attribute first, as in `{listed}`"));
+        }
         match (owner, reads) {
             ("self", _) => error.fix("write `this`", base.span, "this"),
             ("receiver" | "other" | "that", Reads::OutputPredicate) => {
                 error.fix("here a bare attribute is the receiver's", base.span.until(name.span), "")
+            }
+            _ if self.declared.label_words.contains(owner) && self.variable(owner).is_none() => {
+                let error = error.label(format!("only a property or a measure can read the label `{owner}`"));
+                match self.item.map(|(_, item)| &item.kind) {
+                    Some(ItemKind::Function { .. }) => error.help(format!("a `fn` cannot read a label; pass it `{owner}.{text}` as an argument")),
+                    _ => error.help(format!("a process cannot read a label; use a message, or a query such as `[c.{text} for c in Kind]`")),
+                }
             }
             _ if Builtin::ALL.iter().any(|builtin| builtin.name() == name.text) => {
                 error.help(format!("`{0}` is a function: write `{0}(…)`", name.text))
             }
             _ => match closest(owner, ["this", "sender"]) {
                 Some(meant) => error.fix(format!("did you mean `{meant}`?"), base.span, meant),
+                None if self.declared.attributes.contains_key(owner) && matches!(text.as_str(), "x" | "y" | "z") => {
+                    error.help(format!("the parts of a tuple have numbers: `{owner}.0`, `{owner}.1` and so on"))
+                }
                 None => error.help(
                     "`.a` follows `this`, `sender`, a query's variable, or in a property or a measure a label; a tuple has `.0`, `.1` and so on",
                 ),
             },
         }
+    }
+
+    /// Whether `word` means no value here.
+    pub(super) fn is_no_value(&self, word: &str) -> bool {
+        let declared = &self.declared;
+        self.variable(word).is_none() && !declared.values.contains_key(word) && !declared.attributes.contains_key(word)
+    }
+
+    /// The kind that is the only one of these arguments.
+    fn only_kind<'e>(&self, args: &'e [ast::Expr]) -> Option<&'e str> {
+        let [ast::Expr { kind: ExprKind::Ident(Ident { text, .. }), .. }] = args else { return None };
+        (self.declared.kinds.contains_key(text) && self.is_no_value(text)).then_some(text)
+    }
+
+    /// `count(Kind)`.
+    pub(super) fn counted_kind(&self, name: &Ident, args: &[ast::Expr], span: Span) -> Option<Diagnostic> {
+        let is_ours = self.declared.functions.contains_key(&name.text) || self.program.doubtful.contains(&name.text);
+        let kind = self.only_kind(args).filter(|_| name.text == "count" && !is_ours)?;
+        let error = Diagnostic::new(Code::Habit, span, "`count` is not a function, but ranges over a kind");
+        Some(error.replace_with(&format!("count c in {kind} {{ tt }}")))
     }
 
     /// A bare attribute in a property.

@@ -69,6 +69,11 @@ impl Sources {
         })
     }
 
+    /// Those that the files add instances of.
+    pub fn kinds(&self) -> Vec<u32> {
+        self.data.iter().map(|&(kind, _)| kind).chain(self.edges.iter().map(|&(kind, ..)| kind)).collect()
+    }
+
     pub fn paths(&self) -> impl Iterator<Item = &str> {
         self.data.iter().map(|(_, path)| path.as_str()).chain(self.edges.iter().map(|(.., path)| path.as_str()))
     }

@@ -2,7 +2,7 @@
 
 use super::instances::{Instances, Sources};
 use super::status::Failure;
-use crate::engine::{Model, Running, Settings};
+use crate::engine::{Model, Running, Settings, Type};
 use crate::layers::console::suggestion;
 use crate::layers::data::{self, NearNames};
 use crate::{Error, Value};
@@ -38,7 +38,7 @@ impl Written {
 /// The flags, checked against the model, with the data read.
 pub struct Setup {
     pub written: Written,
-    system: u32,
+    pub system: u32,
     params: Vec<Option<Value>>,
     pub sources: Sources,
     instances: Instances,
@@ -108,7 +108,14 @@ fn params(model: &Model, given: &[(&str, &str)]) -> Result<Vec<Option<Value>>, S
             return Err(format!("there is no param `{name}`{}", suggestion(name, names)));
         };
         let value = data::setting(text, model.params[at].ty);
-        values[at] = Some(value.map_err(|problem| format!("--set {name}: {problem}"))?);
+        let is_fraction = text.trim().parse::<f64>().is_ok_and(|number| number.is_finite() && number.fract() != 0.0);
+        let help = match model.params[at].ty {
+            Type::Int if is_fraction => {
+                format!("\nhelp: to take floats, declare it with one, as in `param {name} = 1.0;`")
+            }
+            _ => String::new(),
+        };
+        values[at] = Some(value.map_err(|problem| format!("--set {name}: {problem}{help}"))?);
     }
     NearNames::of(model).warn(&values, || "--set".to_owned());
     Ok(values)

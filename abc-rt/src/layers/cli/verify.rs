@@ -13,7 +13,7 @@ use crate::Error;
 use crate::engine::{Indexing, Mode, Model, PropertyInfo, Running, Time};
 use crate::layers::console::tell;
 use crate::text::{counted, grouped};
-use crate::verify::{End, Explore, Findings, Options, Path, Timing, Verdict, search};
+use crate::verify::{End, Explore, Findings, Options, Path, Timing, Verdict, max_successors, search};
 use clap::ArgMatches;
 use std::collections::HashSet;
 use std::io::{self, Write};
@@ -21,12 +21,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// [`Timing::of`] for the program.
-type Suit = fn(bool, Option<Time>) -> Result<Timing, Error>;
+type Suit = fn(u32, &[u32], bool, Option<Time>) -> Result<Timing, Error>;
 
 pub fn main(model: &'static Model, start: Start<dyn Explore>, suit: Suit) -> ExitCode {
-    dispatch(model, verify_flags(), &|flags, out| {
-        verify(model, start, suit(flags.get_flag("untimed"), until(flags))?, flags, out)
-    })
+    dispatch(model, verify_flags(), &|flags, out| verify(model, start, suit, flags, out))
 }
 
 struct Verifier<'a> {
@@ -40,14 +38,16 @@ struct Verifier<'a> {
 fn verify(
     model: &'static Model,
     start: Start<dyn Explore>,
-    timing: Timing,
+    suit: Suit,
     flags: &ArgMatches,
     out: &mut dyn Write,
 ) -> Result<Status, Failure> {
     if let Some(folder) = flags.get_one::<PathBuf>("save-in").filter(|folder| !folder.is_dir()) {
         return Err(Failure::Usage(format!("--save-in {}: there is no such folder", folder.display())));
     }
-    let verifier = Verifier { model, start, setup: Setup::new(model, Written::default().with(flags))?, timing, flags };
+    let setup = Setup::new(model, Written::default().with(flags))?;
+    let timing = suit(setup.system, &setup.sources.kinds(), flags.get_flag("untimed"), until(flags))?;
+    let verifier = Verifier { model, start, setup, timing, flags };
     let (progress, outcomes) = (Progress::of_search(), flags.get_flag("outcomes"));
     progress.catch_interrupts();
     let going = |states, transitions| {
@@ -144,8 +144,12 @@ impl Verifier<'_> {
         let why = match findings.end {
             End::Complete => {
                 let has_finally = self.model.properties.iter().any(|property| property.mode == Mode::Finally);
-                if has_finally && cut_off.is_none() && !findings.has_final_state() {
-                    writeln!(out, "No run becomes quiescent, so every `finally` holds vacuously.")?;
+                if findings.stands_still {
+                    writeln!(out, "Time never passes: whenever a clock runs, some output is enabled.")?;
+                }
+                if (has_finally || self.timing.has_clocks) && cut_off.is_none() && !findings.has_final_state() {
+                    let so = if has_finally { ", so every `finally` holds vacuously" } else { "" };
+                    writeln!(out, "No run becomes quiescent{so}.")?;
                 }
                 let rest = match cut_off {
                     Some(_) => " by then. Some runs go on past --until",
@@ -157,12 +161,15 @@ impl Verifier<'_> {
             }
             End::Decided => return Ok(writeln!(out, "Every property was decided after {searched}.").map(|()| status)?),
             End::RuntimeError => return Err(self.show_error(findings.error.as_ref(), out)?),
-            End::StateLimit => match self.flags.get_one::<u64>("max-states") {
-                Some(&limit) if findings.states > limit => {
-                    format!("there are more than {} (--max-states)", grouped(limit))
+            End::StateLimit => {
+                let limit = self.flags.get_one::<u64>("max-states").copied().unwrap_or(u64::MAX);
+                let most = grouped(max_successors(limit));
+                match findings.transitions {
+                    _ if findings.states > limit => format!("there are more than {} (--max-states)", grouped(limit)),
+                    0 => format!("there are more than {most} ways to start, counting each result of a draw"),
+                    _ => format!("one state has more than {most} successors, counting each result of a draw"),
                 }
-                _ => "one state has too many successors".to_owned(),
-            },
+            }
             End::OutOfMemory => "memory is short".to_owned(),
             End::Interrupted => "it was interrupted".to_owned(),
         };

@@ -23,6 +23,9 @@ pub struct Seen {
     pub quiescent: Vec<StateId>,
     /// They are at the limit on time, and only wait for a later one.
     pub cut_off: Vec<StateId>,
+    /// Some state has a clock that runs, and some state can wait.
+    pub has_clock: bool,
+    pub has_wait: bool,
     /// Where a step or a property raised a run-time error.
     pub failed: Option<StateId>,
     pub limit: Option<End>,
@@ -103,6 +106,8 @@ impl Expander {
         self.edges.clear();
         if phase == Phase::Waits {
             self.explorer.waits(&self.turns, &mut self.edges);
+            self.seen.has_wait |= !self.edges.is_empty();
+            self.seen.has_clock = self.seen.has_clock || self.explorer.system.next_deadline().is_some();
         } else {
             self.test_properties(id)?;
             self.edges.extend(self.turns.iter().copied().map(Edge::Step));

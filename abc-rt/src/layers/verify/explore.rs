@@ -3,17 +3,28 @@
 use super::{Reader, Shelf, Writer};
 use crate::engine::{Core, Engine, Fallible, Id, Program, Running, Site, Turn, known};
 
+/// What decides how a system can be searched.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// A draw of a float that is not only for delays, so that its values would have to be gone through.
+    FloatDraw,
+    /// An `after` or a `rate`.
+    Clock,
+    /// A `rate`, or a delay that rests on a drawn float.
+    RandomDelay,
+    /// A delay that rests on a drawn float, and is evaluated for only one value of that.
+    DrawnDelay,
+    Now,
+}
+
+/// A system or a kind, a form that it reaches, and the first such place.
+pub type Forms = &'static [(u32, Form, Site)];
+
 /// What generated code adds to a program for the search.
 #[allow(unused_variables)]
 pub trait Searchable: Program + Clone {
-    /// A draw of a float that is not only for delays, so that its values would have to be gone through.
-    const FLOAT_DRAW: Option<Site> = None;
-    /// A `rate`, or a delay that rests on a drawn float.
-    const RANDOM_DELAY: Option<Site> = None;
-    /// Some delay rests on a drawn float, and is evaluated for only one value of that.
-    const DRAWS_DELAY: bool = false;
-    /// A use of `now`.
-    const NOW: Option<Site> = None;
+    const OF_SYSTEMS: Forms = &[];
+    const OF_KINDS: Forms = &[];
     /// It can show the order of a set that holds private names, so renaming must keep that order.
     const ORDERS_NAMES: bool = false;
     /// A constant or the list of a `for` draws.

@@ -21,7 +21,8 @@ mod variants;
 pub(crate) mod verification;
 
 pub use end::End;
-pub use explore::{Explore, Searchable};
+pub use expand::max_successors;
+pub use explore::{Explore, Form, Forms, Searchable};
 use explorer::{Edge, Explorer};
 pub use pack::{Pack, Reader, Writer};
 pub use path::{Path, Start};

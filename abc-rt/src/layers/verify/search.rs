@@ -46,6 +46,8 @@ pub struct Findings {
     pub verdicts: Vec<Verdict>,
     /// Leads to a run-time error: in its last step, in its ending, or in a property after that.
     pub error: Option<Path>,
+    /// A clock runs in some state, but time passes in none.
+    pub stands_still: bool,
     quiescent: Vec<StateId>,
     cut_off: Vec<StateId>,
     store: Store,
@@ -92,6 +94,8 @@ struct Search<'a> {
     expanded: Option<Vec<StateId>>,
     quiescent: Vec<StateId>,
     cut_off: Vec<StateId>,
+    has_clock: bool,
+    has_wait: bool,
     failed: Option<StateId>,
     transitions: u64,
     /// The size of the store at which to ask about memory again.
@@ -138,6 +142,8 @@ pub fn search(start: Start<'_>, options: &Options<'_>) -> Result<Findings, Error
         modes,
         quiescent: Vec::new(),
         cut_off: Vec::new(),
+        has_clock: false,
+        has_wait: false,
         failed: None,
         transitions: 0,
         checked_memory: 0,
@@ -147,8 +153,20 @@ pub fn search(start: Start<'_>, options: &Options<'_>) -> Result<Findings, Error
     let roots = search.level(&mut [0; SHARDS]);
     let end = cut_short.unwrap_or_else(|| search.run().err().unwrap_or(End::Complete));
     let (verdicts, error) = search.conclude(end, &roots, start);
+    let stands_still = search.has_clock && !search.has_wait && search.cut_off.is_empty();
     let Search { store, transitions, quiescent, cut_off, variants, .. } = search;
-    Ok(Findings { end, states: store.len(), transitions, verdicts, error, quiescent, cut_off, store, variants })
+    Ok(Findings {
+        end,
+        states: store.len(),
+        transitions,
+        verdicts,
+        error,
+        stands_still,
+        quiescent,
+        cut_off,
+        store,
+        variants,
+    })
 }
 
 impl Search<'_> {
@@ -207,6 +225,7 @@ impl Search<'_> {
             self.expanded.iter_mut().for_each(|expanded| expanded.extend(&share[..seen.expanded]));
             self.quiescent.extend(seen.quiescent);
             self.cut_off.extend(seen.cut_off);
+            (self.has_clock, self.has_wait) = (self.has_clock || seen.has_clock, self.has_wait || seen.has_wait);
             (self.failed, limit) = (self.failed.or(seen.failed), limit.or(seen.limit));
             (self.transitions, bytes) = (self.transitions + seen.transitions, bytes + seen.bytes);
         }

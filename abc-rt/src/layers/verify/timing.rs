@@ -1,6 +1,6 @@
-//! How a search treats time, and which ways suit a program.
+//! How a search treats time, and which ways suit a system.
 
-use super::Searchable;
+use super::{Form, Searchable};
 use crate::engine::{Site, Time};
 use crate::{Error, ErrorKind};
 
@@ -12,37 +12,43 @@ pub struct Timing {
     pub until: Option<Time>,
     /// The random delay that makes the search untimed.
     pub cause: Option<Site>,
-    /// See [`Searchable::DRAWS_DELAY`].
+    /// The system has an `after` or a `rate`.
+    pub has_clocks: bool,
+    /// See [`Form::DrawnDelay`].
     pub draws_delay: bool,
 }
 
 impl Timing {
-    /// What a search of `P` does if it is asked for these. Fails if there can be no such search.
-    pub fn of<P: Searchable>(untimed: bool, until: Option<Time>) -> Result<Self, Error> {
+    /// What a search of a system of `P`, with the `added` kinds, does if it is asked for these. Fails if there can be
+    /// no such search.
+    pub fn of<P: Searchable>(system: u32, added: &[u32], untimed: bool, until: Option<Time>) -> Result<Self, Error> {
+        let of_system = P::OF_SYSTEMS.iter().filter(|(owner, ..)| *owner == system);
+        let reached = of_system.chain(P::OF_KINDS.iter().filter(|(owner, ..)| added.contains(owner)));
+        let first = |wanted| reached.clone().find(|&&(_, form, _)| form == wanted).map(|&(.., site)| site);
+        let cause = first(Form::RandomDelay);
         let refuse = |site: Option<Site>, message: String| {
             Err(Error::new(ErrorKind::Unsearchable, message, site.map(|site| (P::MODEL, site))))
         };
-        let is_untimed = match P::RANDOM_DELAY {
+        let is_untimed = match cause {
             Some(site) => format!("the search is untimed because of the random delay at {}", P::MODEL.location(site)),
             None => "the search is untimed".to_owned(),
         };
-        let untimed = untimed || P::RANDOM_DELAY.is_some();
-        match (P::FLOAT_DRAW, P::NOW, until) {
+        let untimed = untimed || cause.is_some();
+        match (first(Form::FloatDraw), first(Form::Now), until) {
             (site @ Some(_), ..) => {
                 let message = "a model that draws a float for more than a delay cannot be verified";
                 refuse(site, format!("{message}; draw with `rand_int`, `pick` or `chance`"))
             }
-            _ if !P::TIMED => Ok(Self::default()),
+            _ if first(Form::Clock).is_none() => Ok(Self::default()),
             (_, site @ Some(_), _) if untimed => refuse(site, format!("{is_untimed}, so `now` has no value")),
-            (.., Some(_)) if untimed => refuse(
-                P::RANDOM_DELAY,
-                "a random delay makes the search untimed, so it cannot stop at a time".to_owned(),
-            ),
+            (.., Some(_)) if untimed => {
+                refuse(cause, "a random delay makes the search untimed, so it cannot stop at a time".to_owned())
+            }
             (_, site @ Some(_), None) => {
                 let message = "a model that reads `now` can be verified only up to some time";
                 refuse(site, format!("{message}; give one with `--until`, or in Rust with `verify_until`"))
             }
-            _ => Ok(Self { untimed, until, cause: P::RANDOM_DELAY, draws_delay: P::DRAWS_DELAY }),
+            _ => Ok(Self { untimed, until, cause, has_clocks: true, draws_delay: first(Form::DrawnDelay).is_some() }),
         }
     }
 }

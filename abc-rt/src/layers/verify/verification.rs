@@ -65,14 +65,14 @@ impl<S: Definition<Program: Searchable>> Builder<S> {
     /// until every property is decided or there are more than `max_states` states.
     ///
     /// The seed and the scheduler play no part. The system is closed: no host updates it or sends
-    /// to it. A model with a `rate` or a drawn float delay is searched as by [`Self::verify_untimed`].
+    /// to it. A system with a `rate` or a drawn float delay is searched as by [`Self::verify_untimed`].
     /// This needs the `verify` feature of `abc-rt`.
     ///
     /// # Errors
-    /// [`ErrorKind::Unsearchable`] if the model draws a float for more than a delay, or has clocks and reads `now`;
+    /// [`ErrorKind::Unsearchable`] if the system draws a float for more than a delay, or has clocks and reads `now`;
     /// a run-time error in building the system.
     pub fn verify(&self, max_states: u64) -> Result<Verification<S>, Error> {
-        self.search(Timing::of::<S::Program>(false, None)?, max_states)
+        self.search(false, None, max_states)
     }
 
     /// Like [`Self::verify`], but any running clock may fall due at any moment.
@@ -80,20 +80,21 @@ impl<S: Definition<Program: Searchable>> Builder<S> {
     /// # Errors
     /// As for [`Self::verify`].
     pub fn verify_untimed(&self, max_states: u64) -> Result<Verification<S>, Error> {
-        self.search(Timing::of::<S::Program>(true, None)?, max_states)
+        self.search(true, None, max_states)
     }
 
     /// Like [`Self::verify`], for all that happens up to and including `time`. The model may read `now`.
     ///
     /// # Errors
-    /// [`ErrorKind::Unsearchable`] if the model draws a float or has a `rate`; [`ErrorKind::Time`] if no run can
+    /// [`ErrorKind::Unsearchable`] if the system draws a float or has a `rate`; [`ErrorKind::Time`] if no run can
     /// reach `time`; a run-time error in building the system.
     pub fn verify_until(&self, time: f64, max_states: u64) -> Result<Verification<S>, Error> {
         let wrong = |problem| Error::new(ErrorKind::Time, format!("the time {problem}"), None);
-        self.search(Timing::of::<S::Program>(false, Some(Time::from_units(time).map_err(wrong)?))?, max_states)
+        self.search(false, Some(Time::from_units(time).map_err(wrong)?), max_states)
     }
 
-    fn search(&self, timing: Timing, max_states: u64) -> Result<Verification<S>, Error> {
+    fn search(&self, untimed: bool, until: Option<Time>, max_states: u64) -> Result<Verification<S>, Error> {
+        let timing = Timing::of::<S::Program>(self.settings.system, &[], untimed, until)?;
         let start = |rest| {
             let settings = Settings { system: self.settings.system, params: self.settings.params.clone(), ..rest };
             Ok(Box::new(Engine::<S::Program>::new(&settings)?) as Box<dyn Explore>)

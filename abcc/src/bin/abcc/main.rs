@@ -30,6 +30,7 @@ use abcc::Compiled;
 use abcc::diagnostic::{Code, Diagnostic};
 use abcc::generate::Target;
 use abcc::plan::{Options, Sharing};
+use abcc::searchable::Forms;
 use abcc::source::Source;
 use clap::ArgMatches;
 use failure::Failure;
@@ -113,7 +114,7 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
             args::forwarded([run_flags(), cluster_flags()].concat(), flags),
         ),
         "verify" => {
-            let refusal = abcc::searchable::survey(&compiled.program, &compiled.typing).float_draw.map(|(span, draw)| {
+            let refusal = searched_forms(compiled, flags).float_draw.map(|(span, draw)| {
                 let arguments = if *draw.arity().end() == 0 { "" } else { "…" };
                 let message = format!("a program that uses `{}({arguments})` cannot be verified", draw.name());
                 Diagnostic::new(Code::MisplacedDraw, span, message)
@@ -128,17 +129,36 @@ fn dispatch(command: &str, flags: &ArgMatches) -> Result<ExitCode, Failure> {
     }
 }
 
+fn words<'a>(flags: &'a ArgMatches, flag: &str) -> impl Iterator<Item = &'a String> + use<'a> {
+    flags.try_get_many::<String>(flag).ok().flatten().into_iter().flatten()
+}
+
+/// The kinds that `--data` and `--edges` name.
+fn added_kinds(flags: &ArgMatches) -> Vec<String> {
+    let added = words(flags, "data").chain(words(flags, "edges"));
+    added.filter_map(|data| Some(data.split_once(['=', '.'])?.0.trim().to_owned())).collect()
+}
+
+/// None if the flags choose no system, which the program itself then reports.
+fn searched_forms(compiled: &abcc::Compiled, flags: &ArgMatches) -> Forms {
+    let (program, wanted, added) = (&compiled.program, words(flags, "system").next(), added_kinds(flags));
+    let (systems, survey) = (program.systems.all(), abcc::searchable::survey(program, &compiled.typing));
+    let named = systems.iter().position(|system| system.head.name == wanted.map_or("Main", String::as_str));
+    let only = program.own_system(&compiled.source).or((systems.len() == 1).then_some(0));
+    let Some(system) = named.or(only.filter(|_| wanted.is_none())) else { return Forms::default() };
+    let kinds = program.kinds.iter().filter(|(_, kind)| kind.named && added.contains(&kind.head.name));
+    kinds.fold(survey.of_system.all()[system], |all, (kind, _)| all.and(survey.of_kind[kind]))
+}
+
 /// A run or a search of one system needs no code for the kinds of the others. A replay names its system
 /// only in its file, and every node of a cluster has the whole program.
 fn options(command: &str, flags: &ArgMatches) -> Options {
-    let words = |flag| flags.try_get_many::<String>(flag).ok().flatten().into_iter().flatten();
+    let words = |flag| words(flags, flag);
     let is_for_one = matches!(command, "run" | "verify") && words("replay").chain(words("nats")).next().is_none();
     let system = words("system").next().map_or("Main", String::as_str).to_owned();
-    let added = words("data").chain(words("edges"));
-    let added = added.filter_map(|data| Some(data.split_once(['=', '.'])?.0.trim().to_owned()));
     // Sharing changes no search, and the plan is told for each kind.
     let sharing = if command == "emit" && flags.get_flag("plan") { Sharing::None } else { Sharing::PastBudget };
-    Options { hosted: false, sharing, only: is_for_one.then(|| (system, added.collect())) }
+    Options { hosted: false, sharing, only: is_for_one.then(|| (system, added_kinds(flags))) }
 }
 
 fn run(binary: &Path, flags: Vec<std::ffi::OsString>) -> Result<ExitCode, Failure> {

@@ -26,6 +26,10 @@ impl Place<'_> {
             (_, Keyword("if")) if is_system && !wanted.has(Want::Process) && !may_end => {
                 error.help("a system has no `if`; write `for _ in 0..int(c) { … }`")
             }
+            (Word("for"), Word(_)) if after_call && holds_process => error.help(
+                "a process repeats by calling itself; this makes k children: \
+                 `process Brood(k) = <k > 0> spawn B {} . Brood(k - 1);`",
+            ),
             (Word("loop" | "while" | "repeat" | "for"), Word(_) | S(Brace)) if after_call && holds_process => {
                 error.help("a process repeats by calling itself, as in `process P = after(1) do […] . P;`")
             }
