@@ -133,7 +133,7 @@ pub enum Query {
     /// between steps, under this number.
     Tallied(usize),
     /// `by_fixed_keys` does what the search does within a tallied quantifier, by attributes that never change.
-    Searched { by_fixed_keys: Box<Search>, sought: Sought },
+    Searched { by_fixed_keys: Box<Search>, sought: Box<Sought> },
 }
 
 /// How to find the components that can matter to a query.

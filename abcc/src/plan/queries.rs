@@ -99,7 +99,9 @@ impl Planner<'_> {
             [&by_fixed_keys, &sought.search].into_iter().for_each(|search| indexes.mark(search));
             self.plan.kinds[kind].query_indexes = indexes;
             self.plan.kinds[kind].has_fixed_keys |= by_fixed_keys != Search::All;
-            self.plan.queries.insert(variable, Query::Searched { by_fixed_keys: by_fixed_keys.into(), sought });
+            self.plan
+                .queries
+                .insert(variable, Query::Searched { by_fixed_keys: by_fixed_keys.into(), sought: sought.into() });
         }
         false
     }

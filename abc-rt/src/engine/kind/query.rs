@@ -76,7 +76,7 @@ pub struct Query<'m, 's, K: Behaviour, S> {
     /// Without a list, the slots to go through, once they are known.
     span: Option<Range<u32>>,
     /// How many an index has counted, in place of finding them.
-    counted: usize,
+    counted: Option<usize>,
 }
 
 impl<K: Behaviour> Population<K> {
@@ -89,7 +89,7 @@ impl<K: Behaviour> Population<K> {
             found: None,
             is_ordered: false,
             span: None,
-            counted: 0,
+            counted: None,
         }
     }
 }
@@ -126,11 +126,12 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
         window: impl FnOnce() -> Fallible<Window>,
     ) -> Self {
         let (population, except) = (self.members.slots(), if except.kind == K::KIND { except.slot } else { u32::MAX });
-        if let Some((lazy, _)) = self.built(index)
+        if let Some((lazy, scratch)) = self.built(index)
             && let Ok(window) = window()
             && let Some(count) = lazy.count(index.structure, population, &window, except)
         {
-            (self.span, self.counted) = (Some(0..0), count);
+            scratch.work += FEW as u64;
+            self.counted = Some(count);
         }
         self
     }
@@ -166,7 +167,8 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
     #[inline(always)]
     pub fn search(mut self, mut probe: impl FnMut(&mut Finder<'_, Population<K>>) -> bool) -> Self {
         let (members, population) = (self.members, self.members.slots());
-        if self.span.is_some() || self.found.is_some() || !self.senses.uses_indexes(population) {
+        let is_answered = self.counted.is_some() || self.span.is_some() || self.found.is_some();
+        if is_answered || !self.senses.uses_indexes(population) {
             return self;
         }
         let (registry, directories, scratch) = self.senses.parts();
@@ -224,10 +226,12 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
 
     #[inline(always)]
     pub fn exists(self, mut body: impl FnMut(Member<'m, K>, &mut S) -> Fallible<bool>) -> Fallible<bool> {
-        if self.span.is_none() && self.found.is_none() && !self.senses.parts().0.is_regular(K::KIND) {
+        if let Some(count) = self.counted {
+            return Ok(count > 0);
+        } else if self.span.is_none() && self.found.is_none() && !self.senses.parts().0.is_regular(K::KIND) {
             return self.exists_among_all(body);
         }
-        let (mut exists, (selection, senses)) = (self.counted > 0, self.select());
+        let (mut exists, (selection, senses)) = (false, self.select());
         for member in selection.iter() {
             if body(member, senses)? {
                 exists = true;
@@ -264,7 +268,10 @@ impl<'m, 's, K: Behaviour, S: Senses> Query<'m, 's, K, S> {
 
     #[inline(always)]
     pub fn count(self, mut body: impl FnMut(Member<'m, K>, &mut S) -> Fallible<bool>) -> Fallible<i64> {
-        let (mut count, (selection, senses)) = (self.counted as i64, self.select());
+        if let Some(count) = self.counted {
+            return Ok(count as i64);
+        }
+        let (mut count, (selection, senses)) = (0, self.select());
         for member in selection.iter() {
             count += i64::from(body(member, senses)?);
         }

@@ -228,7 +228,9 @@ impl<const D: usize> Cells<D> {
                     // Each slot is written, and kept only if it passes, so there is no branch to guess.
                     for entry in bucket {
                         passed[count] = entry.slot;
-                        count += usize::from(measure(&entry.at) < if entry.cell == cell as u32 { most + 1 } else { 0 });
+                        // All the high bits are set for a point of another cell.
+                        let strange = u64::from(entry.cell ^ cell as u32).wrapping_neg();
+                        count += usize::from((measure(&entry.at) | strange) <= most);
                     }
                 }
             },
