@@ -320,6 +320,8 @@ static MODEL: Model = Model {
         ActionInfo::input(at(7, 42, 13), 1),
         ActionInfo::output(at(5, 12, 35), 1, &["pos = ", ""], &[0]).written(Form::One),
     ],
+    is_timed: true,
+    kinds_vary: true,
     file: "births.abc",
     source: "\
 // A query, a birth and one receiver.

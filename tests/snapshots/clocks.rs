@@ -337,6 +337,8 @@ static MODEL: Model = Model {
         ActionInfo::input(at(5, 17, 13), 1),
         ActionInfo::output(at(5, 50, 24), 0, &["ff"], &[]).written(Form::Do).guarded(&[at(5, 41, 8)]).delayed(&[0]),
     ],
+    is_timed: true,
+    kinds_vary: true,
     file: "clocks.abc",
     source: "\
 // A timeout that each beat restarts, and a rate.
