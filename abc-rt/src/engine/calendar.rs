@@ -5,7 +5,7 @@
 
 use super::crowds::Crowds;
 use super::schedule::CACHED;
-use super::{Time, Turn};
+use super::{Id, Time, Turn};
 use std::ops::Range;
 
 const DIGIT_BITS: u32 = 6;
@@ -55,12 +55,14 @@ impl Calendar {
     pub fn add(&mut self, Alarm { time, turn }: Alarm) {
         self.len += 1;
         if !self.crowds.join_quickly(time, turn) {
-            self.add_slowly(time, turn);
+            self.add_slowly(time, turn.component, turn.thread);
         }
     }
 
+    /// In parts, a turn stays in registers.
     #[inline(never)]
-    fn add_slowly(&mut self, time: Time, turn: Turn) {
+    fn add_slowly(&mut self, time: Time, component: Id, thread: u32) {
+        let turn = Turn { component, thread };
         if !self.crowds.join(time, turn) {
             self.file(Alarm { time, turn });
         }
@@ -166,7 +168,7 @@ impl Calendar {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::{Id, Rng};
+    use crate::engine::Rng;
 
     #[test]
     fn alarms_come_in_the_order_of_a_stable_sort() {

@@ -56,8 +56,8 @@ impl Generator<'_> {
         let is_plain = |op: &Op| !op.is_draw() && !matches!(op, Op::Call(_) | Op::Quantify(..) | Op::Now);
         let calculates = with.exprs().all(|expr| expr.walk().all(|part| part.ty.is_copy() && is_plain(&part.op)));
         let is_native = inlet.binders.iter().eq(&self.plan.shapes[shape].values);
-        if !(takes_all && calculates && is_native && input.path.is_empty() && input.next.lets.is_empty())
-            || !with.lets.is_empty()
+        let binds_nothing = input.next.lets.is_empty() && with.lets.is_empty();
+        if !(takes_all && calculates && is_native && input.path.is_empty() && binds_nothing)
             || self.refiles(kind, &with.targets().collect())
         {
             return None;
