@@ -34,3 +34,4 @@ mod until;
 mod uses;
 mod values;
 mod verify;
+mod view;

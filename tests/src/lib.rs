@@ -4,6 +4,7 @@ mod command;
 #[cfg(unix)]
 mod pages;
 mod states;
+mod viewed;
 
 pub use command::{
     Folder, Ran, abcc, abcc_command, compile_with_runtime, dimacs_graph, entries, root, shared_runtimes,
@@ -11,6 +12,7 @@ pub use command::{
 #[cfg(unix)]
 pub use pages::test_page;
 pub use states::{State, listed_states, state_of, to_json};
+pub use viewed::viewed_folder;
 
 /// Makes a test of each conformance case, which calls `check(case, path)`.
 #[macro_export]

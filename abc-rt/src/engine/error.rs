@@ -39,6 +39,12 @@ impl Error {
         Self(Box::new(Inner { kind, message, site, context: None }))
     }
 
+    /// The whole message, for a search.
+    #[cfg(feature = "cli")]
+    pub(crate) fn without_seed(&self) -> String {
+        format!("{self:#}").trim_end_matches(", with seed 0").to_owned()
+    }
+
     /// An error in the sender's step, which ends there.
     #[cold]
     pub(super) fn in_step(fault: Fault, core: &mut Core) -> Self {

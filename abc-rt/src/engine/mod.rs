@@ -59,7 +59,7 @@ pub use lives::settle_receivers;
 pub use lottery::choose_one;
 #[cfg(feature = "verify")]
 pub(crate) use memory::has_room;
-pub use model::{ActionInfo, Field, Form, Inlet, KindInfo, LabelInfo, Line, Mode, Model, PropertyInfo, Type};
+pub use model::{ActionInfo, Aspect, Field, Form, Inlet, KindInfo, LabelInfo, Line, Mode, Model, PropertyInfo, Type};
 pub use observing::observe;
 pub use ops::any;
 pub use program::Program;

@@ -90,6 +90,16 @@ pub enum Mode {
     Eventually,
 }
 
+/// A part of a `#[view]`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aspect {
+    At,
+    Colour,
+    Heading,
+    Links,
+    Key,
+}
+
 pub struct LabelInfo {
     pub name: &'static str,
     /// It can be on several components, which are then numbered.
@@ -263,6 +273,11 @@ impl Model {
     /// The source at `site`, on one line.
     pub fn text(&self, site: Site) -> String {
         text::one_line(&self.source[self.range(site)])
+    }
+
+    /// How many lines `site` touches.
+    pub fn height(&self, site: Site) -> usize {
+        self.source[self.range(site)].lines().count()
     }
 
     fn used_file(&self, site: Site) -> Option<(&'static str, u32)> {

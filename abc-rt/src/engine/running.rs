@@ -2,8 +2,8 @@
 //! with the runtime, and not again for each program.
 
 use super::{
-    Check, ClockId, Core, Detail, Ending, Engine, Error, Id, Move, Program, Record, Script, Tallies, Time, Turn, Wait,
-    Way, Witness, stepping,
+    Check, ClockId, Core, Detail, Ending, Engine, Error, Id, Members, Move, Program, Record, Script, Tallies, Time,
+    Turn, Wait, Way, Witness, stepping,
 };
 use crate::Value;
 
@@ -27,7 +27,12 @@ pub trait Running {
     /// The value of a measure in the present state, unless it is absent.
     fn measure(&self, number: u32) -> Result<Option<Value>, Error>;
     fn values(&self, id: Id) -> Vec<Option<Value>>;
-    fn waits(&self, id: Id) -> Vec<Wait>;
+    /// `None` for a kind that was left out of the build.
+    fn members(&self, kind: u32) -> Option<&dyn Members>;
+
+    fn waits(&self, id: Id) -> Vec<Wait> {
+        self.members(id.kind).map_or_else(Vec::new, |members| members.waits(id.slot))
+    }
 
     fn holds(&self, property: u32, witness: &mut Witness) -> Result<bool, Error> {
         self.check(property, witness, None)
@@ -164,7 +169,7 @@ impl<P: Program> Running for Engine<P> {
         stepping::values(&self.program, id)
     }
 
-    fn waits(&self, id: Id) -> Vec<Wait> {
-        self.program.members(id.kind).map_or_else(Vec::new, |members| members.waits(id.slot))
+    fn members(&self, kind: u32) -> Option<&dyn Members> {
+        self.program.members(kind)
     }
 }

@@ -108,8 +108,10 @@ impl<'a> Generator<'a> {
         };
         let columns = self.has_columns(id).then(|| number(self.fields(id).count()));
         let storage = columns.map_or(quote!(Rows<Self>), |columns| quote!(Columns<Self, #columns>));
-        let (lists, methods) =
-            (self.index_lists(id), [self.values(id), self.waits(id), self.clock_accessors(id), self.pool_methods(id)]);
+        let (lists, methods) = (
+            self.index_lists(id),
+            [self.values(id), self.waits(id), self.clock_accessors(id), self.pool_methods(id), self.view(id)],
+        );
         quote! {
             impl Behaviour for #stored {
                 const KIND: u32 = #index;

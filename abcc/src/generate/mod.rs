@@ -43,6 +43,7 @@ mod sweep;
 mod system;
 mod types;
 mod update;
+mod view;
 mod world;
 
 pub use crate::rust::COMMENT_MARK;

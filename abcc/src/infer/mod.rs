@@ -79,6 +79,7 @@ pub struct Typing {
     pub properties: Vec<Typed>,
     /// Each is an `int`, a `float` or a `bool`, and may be absent.
     pub measures: Vec<Typed>,
+    pub views: Vec<Typed>,
 }
 
 impl Typing {
@@ -115,7 +116,8 @@ impl Typing {
             .iter()
             .chain(self.functions.all().iter().flatten())
             .chain(&self.properties)
-            .chain(&self.measures);
+            .chain(&self.measures)
+            .chain(&self.views);
         in_systems.chain(in_kinds).chain(elsewhere).flat_map(Typed::walk)
     }
 }
@@ -131,9 +133,9 @@ pub fn infer(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> Typing {
     let bodies = units.into_iter().map(|unit| (unit, typer.unit(unit))).collect();
     let properties = program.properties.iter().map(|property| typer.predicate(&property.condition)).collect();
     let measures = program.measures.iter().map(|measure| typer.measure(&measure.value)).collect();
-    program.views.iter().for_each(|view| typer.check_view(view));
+    let views = program.views.iter().map(|view| typer.view(view)).collect();
     diagnostics.append(&mut typer.diagnostics);
-    Typing { types, globals, functions, defaults, bodies, systems, properties, measures }
+    Typing { types, globals, functions, defaults, bodies, systems, properties, measures, views }
 }
 
 /// An output predicate as the components of `kind` evaluate it, or with no kind as any component

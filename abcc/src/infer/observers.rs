@@ -29,16 +29,13 @@ impl Typer<'_> {
         }
     }
 
-    pub fn check_view(&mut self, &View { kind, aspect, ref value }: &View) {
+    pub fn view(&mut self, &View { kind, aspect, ref value }: &View) -> Typed {
         self.kind = Some(kind);
         let value = self.expr(value);
         self.kind = None;
-        let wanted = match aspect {
-            Aspect::At | Aspect::Heading if !is_vector(&value.ty) && !value.ty.fits(&Type::Float) => {
-                "a number, or a tuple of two or three"
-            }
-            _ => return,
-        };
-        self.mismatch(&value, wanted);
+        if matches!(aspect, Aspect::At | Aspect::Heading) && !is_vector(&value.ty) && !value.ty.fits(&Type::Float) {
+            return self.mismatch(&value, "a number, or a tuple of two or three");
+        }
+        value
     }
 }

@@ -211,6 +211,7 @@ pub struct View {
     pub value: Expr,
 }
 
+/// Generated code numbers them in this order, as the runtime's `Aspect` does.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Aspect {
     At,

@@ -2,7 +2,7 @@
 
 use super::{Attributes, Owner, SharedIndex, Storage, Threads, Watch};
 use crate::Value;
-use crate::engine::{Clock, Entries, Index, PoolQuestion, Waits};
+use crate::engine::{Clock, Entries, Fallible, Index, PoolQuestion, Waits};
 use std::mem::discriminant;
 
 /// A kind's processes. It is implemented on the struct of the kind's attributes.
@@ -46,6 +46,11 @@ pub trait Behaviour: Clone + Send + Sync + 'static {
     /// The attributes, in the order of their declaration.
     fn values(&self) -> Vec<Option<Value>> {
         Vec::new()
+    }
+
+    /// A part of the kind's `#[view]`, by the number of its [`Aspect`](crate::engine::Aspect).
+    fn view(&self, globals: &Self::Globals, aspect: u32) -> Fallible<Option<Value>> {
+        Ok(None)
     }
 
     /// Tells the branches of `state`.

@@ -4,7 +4,7 @@
 use super::Owner;
 use super::{Acting, Behaviour, Own, Rows, Storage, Threads};
 use crate::Value;
-use crate::engine::{Clock, Core, Fallible, Fault, Filing, Id, Newcomer, Site, Turn, Wait, Waits, memory};
+use crate::engine::{Aspect, Clock, Core, Fallible, Fault, Filing, Id, Newcomer, Site, Turn, Wait, Waits, memory};
 use crate::text::grouped;
 use std::sync::Arc;
 
@@ -173,12 +173,25 @@ impl<K: Behaviour<Storage = Rows<K>>> Population<K> {
 /// A population, whatever its kind.
 pub trait Members {
     fn values(&self, slot: u32) -> Vec<Option<Value>>;
-    fn waits(&self, slot: u32) -> Vec<Wait>;
+    /// `None` for a part that is not given, is absent, or fails.
+    fn view(&self, slot: u32, aspect: Aspect) -> Option<Value>;
+    /// Some of these may have finished.
+    fn thread_count(&self, slot: u32) -> u32;
+    fn list_waits(&self, slot: u32, thread: u32, all: &mut Vec<Wait>);
     fn can_send(&self, turn: Turn) -> bool;
     /// The first of the thread's outputs that is enabled.
     fn first_output(&self, turn: Turn) -> Option<u32>;
     fn clocks(&self, turn: Turn) -> &[Clock];
     fn is_finished(&self, slot: u32) -> bool;
+}
+
+impl dyn Members + '_ {
+    /// Those of all its threads.
+    pub fn waits(&self, slot: u32) -> Vec<Wait> {
+        let mut all = Vec::new();
+        (0..self.thread_count(slot)).for_each(|thread| self.list_waits(slot, thread, &mut all));
+        all
+    }
 }
 
 impl<K: Behaviour> Population<K> {
@@ -222,12 +235,16 @@ impl<K: Behaviour> Members for Population<K> {
         self.attributes.read(slot).values()
     }
 
-    fn waits(&self, slot: u32) -> Vec<Wait> {
-        let mut all = Vec::new();
-        for thread in 0..self.threads[slot as usize].states().len() as u32 {
-            self.tell_waits(slot, thread, &mut Waits { all: Some(&mut all), ..Waits::default() });
-        }
-        all
+    fn view(&self, slot: u32, aspect: Aspect) -> Option<Value> {
+        self.attributes.read(slot).view(&self.globals, aspect as u32).ok()?
+    }
+
+    fn thread_count(&self, slot: u32) -> u32 {
+        self.threads[slot as usize].states().len() as u32
+    }
+
+    fn list_waits(&self, slot: u32, thread: u32, all: &mut Vec<Wait>) {
+        self.tell_waits(slot, thread, &mut Waits { all: Some(all), ..Waits::default() });
     }
 
     fn can_send(&self, Turn { component: Id { slot, .. }, thread }: Turn) -> bool {

@@ -37,6 +37,10 @@ pub(super) fn until(flags: &clap::ArgMatches) -> Option<Time> {
     flags.get_one::<Time>("until").copied()
 }
 
+fn view_flag(help: &'static str) -> Arg {
+    option("view", "FILE.html", help).value_parser(value_parser!(PathBuf))
+}
+
 /// The flags that say what the system is, and then `more`.
 fn with_setup(more: impl IntoIterator<Item = Arg>) -> Vec<Arg> {
     let repeated = |name, value, help| Arg::new(name).long(name).value_name(value).help(help).action(ArgAction::Append);
@@ -64,6 +68,7 @@ pub fn verify_flags() -> Vec<Arg> {
         switch("outcomes", "Print each distinct final state as a line of JSON"),
         option("trace-format", "FORMAT", "How to print a counterexample [default: text]")
             .value_parser(["text", "json", "mermaid"]),
+        view_flag("Show the first counterexample, or the way to a run-time error, as a page for a browser"),
         option("save-in", "FOLDER", "Where to save counterexamples [default: here]")
             .value_parser(value_parser!(PathBuf)),
     ])
@@ -89,6 +94,11 @@ pub fn run_flags() -> Vec<Arg> {
         switch("discards", "In the trace, say why each addressed component discarded the message"),
         option("replay", "FILE", "Take the steps of a JSON trace, or of a counterexample from `abcc verify`")
             .conflicts_with("runs"),
+        view_flag("Write the run as a page for a browser, which plays it").conflicts_with_all([
+            "runs",
+            "sweep",
+            "precision",
+        ]),
         option("format", "FORMAT", "How to print the final state [default: table]")
             .value_parser(["table", "json", "csv", "summary"]),
         option(
@@ -147,7 +157,7 @@ pub fn cluster_flags() -> Vec<Arg> {
         number("nats-patience", "Give up on a server that has been lost for N seconds [default: 60]"),
     ];
     let server = option("nats", "URL", "Run as one node of a cluster, through this NATS server").requires("run-name");
-    let all = [server].into_iter().chain(with_server.map(|flag| flag.requires("nats")));
+    let all = [server.conflicts_with("view")].into_iter().chain(with_server.map(|flag| flag.requires("nats")));
     all.map(|flag| flag.help_heading("Cluster")).collect()
 }
 

@@ -28,6 +28,7 @@ pub struct Job {
     pub check: bool,
     pub trace: Option<Trace>,
     pub replay: Option<Replay>,
+    pub view: Option<PathBuf>,
     /// `None` where the result would spoil a diagram or a CSV file on standard output.
     pub format: Option<Format>,
 }
@@ -84,6 +85,7 @@ impl Job {
             check: flags.get_flag("check"),
             trace,
             replay,
+            view: flags.get_one::<PathBuf>("view").cloned(),
             format: match word("format") {
                 Some("json") => Some(Format::Json),
                 Some("csv") => Some(Format::Csv),
@@ -141,7 +143,12 @@ fn refuse_clashes(flags: &ArgMatches, trace: Option<&Trace>, inputs: &[&str]) ->
     let given = |flag| Some((flag, flags.get_one::<PathBuf>(flag)?.as_path()));
     let (printed, mut files): (Vec<_>, Vec<_>) =
         ["series", "stats"].into_iter().filter_map(given).partition(|(_, path)| is_standard_output(path));
-    files.extend(given("plot").into_iter().chain(trace.and_then(|trace| Some(("trace", trace.file.as_deref()?)))));
+    files.extend(
+        ["plot", "view"]
+            .into_iter()
+            .filter_map(given)
+            .chain(trace.and_then(|trace| Some(("trace", trace.file.as_deref()?)))),
+    );
     let others = [("format", flags.contains_id("format")), ("trace", trace.is_some_and(|trace| trace.file.is_none()))];
     let mut printing = printed.iter().map(|(flag, _)| *flag).chain(others.iter().filter(|it| it.1).map(|it| it.0));
     if let (Some(first), Some(second), false) = (printing.next(), printing.next(), printed.is_empty()) {
@@ -158,7 +165,7 @@ fn refuse_clashes(flags: &ArgMatches, trace: Option<&Trace>, inputs: &[&str]) ->
     Ok(!printed.is_empty())
 }
 
-fn refuse_to_overwrite(flag: &str, output: &Path, inputs: &[&str]) -> Result<(), String> {
+pub fn refuse_to_overwrite(flag: &str, output: &Path, inputs: &[&str]) -> Result<(), String> {
     let Ok(existing) = output.canonicalize() else { return Ok(()) };
     let is_source = existing.extension().is_some_and(|extension| extension == "abc" || extension == "rs");
     if is_source || inputs.iter().any(|input| Path::new(input).canonicalize().is_ok_and(|input| input == existing)) {

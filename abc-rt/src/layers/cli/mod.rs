@@ -25,6 +25,7 @@ mod stop;
 mod time;
 mod trace;
 mod verify;
+mod view;
 mod waits;
 mod workers;
 

@@ -9,8 +9,9 @@ use super::progress::Progress;
 use super::status::Failure;
 use super::stop::Stop;
 use super::trace::{Describer, Dictated, Replay, Step, Tracer};
+use super::view::{Ending, Recorder};
 use crate::Error;
-use crate::engine::{Detail, Move, Running, Time};
+use crate::engine::{Detail, Move, Record, Running, Time};
 use std::io::Write;
 use std::time::{Duration, Instant};
 
@@ -32,6 +33,7 @@ struct Run<'a, 't> {
     /// In a replay, what leads to the next step or to the end.
     dictated: Dictated<'a>,
     trace: Tracing<'t>,
+    recorder: Option<Recorder>,
 }
 
 pub fn run(job: &Job, (point, seed): (u64, u64), progress: &Progress, trace: Tracing<'_>) -> Result<Finished, Failure> {
@@ -50,21 +52,48 @@ fn run_to_end(
     progress: &Progress,
     mut trace: Tracing<'_>,
 ) -> Result<Finished, Failure> {
+    let mut recorder =
+        job.view.as_ref().map(|page| Recorder::new(job.model, page, job.experiment.every)).transpose()?;
     let system = job.start((point, seed));
     if let (Err(error), Some((tracer, out))) = (&system, &mut trace) {
         tracer.write_unbuilt(seed, error, out)?;
     }
+    let system = system.map_err(Failure::from);
+    if let (Some(recorder), Err(failure)) = (recorder.take_if(|_| system.is_err()), &system) {
+        recorder.finish(None, Some(seed), &Ending::of(Err(failure)))?;
+    }
     let (system, checker, describer) = (system?, Checker::new(job), Describer::default());
     let (samples, mishaps) =
         (Samples::new(job.experiment.every.filter(|_| job.experiment.keeps_samples())), Mishaps::default());
-    let mut run =
-        Run { job, progress, system, checker, samples, mishaps, describer, dictated: Dictated::default(), trace };
+    let mut run = Run {
+        job,
+        progress,
+        system,
+        checker,
+        samples,
+        mishaps,
+        describer,
+        dictated: Dictated::default(),
+        trace,
+        recorder,
+    };
     progress.catch_interrupts();
+    run.recorder.iter_mut().for_each(|recorder| recorder.begin(&*run.system));
     let stop = run.look().and_then(|()| match &job.replay {
         Some(replay) => run.replay(replay),
         None => run.take_steps(),
     });
-    let Run { system, mut checker, mut samples, mut mishaps, dictated, trace, .. } = run;
+    let Run { system, mut checker, mut samples, mut mishaps, dictated, trace, recorder, .. } = run;
+    if let Some(recorder) = recorder {
+        let origin = job
+            .replay
+            .as_ref()
+            .map(|replay| &replay.origin)
+            .filter(|_| !matches!(stop, Ok(Stop::StepLimit | Stop::Interrupted)));
+        let ending =
+            Ending { returns_to: origin.and_then(|origin| origin.returns_to), ..Ending::of(stop.as_ref().copied()) };
+        recorder.finish(Some(&*system), Some(seed), &ending)?;
+    }
     if let Some((tracer, out)) = trace {
         tracer.write_end(system.core(), stop.as_ref().ok().copied(), dictated, out)?;
     }
@@ -78,7 +107,7 @@ fn run_to_end(
 
 impl<'a> Run<'a, '_> {
     fn take_steps(&mut self) -> Result<Stop, Failure> {
-        let (until, by_instants) = (self.job.until, self.checker.tests_every_instant());
+        let (until, by_instants) = (self.job.until, self.checker.tests_every_instant() || self.recorder.is_some());
         let (mut burst, mut last) = (1, Instant::now());
         loop {
             if let Some(stop) = self.cut_short()? {
@@ -86,13 +115,16 @@ impl<'a> Run<'a, '_> {
             }
             let core = self.system.core_mut();
             core.horizon = if by_instants { core.time() } else { until.min(self.samples.next_time()) };
-            let (before, one_by_one) =
-                ((core.steps, core.deliveries), self.trace.is_some() || self.checker.tests_every_state());
+            let (before, one_by_one) = (
+                (core.steps, core.deliveries),
+                self.trace.is_some() || self.recorder.is_some() || self.checker.tests_every_state(),
+            );
             let going = if self.trace.is_some() {
                 let step = self.observed_step(None)?;
                 self.write(step.as_ref())?
             } else if one_by_one {
-                self.system.step(Detail::Touched)?.inspect(|step| self.checker.note(step)).is_some()
+                let detail = if self.recorder.is_some() { Detail::Parties } else { Detail::Touched };
+                self.system.step(detail)?.inspect(|step| self.note(step)).is_some()
             } else {
                 self.system.run(burst.min(self.job.max_steps.min(self.samples.next_step()) - before.0))?
             };
@@ -198,7 +230,8 @@ impl<'a> Run<'a, '_> {
     fn next_instant(&mut self, limit: Time) -> Result<bool, Failure> {
         let before = self.system.core().time();
         self.samples.end_instant(&*self.system, &mut self.mishaps)?;
-        self.system.core_mut().horizon = limit.min(self.samples.next_time());
+        let next_frame = self.recorder.as_mut().map_or(Time::BEYOND, |recorder| recorder.rest(&*self.system));
+        self.system.core_mut().horizon = limit.min(next_frame).min(self.samples.next_time());
         let passed = self.system.pass_time().and_then(|_| self.checker.test_instant(&*self.system));
         self.traced(passed)?;
         let core = self.system.core_mut();
@@ -214,8 +247,13 @@ impl<'a> Run<'a, '_> {
             None => self.system.step(detail),
         };
         let record = self.traced(result)?;
-        record.iter().for_each(|record| self.checker.note(record));
+        record.iter().for_each(|record| self.note(record));
         Ok(record.map(|record| self.describer.describe(self.system.core(), record)))
+    }
+
+    fn note(&mut self, step: &Record) {
+        self.checker.note(step);
+        self.recorder.iter_mut().for_each(|recorder| recorder.step(&*self.system, step));
     }
 
     /// Tells whether there is a step.

@@ -3,12 +3,14 @@
 use super::check::{for_whom, sequel};
 use super::dispatch::dispatch;
 use super::flags::{until, verify_flags};
+use super::job::refuse_to_overwrite;
 use super::progress::Progress;
 use super::report;
 use super::setup::{Setup, Start, Written};
 use super::status::{Failure, Status};
 use super::stop::Stop;
 use super::trace::{Describer, Dictated, Origin, Trace, TraceFormat, Tracer};
+use super::view::{Recorder, show_findings};
 use crate::Error;
 use crate::engine::{Indexing, Mode, Model, PropertyInfo, Running, Time};
 use crate::layers::console::tell;
@@ -48,6 +50,12 @@ fn verify(
     let setup = Setup::new(model, Written::default().with(flags))?;
     let timing = suit(setup.system, &setup.sources.kinds(), flags.get_flag("untimed"), until(flags))?;
     let verifier = Verifier { model, start, setup, timing, flags };
+    let recorder = flags.get_one::<PathBuf>("view").map(|page| {
+        let inputs = Vec::from_iter(verifier.setup.sources.paths().chain(model.files()));
+        refuse_to_overwrite("view", page, &inputs).map_err(Failure::Usage)?;
+        Recorder::by_steps(model, page)
+    });
+    let recorder = recorder.transpose()?;
     let (progress, outcomes) = (Progress::of_search(), flags.get_flag("outcomes"));
     progress.catch_interrupts();
     let going = |states, transitions| {
@@ -62,10 +70,16 @@ fn verify(
     progress.end();
     // The process is about to end, and the states are many to free.
     let findings: &Findings = Box::leak(findings.map_err(without_seed)?.into());
-    if !outcomes {
-        return verifier.report(findings, out);
+    let status = if outcomes { report_outcomes(&verifier, findings, out) } else { verifier.report(findings, out) };
+    if let Some(recorder) = recorder {
+        out.flush()?;
+        show_findings(recorder, findings, &|path| path.begin(&|settings| verifier.setup.build(start, settings)))?;
     }
-    write_outcomes(findings, timing, out)?;
+    status
+}
+
+fn report_outcomes(verifier: &Verifier<'_>, findings: &Findings, out: &mut dyn Write) -> Result<Status, Failure> {
+    write_outcomes(findings, verifier.timing, out)?;
     out.flush()?;
     let status = verifier.report(findings, &mut io::stderr())?;
     Ok(if findings.end == End::Complete { status } else { status.max(Status::NoVerdict) })
@@ -101,7 +115,7 @@ fn write_outcomes(findings: &Findings, timing: Timing, out: &mut dyn Write) -> i
 
 /// No seed plays a part in a search.
 fn without_seed(error: Error) -> Failure {
-    Failure::Runtime(format!("{error:#}").trim_end_matches(", with seed 0").to_owned())
+    Failure::Runtime(error.without_seed())
 }
 
 impl Verifier<'_> {

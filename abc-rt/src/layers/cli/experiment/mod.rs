@@ -44,7 +44,7 @@ impl Experiment {
             plotter: path("plotter"),
             estimates: flags.get_flag("estimate") || flags.contains_id("precision"),
         };
-        experiment.refuse_what_shows_nothing(model)?;
+        experiment.refuse_what_shows_nothing(model, flags.contains_id("view"))?;
         if experiment.plot.is_some() && experiment.every.is_none() && experiment.sweep.is_empty() {
             // Samples would change what the CSV files hold.
             let until =
@@ -55,7 +55,7 @@ impl Experiment {
         Ok(experiment)
     }
 
-    fn refuse_what_shows_nothing(&self, model: &Model) -> Result<(), String> {
+    fn refuse_what_shows_nothing(&self, model: &Model, has_view: bool) -> Result<(), String> {
         let plots_measures = self.plot.is_some() && (!self.estimates || self.sweep.is_empty() || self.every.is_some());
         let measuring = [("series", self.series.is_some()), ("stats", self.stats.is_some()), ("plot", plots_measures)];
         let is_svg = |path: &PathBuf| {
@@ -71,8 +71,8 @@ impl Experiment {
             ))
         } else if self.estimates && model.properties.is_empty() {
             Err("--estimate has nothing to estimate: the model has no `property`".to_owned())
-        } else if self.every.is_some() && !self.keeps_samples() {
-            Err("--every needs somewhere for its samples to go: --series, --stats or --plot".to_owned())
+        } else if self.every.is_some() && !self.keeps_samples() && !has_view {
+            Err("--every needs somewhere for its samples to go: --series, --stats, --plot or --view".to_owned())
         } else {
             Ok(())
         }

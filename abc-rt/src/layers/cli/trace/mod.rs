@@ -12,3 +12,4 @@ pub use origin::Origin;
 pub use replay::Replay;
 pub use step::{Describer, Step};
 pub use tracer::{Trace, TraceFormat, Tracer};
+pub use words::output;

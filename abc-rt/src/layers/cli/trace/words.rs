@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 
 /// The message with its predicate, or the form that a silent step stands for.
-fn output(step: &Step) -> String {
+pub fn output(step: &Step) -> String {
     let values = step.values.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
     match (step.form, step.predicate.as_str()) {
         (Form::Plain, "tt" | "ff") => format!("({values})@{}", step.predicate),

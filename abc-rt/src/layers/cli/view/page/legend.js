@@ -1,0 +1,66 @@
+// What the shapes and colours stand for, and how many components have each.
+
+/** @import { Colouring } from "./colours.js" */
+/** @import { Theme } from "./dom.js" */
+/** @import { Frame } from "./types.js" */
+import { byId, freshPen, make, readable, shortened } from "./dom.js";
+import { pointsOf, presentKinds } from "./layout.js";
+import { allGroups, run } from "./run.js";
+import { DART, fillShape, outlineOf } from "./shapes.js";
+
+const MOST_ENTRIES = 16;
+
+/** Fills the menu of what to colour by. */
+export function colourMenu() {
+  const menu = byId("colour-by", HTMLSelectElement);
+  if (allGroups.some(({ view }) => view.colour !== undefined)) menu.add(new Option("the view", "view"));
+  menu.add(new Option("kind", "kind"));
+  const attributes = new Set(presentKinds.flatMap(({ kind }) => run.kinds[kind].attributes));
+  attributes.forEach((name) => menu.add(new Option(name, `.${name}`)));
+  return menu;
+}
+
+/**
+ * @param {Colouring} colouring
+ * @param {Theme} theme
+ * @returns {(frame: Frame) => void} Shows the counts of a frame.
+ */
+export function buildLegend(colouring, theme) {
+  const { entries, scale, repeats, colours } = colouring;
+  const rows = entries.slice(0, MOST_ENTRIES).map(({ kind, value, colour }) => {
+    const [swatch, count] = [make("canvas", ""), make("span", "muted")];
+    const pen = freshPen(swatch, 14, 14);
+    const isHeaded = allGroups.some((group) => group.kind === kind && group.view.heading !== undefined);
+    pen.fillStyle = colours[colour][Number(theme.isDark)];
+    fillShape(pen, isHeaded ? DART : outlineOf(kind), 6.5, 7, 5);
+    const name = value === undefined || presentKinds.length > 1 ? [run.kinds[kind].name] : [];
+    const text = [...name, ...(value === undefined ? [] : [shortened(value, 24)])].join(": ");
+    return { kind, colour, isWhole: value === undefined, count, item: make("li", "", swatch, text, count) };
+  });
+  const note = make("li", "muted");
+  const legend = byId("legend", HTMLUListElement);
+  legend.replaceChildren(...rows.map(({ item }) => item));
+  if (scale) {
+    const ramp = make("span", "ramp");
+    ramp.style.background = `linear-gradient(to right, ${scale.colours.map((shade) => shade[Number(theme.isDark)]).join()})`;
+    const names = scale.kinds.map((kind) => run.kinds[kind].name).join(", ");
+    legend.append(make("li", "", `${names}: ${readable(scale.low)}`, ramp, readable(scale.high)));
+  }
+  legend.append(note);
+
+  return (frame) => {
+    for (const { kind, colour, isWhole, count } of rows) {
+      const group = frame.groups.find((it) => it.kind === kind);
+      const same = !group ? 0 : isWhole ? group.population : colouring.of(group).filter((it) => it === colour).length;
+      count.textContent = repeats && !isWhole ? "" : readable(same);
+    }
+    const unplaced = frame.groups.reduce((sum, group) => sum + pointsOf(group).filter(Number.isNaN).length / 2, 0);
+    const sampled = frame.groups.filter(({ shown, population }) => shown < population);
+    note.textContent = [
+      ...(entries.length > MOST_ENTRIES ? ["and more"] : []),
+      ...(repeats ? ["colours repeat"] : []),
+      ...sampled.map((it) => `a sample of ${readable(it.shown)} of the ${readable(it.population)} ${run.kinds[it.kind].name}`),
+      ...(unplaced > 0 ? [`${readable(unplaced)} with no place`] : []),
+    ].join("; ");
+  };
+}
