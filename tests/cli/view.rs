@@ -79,6 +79,14 @@ fn a_long_run_is_thinned_and_keeps_some_messages() {
 }
 
 #[test]
+fn a_run_in_which_no_time_passes_is_thinned_by_steps() {
+    assert_eq!(
+        Page::of("--system Instant --max-steps 1500").each("steps"),
+        Vec::from_iter((0..=750).map(|at| f64::from(2 * at)))
+    );
+}
+
+#[test]
 fn a_large_kind_is_sampled() {
     let page = Page::of("--system Cloud --set walkers=40000 --until 0");
     let group = &page.frames()[0]["groups"][0];

@@ -58,6 +58,10 @@ impl Recorder {
 
     pub fn begin(&mut self, system: &dyn Running) {
         self.follows_time &= system.core().shown_time().is_some();
+        if !self.follows_time && matches!(self.pace, Pace::Time(_)) {
+            // This replays an untimed search, in which time does not pass.
+            (self.chosen, self.pace) = (None, Pace::EACH_STEP);
+        }
         self.take_frame(system);
     }
 
@@ -102,8 +106,9 @@ impl Recorder {
         self.push(frame);
         // The first and the last always stay.
         while self.frames.len() > 2 && self.is_too_much() {
-            let is_by_steps = self.follows_time && self.pace == Pace::EACH_STEP;
-            self.pace = if is_by_steps { Pace::EACH_INSTANT } else { self.pace.wider() };
+            let turns_to_time =
+                self.follows_time && matches!(self.pace, Pace::Steps(_)) && system.core().time() > Time::ZERO;
+            self.pace = if turns_to_time { Pace::EACH_INSTANT } else { self.pace.wider() };
             self.event_bytes = 0;
             take(&mut self.frames).into_iter().for_each(|frame| self.push(frame));
             self.camera.columns.sweep();

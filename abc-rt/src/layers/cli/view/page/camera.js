@@ -29,11 +29,18 @@ export class Camera {
       travel = undefined;
     });
     canvas.addEventListener("pointercancel", () => (travel = undefined));
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      const about = /** @type {Point} */ ([event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2]);
-      this.magnify(1.002 ** -clamp(event.deltaY, -200, 200), about);
-    }, { passive: false });
+    canvas.addEventListener(
+      "wheel",
+      (event) => {
+        event.preventDefault();
+        const about = /** @type {Point} */ ([
+          event.offsetX - canvas.clientWidth / 2,
+          event.offsetY - canvas.clientHeight / 2,
+        ]);
+        this.magnify(1.002 ** -clamp(event.deltaY, -200, 200), about);
+      },
+      { passive: false },
+    );
   }
 
   /** @param {number} factor @param {Point} about From the middle of the stage. */

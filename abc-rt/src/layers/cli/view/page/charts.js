@@ -28,7 +28,8 @@ class Chart {
     const seek = (/** @type {PointerEvent} */ event) => {
       const moment = clamp((event.offsetX - INSET) / (this.canvas.clientWidth - 2 * INSET), 0, 1) * END;
       const miss = (/** @type {number} */ frame) => Math.abs(MOMENTS[frame] - moment);
-      if (event.buttons === 1) onSeek(MOMENTS.reduce((best, _, frame) => (miss(frame) <= miss(best) ? frame : best), 0));
+      if (event.buttons === 1)
+        onSeek(MOMENTS.reduce((best, _, frame) => (miss(frame) <= miss(best) ? frame : best), 0));
     };
     this.canvas.addEventListener("pointerdown", seek);
     this.canvas.addEventListener("pointermove", seek);
@@ -46,9 +47,16 @@ class Chart {
     pen.fillText(readable(Number(high.toPrecision(Math.max(3, Math.ceil(Math.log10(high + 1)) % 20)))), 0, top - 4);
     pen.fillText(readable(low), 0, bottom + 12);
     pen.textAlign = "right";
-    pen.fillText(`${run.frames[lastFrame].time > 0 ? "time" : "step"} ${readable(MOMENTS[lastFrame])}`, width, bottom + 12);
+    pen.fillText(
+      `${run.frames[lastFrame].time > 0 ? "time" : "step"} ${readable(MOMENTS[lastFrame])}`,
+      width,
+      bottom + 12,
+    );
     [pen.strokeStyle, pen.lineWidth, pen.lineJoin] = [theme.accent, 1.6, "round"];
-    for (const [alpha, last] of [[0.35, lastFrame], [1, frame]]) {
+    for (const [alpha, last] of [
+      [0.35, lastFrame],
+      [1, frame],
+    ]) {
       pen.globalAlpha = alpha;
       pen.beginPath();
       values.slice(0, last + 1).forEach((value, at) => {
@@ -64,13 +72,21 @@ class Chart {
     pen.fillStyle = theme.accent;
     fillShape(pen, [], xOf(frame), yOf(values[frame]), 3.5);
     const text = this.written[frame];
-    this.readout.textContent = text === null ? "no value" : Number.isFinite(Number(text)) ? readable(Number(text)) : text;
+    this.readout.textContent =
+      text === null ? "no value" : Number.isFinite(Number(text)) ? readable(Number(text)) : text;
   }
 }
 
 /** @param {(frame: number) => void} onSeek */
 export function buildCharts(onSeek) {
-  const charts = run.measures.map((name, at) => new Chart(name, run.frames.map((frame) => frame.measures[at] ?? null), onSeek));
+  const charts = run.measures.map(
+    (name, at) =>
+      new Chart(
+        name,
+        run.frames.map((frame) => frame.measures[at] ?? null),
+        onSeek,
+      ),
+  );
   byId("charts", HTMLElement).append(...charts.map((chart) => chart.figure));
   byId("measures", HTMLElement).hidden = charts.length === 0;
   return charts;

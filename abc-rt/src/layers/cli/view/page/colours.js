@@ -32,6 +32,7 @@ function shadeOf(shade) {
  * @property {(group: Group) => Uint16Array} of For each row, a position in `colours`.
  * @property {{ kind: number, value?: string, colour: number }[]} entries For the legend.
  * @property {{ kinds: number[], low: number, high: number, colours: string[][] } | undefined} scale
+ * @property {(kind: number) => string | undefined} attributeOf The one that a kind's colours show, if it is just that.
  * @property {boolean} repeats There are more values than colours.
  */
 
@@ -64,7 +65,10 @@ const hashOf = (text) => [...text].reduce((hash, letter) => (hash * 31 + letter.
 /** @param {string} choice @returns {Colouring} */
 export function colouringBy(choice) {
   const columnOf = columnFor(choice);
-  const kinds = presentKinds.map(({ kind, groups }) => ({ kind, columns: [...new Set(groups.flatMap((it) => columnOf(it) ?? []))] }));
+  const kinds = presentKinds.map(({ kind, groups }) => ({
+    kind,
+    columns: [...new Set(groups.flatMap((it) => columnOf(it) ?? []))],
+  }));
   const surveyed = kinds.map(({ kind, columns }) => ({ kind, columns, ...survey(columns) }));
   const scaled = surveyed.filter(({ isScale }) => isScale);
   const range = survey(scaled.flatMap(({ columns }) => columns));
@@ -72,7 +76,10 @@ export function colouringBy(choice) {
   const [neutral, firstShade] = [PALETTE.length, PALETTE.length + 1];
 
   // A value has the same colour in every kind. `ff` is grey, so that `tt` stands out.
-  const given = new Map([["ff", neutral], ["", neutral]]);
+  const given = new Map([
+    ["ff", neutral],
+    ["", neutral],
+  ]);
   const assign = (/** @type {string} */ key) => {
     if (!given.has(key)) given.set(key, (given.size - 2) % PALETTE.length);
     return given.get(key) ?? neutral;
@@ -85,8 +92,11 @@ export function colouringBy(choice) {
 
   const ranks = new Map(range.values.map((value, rank) => [value, rank / (range.values.length - 1)]));
   const shade = (/** @type {string} */ cell) => {
-    const share = range.values.length <= MOST_RANKED ? ranks.get(cell) : (Number(cell) - range.low) / (range.high - range.low);
-    return cell && share !== undefined && Number.isFinite(Number(cell)) ? firstShade + Math.round(share * (SHADES - 1)) : neutral;
+    const share =
+      range.values.length <= MOST_RANKED ? ranks.get(cell) : (Number(cell) - range.low) / (range.high - range.low);
+    return cell && share !== undefined && Number.isFinite(Number(cell))
+      ? firstShade + Math.round(share * (SHADES - 1))
+      : neutral;
   };
   const named = (/** @type {string} */ cell) => given.get(cell) ?? hashOf(cell) % PALETTE.length;
   const [shaded, categorised] = [shade, named].map((colour) =>
@@ -99,8 +109,18 @@ export function colouringBy(choice) {
       if (column === undefined) return new Uint16Array(group.shown).fill(given.get(`\t${group.kind}`) ?? neutral);
       return (scaled.some(({ kind }) => kind === group.kind) ? shaded : categorised)(column);
     },
+    attributeOf(kind) {
+      const groups = presentKinds.find((it) => it.kind === kind)?.groups ?? [];
+      const same = run.kinds[kind].attributes.filter((_, at) =>
+        groups.every((it) => it.attributes[at] === columnOf(it)),
+      );
+      return choice.startsWith(".") ? choice.slice(1) : same.length === 1 ? same[0] : undefined;
+    },
     entries,
-    scale: scaled.length > 0 ? { kinds: scaled.map(({ kind }) => kind), low: range.low, high: range.high, colours: shades } : undefined,
+    scale:
+      scaled.length > 0
+        ? { kinds: scaled.map(({ kind }) => kind), low: range.low, high: range.high, colours: shades }
+        : undefined,
     repeats: given.size - 2 > PALETTE.length,
   };
 }

@@ -25,6 +25,9 @@ export function make(tag, className, ...children) {
   return element;
 }
 
+/** What stands between backticks becomes code. @param {string} sentence */
+export const withCode = (sentence) => sentence.split("`").map((part, at) => (at % 2 ? make("code", "", part) : part));
+
 /** @param {Node | string} content @param {() => void} action */
 export function button(content, action) {
   const element = make("button", "", content);

@@ -39,7 +39,12 @@ export function inspect(frame, id, onReveal) {
     const choices = thread.split(",").map((number, choice) => {
       const { text, place } = run.waits[Number(number)];
       places.push(place);
-      const words = make("code", "", `${choice > 0 ? "or" : "waits"} ${text} `, make("span", "muted", placeInWords(place)));
+      const words = make(
+        "code",
+        "",
+        `${choice > 0 ? "or" : "waits"} ${text} `,
+        make("span", "muted", placeInWords(place)),
+      );
       return button(words, () => onReveal(place));
     });
     const deadline = deadlines[at] ? [make("p", "muted", `A clock falls due at time ${deadlines[at]}.`)] : [];

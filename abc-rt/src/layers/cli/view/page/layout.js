@@ -40,12 +40,16 @@ const placedKinds = presentKinds.filter(({ places }) => places.length > 0);
 const looseKinds = presentKinds.filter(({ places }) => places.length === 0);
 
 /** The box round every `at`, if there is one. */
-export const space = placedKinds.length > 0 ? boxOf(placedKinds.flatMap(({ places }) => places.map(vectors))) : undefined;
+export const space =
+  placedKinds.length > 0 ? boxOf(placedKinds.flatMap(({ places }) => places.map(vectors))) : undefined;
 
 /** The kinds that fill much of a lattice, and are drawn as its tiles. */
 export const tiledKinds = new Set(
   placedKinds
-    .filter(({ most }) => space && most >= 64 && most >= 0.4 * (space.right - space.left + 1) * (space.top - space.bottom + 1))
+    .filter(
+      ({ most }) =>
+        space && most >= 64 && most >= 0.4 * (space.right - space.left + 1) * (space.top - space.bottom + 1),
+    )
     .filter(({ places }) => places.every((column) => holdsTuples(column) && !run.columns[column].includes(".")))
     .map(({ kind }) => kind),
 );
@@ -126,6 +130,7 @@ export const spacingOf = remembering((/** @type {number} */ kind) => {
   const span = spanOf(world) || 1;
   const area = (world.right - world.left) * (world.top - world.bottom);
   const apart = Math.max(Math.sqrt(area / crowd), span / crowd);
-  // Those that move bunch together, so they are drawn smaller.
-  return isTiled ? 1 : tiledKinds.size > 0 ? Math.min(apart, 1.7) : apart * (space ? 0.62 : 1);
+  // In a space or a network they bunch together, so they are drawn smaller.
+  const isUneven = space || allGroups.some(({ view }) => view.links !== undefined);
+  return isTiled ? 1 : tiledKinds.size > 0 ? Math.min(apart, 1.7) : apart * (isUneven ? 0.62 : 1);
 });

@@ -27,14 +27,18 @@ export function colourMenu() {
  */
 export function buildLegend(colouring, theme) {
   const { entries, scale, repeats, colours } = colouring;
+  /** What a value is of, unless it is a name and speaks for itself. @param {number} kind @param {string} value */
+  const subjectOf = (kind, value) => {
+    const attribute = /^(tt$|ff$|[^\p{L}])/u.test(value) && colouring.attributeOf(kind);
+    return `${presentKinds.length > 1 ? `${run.kinds[kind].name}: ` : ""}${attribute ? `${attribute} = ` : ""}`;
+  };
   const rows = entries.slice(0, MOST_ENTRIES).map(({ kind, value, colour }) => {
     const [swatch, count] = [make("canvas", ""), make("span", "muted")];
     const pen = freshPen(swatch, 14, 14);
     const isHeaded = allGroups.some((group) => group.kind === kind && group.view.heading !== undefined);
     pen.fillStyle = colours[colour][Number(theme.isDark)];
     fillShape(pen, isHeaded ? DART : outlineOf(kind), 6.5, 7, 5);
-    const name = value === undefined || presentKinds.length > 1 ? [run.kinds[kind].name] : [];
-    const text = [...name, ...(value === undefined ? [] : [shortened(value, 24)])].join(": ");
+    const text = value === undefined ? run.kinds[kind].name : `${subjectOf(kind, value)}${shortened(value, 24)}`;
     return { kind, colour, isWhole: value === undefined, count, item: make("li", "", swatch, text, count) };
   });
   const note = make("li", "muted");
@@ -43,8 +47,8 @@ export function buildLegend(colouring, theme) {
   if (scale) {
     const ramp = make("span", "ramp");
     ramp.style.background = `linear-gradient(to right, ${scale.colours.map((shade) => shade[Number(theme.isDark)]).join()})`;
-    const names = scale.kinds.map((kind) => run.kinds[kind].name).join(", ");
-    legend.append(make("li", "", `${names}: ${readable(scale.low)}`, ramp, readable(scale.high)));
+    const subjects = scale.kinds.map((kind) => subjectOf(kind, "0")).join("");
+    legend.append(make("li", "", `${subjects}${readable(scale.low)}`, ramp, readable(scale.high)));
   }
   legend.append(note);
 
@@ -52,14 +56,16 @@ export function buildLegend(colouring, theme) {
     for (const { kind, colour, isWhole, count } of rows) {
       const group = frame.groups.find((it) => it.kind === kind);
       const same = !group ? 0 : isWhole ? group.population : colouring.of(group).filter((it) => it === colour).length;
-      count.textContent = repeats && !isWhole ? "" : readable(same);
+      count.textContent = repeats && !isWhole ? "" : `(${readable(same)})`;
     }
     const unplaced = frame.groups.reduce((sum, group) => sum + pointsOf(group).filter(Number.isNaN).length / 2, 0);
     const sampled = frame.groups.filter(({ shown, population }) => shown < population);
     note.textContent = [
       ...(entries.length > MOST_ENTRIES ? ["and more"] : []),
       ...(repeats ? ["colours repeat"] : []),
-      ...sampled.map((it) => `a sample of ${readable(it.shown)} of the ${readable(it.population)} ${run.kinds[it.kind].name}`),
+      ...sampled.map(
+        (it) => `a sample of ${readable(it.shown)} of the ${readable(it.population)} ${run.kinds[it.kind].name}`,
+      ),
       ...(unplaced > 0 ? [`${readable(unplaced)} with no place`] : []),
     ].join("; ");
   };

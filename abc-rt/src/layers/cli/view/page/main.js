@@ -3,7 +3,7 @@
 /** @import { Step } from "./types.js" */
 import { buildCharts } from "./charts.js";
 import { colouringBy } from "./colours.js";
-import { byId, counted, make, readTheme } from "./dom.js";
+import { byId, counted, make, readTheme, withCode } from "./dom.js";
 import { inspect } from "./inspector.js";
 import { buildLegend, colourMenu } from "./legend.js";
 import { Player } from "./player.js";
@@ -20,7 +20,8 @@ function introduce() {
   byId("facts", HTMLElement).textContent = [origin, counted(frames[lastFrame].steps, "step"), sampling].join(" · ");
   const verdict = byId("verdict", HTMLElement);
   verdict.hidden = !ending.refutes && ending.error === null;
-  if (!verdict.hidden) verdict.append(ending.summary, ...(ending.error === null ? [] : [make("pre", "", ending.error)]));
+  if (!verdict.hidden)
+    verdict.append(...withCode(ending.summary), ...(ending.error === null ? [] : [make("pre", "", ending.error)]));
 }
 
 class Viewer {
@@ -34,8 +35,14 @@ class Viewer {
   colouring = colouringBy(this.menu.value);
   theme = readTheme();
   showCounts = buildLegend(this.colouring, this.theme);
-  player = new Player(() => this.enterFrame(), () => this.repaint());
-  stage = new Stage(() => this.repaint(), (id) => this.select(id));
+  player = new Player(
+    () => this.enterFrame(),
+    () => this.repaint(),
+  );
+  stage = new Stage(
+    () => this.repaint(),
+    (id) => this.select(id),
+  );
   charts = buildCharts((frame) => this.player.seek(frame));
 
   get frame() {
@@ -47,7 +54,13 @@ class Viewer {
     this.isPaintDue = true;
     requestAnimationFrame(() => {
       this.player.tick();
-      const { player: { frame, phase }, colouring, theme, selected, step } = this;
+      const {
+        player: { frame, phase },
+        colouring,
+        theme,
+        selected,
+        step,
+      } = this;
       this.stage.draw({ frame, phase, colouring, theme, selected, step });
       this.isPaintDue = false;
       if (this.player.isPlaying) this.repaint();
@@ -56,15 +69,22 @@ class Viewer {
 
   enterFrame() {
     const { events } = this.frame;
-    this.step = events.find(({ parties }) => parties.some((id) => id === this.selected)) ?? events.find((it) => it.receivers > 0) ?? events[0];
+    this.step =
+      events.find(({ parties }) => parties.some((id) => id === this.selected)) ??
+      events.find((it) => it.receivers > 0) ??
+      events[0];
     this.refresh();
     const failing = this.player.frame === lastFrame ? run.ending.place : null;
     const place = failing ?? (this.step && run.actions[this.step.output]);
-    if (place) this.source.reveal(place);
+    // At speed the source would jump about.
+    if (place && (!this.player.isPlaying || this.player.rate < 4 || failing)) this.source.reveal(place);
   }
 
   refresh() {
-    const { player: { frame }, step } = this;
+    const {
+      player: { frame },
+      step,
+    } = this;
     this.showCounts(this.frame);
     showSteps(frame, step, (other) => this.focusOn(other));
     this.source.light({
@@ -122,7 +142,10 @@ class Viewer {
 
 /** @param {Viewer} viewer */
 function listenToKeys(viewer) {
-  const { player, stage: { camera } } = viewer;
+  const {
+    player,
+    stage: { camera },
+  } = viewer;
   /** @type {Record<string, (() => void) | undefined>} */
   const actions = {
     " ": () => player.toggle(),
@@ -141,7 +164,8 @@ function listenToKeys(viewer) {
   };
   addEventListener("keydown", (event) => {
     // A control keeps the keys that are its own.
-    const owners = event.key === " " ? "button, select, #find" : /^(Arrow|Home|End)/.test(event.key) ? "select, #find" : "#find";
+    const owners =
+      event.key === " " ? "button, select, #find" : /^(Arrow|Home|End)/.test(event.key) ? "select, #find" : "#find";
     const isOwned = event.target instanceof Element && event.target.matches(owners);
     const isShortcut = (event.ctrlKey || event.metaKey || event.altKey) && !/^[[\]<>]$/.test(event.key);
     const action = actions[event.key];
@@ -154,7 +178,8 @@ function listenToKeys(viewer) {
 /** @param {Viewer} viewer */
 function listenToControls(viewer) {
   const [{ camera, canvas }, finder] = [viewer.stage, byId("find", HTMLInputElement)];
-  const onClick = (/** @type {string} */ id, /** @type {() => void} */ action) => byId(id, HTMLElement).addEventListener("click", action);
+  const onClick = (/** @type {string} */ id, /** @type {() => void} */ action) =>
+    byId(id, HTMLElement).addEventListener("click", action);
   onClick("zoom-in", () => camera.magnify(1.5));
   onClick("zoom-out", () => camera.magnify(1 / 1.5));
   onClick("zoom-fit", () => camera.fit());

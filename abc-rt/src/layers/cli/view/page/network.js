@@ -27,8 +27,13 @@ const edgesOfColumns = remembering((/** @type {string} */ columns) => {
 /** Pairs of ids, each once. @param {Frame} frame */
 export function edgesOf(frame) {
   if (frame.groups.every(({ view }) => view.links === undefined)) return [];
-  return edgesOfColumns(JSON.stringify(frame.groups.map(({ ids, view }) => ({ ids, key: view.key, links: view.links }))));
+  return edgesOfColumns(
+    JSON.stringify(frame.groups.map(({ ids, view }) => ({ ids, key: view.key, links: view.links }))),
+  );
 }
+
+/** @param {Float32Array} list */
+const greatest = (list) => list.reduce((a, b) => Math.max(a, b));
 
 /** @param {number[][]} neighbours @param {number} start */
 function hopsFrom(neighbours, start) {
@@ -45,6 +50,21 @@ function hopsFrom(neighbours, start) {
   return hops;
 }
 
+/** A first guess with few folds: where each node lies between two pairs of far nodes. @param {number[][]} neighbours */
+function unfolded(neighbours) {
+  const fromFarthest = (/** @type {Float32Array} */ hops) => hopsFrom(neighbours, hops.indexOf(greatest(hops)));
+  const west = fromFarthest(hopsFrom(neighbours, 0));
+  const east = fromFarthest(west);
+  const south = fromFarthest(west.map((hops, node) => Math.min(hops, east[node])));
+  return [
+    [west, east],
+    [south, fromFarthest(south)],
+  ].map(([from, to]) => {
+    const length = greatest(from) || 1;
+    return from.map((hops, node) => (hops * hops - to[node] * to[node]) / (2 * length));
+  });
+}
+
 /**
  * Lays out a connected graph by stochastic descent on its stress. Each node keeps its distance to its neighbours and to
  * some pivots, which in a small graph are all the nodes.
@@ -58,8 +78,8 @@ function relaxed(neighbours) {
   const count = Math.min(size, Math.max(16, Math.floor(250_000 / size)));
   const pivots = Array.from({ length: count }, (_, at) => Math.floor((at * size) / count));
   const hops = pivots.map((pivot) => hopsFrom(neighbours, pivot));
-  const span = 2 * hops[0].reduce((a, b) => Math.max(a, b), 1);
-  const [xs, ys] = [0, 1].map(() => Float64Array.from(neighbours, () => span * random()));
+  const [xs, ys] = unfolded(neighbours).map((axis) => axis.map((place) => place + random()));
+  const [firstRate, lastRate] = [Math.max(4, greatest(hops[0]) ** 2 / 50), 0.05];
   /** @param {number} node @param {number} other @param {number} wanted @param {number} rate */
   const pull = (node, other, wanted, rate) => {
     const dx = xs[node] - xs[other];
@@ -70,12 +90,12 @@ function relaxed(neighbours) {
     ys[node] -= share * dy;
   };
   for (let round = 0; round < rounds; round++) {
-    const rate = span * span * (0.02 / (span * span)) ** (round / (rounds - 1));
+    const rate = firstRate * (lastRate / firstRate) ** (round / (rounds - 1));
     for (let node = 0; node < size; node++) {
       const first = Math.floor(random() * count);
       for (let turn = 0; turn < count; turn++) {
         const at = (first + turn) % count;
-        if (pivots[at] !== node) pull(node, pivots[at], hops[at][node], (rate * size) / count);
+        if (pivots[at] !== node) pull(node, pivots[at], hops[at][node], rate * Math.sqrt(size / count));
       }
       if (count < size) neighbours[node].forEach((other) => pull(node, other, 1, rate));
     }
@@ -103,7 +123,9 @@ export function networkLayout(ids, edges) {
       seen.add(id);
       linked.get(id)?.forEach((next) => part.has(next) || part.set(next, part.size));
     }
-    const points = relaxed([...part.keys()].map((id) => [...(linked.get(id) ?? [])].map((next) => part.get(next) ?? 0)));
+    const points = relaxed(
+      [...part.keys()].map((id) => [...(linked.get(id) ?? [])].map((next) => part.get(next) ?? 0)),
+    );
     const size = [0, 1].map((axis) => {
       const least = points.reduce((least, point) => Math.min(least, point[axis]), Infinity);
       return points.reduce((most, point) => Math.max(most, (point[axis] -= least)), 0);

@@ -35,7 +35,8 @@ export class Player {
     byId("back", HTMLButtonElement).addEventListener("click", () => this.seek(this.frame - 1));
     byId("forward", HTMLButtonElement).addEventListener("click", () => this.seek(this.next()));
     // The slider must not move under the pointer as the text beside it changes.
-    byId("clock", HTMLElement).style.minWidth = `${0.9 * Math.max(...run.frames.map((_, at) => clockText(at).length))}ch`;
+    byId("clock", HTMLElement).style.minWidth =
+      `${0.9 * Math.max(...run.frames.map((_, at) => clockText(at).length))}ch`;
     if (this.loopStart > 0) {
       const loop = byId("loop", HTMLElement);
       loop.hidden = false;
@@ -45,6 +46,11 @@ export class Player {
 
   get phase() {
     return GLIDES ? this.progress : 1;
+  }
+
+  /** In frames a second. */
+  get rate() {
+    return FRAMES_A_SECOND * Number(this.speed.value);
   }
 
   get isPlaying() {
@@ -90,7 +96,7 @@ export class Player {
     if (this.lastTick === undefined) return;
     const now = performance.now();
     // After a spell in a hidden tab it goes on from where it was.
-    this.progress += (Math.min(now - this.lastTick, 250) / 1000) * FRAMES_A_SECOND * Number(this.speed.value);
+    this.progress += (Math.min(now - this.lastTick, 250) / 1000) * this.rate;
     this.lastTick = now;
     const before = this.frame;
     for (; this.progress > 1; this.progress--) {

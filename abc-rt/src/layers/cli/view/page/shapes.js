@@ -11,9 +11,21 @@ const polygon = (corners, size, turn) =>
   });
 
 /** A circle has no corners. */
-const OUTLINES = [[], polygon(4, 1.25, 0), polygon(4, 1.25, 0.5), polygon(3, 1.35, 0), polygon(6, 1.1, 0), polygon(3, 1.35, 0.5)];
+const OUTLINES = [
+  [],
+  polygon(4, 1.25, 0),
+  polygon(4, 1.25, 0.5),
+  polygon(3, 1.35, 0),
+  polygon(6, 1.1, 0),
+  polygon(3, 1.35, 0.5),
+];
 /** @type {Point[]} */
-export const DART = [[1.6, 0], [-1.1, 1], [-0.5, 0], [-1.1, -1]];
+export const DART = [
+  [1.6, 0],
+  [-1.1, 1],
+  [-0.5, 0],
+  [-1.1, -1],
+];
 
 const untiledKinds = presentKinds.map(({ kind }) => kind).filter((kind) => !tiledKinds.has(kind));
 
@@ -62,5 +74,15 @@ export function drawArrow(pen, from, to, { gap, head, share }) {
   pen.moveTo(...start);
   pen.quadraticCurveTo(2 * middle[0] - (start[0] + tip[0]) / 2, 2 * middle[1] - (start[1] + tip[1]) / 2, ...tip);
   pen.stroke();
-  fillShape(pen, [[0.3, 0], [-1.5, 0.7], [-1.5, -0.7]], ...tip, head, Math.atan2(tip[1] - near[1], tip[0] - near[0]));
+  fillShape(
+    pen,
+    [
+      [0.3, 0],
+      [-1.5, 0.7],
+      [-1.5, -0.7],
+    ],
+    ...tip,
+    head,
+    Math.atan2(tip[1] - near[1], tip[0] - near[0]),
+  );
 }

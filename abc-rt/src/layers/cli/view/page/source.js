@@ -4,7 +4,8 @@
 import { byId, make } from "./dom.js";
 import { run } from "./run.js";
 
-const KEYWORDS = "after|always|as|component|const|do|else|eventually|exit|extern|finally|fn|for|if|in|let|measure|new|param|possibly|process|property|rate|spawn|system|use|where|with";
+const KEYWORDS =
+  "after|always|as|component|const|do|else|eventually|exit|extern|finally|fn|for|if|in|let|measure|new|param|possibly|process|property|rate|spawn|system|use|where|with";
 const TOKEN = new RegExp(String.raw`(//.*)|("(?:[^"\\]|\\.)*")|\b(?:${KEYWORDS})\b`, "g");
 
 /** @param {string} text @param {number} at */

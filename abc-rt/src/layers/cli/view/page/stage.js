@@ -31,6 +31,8 @@ export class Stage {
   projection = { scale: 1, left: 0, top: 0 };
   /** Where the components were last drawn. @type {Map<Group, Float64Array>} */
   drawn = new Map();
+  /** @type {{ x: number, y: number, width: number }[]} */
+  labels = [];
 
   /** @param {() => void} onChange @param {(id: number | undefined) => void} onSelect */
   constructor(onChange, onSelect) {
@@ -40,19 +42,22 @@ export class Stage {
   /** @param {Scene} scene */
   draw(scene) {
     const [pen, frame] = [freshPen(this.canvas), run.frames[scene.frame]];
-    this.projection = this.camera.projection(IS_LABELLED && !space ? Math.min(70, this.canvas.clientWidth / 7) : 26);
+    this.projection = this.camera.projection(IS_LABELLED ? Math.min(space ? 56 : 70, this.canvas.clientWidth / 7) : 28);
     const depth = (/** @type {Group} */ group) => (tiledKinds.has(group.kind) ? -1 : group.kind);
     const groups = frame.groups.toSorted((a, b) => depth(a) - depth(b));
-    this.drawn = new Map(groups.map((group) => [group, this.project(group, run.frames[scene.frame - 1]?.groups, scene.phase)]));
+    this.drawn = new Map(
+      groups.map((group) => [group, this.project(group, run.frames[scene.frame - 1]?.groups, scene.phase)]),
+    );
+    this.labels = [];
     pen.font = `12px ${scene.theme.font}`;
     pen.lineJoin = "round";
     this.drawSpace(pen, scene.theme);
     this.drawEdges(pen, scene);
     groups.forEach((group) => this.drawGroup(pen, group, scene));
     this.drawSteps(pen, scene);
-    if (IS_LABELLED) membersOf(frame).forEach((member) => this.drawLabel(pen, member, scene.theme));
     if (scene.frame === lastFrame) run.ending.culprits.forEach((id) => this.mark(pen, id, scene, scene.theme.alarm));
     if (scene.selected !== undefined) this.mark(pen, scene.selected, scene, scene.theme.accent);
+    if (IS_LABELLED) membersOf(frame).forEach((member) => this.drawLabel(pen, member, scene.theme));
   }
 
   /** Those that move glide from where they were, unless they jump, as over the edge of a torus.
@@ -61,7 +66,12 @@ export class Stage {
     const [{ scale, left, top }, points] = [this.projection, pointsOf(group).slice()];
     const before = phase < 1 && !tiledKinds.has(group.kind) && earlier?.find(({ kind }) => kind === group.kind);
     if (before && before.view.at !== group.view.at) {
-      const [ids, oldIds, oldPoints, jump] = [numbers(group.ids), numbers(before.ids), pointsOf(before), spanOf(world) / 4];
+      const [ids, oldIds, oldPoints, jump] = [
+        numbers(group.ids),
+        numbers(before.ids),
+        pointsOf(before),
+        spanOf(world) / 4,
+      ];
       for (let row = 0, old = 0; row < ids.length; row++) {
         while (oldIds[old] < ids[row]) old++;
         const dx = oldPoints[2 * old] - points[2 * row];
@@ -95,12 +105,22 @@ export class Stage {
   /** @param {CanvasRenderingContext2D} pen @param {Theme} theme */
   drawSpace(pen, theme) {
     if (!space || tiledKinds.size > 0) return;
-    const [{ scale, left, top }, pad] = [this.projection, 8];
+    const [{ scale, left, top }, pad] = [this.projection, IS_LABELLED ? 36 : 8];
     const [x, y] = [left + scale * space.left - pad, top - scale * space.top - pad];
-    const [width, height] = [scale * (space.right - space.left) + 2 * pad, scale * (space.top - space.bottom) + 2 * pad];
-    [pen.strokeStyle, pen.fillStyle, pen.lineWidth, pen.textAlign, pen.textBaseline] = [theme.rule, theme.muted, 1, "right", "bottom"];
+    const [width, height] = [
+      scale * (space.right - space.left) + 2 * pad,
+      scale * (space.top - space.bottom) + 2 * pad,
+    ];
+    [pen.strokeStyle, pen.fillStyle, pen.lineWidth, pen.textAlign, pen.textBaseline] = [
+      theme.rule,
+      theme.muted,
+      1,
+      "right",
+      "bottom",
+    ];
     pen.strokeRect(x, y, width, height);
-    const brief = (/** @type {number} */ number) => readable(Number(number.toFixed(clamp(2 - Math.floor(Math.log10(spanOf(world) || 1)), 0, 20))) + 0);
+    const brief = (/** @type {number} */ number) =>
+      readable(Number(number.toFixed(clamp(2 - Math.floor(Math.log10(spanOf(world) || 1)), 0, 20))) + 0);
     const up = space.top > space.bottom ? `, y ${brief(space.bottom)} to ${brief(space.top)}` : "";
     pen.fillText(`x ${brief(space.left)} to ${brief(space.right)}${up}`, x + width, y - 2);
   }
@@ -109,12 +129,14 @@ export class Stage {
   drawEdges(pen, { frame, theme, selected }) {
     const edges = edgesOf(run.frames[frame]);
     const stride = Math.ceil(edges.length / MOST_EDGES);
-    const faint = clamp(9 / Math.sqrt(edges.length), 0.12, 0.6);
+    const faint = clamp(9 / Math.sqrt(edges.length), 0.25, 0.6);
     edges.forEach((edge, at) => {
       const isOwn = edge[0] === selected || edge[1] === selected;
       const [from, to] = isOwn || at % stride === 0 ? edge.map((id) => memberOf(run.frames[frame], id)) : [];
       if (!from || !to) return;
-      [pen.strokeStyle, pen.globalAlpha, pen.lineWidth] = isOwn ? [theme.accent, 1, 2] : [theme.muted, faint, IS_LABELLED ? 2 : 1 / devicePixelRatio];
+      [pen.strokeStyle, pen.globalAlpha, pen.lineWidth] = isOwn
+        ? [theme.accent, 1, 2]
+        : [theme.muted, faint, IS_LABELLED ? 2 : 1 / devicePixelRatio];
       pen.beginPath();
       pen.moveTo(...this.pointOf(from));
       pen.lineTo(...this.pointOf(to));
@@ -125,7 +147,11 @@ export class Stage {
 
   /** @param {CanvasRenderingContext2D} pen @param {Group} group @param {Scene} scene */
   drawGroup(pen, group, { colouring, theme }) {
-    const [points, radius, isTiled] = [this.drawn.get(group) ?? [], this.radiusOf(group.kind), tiledKinds.has(group.kind)];
+    const [points, radius, isTiled] = [
+      this.drawn.get(group) ?? [],
+      this.radiusOf(group.kind),
+      tiledKinds.has(group.kind),
+    ];
     const [outline, { heading }] = [outlineOf(group.kind), group.view];
     const [headings, areVectors] = heading === undefined ? [[], false] : [vectors(heading), holdsTuples(heading)];
     const [right, bottom] = [this.canvas.clientWidth + radius, this.canvas.clientHeight + radius];
@@ -139,7 +165,11 @@ export class Stage {
       for (const row of rows) {
         const [x, y] = [points[2 * row], points[2 * row + 1]];
         if (!(x > -radius && x < right && y > -radius && y < bottom)) continue;
-        const angle = !areVectors ? headings[2 * row] : headings[2 * row] || headings[2 * row + 1] ? Math.atan2(headings[2 * row + 1], headings[2 * row]) : NaN;
+        const angle = !areVectors
+          ? headings[2 * row]
+          : headings[2 * row] || headings[2 * row + 1]
+            ? Math.atan2(headings[2 * row + 1], headings[2 * row])
+            : NaN;
         if (isTiled || radius < 1.6) {
           const [left, top] = [snap(x - radius), snap(y - radius)];
           pen.fillRect(left, top, snap(x + radius) - left, snap(y + radius) - top);
@@ -169,19 +199,29 @@ export class Stage {
       if (!isFocus) continue;
       pen.globalAlpha = 0.9;
       pen.setLineDash(step.silent ? [2, 4] : []);
-      strokeRing(pen, from, radius * 1.3 + 2);
+      strokeRing(pen, from, Math.max(7, radius * 1.3 + 2));
       pen.setLineDash([]);
     }
     pen.globalAlpha = 1;
   }
 
-  /** @param {CanvasRenderingContext2D} pen @param {Member} member @param {Theme} theme */
+  /** Unless it would cover another. @param {CanvasRenderingContext2D} pen @param {Member} member @param {Theme} theme */
   drawLabel(pen, member, theme) {
     const [[x, y], text] = [this.pointOf(member), shortened(labelOf(member), 24)];
     // Away from the middle, where the messages go.
     const side = !space && y < this.canvas.clientHeight / 2 + this.camera.shift[1] - 20 ? -1 : 1;
     const baseline = y + side * (1.3 * this.radiusOf(member.group.kind) + 15);
-    [pen.strokeStyle, pen.fillStyle, pen.lineWidth, pen.textAlign, pen.textBaseline] = [theme.paper, theme.ink, 4, "center", "middle"];
+    const { width } = pen.measureText(text);
+    if (this.labels.some((it) => Math.abs(it.y - baseline) < 14 && Math.abs(it.x - x) < (it.width + width) / 2 + 2))
+      return;
+    this.labels.push({ x, y: baseline, width });
+    [pen.strokeStyle, pen.fillStyle, pen.lineWidth, pen.textAlign, pen.textBaseline] = [
+      theme.paper,
+      theme.ink,
+      4,
+      "center",
+      "middle",
+    ];
     pen.strokeText(text, x, baseline);
     pen.fillText(text, x, baseline);
   }
@@ -190,7 +230,10 @@ export class Stage {
   mark(pen, id, { frame, theme }, colour) {
     const member = memberOf(run.frames[frame], id);
     if (!member) return;
-    for (const [style, width] of /** @type {const} */ ([[theme.paper, 5], [colour, 2.5]])) {
+    for (const [style, width] of /** @type {const} */ ([
+      [theme.paper, 5],
+      [colour, 2.5],
+    ])) {
       [pen.strokeStyle, pen.lineWidth] = [style, width];
       strokeRing(pen, this.pointOf(member), 1.3 * this.radiusOf(member.group.kind) + 6);
     }
