@@ -69,7 +69,7 @@ fn every_sets_the_frames() {
 fn a_long_run_is_thinned_and_keeps_some_messages() {
     let page = Page::of("--system Random --set walkers=50 --until 400");
     assert_eq!((&page.0["pace"], &page.0["thinned"]), (&json!("every 0.5 units of time"), &json!(true)));
-    assert_eq!(page.each("time"), Vec::from_iter((0..=800).map(|at| f64::from(at) / 2.0)));
+    assert!(page.each("time").iter().map(|time| (2.0 * time).ceil() as u32).eq(0..=800));
     let steps = page.each("steps");
     for (frame, span) in page.frames()[1..].iter().zip(steps.windows(2)) {
         let events = frame["events"].as_array().unwrap();

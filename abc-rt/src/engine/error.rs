@@ -1,4 +1,4 @@
-use super::{Core, Fault, Model, Site};
+use super::{Core, Fault, Id, Model, Site};
 use std::fmt;
 
 /// Why a system could not be built, run or changed.
@@ -14,6 +14,8 @@ struct Inner {
     site: Option<(&'static Model, Site)>,
     /// Who, when and under which seed.
     context: Option<String>,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    component: Option<Id>,
 }
 
 /// The sort of an [`Error`].
@@ -36,7 +38,7 @@ pub enum ErrorKind {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: String, site: Option<(&'static Model, Site)>) -> Self {
-        Self(Box::new(Inner { kind, message, site, context: None }))
+        Self(Box::new(Inner { kind, message, site, context: None, component: None }))
     }
 
     /// The whole message, for a search.
@@ -66,6 +68,7 @@ impl Error {
         let who = fault.0.component.map(|id| format!("in component {}, ", core.registry.label(id)));
         let mut error = Self::new(ErrorKind::Runtime, fault.0.message, fault.0.site.map(|site| (core.model, site)));
         error.0.context = Some(format!("{}{when}, with seed {}", who.unwrap_or_default(), core.seed));
+        error.0.component = fault.0.component;
         error
     }
 
@@ -73,6 +76,12 @@ impl Error {
     pub(crate) fn within(mut self, place: &str) -> Self {
         self.0.message = format!("{place}: {}", self.0.message);
         self
+    }
+
+    /// Where it came, and in which component.
+    #[cfg(feature = "cli")]
+    pub(crate) fn origin(&self) -> (Option<Site>, Option<Id>) {
+        (self.0.site.map(|(_, site)| site), self.0.component)
     }
 
     /// The sort of error.

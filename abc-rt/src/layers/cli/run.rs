@@ -124,7 +124,8 @@ impl<'a> Run<'a, '_> {
                 self.write(step.as_ref())?
             } else if one_by_one {
                 let detail = if self.recorder.is_some() { Detail::Parties } else { Detail::Touched };
-                self.system.step(detail)?.inspect(|step| self.note(step)).is_some()
+                let step = self.system.step(detail);
+                self.traced(step)?.inspect(|step| self.note(step)).is_some()
             } else {
                 self.system.run(burst.min(self.job.max_steps.min(self.samples.next_step()) - before.0))?
             };
@@ -264,10 +265,13 @@ impl<'a> Run<'a, '_> {
         Ok(step.is_some())
     }
 
-    /// Ends the trace with the error, if there is one.
+    /// Ends the trace and the page with the error, if there is one.
     fn traced<T>(&mut self, result: Result<T, Error>) -> Result<T, Failure> {
         if let (Err(error), Some((tracer, out))) = (&result, &mut self.trace) {
             tracer.write_last(self.system.core(), Some(error), self.dictated, out)?;
+        }
+        if let (Err(error), Some(recorder)) = (&result, &mut self.recorder) {
+            recorder.blame(error);
         }
         Ok(result?)
     }

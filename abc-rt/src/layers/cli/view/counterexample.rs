@@ -30,11 +30,13 @@ pub fn show_findings(mut recorder: Recorder, findings: &Findings, begin: Begin<'
         Ok(())
     });
     let error = played.and_then(|()| system.play_ending(&path.ending)).err();
+    let error = error.or_else(|| system.first_failing_property()).filter(|_| property.is_none());
+    error.iter().for_each(|error| recorder.blame(error));
     let ending = match property {
         Some(property) => refutation(&*system, property, path)?,
         None => Ending {
             summary: "A run-time error can be reached.".to_owned(),
-            error: error.or_else(|| system.first_failing_property()).map(|error| error.without_seed()),
+            error: error.map(|error| error.without_seed()),
             ..Ending::default()
         },
     };

@@ -20,6 +20,7 @@ pub struct Recording<'a> {
     pub frames: &'a [Frame],
     pub camera: &'a Camera,
     pub ending: &'a Ending,
+    pub blamed: (Option<Site>, Option<Id>),
 }
 
 /// Numbers the columns as they are met.
@@ -137,16 +138,14 @@ impl Recording<'_> {
 
     fn ending(&self) -> Value {
         let Ending { summary, error, property, culprits, returns_to } = self.ending;
-        let failed = self.core.and_then(|core| core.record.as_ref()).filter(|_| error.is_some());
-        let acting = failed.and_then(|record| record.parties.last());
-        let sender = failed.and_then(|record| record.failed).map(|turn| turn.component);
+        let (failing_site, failing_component) = self.blamed;
         let order = |id: Id| self.core?.registry.entry(id).order();
         json!({
             "summary": summary,
             "error": error,
             "refutes": property.is_some(),
-            "place": property.map(|site| self.place(site)).or_else(|| Some(self.action(acting?.branch))),
-            "culprits": Vec::from_iter(culprits.iter().copied().chain(sender).filter_map(order)),
+            "place": property.or(failing_site).map(|site| self.place(site)),
+            "culprits": Vec::from_iter(culprits.iter().copied().chain(failing_component).filter_map(order)),
             "returnsTo": returns_to,
         })
     }

@@ -6,7 +6,8 @@ use super::events::Events;
 use super::frame::{Camera, Frame};
 use super::html;
 use super::pace::Pace;
-use crate::engine::{Model, Record, Running, Time};
+use crate::Error;
+use crate::engine::{Id, Model, Record, Running, Site, Time};
 use crate::layers::cli::experiment::Every;
 use crate::layers::cli::replacing::Replacing;
 use crate::layers::cli::status::Failure;
@@ -37,6 +38,8 @@ pub struct Recorder {
     describer: Describer,
     /// Since the last frame.
     events: Events,
+    /// Where a run-time error came, and in whom.
+    blamed: (Option<Site>, Option<Id>),
 }
 
 impl Recorder {
@@ -44,11 +47,24 @@ impl Recorder {
         if page == Path::new("-") {
             return Err(Failure::Usage("--view needs the name of a file, such as run.html".to_owned()));
         }
-        let (file, (frames, event_bytes, camera, describer, events)) = (Replacing::create(page)?, Default::default());
+        let (file, (frames, event_bytes, camera, describer, events, blamed)) =
+            (Replacing::create(page)?, Default::default());
         let chosen =
             every.map(|every| if every.is_timed { Pace::Time(Time(every.gap)) } else { Pace::Steps(every.gap) });
         let pace = chosen.unwrap_or(Pace::EACH_STEP);
-        Ok(Self { model, file, chosen, pace, follows_time: true, frames, event_bytes, camera, describer, events })
+        Ok(Self {
+            model,
+            file,
+            chosen,
+            pace,
+            follows_time: true,
+            frames,
+            event_bytes,
+            camera,
+            describer,
+            events,
+            blamed,
+        })
     }
 
     /// For a caller that tells it only of steps.
@@ -88,6 +104,10 @@ impl Recorder {
             }
             _ => Time::BEYOND,
         }
+    }
+
+    pub fn blame(&mut self, error: &Error) {
+        self.blamed = error.origin();
     }
 
     fn frame(&mut self, system: &dyn Running, is_sound: bool) -> Frame {
@@ -156,7 +176,8 @@ impl Recorder {
         let Self { model, chosen, pace, frames, camera, .. } = &self;
         let is_thinned = *pace != chosen.unwrap_or(Pace::EACH_STEP);
         let core = system.map(Running::core);
-        let run = Recording { model, core, seed, pace: *pace, is_thinned, frames, camera, ending }.to_json();
+        let run = Recording { model, core, seed, pace: *pace, is_thinned, frames, camera, ending, blamed: self.blamed }
+            .to_json();
         html::write(&run, &mut self.file)?;
         self.file.finish()
     }

@@ -46,7 +46,8 @@ export function buildLegend(colouring, theme) {
   legend.replaceChildren(...rows.map(({ item }) => item));
   if (scale) {
     const ramp = make("span", "ramp");
-    ramp.style.background = `linear-gradient(to right, ${scale.colours.map((shade) => shade[Number(theme.isDark)]).join()})`;
+    const stops = scale.colours.map((shade) => shade[Number(theme.isDark)]);
+    ramp.style.background = `linear-gradient(to right, ${stops.join()})`;
     const subjects = scale.kinds.map((kind) => subjectOf(kind, "0")).join("");
     legend.append(make("li", "", `${subjects}${readable(scale.low)}`, ramp, readable(scale.high)));
   }

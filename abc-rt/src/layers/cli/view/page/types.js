@@ -24,7 +24,7 @@
  * @property {string} summary
  * @property {string | null} error
  * @property {boolean} refutes The run is a counterexample.
- * @property {Place | null} place The property or the action that fails.
+ * @property {Place | null} place The property or the expression that fails.
  * @property {number[]} culprits
  * @property {number | null} returnsTo The run repeats from the state after this many steps.
  */
