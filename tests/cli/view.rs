@@ -96,6 +96,15 @@ fn a_large_kind_is_sampled() {
 }
 
 #[test]
+fn the_messages_that_are_kept_are_among_the_sample() {
+    let page = Page::of("--system Random --set walkers=31000 --max-steps 400 --every 1");
+    let (shown, events) = (page.cells(1, "/0/ids"), page.frames()[1]["events"].as_array().unwrap());
+    let parties = Vec::from_iter(events.iter().flat_map(|event| event["parties"].as_array().unwrap()));
+    assert_eq!(parties.len(), 48);
+    assert!(parties.iter().all(|party| shown.contains(&party.to_string().as_str())));
+}
+
+#[test]
 fn recording_never_changes_a_run() {
     let folder = viewed_folder();
     let flags = "--system Random --set walkers=40 --seed 5 --format json";
@@ -201,4 +210,12 @@ fn a_search_shows_what_it_finds() {
     assert_eq!(ending("--set limit=2", 1), (3, "property small".to_owned(), json!([null, [0]])));
     assert_eq!(ending("--set divisor=0", 3), (5, "process Spin =".to_owned(), json!([null, [0]])));
     folder.verify("--view model.abc").exits(2).says(&["would overwrite"]);
+}
+
+#[test]
+fn a_search_writes_its_page_though_nobody_reads_its_report() {
+    let (folder, (reader, writer)) = (Folder::with_program("viewed-search"), std::io::pipe().unwrap());
+    drop(reader);
+    Ran::of(folder.command(&["verify", "model.abc", "--view", "run.html"]).stdout(writer));
+    assert_eq!(Page::in_folder(&folder).0["ending"]["refutes"], true);
 }

@@ -72,7 +72,8 @@ fn verify(
     let findings: &Findings = Box::leak(findings.map_err(without_seed)?.into());
     let status = if outcomes { report_outcomes(&verifier, findings, out) } else { verifier.report(findings, out) };
     if let Some(recorder) = recorder {
-        out.flush()?;
+        // The page is wanted even if nobody reads the report.
+        _ = out.flush();
         show_findings(recorder, findings, &|path| path.begin(&|settings| verifier.setup.build(start, settings)))?;
     }
     status

@@ -11,7 +11,8 @@ const MOST_NAMED: usize = 6;
 const LONGEST_TEXT: usize = 400;
 
 /// Of many steps, those that rank lowest are kept: first messages that were taken, then others, then silent steps.
-type Rank = (u8, u64);
+/// Within each sort, those that can be drawn come first.
+type Rank = (u8, bool, u64);
 
 pub struct Event {
     pub step: u64,
@@ -42,11 +43,12 @@ pub fn scattered(number: u64) -> u64 {
 }
 
 impl Events {
-    pub fn add(&mut self, core: &Core, record: &Record, describer: &mut Describer) {
+    pub fn add(&mut self, core: &Core, record: &Record, describer: &mut Describer, is_shown: &dyn Fn(&Party) -> bool) {
         let Some((sender, receivers)) = record.parties.split_first() else { return };
         record.parties.iter().for_each(|party| *self.counts.entry(party.branch).or_default() += 1);
         let is_silent = !matches!(core.model.actions[sender.branch as usize].form, Form::Plain | Form::One);
-        let rank = (u8::from(is_silent) + u8::from(receivers.is_empty()), scattered(core.steps));
+        let is_drawn = is_shown(sender) && (receivers.is_empty() || receivers.iter().any(is_shown));
+        let rank = (u8::from(is_silent) + u8::from(receivers.is_empty()), !is_drawn, scattered(core.steps));
         if self.sample.len() == MOST_EVENTS && self.sample.last_key_value().is_some_and(|(last, _)| *last < rank) {
             return;
         }

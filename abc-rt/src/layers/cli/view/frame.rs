@@ -4,7 +4,7 @@ use super::cells::{self, Floats};
 use super::columns::{Column, Columns};
 use super::events::{Events, scattered};
 use crate::Value;
-use crate::engine::{Aspect, Id, Life, Members, Running, Time, Turn, Wait};
+use crate::engine::{Aspect, Entry, Id, Life, Members, Running, Time, Turn, Wait};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
 
@@ -57,9 +57,16 @@ pub struct Camera {
     pub waits: Vec<Wait>,
     wait_numbers: FxHashMap<Wait, usize>,
     pub has_rounded: bool,
+    /// By kind, for how many components one stood in the last frame.
+    one_in: FxHashMap<u32, u64>,
 }
 
 impl Camera {
+    pub fn shows(&self, kind: u32, entry: Entry) -> bool {
+        let one_in = self.one_in.get(&kind).copied().unwrap_or(1);
+        entry.order().is_some_and(|order| scattered(order).is_multiple_of(one_in))
+    }
+
     pub fn groups(&mut self, system: &dyn Running) -> Vec<Group> {
         (0..system.core().model.kinds.len() as u32).filter_map(|kind| self.group(system, kind)).collect()
     }
@@ -68,8 +75,8 @@ impl Camera {
         let (core, members) = (system.core(), system.members(kind)?);
         let mut ids = core.registry.in_creation_order(kind..kind + 1);
         let population = Some(ids.len()).filter(|&population| population > 0)?;
-        let one_in = population.div_ceil(MOST_OF_A_KIND).next_power_of_two() as u64;
-        ids.retain(|&id| core.registry.entry(id).order().is_some_and(|order| scattered(order).is_multiple_of(one_in)));
+        self.one_in.insert(kind, population.div_ceil(MOST_OF_A_KIND).next_power_of_two() as u64);
+        ids.retain(|&id| self.shows(kind, core.registry.entry(id)));
         let floats = if core.registry.population() > MOST_EXACT { Floats::Rounded } else { Floats::Exact };
         self.has_rounded |= matches!(floats, Floats::Rounded);
         let [mut orders, mut labels, mut threads, mut deadlines] = [const { String::new() }; 4];

@@ -83,7 +83,8 @@ impl Recorder {
 
     /// Must be told of each step, with its parties.
     pub fn step(&mut self, system: &dyn Running, record: &Record) {
-        self.events.add(system.core(), record, &mut self.describer);
+        self.events
+            .add(system.core(), record, &mut self.describer, &|party| self.camera.shows(party.id.kind, party.entry));
         if matches!(self.pace, Pace::Steps(span) if system.core().steps.is_multiple_of(span)) {
             self.take_frame(system);
         }

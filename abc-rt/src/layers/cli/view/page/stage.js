@@ -92,7 +92,8 @@ export class Stage {
   /** @param {number} kind */
   radiusOf(kind) {
     const apart = spacingOf(kind) * this.projection.scale;
-    return tiledKinds.has(kind) ? apart / 2 : clamp(0.3 * apart, 1, space ? 9 : 17);
+    // Gaps of a pixel or none would make a pattern of their own.
+    return tiledKinds.has(kind) || (apart > 2 && apart < 3.2) ? apart / 2 : clamp(0.3 * apart, 1, space ? 9 : 17);
   }
 
   /** @param {Member} member @returns {Point} */
