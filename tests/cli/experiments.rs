@@ -47,11 +47,12 @@ fn a_quiescent_run_keeps_its_last_values() {
 #[test]
 fn without_clocks_samples_count_steps() {
     let folder = Folder::with_model(
-        "process Up = <n < 5> do [n := n + 1] . Up; system Main = { n = 0 } : Up as it; measure n = it.n;",
+        "param time = 5; process Up = <n < time> do [n := n + 1] . Up; system Main = { n = 0 } : Up as it; measure n = it.n;",
     );
     assert_eq!(folder.run("--every=2 --series=-").ok().stdout, "seed,time,n\n0,0,0\n0,2,2\n0,4,4\n0,6,5\n");
     assert_eq!(folder.run("--series=-").ok().stdout, "seed,time,n\n0,5,5\n");
     assert_eq!(folder.run("--stats=-").ok().stdout, "time,measure,runs,mean,sd,low,high\n,n,1,5.0,,,\n");
+    assert_eq!(folder.run("--sweep=time=1 --series=/dev/stdout").ok().stdout, "param time,seed,time,n\n1,0,1,1\n");
     folder.run("--every=0.5 --series=-").exits(2).says(&["no clocks", "whole number of steps"]);
     folder.run("--estimate").exits(2).says(&["no `property`"]);
 }
@@ -185,6 +186,7 @@ fn a_failing_run_is_named_and_leaves_the_old_file() {
     folder.write("out/old.csv", "kept");
     let ran = folder.run("--sweep=divisor=2,1,0 --runs=3 --seed=7 --series=out/old.csv --stats=out/new.csv");
     ran.exits(3).says(&["division by zero", "--seed 7 --set divisor=0"]);
+    folder.run("--sweep=corner=(1,2) --set=divisor=0").exits(3).says(&["--set 'corner=(1, 2)'"]);
     assert_eq!(std::fs::read_to_string(folder.path("out/old.csv")).unwrap(), "kept");
     assert_eq!(folder.path("out").read_dir().unwrap().count(), 1);
 }
@@ -210,7 +212,7 @@ fn ctrl_c_keeps_the_finished_runs() {
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut first = [0; 1000];
     child.stdout.as_mut().unwrap().read_exact(&mut first).unwrap();
-    assert!(!folder.path("s.csv").exists());
+    assert_eq!(folder.path("").read_dir().unwrap().count(), 0);
     Ran::of(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())])).ok();
     let ran = Ran::from(child.wait_with_output().unwrap()).ok();
     let rows = first.iter().chain(ran.stdout.as_bytes()).filter(|&&byte| byte == b'\n').count() - 1;
@@ -228,5 +230,15 @@ fn ctrl_c_keeps_the_finished_runs() {
 fn outcomes_stop_being_told_apart_where_they_are_too_many() {
     run("--runs=50 --until=2").ok().prints(&["More than 5 distinct outcomes in 50 runs"]);
     let ran = Folder::with_model("system Main = { x = rand() } : 0;").run("--runs=10050").ok();
-    ran.prints(&["outcomes of the first 10,001 runs", "More than 10,000 distinct outcomes in 10,050 runs."]);
+    ran.prints(&["outcomes of 49 runs came too late", "More than 10,000 distinct outcomes in 10,050 runs."]);
+}
+
+#[test]
+fn a_file_is_written_though_the_reader_of_standard_output_has_gone() {
+    let (folder, mut command) = (Folder::empty(), abcc_command());
+    command.args(["run", MODEL, "--runs=2000", "--format=json", "--stats"]).arg(folder.path("s.csv"));
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    assert!(child.wait().unwrap().success());
+    assert!(std::fs::read_to_string(folder.path("s.csv")).unwrap().contains(",left,2000,"));
 }

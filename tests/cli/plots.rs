@@ -66,3 +66,18 @@ fn a_built_program_asks_abcc_to_draw() {
     with_path(std::path::Path::new(abcc_command().get_program()).parent().unwrap()).ok();
     assert_eq!(std::fs::read_to_string(folder.path("built.svg")).unwrap(), plot(&folder, "--until=1"));
 }
+
+#[test]
+fn a_long_course_keeps_its_extremes_and_a_high_one_its_detail() {
+    let folder = Folder::with_model(
+        "process Flip = after(1) do [n := 1 - n] . Flip; system Main = { n = 0 } : Flip as it;
+         measure height = 1000000 + 0.5 * it.n;",
+    );
+    assert_texts(&plot(&folder, "--until=3998 --every=1"), &["1,000,000", "1000000.5"]);
+}
+
+#[test]
+fn a_plot_tells_where_its_means_are_of_fewer_runs() {
+    let svg = plot(&Folder::with_program("experiment"), "--until=20 --runs=5");
+    assert_texts(&svg, &["Means of 1 to 5 runs, with their 95% intervals"]);
+}

@@ -36,6 +36,12 @@ impl Resolver<'_> {
                 _ => self.report(Diagnostic::new(Code::Syntax, view.span, "`#[view(…)]` goes before a `component`")),
             }
         }
+        let with = |aspect| self.program.views.iter().find(|view| view.aspect == aspect);
+        if let (Some(links), None) = (with(Aspect::Links), with(Aspect::Key)) {
+            let error =
+                Diagnostic::new(Code::Unknown, links.value.span, "these links lead nowhere: no view has a `key`");
+            self.report(error.help("say what the links hold, as in `#[view(links = nbr, key = id)]`"));
+        }
     }
 
     fn view(&mut self, kind: KindId, parts: &[(Ident, ast::Expr)]) {

@@ -13,7 +13,7 @@ use super::trace::Tracer;
 use super::workers;
 use crate::layers::console::tell;
 use crate::text::{counted, grouped};
-use std::io::Write;
+use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 /// What is left of a run once its system is dropped.
@@ -45,8 +45,8 @@ impl Report {
             // The process is about to end, and freeing millions of values one by one takes time.
             std::mem::forget(system);
         }
-        let readings =
-            Readings { last: measures, samples, is_quiescent: stop == Stop::Quiescent, held: checker.held.clone() };
+        let held = if stop == Stop::Interrupted { Vec::new() } else { checker.held.clone() };
+        let readings = Readings { last: measures, samples, is_quiescent: stop == Stop::Quiescent, held };
         Ok(Self { point, stop, text, series, outcome, readings, checker, mishaps })
     }
 }
@@ -67,7 +67,7 @@ impl Reporter<'_> {
         let (job, results, is_whole) = (self.job, &mut self.results, report.stop != Stop::Interrupted);
         let mut write = |out: &mut dyn Write| {
             out.write_all(&report.text)?;
-            if is_whole || !job.tally {
+            if is_whole || (!job.tally && job.experiment.every.is_some()) {
                 results.add(report.point, &report.readings, &report.series, out)
             } else {
                 Ok(())
@@ -75,7 +75,9 @@ impl Reporter<'_> {
         };
         if job.prints_each_run() { self.progress.while_hidden(self.out, write) } else { write(self.out) }?;
         self.tally.extend(report.outcome);
-        self.verdicts.add(report.checker, || job.experiment.sweep.as_flags(report.point));
+        if is_whole || !job.tally || report.checker.first_failure().is_some() {
+            self.verdicts.add(report.checker, || job.experiment.sweep.as_flags(report.point));
+        }
         self.mishaps.add(report.mishaps);
         self.progress.finish_run();
         Ok(is_whole)
@@ -133,11 +135,11 @@ impl Reporter<'_> {
             self.tally.write_total(job.experiment.sweep.points(), out)?;
         } else {
             out.flush()?;
-            summary.write(&mut std::io::stderr())?;
+            summary.write(&mut io::stderr())?;
         }
         out.flush()?;
         self.mishaps.tell(job.model);
-        if finished < job.runs() {
+        if finished < job.runs() && (job.tally || job.experiment.keeps_samples()) {
             let kept = if finished == 0 && job.experiment.keeps_samples() { ", so no file was written" } else { "" };
             tell(format_args!(
                 "Interrupted with {} of {} finished{kept}.",
@@ -149,12 +151,35 @@ impl Reporter<'_> {
     }
 }
 
+/// Standard output. Where files are still to be written, the runs go on when its reader has gone.
+struct Output<'a> {
+    out: &'a mut dyn Write,
+    outlasts_reader: bool,
+}
+
+impl Output<'_> {
+    fn excuse<T>(&self, result: io::Result<T>, as_if: T) -> io::Result<T> {
+        result.or_else(|error| {
+            if self.outlasts_reader && error.kind() == io::ErrorKind::BrokenPipe { Ok(as_if) } else { Err(error) }
+        })
+    }
+}
+
+impl Write for Output<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.out.write(bytes);
+        self.excuse(written, bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let flushed = self.out.flush();
+        self.excuse(flushed, ())
+    }
+}
+
 pub fn run_all(job: &Job, out: &mut dyn Write) -> Result<Status, Failure> {
     let (progress, tally) = (&Progress::start(job), &Tally::new(job));
-    if job.experiment.keeps_samples() {
-        // Ctrl-C must not leave a draft behind.
-        progress.catch_interrupts();
-    }
+    let out = &mut Output { out, outlasts_reader: job.writes_files() };
     let (results, verdicts) = (Results::open(job, out)?, Verdicts::new(job));
     let mut reporter = Reporter { job, progress, out, tally, results, verdicts, mishaps: Mishaps::default() };
     let result = match (job.runs() > 1 && job.trace.is_none()).then(std::thread::available_parallelism) {

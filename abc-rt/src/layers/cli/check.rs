@@ -63,6 +63,14 @@ impl Checker {
         }
     }
 
+    /// The first property that has failed, and how.
+    pub fn first_failure(&self) -> Option<(&PropertyInfo, &str)> {
+        self.properties.iter().zip(&self.verdicts).find_map(|(property, verdict)| match verdict {
+            Verdict::Fails(how) => Some((property, how.as_str())),
+            _ => None,
+        })
+    }
+
     pub fn tests_every_state(&self) -> bool {
         (0..self.properties.len()).any(|at| self.is_open(at))
     }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod check;
+mod clashes;
 #[cfg(feature = "cluster")]
 mod dealt;
 mod dispatch;
@@ -20,6 +21,7 @@ mod replacing;
 mod report;
 mod run;
 mod setup;
+mod shell;
 mod status;
 mod stop;
 mod time;

@@ -2,15 +2,15 @@
 
 use super::status::Failure;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
-/// Unless it is [finished](Self::finish), it leaves no trace.
+/// Until it is [finished](Self::finish) it has no name, and so leaves no trace however the process ends.
 pub struct Replacing {
     file: BufWriter<File>,
     path: PathBuf,
-    /// Where it is written, and where it goes then. A device or a pipe is written to as it is.
-    draft: Option<(PathBuf, PathBuf)>,
+    /// Where it goes then. A device or a pipe is written to as it is.
+    target: Option<PathBuf>,
 }
 
 /// The file that `path` names behind any symbolic links. It need not exist.
@@ -26,36 +26,49 @@ fn named(path: &Path, error: &io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("{}: {error}", path.display()))
 }
 
+/// A new file beside `target`, and its path.
+fn draft_for(target: &Path) -> io::Result<(File, PathBuf)> {
+    let draft = |number: u32| target.with_file_name(format!(".abcc-{}-{number}.part", std::process::id()));
+    let draft = (0..).map(draft).find(|draft| draft.symlink_metadata().is_err()).unwrap_or_default();
+    Ok((File::create_new(&draft)?, draft))
+}
+
+fn put_in_place(contents: &mut File, target: &Path) -> io::Result<()> {
+    let (mut file, draft) = draft_for(target)?;
+    // Some file systems have no permissions.
+    target.metadata().into_iter().for_each(|existing| _ = file.set_permissions(existing.permissions()));
+    let copied = contents.rewind().and_then(|()| io::copy(contents, &mut file)).and_then(|_| file.sync_all());
+    copied.and_then(|()| fs::rename(&draft, target)).inspect_err(|_| _ = fs::remove_file(&draft))
+}
+
 impl Replacing {
     pub fn create(path: &Path) -> Result<Self, Failure> {
-        Self::open_draft(path).map_err(|error| Failure::Usage(format!("cannot write {}", named(path, &error))))
+        let (file, target) =
+            Self::open(path).map_err(|error| Failure::Usage(format!("cannot write {}", named(path, &error))))?;
+        Ok(Self { file: BufWriter::with_capacity(1 << 16, file), path: path.to_owned(), target })
     }
 
-    fn open_draft(path: &Path) -> io::Result<Self> {
+    fn open(path: &Path) -> io::Result<(File, Option<PathBuf>)> {
         let existing = path.metadata().ok();
-        if existing.as_ref().is_some_and(|it| !it.is_file()) || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
-            return Ok(Self { file: BufWriter::new(File::create(path)?), path: path.to_owned(), draft: None });
+        let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|name| path.starts_with(name));
+        if is_descriptor
+            || existing.as_ref().is_some_and(|it| !it.is_file())
+            || path.as_os_str().as_encoded_bytes().ends_with(b"/")
+        {
+            return Ok((File::options().append(true).open(path)?, None));
         } else if existing.is_some() {
             // A file that may not be written to may not be replaced.
             File::options().append(true).open(path)?;
         }
         let target = destination(path);
-        let draft = |number: u32| target.with_file_name(format!(".abcc-{}-{number}.part", std::process::id()));
-        let draft = (0..).map(draft).find(|draft| draft.symlink_metadata().is_err()).unwrap_or_default();
-        let file = BufWriter::with_capacity(1 << 16, File::create_new(&draft)?);
-        // Some file systems have no permissions.
-        existing.into_iter().for_each(|it| _ = fs::set_permissions(&draft, it.permissions()));
-        Ok(Self { file, path: path.to_owned(), draft: Some((draft, target)) })
+        let (file, draft) = draft_for(&target)?;
+        fs::remove_file(draft).map(|()| (file, Some(target)))
     }
 
     pub fn finish(mut self) -> io::Result<()> {
         self.flush()?;
-        if let Some((draft, target)) = &self.draft {
-            let moved = self.file.get_ref().sync_all().and_then(|()| fs::rename(draft, target));
-            moved.map_err(|error| named(&self.path, &error))?;
-            self.draft = None;
-        }
-        Ok(())
+        let placed = self.target.iter().try_for_each(|target| put_in_place(self.file.get_mut(), target));
+        placed.map_err(|error| named(&self.path, &error))
     }
 }
 
@@ -66,11 +79,5 @@ impl Write for Replacing {
 
     fn flush(&mut self) -> io::Result<()> {
         self.file.flush().map_err(|error| named(&self.path, &error))
-    }
-}
-
-impl Drop for Replacing {
-    fn drop(&mut self) {
-        self.draft.iter().for_each(|(draft, _)| _ = fs::remove_file(draft));
     }
 }

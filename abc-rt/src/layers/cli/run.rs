@@ -52,8 +52,11 @@ fn run_to_end(
     progress: &Progress,
     mut trace: Tracing<'_>,
 ) -> Result<Finished, Failure> {
-    let mut recorder =
-        job.view.as_ref().map(|page| Recorder::new(job.model, page, job.experiment.every)).transpose()?;
+    let mut recorder = job
+        .view
+        .as_ref()
+        .map(|page| Recorder::new(job.model, page, job.experiment.every.filter(|every| every.is_chosen)))
+        .transpose()?;
     let system = job.start((point, seed));
     if let (Err(error), Some((tracer, out))) = (&system, &mut trace) {
         tracer.write_unbuilt(seed, error, out)?;
@@ -84,21 +87,25 @@ fn run_to_end(
         None => run.take_steps(),
     });
     let Run { system, mut checker, mut samples, mut mishaps, dictated, trace, recorder, .. } = run;
+    if let Some((tracer, out)) = trace {
+        tracer.write_end(system.core(), stop.as_ref().ok().copied(), dictated, out)?;
+    }
+    let stop = stop.and_then(|stop| Ok(checker.test_end(&*system, stop).map(|()| stop)?));
     if let Some(recorder) = recorder {
         let origin = job
             .replay
             .as_ref()
             .map(|replay| &replay.origin)
             .filter(|_| !matches!(stop, Ok(Stop::StepLimit | Stop::Interrupted)));
-        let ending =
+        let mut ending =
             Ending { returns_to: origin.and_then(|origin| origin.returns_to), ..Ending::of(stop.as_ref().copied()) };
+        if let Some((property, how)) = checker.first_failure().filter(|_| job.check && stop.is_ok()) {
+            ending.summary += &format!(" The property `{}` fails: {how}.", property.name);
+            ending.property = Some(property.site);
+        }
         recorder.finish(Some(&*system), Some(seed), &ending)?;
     }
-    if let Some((tracer, out)) = trace {
-        tracer.write_end(system.core(), stop.as_ref().ok().copied(), dictated, out)?;
-    }
     let stop = stop?;
-    checker.test_end(&*system, stop)?;
     samples.end_run(&*system, stop, &mut mishaps)?;
     let is_shown = !matches!(job.format, None | Some(Format::Csv)) || job.experiment.keeps_samples();
     let measures = if is_shown { mishaps.read(&*system).collect() } else { Vec::new() };

@@ -1,12 +1,13 @@
 //! `abcc verify`: runs the search, and reports what it found.
 
 use super::check::{for_whom, sequel};
+use super::clashes::refuse_to_overwrite;
 use super::dispatch::dispatch;
 use super::flags::{until, verify_flags};
-use super::job::refuse_to_overwrite;
 use super::progress::Progress;
 use super::report;
 use super::setup::{Setup, Start, Written};
+use super::shell::quoted;
 use super::status::{Failure, Status};
 use super::stop::Stop;
 use super::trace::{Describer, Dictated, Origin, Trace, TraceFormat, Tracer};
@@ -302,14 +303,5 @@ impl Verifier<'_> {
             Err(other) => return Err(other),
         }
         Ok(())
-    }
-}
-
-/// A path as one word of a shell command.
-fn quoted(path: &str) -> String {
-    if path.chars().all(|c| c.is_alphanumeric() || "./_-".contains(c)) {
-        path.to_owned()
-    } else {
-        format!("'{}'", path.replace('\'', r"'\''"))
     }
 }

@@ -14,14 +14,31 @@ const SHARE: Duration = Duration::from_millis(2);
 const AHEAD: usize = 16;
 
 struct Queue {
-    tasks: Range<u64>,
-    /// How many more shares may be begun.
-    room: usize,
+    /// The tasks that nobody has begun, as the start and the end of each stretch.
+    waiting: BTreeMap<u64, u64>,
+    /// No task from here on is wanted.
+    end: u64,
+    /// The task whose result is to be handed over next.
+    expected: u64,
+    /// The shares that are being worked on, and those that are begun and not handed over.
+    running: usize,
+    held: usize,
+}
+
+impl Queue {
+    fn first(&self) -> Option<Range<u64>> {
+        self.waiting.first_key_value().map(|(&start, &end)| start..end.min(self.end)).filter(|first| !first.is_empty())
+    }
+
+    fn put(&mut self, tasks: Range<u64>) {
+        self.waiting.extend((!tasks.is_empty()).then_some((tasks.start, tasks.end)));
+    }
 }
 
 struct Dispenser {
     queue: Mutex<Queue>,
     has_changed: Condvar,
+    most_held: usize,
 }
 
 impl Dispenser {
@@ -30,51 +47,67 @@ impl Dispenser {
     }
 
     fn take(&self, size: u64) -> Option<Range<u64>> {
-        let must_wait = |queue: &mut Queue| queue.room == 0 && !queue.tasks.is_empty();
+        let must_wait = |queue: &mut Queue| match queue.first() {
+            Some(first) => queue.held >= self.most_held && first.start != queue.expected,
+            // Another may yet give some back.
+            None => queue.running > 0,
+        };
         let mut queue = self.has_changed.wait_while(self.lock(), must_wait).unwrap_or_else(PoisonError::into_inner);
-        let share = queue.tasks.start..queue.tasks.start.saturating_add(size).min(queue.tasks.end);
-        (queue.tasks.start, queue.room) = (share.end, queue.room.saturating_sub(1));
-        (!share.is_empty()).then_some(share)
+        let Range { start, end } = queue.first()?;
+        let share = start..start.saturating_add(size).min(end);
+        queue.waiting.remove(&start);
+        queue.put(share.end..end);
+        (queue.running, queue.held) = (queue.running + 1, queue.held + 1);
+        Some(share)
     }
 
     fn change(&self, change: impl FnOnce(&mut Queue)) {
         change(&mut self.lock());
         self.has_changed.notify_all();
     }
+
+    /// A share whose tasks turn out to be slow is cut short, so that few large results are held.
+    fn work<T>(&self, task: Task<'_, T>, results: &mpsc::Sender<(u64, Vec<T>)>) {
+        let mut size = 1;
+        while let Some(mut share) = self.take(size) {
+            let (first, began, mut done, mut is_last) = (share.start, Instant::now(), Vec::new(), false);
+            while !is_last
+                && (done.is_empty() || began.elapsed() < SHARE)
+                && let Some(number) = share.next()
+            {
+                let result = task(number);
+                is_last = result.is_break();
+                let (ControlFlow::Continue(result) | ControlFlow::Break(result)) = result;
+                done.push(result);
+            }
+            size = done.len() as u64 * if began.elapsed() < SHARE { 2 } else { 1 };
+            _ = results.send((first, done));
+            self.change(|queue| {
+                queue.end = if is_last { queue.end.min(share.start) } else { queue.end };
+                queue.running -= 1;
+                queue.put(share);
+            });
+        }
+    }
 }
 
-/// A task that gives `Break` is the last whose result is wanted. Once `take` does, running tasks should end soon.
+/// One that gives `Break` is the last whose result is wanted.
+type Task<'a, T> = &'a (dyn Fn(u64) -> ControlFlow<T, T> + Sync);
+
+/// Once `take` gives `Break`, the running tasks should end soon.
 pub fn in_order<T: Send>(
     (tasks, cores): (u64, usize),
-    task: &(dyn Fn(u64) -> ControlFlow<T, T> + Sync),
+    task: Task<'_, T>,
     take: &mut dyn FnMut(T) -> ControlFlow<()>,
 ) -> io::Result<()> {
-    let queue = Mutex::new(Queue { tasks: 0..tasks, room: AHEAD * cores });
-    let dispenser = &Dispenser { queue, has_changed: Condvar::new() };
-    let close = || dispenser.change(|queue| queue.tasks.end = queue.tasks.start);
-    let work = |results: mpsc::Sender<(u64, Vec<T>)>| {
-        let mut size = 1;
-        while let Some(share) = dispenser.take(size) {
-            let (first, began, mut done) = (share.start, Instant::now(), Vec::new());
-            for number in share {
-                match task(number) {
-                    ControlFlow::Continue(result) => done.push(result),
-                    ControlFlow::Break(result) => {
-                        done.push(result);
-                        close();
-                        break;
-                    }
-                }
-            }
-            _ = results.send((first, done));
-            size = if began.elapsed() < SHARE { size * 2 } else { size.div_ceil(2) };
-        }
-    };
+    let queue = Mutex::new(Queue { waiting: [(0, tasks)].into(), end: tasks, expected: 0, running: 0, held: 0 });
+    let dispenser = &Dispenser { queue, has_changed: Condvar::new(), most_held: AHEAD * cores };
+    let close = || dispenser.change(|queue| queue.end = 0);
     std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
         for sender in std::iter::repeat_n(sender, cores) {
             let worker = std::thread::Builder::new().stack_size(STACK);
-            worker.spawn_scoped(scope, || work(sender)).inspect_err(|_| close())?;
+            worker.spawn_scoped(scope, move || dispenser.work(task, &sender)).inspect_err(|_| close())?;
         }
         let (mut early, mut expected) = (BTreeMap::new(), 0);
         _ = receiver.iter().try_for_each(|(first, done)| {
@@ -82,11 +115,38 @@ pub fn in_order<T: Send>(
             while let Some(done) = early.remove(&expected) {
                 expected += done.len() as u64;
                 done.into_iter().try_for_each(&mut *take)?;
-                dispenser.change(|queue| queue.room += 1);
+                dispenser.change(|queue| (queue.expected, queue.held) = (expected, queue.held - 1));
             }
             ControlFlow::Continue(())
         });
         close();
         Ok(())
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    #[test]
+    fn results_come_in_order_and_few_slow_ones_are_held_after_many_quick_ones() {
+        const QUICK: u64 = 20_000;
+        let (slow_held, mut next) = (AtomicUsize::new(0), 0);
+        let task = |number| {
+            if number >= QUICK {
+                std::thread::sleep(SHARE);
+                slow_held.fetch_add(1, Relaxed);
+            }
+            if number == QUICK + 150 { ControlFlow::Break(number) } else { ControlFlow::Continue(number) }
+        };
+        let mut take = |number| {
+            assert_eq!(number, next);
+            next += 1;
+            assert!(number < QUICK || slow_held.fetch_sub(1, Relaxed) <= 3 * AHEAD + 1);
+            if number == QUICK + 150 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        in_order((2 * QUICK, 3), &task, &mut take).unwrap();
+        assert_eq!(next, QUICK + 151);
+    }
 }

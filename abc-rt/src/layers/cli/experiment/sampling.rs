@@ -16,6 +16,8 @@ const MAX_VALUES: u64 = 10_000_000;
 pub struct Every {
     pub gap: u64,
     pub is_timed: bool,
+    /// By the flag, and not for a plot that has none.
+    pub is_chosen: bool,
     /// How many samples there are up to `--until`.
     count: Option<u64>,
     most: u64,
@@ -38,13 +40,18 @@ impl Every {
     pub fn suiting(model: &Model, until: Time) -> Result<Self, String> {
         let most = (until.0 / 100).max(1);
         let gap = [5, 2, 1].map(|digit| digit * 10_u64.pow(most.ilog10())).into_iter().find(|&gap| gap <= most);
-        Self::new(model, gap.unwrap_or(1), Some(until))
+        Ok(Self { is_chosen: false, ..Self::new(model, gap.unwrap_or(1), Some(until))? })
     }
 
     fn new(model: &Model, gap: u64, until: Option<Time>) -> Result<Self, String> {
         let count = until.filter(|_| model.is_timed).map(|until| until.0 / gap + 1);
-        let every =
-            Self { gap, is_timed: model.is_timed, count, most: MAX_VALUES / model.measures.len().max(1) as u64 };
+        let every = Self {
+            gap,
+            is_timed: model.is_timed,
+            is_chosen: true,
+            count,
+            most: MAX_VALUES / model.measures.len().max(1) as u64,
+        };
         if count.is_some_and(|count| count > every.most) { Err(every.too_many()) } else { Ok(every) }
     }
 

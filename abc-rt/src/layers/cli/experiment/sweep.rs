@@ -4,6 +4,7 @@ use super::decimals;
 use crate::Value;
 use crate::engine::{Model, Type};
 use crate::layers::cli::setup::{pairs, param};
+use crate::layers::cli::shell::quoted;
 use crate::layers::data::{self, NearNames};
 use crate::text::grouped;
 
@@ -69,7 +70,9 @@ impl Sweep {
 
     /// The flags that give a single run this point, each after a space.
     pub fn as_flags(&self, point: u64) -> String {
-        self.at(point).map(|Swept { name, value, .. }| format!(" --set {name}={value}")).collect()
+        self.at(point)
+            .map(|Swept { name, value, .. }| format!(" --set {}", quoted(&format!("{name}={value}"))))
+            .collect()
     }
 }
 

@@ -1,18 +1,19 @@
 //! `--plot`. The numbers go to `abcc draw` as JSON Lines, so that no program needs plotting code of its own.
 
+use super::moments::{Moments, Quantiles};
 use super::point::Point;
-use super::sample::{Quantiles, Sample};
 use crate::Value;
 use crate::layers::cli::job::Job;
 use crate::layers::cli::replacing::Replacing;
 use crate::layers::cli::status::Failure;
 use serde_json::json;
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-/// A plot is not wide enough to show more of a curve.
-const MAX_SAMPLES: usize = 2000;
+/// About as many as a plot has pixels across.
+const STRETCHES: usize = 700;
 
 pub struct Chart<'a> {
     job: &'a Job,
@@ -70,7 +71,21 @@ fn header(job: &Job) -> String {
     format!("{head}\n")
 }
 
-/// A value is its mean and the ends of its interval, each of which may be `null`.
+/// The rows that shape the curves: of each stretch the first and the last, and where each measure is least and greatest.
+fn telling(rows: &[&[Moments]]) -> BTreeSet<usize> {
+    let (length, mut kept) = (rows.len().div_ceil(STRETCHES).max(1), BTreeSet::new());
+    for (first, stretch) in (0..).step_by(length).zip(rows.chunks(length)) {
+        kept.extend([first, first + stretch.len() - 1]);
+        for measure in 0..stretch[0].len() {
+            let means = || (first..).zip(stretch).filter_map(|(at, row)| Some((at, row[measure].mean()?)));
+            let by_mean = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
+            kept.extend([means().min_by(by_mean), means().max_by(by_mean)].into_iter().flatten().map(|(at, _)| at));
+        }
+    }
+    kept
+}
+
+/// A value is its mean and the ends of its interval, each of which may be `null`, and its count of runs.
 fn numbers_of(job: &Job, point: &Point) -> String {
     let set = job.experiment.sweep.at(point.number).map(|swept| match swept.value {
         Value::Str(text) => json!(text.as_str()),
@@ -79,16 +94,17 @@ fn numbers_of(job: &Job, point: &Point) -> String {
         other => json!(other.to_string()),
     });
     let mut quantiles = Quantiles::default();
-    let mut value = |sample: &Sample| {
+    let mut value = |sample: &Moments| {
         let ends = sample.interval(&mut quantiles);
-        [sample.mean(), ends.map(|ends| ends[0]), ends.map(|ends| ends[1])]
+        [sample.mean(), ends.map(|ends| ends[0]), ends.map(|ends| ends[1]), Some(sample.count as f64)]
     };
     let rows = Vec::from_iter(point.rows(job.experiment.every));
-    let (stride, last) = (rows.len().div_ceil(MAX_SAMPLES), rows.len().saturating_sub(1));
-    let rows = rows.iter().enumerate().filter(|(at, _)| at % stride == 0 || *at == last).map(|(_, (time, row))| {
+    let kept = telling(&Vec::from_iter(rows.iter().map(|(_, row)| *row)));
+    let rows = kept.into_iter().map(|at| &rows[at]).map(|(time, row)| {
         json!([time.as_ref().and_then(|time| time.parse::<f64>().ok()), Vec::from_iter(row.iter().map(&mut value))])
     });
-    let shares = point.shares.iter().map(|share| [share.value(), share.interval()[0], share.interval()[1]]);
+    let shares =
+        point.shares.iter().map(|share| [share.value(), share.interval()[0], share.interval()[1], share.runs as f64]);
     let (set, rows, shares) = (Vec::from_iter(set), Vec::from_iter(rows), Vec::from_iter(shares));
-    format!("{}\n", json!({ "set": set, "runs": point.runs, "rows": rows, "shares": shares }))
+    format!("{}\n", json!({ "set": set, "rows": rows, "shares": shares }))
 }

@@ -1,8 +1,8 @@
 //! The measures for a person to read: their values after one run, their means over several, and the estimates.
 
 use super::grid::lay_out;
+use super::moments::Quantiles;
 use super::point::Point;
-use super::sample::Quantiles;
 use crate::Value;
 use crate::layers::cli::job::{Format, Job};
 use crate::text::{grouped, shorten};

@@ -1,6 +1,6 @@
 //! What the finished runs at one point of a sweep add up to.
 
-use super::sample::Sample;
+use super::moments::Moments;
 use super::share::Share;
 use crate::Value;
 use crate::engine::Model;
@@ -18,29 +18,27 @@ pub struct Readings {
 
 pub struct Point {
     pub number: u64,
-    pub runs: u64,
     /// By measure.
-    pub last: Vec<Sample>,
+    pub last: Vec<Moments>,
     /// The same of the runs that fell quiescent, which keep those values for as long as another run lasts.
-    settled: Vec<Sample>,
+    settled: Vec<Moments>,
     /// By sample and then measure.
-    course: Vec<Sample>,
+    course: Vec<Moments>,
     /// By property.
     pub shares: Vec<Share>,
 }
 
-fn add_row(samples: &mut [Sample], values: &[Option<Value>]) {
+fn add_row(samples: &mut [Moments], values: &[Option<Value>]) {
     samples.iter_mut().zip(values).for_each(|(sample, value)| sample.add_value(value.as_ref()));
 }
 
 impl Point {
     pub fn new(model: &Model, number: u64) -> Self {
-        let last = vec![Sample::default(); model.measures.len()];
-        Self { number, runs: 0, settled: last.clone(), last, course: Vec::new(), shares: Vec::new() }
+        let last = vec![Moments::default(); model.measures.len()];
+        Self { number, settled: last.clone(), last, course: Vec::new(), shares: Vec::new() }
     }
 
     pub fn add(&mut self, Readings { last, samples, is_quiescent, held }: &Readings) {
-        self.runs += 1;
         add_row(&mut self.last, last);
         while self.course.len() < samples.count as usize * last.len() {
             self.course.extend(&self.settled);
@@ -57,7 +55,7 @@ impl Point {
     }
 
     /// Each time with its measures, or without samples only the final values, at no time.
-    pub fn rows(&self, every: Option<Every>) -> impl Iterator<Item = (Option<String>, &[Sample])> {
+    pub fn rows(&self, every: Option<Every>) -> impl Iterator<Item = (Option<String>, &[Moments])> {
         let all = if every.is_some() { &self.course } else { &self.last };
         (0..).zip(all.chunks(self.last.len().max(1))).map(move |(at, row)| (every.map(|every| every.shown(at)), row))
     }

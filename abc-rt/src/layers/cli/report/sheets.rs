@@ -1,29 +1,28 @@
 //! The CSV of `--series` and `--stats`.
 
 use super::csv::swept_cells;
+use super::moments::{Moments, Quantiles};
 use super::point::Point;
-use super::sample::{Quantiles, Sample};
 use crate::Value;
 use crate::layers::cli::finished::Finished;
 use crate::layers::cli::job::Job;
-use crate::layers::console::tell;
-use std::collections::HashSet;
 use std::io::{self, Write};
 
-fn header(job: &Job, flag: &str, own: &[&'static str]) -> String {
-    let (columns, mut seen) = (Vec::from_iter(job.experiment.sweep.names().chain(own.iter().copied())), HashSet::new());
-    for name in columns.iter().filter(|&name| !seen.insert(name)) {
-        tell(format_args!("warning: {flag} has two columns `{name}`; give the param or the measure another name"));
-    }
-    columns.join(",") + "\n"
+/// A param or a measure with the name of another column is told apart by what it is.
+fn header(job: &Job, own: &[&str], measures: &[&str]) -> String {
+    let distinct = |sort: &str, name: &str, is_taken| if is_taken { format!("{sort} {name}") } else { name.to_owned() };
+    let swept =
+        job.experiment.sweep.names().map(|it| distinct("param", it, own.contains(&it) || measures.contains(&it)));
+    let measures = measures.iter().map(|it| distinct("measure", it, own.contains(it)));
+    Vec::from_iter(swept.chain(own.iter().map(|&it| it.to_owned())).chain(measures)).join(",") + "\n"
 }
 
 pub fn series_header(job: &Job) -> String {
-    header(job, "--series", &[&["seed", "time"], job.model.measures].concat())
+    header(job, &["seed", "time"], job.model.measures)
 }
 
 pub fn stats_header(job: &Job) -> String {
-    header(job, "--stats", &["time", "measure", "runs", "mean", "sd", "low", "high"])
+    header(job, &["time", "measure", "runs", "mean", "sd", "low", "high"], &[])
 }
 
 /// Each ends in its comma.
@@ -52,7 +51,7 @@ pub fn write_series(job: &Job, run: &Finished, out: &mut dyn Write) -> io::Resul
 
 pub fn write_stats(job: &Job, point: &Point, out: &mut dyn Write) -> io::Result<()> {
     let (first, mut quantiles) = (first_cells(job, point.number), Quantiles::default());
-    let mut cells = |sample: &Sample| {
+    let mut cells = |sample: &Moments| {
         let [low, high] = sample.interval(&mut quantiles).map_or([None; 2], |ends| ends.map(Some));
         [sample.mean(), sample.sd(), low, high]
             .map(|cell| cell.map(|it| format!("{it:?}")).unwrap_or_default())

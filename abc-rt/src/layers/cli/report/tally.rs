@@ -14,7 +14,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// More distinct outcomes than this are counted, but not printed.
 const MAX_SHOWN: usize = 20;
-/// Past this many, none is told from another any more, so that memory does not grow with the runs.
+/// Past this many, new ones are not told from each other, so that memory does not grow with the runs.
 const MAX_KEPT: usize = 10_000;
 
 /// 128 bits of hash of how a run stopped, and of each component's kind and attributes.
@@ -42,9 +42,10 @@ fn identify(run: &Finished) -> Identity {
 
 impl Outcome {
     pub fn of(run: &Finished, tally: &Tally) -> io::Result<Self> {
-        let (is_wanted, mut table) = (!tally.counts().are_too_many, Vec::new());
+        let (is_wanted, mut table) = (!tally.counts().are_too_many || tally.most == MAX_KEPT, Vec::new());
         let (core, identity) = (run.system.core(), is_wanted.then(|| identify(run)));
-        if identity.is_some_and(|identity| !tally.counts().outcomes.contains_key(&identity)) {
+        let is_new = |counts: &Counts, identity| !counts.are_too_many && !counts.outcomes.contains_key(&identity);
+        if identity.is_some_and(|identity| is_new(&tally.counts(), identity)) {
             table::write_state(&*run.system, &mut table)?;
         }
         Ok(Self { seed: core.seed, stop: run.stop, time: core.shown_time(), state: identity.map(|it| (it, table)) })
@@ -98,7 +99,10 @@ impl Tally {
         counts.runs += 1;
         counts.ends =
             time.map(|time| counts.ends.map_or((time, time), |(first, last)| (first.min(time), last.max(time))));
-        let Some((identity, table)) = state.filter(|_| !counts.are_too_many) else { return };
+        let Some((identity, table)) = state.filter(|(it, _)| !counts.are_too_many || counts.outcomes.contains_key(it))
+        else {
+            return;
+        };
         counts.outcomes.entry(identity).or_insert(Seen { count: 0, seed, stop, table }).count += 1;
         counts.are_too_many = counts.outcomes.len() > self.most;
     }
@@ -110,10 +114,7 @@ impl Tally {
         }
         let mut outcomes: Vec<_> = counts.outcomes.values().collect();
         outcomes.sort_by_key(|seen| (std::cmp::Reverse(seen.count), seen.seed));
-        let runs: u64 = outcomes.iter().map(|seen| seen.count).sum();
-        if runs < counts.runs {
-            writeln!(out, "These are the outcomes of the first {}.\n", counted(runs, "run"))?;
-        }
+        let (runs, others) = (counts.runs, counts.runs - outcomes.iter().map(|seen| seen.count).sum::<u64>());
         for (number, Seen { count, seed, stop, table }) in (1..).zip(outcomes.iter().take(MAX_SHOWN)) {
             let (share, stop) = (100.0 * *count as f64 / runs as f64, stop.key());
             writeln!(
@@ -127,6 +128,9 @@ impl Tally {
         if outcomes.len() > MAX_SHOWN {
             let rest = grouped((outcomes.len() - MAX_SHOWN) as u64);
             writeln!(out, "… {rest} more, none of them more frequent (--format csv or json prints every run)\n")?;
+        }
+        if others > 0 {
+            writeln!(out, "The outcomes of {} came too late to be told apart.\n", counted(others, "run"))?;
         }
         Ok(())
     }

@@ -128,7 +128,7 @@ impl Recorder {
         // The first and the last always stay.
         while self.frames.len() > 2 && self.is_too_much() {
             let turns_to_time =
-                self.follows_time && matches!(self.pace, Pace::Steps(_)) && system.core().time() > Time::ZERO;
+                self.follows_time && matches!(self.pace, Pace::Steps(_)) && self.goes_by_instants(system);
             self.pace = if turns_to_time { Pace::EACH_INSTANT } else { self.pace.wider() };
             self.event_bytes = 0;
             take(&mut self.frames).into_iter().for_each(|frame| self.push(frame));
@@ -137,6 +137,13 @@ impl Recorder {
                 break;
             }
         }
+    }
+
+    /// Whether a frame for each instant would show the run. It would not where a few components do much in a few instants.
+    fn goes_by_instants(&self, system: &dyn Running) -> bool {
+        const FEW: u64 = 16;
+        let (core, instants) = (system.core(), self.frames.chunk_by(|a, b| a.time == b.time).count() as u64);
+        core.time() > Time::ZERO && (instants > FEW || core.steps <= FEW * instants * core.registry.population())
     }
 
     /// Each interval keeps its last frame.

@@ -88,7 +88,7 @@ fn draw_panel(area: &Area<'_>, panel: &Panel) -> Drawn {
         .margin(12 * FINE)
         .margin_right(24 * FINE)
         .x_label_area_size(46 * FINE)
-        .y_label_area_size(78 * FINE)
+        .y_label_area_size((78 + 10 * y.more_digits()) * FINE)
         .build_cartesian_2d(x.range.clone(), y.range.clone())?;
     let categories = if let Across::Categories(all) = &panel.across { Some(all) } else { None };
     let x_label = |&place: &f64| match categories {

@@ -5,7 +5,7 @@ mod numbers;
 mod panels;
 mod scale;
 
-use abc_rt::text::counted;
+use abc_rt::text::{counted, grouped};
 use numbers::Numbers;
 
 /// Reads the numbers from standard input, and gives the SVG.
@@ -14,10 +14,17 @@ pub fn draw() -> Result<String, String> {
         std::io::read_to_string(std::io::stdin()).map_err(|error| format!("cannot read the numbers: {error}"))?;
     let numbers = Numbers::read(&text).ok_or("this abcc cannot read the program's numbers; build the program again")?;
     let at_each = if numbers.points.len() > 1 { " at each point" } else { "" };
-    let subtitle = match numbers.points.iter().map(|point| point.runs).max().unwrap_or(0) {
-        1 => format!("One run{at_each}"),
-        runs => format!("Means of {}{at_each}, with their 95% intervals", counted(runs, "run")),
+    let panels = panels::arrange(&numbers);
+    let runs = || {
+        panels.iter().flat_map(|panel| &panel.curves).flat_map(|curve| &curve.dots).filter_map(|dot| Some(dot.1?.runs))
     };
-    drawing::svg([&numbers.title, &subtitle], &panels::arrange(&numbers))
-        .map_err(|error| format!("cannot draw: {error}"))
+    let subtitle = match (runs().min(), runs().max().unwrap_or(0)) {
+        (None, _) => "No values".to_owned(),
+        (_, 1) => format!("One run{at_each}"),
+        (Some(least), most) => {
+            let from = if least < most { format!("{} to ", grouped(least)) } else { String::new() };
+            format!("Means of {from}{}{at_each}, with their 95% intervals", counted(most, "run"))
+        }
+    };
+    drawing::svg([&numbers.title, &subtitle], &panels).map_err(|error| format!("cannot draw: {error}"))
 }

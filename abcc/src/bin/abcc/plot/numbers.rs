@@ -7,12 +7,12 @@ use serde_json::Value;
 pub struct Estimate {
     pub value: f64,
     pub interval: Option<[f64; 2]>,
+    pub runs: u64,
 }
 
 pub struct Point {
     /// By swept param: a number, or text.
     pub set: Vec<Value>,
-    pub runs: u64,
     /// A time, with an estimate for each measure. Without a course there is one, of the final values.
     pub rows: Vec<(f64, Vec<Option<Estimate>>)>,
     /// By property.
@@ -39,7 +39,11 @@ fn text(value: &Value) -> Option<String> {
 
 fn estimates(all: &Value, len: usize) -> Option<Vec<Option<Estimate>>> {
     let estimate = |it: &Value| {
-        Some(Estimate { value: it[0].as_f64()?, interval: it[1].as_f64().zip(it[2].as_f64()).map(Into::into) })
+        Some(Estimate {
+            value: it[0].as_f64()?,
+            interval: it[1].as_f64().zip(it[2].as_f64()).map(Into::into),
+            runs: it[3].as_f64()? as u64,
+        })
     };
     list(all, |it| Some(estimate(it))).filter(|all| all.len() == len)
 }
@@ -56,7 +60,6 @@ impl Numbers {
                 (line?, |row: &Value| Some((row[0].as_f64().unwrap_or(0.0), estimates(&row[1], measures.len())?)));
             Some(Point {
                 set: line["set"].as_array().filter(|set| set.len() == swept.len())?.clone(),
-                runs: line["runs"].as_u64()?,
                 rows: list(&line["rows"], row)?,
                 shares: estimates(&line["shares"], properties.len())?,
             })

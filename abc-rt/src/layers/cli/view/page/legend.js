@@ -57,7 +57,8 @@ export function buildLegend(colouring, theme) {
     for (const { kind, colour, isWhole, count } of rows) {
       const group = frame.groups.find((it) => it.kind === kind);
       const same = !group ? 0 : isWhole ? group.population : colouring.of(group).filter((it) => it === colour).length;
-      count.textContent = repeats && !isWhole ? "" : `(${readable(same)})`;
+      const factor = group && !isWhole && group.shown > 0 ? group.population / group.shown : 1;
+      count.textContent = repeats && !isWhole ? "" : `(${factor > 1 ? "about " : ""}${readable(Math.round(same * factor))})`;
     }
     const unplaced = frame.groups.reduce((sum, group) => sum + pointsOf(group).filter(Number.isNaN).length / 2, 0);
     const sampled = frame.groups.filter(({ shown, population }) => shown < population);

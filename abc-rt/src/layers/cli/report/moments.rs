@@ -1,7 +1,8 @@
 //! The mean of a number over several runs, and how sure it is.
 
+use super::quantile::quantile;
 use crate::Value;
-use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::distribution::StudentsT;
 use std::collections::HashMap;
 
 /// Past this many degrees of freedom Student's t changes only in its sixth digit, and is slow to find.
@@ -13,14 +14,15 @@ pub struct Quantiles(HashMap<u64, f64>);
 
 impl Quantiles {
     fn of(&mut self, freedom: u64) -> f64 {
-        let find = |&freedom: &u64| StudentsT::new(0.0, 1.0, freedom as f64).map_or(f64::NAN, |t| t.inverse_cdf(0.975));
+        let find =
+            |&freedom: &u64| StudentsT::new(0.0, 1.0, freedom as f64).map_or(f64::NAN, |t| quantile(&t, 0.975, 16.0));
         *self.0.entry(freedom.min(MAX_FREEDOM)).or_insert_with_key(find)
     }
 }
 
 /// Takes numbers one at a time, by Welford's method, and keeps none.
 #[derive(Clone, Copy, Default)]
-pub struct Sample {
+pub struct Moments {
     pub count: u64,
     mean: f64,
     /// The sum of the squared distances from the mean.
@@ -29,7 +31,7 @@ pub struct Sample {
     sum: f64,
 }
 
-impl Sample {
+impl Moments {
     /// A bool counts as 1 or 0, and an absent value not at all.
     pub fn add_value(&mut self, value: Option<&Value>) {
         match value {
@@ -72,13 +74,13 @@ impl Sample {
 mod tests {
     use super::*;
 
-    fn of(numbers: impl IntoIterator<Item = f64>) -> Sample {
-        let mut sample = Sample::default();
+    fn of(numbers: impl IntoIterator<Item = f64>) -> Moments {
+        let mut sample = Moments::default();
         numbers.into_iter().for_each(|number| sample.add(number));
         sample
     }
 
-    fn margin(sample: Sample) -> Option<f64> {
+    fn margin(sample: Moments) -> Option<f64> {
         sample.interval(&mut Quantiles::default()).map(|[low, high]| (high - low) / 2.0)
     }
 
