@@ -242,3 +242,8 @@ fn a_file_is_written_though_the_reader_of_standard_output_has_gone() {
     assert!(child.wait().unwrap().success());
     assert!(std::fs::read_to_string(folder.path("s.csv")).unwrap().contains(",left,2000,"));
 }
+
+#[test]
+fn a_limit_on_steps_that_biases_the_means_is_warned_of() {
+    run("--runs=4 --max-steps=5 --every=1 --stats=-").ok().says(&["--max-steps stopped 4 of 4 runs"]);
+}

@@ -219,3 +219,26 @@ fn a_search_writes_its_page_though_nobody_reads_its_report() {
     Ran::of(folder.command(&["verify", "model.abc", "--view", "run.html"]).stdout(writer));
     assert_eq!(Page::in_folder(&folder).0["ending"]["refutes"], true);
 }
+
+#[test]
+fn the_page_has_the_params_that_were_set_and_the_property_that_failed() {
+    let folder = Folder::with_model(
+        "param n = 1; process Up = <x < n> do [x := x + 1] . Up;
+         component A { x = 0, east = 500000.01 } : Up | after(5) exit;
+         system Main = A {} as a || for i in 0..100 { {} : 0 }; property low: always a.x < 1500;",
+    );
+    folder.run("--set n=2000 --check --view run.html").exits(1);
+    let page = Page::in_folder(&folder);
+    assert_eq!(page.0["set"], json!(["n=2000"]));
+    assert!(page.0["ending"]["summary"].as_str().unwrap().contains("`low` fails: after 1,500 steps"));
+    assert_eq!(page.cells(0, "/0/attributes/1"), ["500000.01"]);
+}
+
+#[test]
+fn many_steps_of_few_components_in_few_instants_are_thinned_by_steps() {
+    let folder = Folder::with_model(
+        "process Up = <x < 1500> do [x := x + 1] . Up; system Main = { x = 0 } : after(5) do [x := 1] . Up;",
+    );
+    folder.run("--view run.html").ok();
+    assert_eq!(Page::in_folder(&folder).0["pace"], "every 2 steps");
+}

@@ -59,6 +59,8 @@ struct Reporter<'a> {
     results: Results<'a>,
     verdicts: Verdicts,
     mishaps: Mishaps,
+    /// How many runs `--max-steps` has stopped.
+    stopped: u64,
 }
 
 impl Reporter<'_> {
@@ -79,6 +81,7 @@ impl Reporter<'_> {
             self.verdicts.add(report.checker, || job.experiment.sweep.as_flags(report.point));
         }
         self.mishaps.add(report.mishaps);
+        self.stopped += u64::from(report.stop == Stop::StepLimit);
         self.progress.finish_run();
         Ok(is_whole)
     }
@@ -139,6 +142,17 @@ impl Reporter<'_> {
         }
         out.flush()?;
         self.mishaps.tell(job.model);
+        if self.stopped > 0
+            && job.tally
+            && job.model.is_timed
+            && (job.experiment.keeps_samples() || job.experiment.estimates)
+        {
+            tell(format_args!(
+                "warning: --max-steps stopped {} of {}, each at a time of its own; --until stops all at the same",
+                grouped(self.stopped),
+                counted(finished, "run")
+            ));
+        }
         if finished < job.runs() && (job.tally || job.experiment.keeps_samples()) {
             let kept = if finished == 0 && job.experiment.keeps_samples() { ", so no file was written" } else { "" };
             tell(format_args!(
@@ -181,7 +195,8 @@ pub fn run_all(job: &Job, out: &mut dyn Write) -> Result<Status, Failure> {
     let (progress, tally) = (&Progress::start(job), &Tally::new(job));
     let out = &mut Output { out, outlasts_reader: job.writes_files() };
     let (results, verdicts) = (Results::open(job, out)?, Verdicts::new(job));
-    let mut reporter = Reporter { job, progress, out, tally, results, verdicts, mishaps: Mishaps::default() };
+    let mut reporter =
+        Reporter { job, progress, out, tally, results, verdicts, mishaps: Mishaps::default(), stopped: 0 };
     let result = match (job.runs() > 1 && job.trace.is_none()).then(std::thread::available_parallelism) {
         Some(Ok(cores)) if cores.get() > 1 => reporter.on_all_cores(cores.get()),
         _ => reporter.one_after_another(),

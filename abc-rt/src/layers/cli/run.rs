@@ -55,7 +55,13 @@ fn run_to_end(
     let mut recorder = job
         .view
         .as_ref()
-        .map(|page| Recorder::new(job.model, page, job.experiment.every.filter(|every| every.is_chosen)))
+        .map(|page| {
+            Recorder::new(
+                (job.model, &job.setup.written.set),
+                page,
+                job.experiment.every.filter(|every| every.is_chosen),
+            )
+        })
         .transpose()?;
     let system = job.start((point, seed));
     if let (Err(error), Some((tracer, out))) = (&system, &mut trace) {

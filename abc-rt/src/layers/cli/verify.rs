@@ -54,7 +54,7 @@ fn verify(
     let recorder = flags.get_one::<PathBuf>("view").map(|page| {
         let inputs = Vec::from_iter(verifier.setup.sources.paths().chain(model.files()));
         refuse_to_overwrite("view", page, &inputs).map_err(Failure::Usage)?;
-        Recorder::by_steps(model, page)
+        Recorder::by_steps((model, &verifier.setup.written.set), page)
     });
     let recorder = recorder.transpose()?;
     let (progress, outcomes) = (Progress::of_search(), flags.get_flag("outcomes"));

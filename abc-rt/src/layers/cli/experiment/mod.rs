@@ -49,7 +49,7 @@ impl Experiment {
             // Samples would change what the CSV files hold.
             let until =
                 until(flags).filter(|_| model.is_timed && experiment.series.is_none() && experiment.stats.is_none());
-            let until = until.ok_or("--plot needs an axis: give `--every D` for a course over time, or `--sweep`")?;
+            let until = until.ok_or("--plot needs an axis: give `--every D` for a course over time, or `--sweep`; `--until` alone will do only with clocks, and without --series and --stats")?;
             experiment.every = Some(Every::suiting(model, until)?);
         }
         Ok(experiment)

@@ -6,6 +6,9 @@ use std::fmt::Write;
 /// In bytes. The rest of a longer value is left out.
 const LONGEST: usize = 2000;
 
+/// A place this far from the origin, as on a map, needs all its digits to differ from its neighbours.
+const FAR: f64 = 1e5;
+
 #[derive(Clone, Copy)]
 pub enum Floats {
     Exact,
@@ -29,7 +32,7 @@ pub fn push(column: &mut String, value: &Value, floats: Floats) {
 
 fn push_whole(column: &mut String, value: &Value, floats: Floats) {
     match (value, floats) {
-        (&Value::Float(float), Floats::Rounded) if (float as f32).is_normal() => {
+        (&Value::Float(float), Floats::Rounded) if (float as f32).is_normal() && float.abs() < FAR => {
             _ = write!(column, "{:?}", float as f32)
         }
         (Value::Tuple(parts), Floats::Rounded) if parts.len() > 1 => {

@@ -20,7 +20,9 @@ pub fn show_findings(mut recorder: Recorder, findings: &Findings, begin: Begin<'
     });
     let Some((property, path)) = findings.error.as_ref().map(|path| (None, path)).or_else(|| counterexamples.next())
     else {
-        tell("note: there is no counterexample to show, so --view wrote no page");
+        tell(
+            "note: there is no counterexample to show, so --view wrote no page; one that is there is from an earlier search",
+        );
         return Ok(());
     };
     let mut system = begin(path)?;

@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 
 pub struct Recording<'a> {
     pub model: &'static Model,
+    pub set: &'a [String],
     pub core: Option<&'a Core>,
     pub seed: Option<u64>,
     pub pace: Pace,
@@ -97,6 +98,7 @@ impl Recording<'_> {
         let mut run = json!({
             "files": self.files(),
             "seed": self.seed.map(|seed| seed.to_string()),
+            "set": self.set,
             "timed": self.core.is_some_and(|core| core.shown_time().is_some()),
             "pace": match self.pace {
                 Pace::EACH_STEP => "each step".to_owned(),

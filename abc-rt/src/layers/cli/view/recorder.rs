@@ -25,6 +25,8 @@ const FRAME_LIMITS: (usize, usize) = (128, 1000);
 
 pub struct Recorder {
     model: &'static Model,
+    /// The values of `--set`.
+    set: Vec<String>,
     file: Replacing,
     /// From `--every`.
     chosen: Option<Pace>,
@@ -43,7 +45,7 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(model: &'static Model, page: &Path, every: Option<Every>) -> Result<Self, Failure> {
+    pub fn new((model, set): (&'static Model, &[String]), page: &Path, every: Option<Every>) -> Result<Self, Failure> {
         if page == Path::new("-") {
             return Err(Failure::Usage("--view needs the name of a file, such as run.html".to_owned()));
         }
@@ -54,6 +56,7 @@ impl Recorder {
         let pace = chosen.unwrap_or(Pace::EACH_STEP);
         Ok(Self {
             model,
+            set: set.to_vec(),
             file,
             chosen,
             pace,
@@ -68,8 +71,8 @@ impl Recorder {
     }
 
     /// For a caller that tells it only of steps.
-    pub fn by_steps(model: &'static Model, page: &Path) -> Result<Self, Failure> {
-        Ok(Self { follows_time: false, ..Self::new(model, page, None)? })
+    pub fn by_steps(run: (&'static Model, &[String]), page: &Path) -> Result<Self, Failure> {
+        Ok(Self { follows_time: false, ..Self::new(run, page, None)? })
     }
 
     pub fn begin(&mut self, system: &dyn Running) {
@@ -181,11 +184,12 @@ impl Recorder {
             Some(_) => {}
             None => self.frames.push(Frame::default()),
         }
-        let Self { model, chosen, pace, frames, camera, .. } = &self;
+        let Self { model, set, chosen, pace, frames, camera, .. } = &self;
         let is_thinned = *pace != chosen.unwrap_or(Pace::EACH_STEP);
         let core = system.map(Running::core);
-        let run = Recording { model, core, seed, pace: *pace, is_thinned, frames, camera, ending, blamed: self.blamed }
-            .to_json();
+        let run =
+            Recording { model, set, core, seed, pace: *pace, is_thinned, frames, camera, ending, blamed: self.blamed }
+                .to_json();
         html::write(&run, &mut self.file)?;
         self.file.finish()
     }

@@ -50,7 +50,9 @@ export function inspect(frame, id, onReveal) {
     const deadline = deadlines[at] ? [make("p", "muted", `A clock falls due at time ${deadlines[at]}.`)] : [];
     return make("li", "", ...choices, ...deadline);
   });
-  const waiting = items.length > 0 ? make("ul", "", ...items) : make("p", "muted", "All its threads have finished.");
+  const isCutShort = run.ending.error !== null && frame === run.frames.length - 1;
+  const idle = isCutShort ? "None of its threads was waiting when the error came." : "All its threads have finished.";
+  const waiting = items.length > 0 ? make("ul", "", ...items) : make("p", "muted", idle);
   waiting.ariaLabel = items.length > 0 ? "Threads" : null;
   const attributes = attributeList(member, memberOf(run.frames[frame - 1], id));
   const hasFloats = run.rounded && group.attributes.some((column) => /^[(-]*\d+\.\d{5}/.test(cells(column)[row]));

@@ -17,7 +17,8 @@ function introduce() {
   document.title = byId("title", HTMLElement).textContent = files[0].name;
   const origin = seed === null ? "found by a search" : `seed ${seed}`;
   const sampling = `${thinned ? "thinned to " : ""}a frame ${pace}`;
-  byId("facts", HTMLElement).textContent = [origin, counted(frames[lastFrame].steps, "step"), sampling].join(" · ");
+  const facts = [...run.set, origin, counted(frames[lastFrame].steps, "step"), sampling];
+  byId("facts", HTMLElement).textContent = facts.join(" · ");
   const verdict = byId("verdict", HTMLElement);
   verdict.hidden = !ending.refutes && ending.error === null;
   if (!verdict.hidden)

@@ -4,6 +4,7 @@
  * @typedef {object} Run
  * @property {{ name: string, lines: string[] }[]} files
  * @property {string | null} seed
+ * @property {string[]} set The params that were given, as NAME=VALUE.
  * @property {boolean} timed
  * @property {string} pace How far apart the frames are, in words.
  * @property {boolean} thinned
