@@ -21,10 +21,13 @@ fn measure(run: &Value, name: &str) -> f64 {
 }
 
 #[test]
-fn birds_come_to_fly_one_way() {
-    let order = |until| measure(&run("flocking", &format!("--set=birds=60 --set=side=45 --until={until}")), "order");
-    let (before, after) = (order(1), order(200));
-    assert!(before < 0.3 && after > 2.0 * before, "{before}, and then {after}");
+fn birds_align_far_more_than_by_chance() {
+    let order = |until: u32| {
+        let of_seed = |seed| run("flocking", &format!("--set=birds=60 --set=side=45 --until={until} --seed={seed}"));
+        (0..16).map(|seed| measure(&of_seed(seed), "order")).sum::<f64>() / 16.0
+    };
+    let (before, after) = (order(1), order(100));
+    assert!(before < 0.2 && after > 2.0 * before, "{before}, and then {after}");
 }
 
 #[test]

@@ -96,9 +96,9 @@ fn a_replay_can_be_cut_short_but_not_retimed() {
 }
 
 #[test]
-fn a_run_with_no_step_keeps_its_flags() {
-    let folder = Folder::with_program("tour");
-    let first = folder.run(&format!("--set clients=0 --seed 6 {RECORD} --format json")).ok().stdout;
+fn a_timed_run_with_no_step_keeps_its_flags() {
+    let folder = Folder::with_program("timed");
+    let first = folder.run(&format!("--until 0.05 --seed 6 {RECORD} --format json")).ok().stdout;
     assert_eq!(folder.run("--replay steps.jsonl --format json").ok().stdout, first);
     folder.write("steps.jsonl", "");
     folder.run("--replay steps.jsonl").ok().says(&["steps.jsonl is empty"]);
