@@ -150,7 +150,10 @@ fn built_ins_and_comprehensions() {
 
 #[test]
 fn vectors() {
-    let pairs = filled(&filled(ON_POINTS, "B", POINTS), "A", POINTS);
+    let mut pairs = filled(&filled(ON_POINTS, "B", POINTS), "A", POINTS);
+    // To the compiler an `any` with a float is a float, so these are run-time errors. The interpreter has no types.
+    let untyped = ["x * boxed((5, 0.5))", "boxed((5, 0.5)) * x", "boxed((5, 0.5)) / x"];
+    assert_eq!(pairs.extract_if(.., |pair| untyped.contains(&pair.as_str())).count(), untyped.len());
     check("vectors", evaluating, &[filled(ON_A_POINT, "A", POINTS), pairs].concat());
 }
 

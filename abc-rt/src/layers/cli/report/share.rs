@@ -59,7 +59,7 @@ mod tests {
 
     #[test]
     fn the_runs_for_a_precision_reach_it_whatever_the_share() {
-        for precision in [0.2, 0.05, 0.01] {
+        for precision in [0.1, 0.05, 0.01] {
             let runs = runs_for(precision);
             let above = |held| Share { held, runs }.interval()[1] - Share { held, runs }.value();
             let worst = (0..=runs).step_by(runs.div_ceil(500) as usize).map(above).fold(0.0, f64::max);
