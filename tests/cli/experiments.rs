@@ -247,3 +247,14 @@ fn a_file_is_written_though_the_reader_of_standard_output_has_gone() {
 fn a_limit_on_steps_that_biases_the_means_is_warned_of() {
     run("--runs=4 --max-steps=5 --every=1 --stats=-").ok().says(&["--max-steps stopped 4 of 4 runs"]);
 }
+
+#[test]
+fn a_failure_is_told_though_the_reader_of_standard_output_has_gone() {
+    let (folder, mut command) = (Folder::empty(), abcc_command());
+    command
+        .args(["run", MODEL, "--sweep=divisor=1,0", "--runs=500", "--format=json", "--stats"])
+        .arg(folder.path("s.csv"));
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    Ran::from(child.wait_with_output().unwrap()).exits(3).says(&["division by zero"]);
+}

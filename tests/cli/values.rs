@@ -107,3 +107,14 @@ fn a_measure_that_fails_has_no_value_and_spoils_nothing_else() {
     let ran = ran.prints(&[r#"{"left":0,"share":null}"#, r#"{"left":1,"share":1}"#]).says(&["division by zero"]);
     assert_eq!(ran.stderr.matches("the measure `share` has no value").count(), 1);
 }
+
+#[test]
+fn a_folded_list_can_stand_in_the_key_or_the_bound_of_a_query() {
+    let model = "component A { xs = [1, 2, 3], n: int, at = 0, near = 0 } : do [
+                     at := count p in A { p.n = if at = 0 { let l = [x for x in xs]; len(l) } else { 0 } },
+                     near := count p in A { abs(p.n - n) <= if at = 0 { let l = [x for x in xs]; len(l) } else { 0 } },
+                 ];
+                 system Main = for i in 0..10 { A { n = i } };";
+    let first = &Folder::with_model(model).run("--format=json").attributes()[0];
+    assert_eq!([&first["at"], &first["near"]], [1, 4]);
+}

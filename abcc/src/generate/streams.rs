@@ -49,10 +49,14 @@ impl Scope<'_> {
 
     /// The statements that stand for `let list = value`, if no list is needed.
     pub fn stream(&mut self, list: VarId, value: &Typed, sequel: &Sequel<'_>) -> Option<Code> {
-        let is_list = value.op == Op::Collect(Collection::List) && !self.can_escape() && !self.generator.skeleton;
-        let ty = value.ty.element().filter(|ty| is_list && ty.is_copy())?;
+        let ty = value.ty.element().filter(|ty| value.op == Op::Collect(Collection::List) && ty.is_copy())?;
         let mut folds = Vec::new();
         sequel.exprs.iter().for_each(|expr| folds_of(list, expr, &mut folds));
+        // An index's key is generated more than once, and need not be streamed each time.
+        folds.iter().for_each(|&fold| _ = self.streamed.remove(&std::ptr::from_ref(fold)));
+        if self.can_escape() || self.generator.skeleton {
+            return None;
+        }
         let within = sequel.exprs.iter().flat_map(|expr| expr.walk()).filter_map(|part| part.op.bound());
         let later: Vec<VarId> = within.chain(sequel.variables.iter().copied()).collect();
         let is_ready = |fold: &&Typed| is_harmless(fold) && !fold.variables().iter().any(|read| later.contains(read));

@@ -10,6 +10,9 @@ use crate::syntax::ast::{self, Binary, ExprKind};
 use abc_rt::text::{counted, grouped};
 use rustc_hash::FxHashMap;
 
+pub const RAND_INT: &str =
+    "`rand_int(low, high)` draws an int from `low` up to but not including `high`; `rand()` a float below 1";
+
 /// Arithmetic operators in a row. rustc is slow on a longer expression.
 const MAX_OPERATORS: usize = 2000;
 
@@ -307,7 +310,7 @@ impl Resolver<'_> {
                 let error = Diagnostic::new(Code::ArgumentCount, span, message);
                 match declaration {
                     Some(declaration) => error.related(declaration, "declared here"),
-                    None if name.text == "rand" => error.help(super::unknown::RAND_INT),
+                    None if name.text == "rand" => error.help(RAND_INT),
                     None => error,
                 }
             });

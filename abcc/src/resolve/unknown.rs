@@ -1,14 +1,11 @@
 //! What to say of a word that means nothing where it stands.
 
 use super::Resolver;
-use super::expr::Reads;
+use super::expr::{RAND_INT, Reads};
 use crate::diagnostic::{Code, Diagnostic, closest};
 use crate::ir::{Builtin, Ident};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, ItemKind};
-
-pub const RAND_INT: &str =
-    "`rand_int(low, high)` draws an int from `low` up to but not including `high`; `rand()` a float below 1";
 
 /// A word that has a meaning, but not here.
 fn misplaced_word(name: &Ident) -> Option<Diagnostic> {

@@ -31,8 +31,11 @@ pub fn dispatch(model: &'static Model, flags: Vec<clap::Arg>, command: Command<'
         widen_heap();
         let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
         let status = command(&matches, &mut out);
-        out.flush()?;
-        status
+        match out.flush() {
+            // What the command found matters more than that nobody reads the rest.
+            Err(error) if status.is_ok() && error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+            _ => status,
+        }
     };
     let result =
         std::thread::scope(|scope| match std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work) {

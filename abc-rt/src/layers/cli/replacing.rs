@@ -22,8 +22,9 @@ pub fn destination(path: &Path) -> PathBuf {
     folder.zip(last.file_name()).map_or_else(|| last.clone(), |(folder, name)| folder.join(name))
 }
 
+/// It loses its kind, since only on standard output is a broken pipe no failure.
 fn named(path: &Path, error: &io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("{}: {error}", path.display()))
+    io::Error::other(format!("{}: {error}", path.display()))
 }
 
 /// A new file beside `target`, and its path.
