@@ -16,7 +16,7 @@ const WORTH_PROBING: usize = 8;
 /// How many of the components that an index finds are read ahead, in a large population.
 const AHEAD: usize = 128;
 
-/// What a query needs besides the components: a step's [`Core`], or a property's [`Onlooker`].
+/// What a query needs besides the components: a step's [`Core`], or a property's `Onlooker`.
 pub trait Senses: Send {
     fn parts(&mut self) -> (&Registry, &mut [Directory], &mut Scratch);
 
